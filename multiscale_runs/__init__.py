@@ -1,0 +1,36 @@
+"""The multiscale significant-runs test of Arias-Castro, Donoho and Huo (2006).
+
+The algorithm is four short modules, in the paper's order: `strips` (§2), then `counts`, `graphs`
+and `runs` (§3). `search` takes one cloud through them. Only the names in `__all__` are public.
+
+Examples
+--------
+>>> import multiscale_runs as msr
+>>> points = msr.simulate.filament(1024, "line", on_curve=100, rng=0)
+>>> msr.detect(points).reject
+True
+"""
+
+from multiscale_runs import simulate, theory, view
+from multiscale_runs.analysis import Analysis, analyze
+from multiscale_runs.calibration import NullDistribution, null_distribution
+from multiscale_runs.checks import DataWarning, InputError
+from multiscale_runs.detection import Result, detect
+from multiscale_runs.strips import Strip
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Analysis",
+    "DataWarning",
+    "InputError",
+    "NullDistribution",
+    "Result",
+    "Strip",
+    "analyze",
+    "detect",
+    "null_distribution",
+    "simulate",
+    "theory",
+    "view",
+]

@@ -1,0 +1,4 @@
+from multiscale_runs.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="multiscale-runs")

@@ -1,0 +1,193 @@
+"""`analyze`: the strips, graphs and runs of one cloud, in the user's units."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+
+import networkx as nx
+import pandas as pd
+
+from multiscale_runs.checks import InputError, whole_number
+from multiscale_runs.cloud import Cloud, Points, make_cloud
+from multiscale_runs.search import ClassSearch, Search
+from multiscale_runs.settings import Settings, make_settings
+from multiscale_runs.strips import Strip, to_grid
+
+
+def analyze(
+    points: Points,
+    *,
+    window: Sequence[float] | None = None,
+    max_slope: float = 2.0,
+    count_threshold: int | None = None,
+    depth: int | None = None,
+) -> Analysis:
+    """Prepare steps 1 to 3 of §3 for a cloud. Nothing is random, and nothing is counted yet.
+
+    Parameters
+    ----------
+    points
+        An array of shape (n, 2), or a DataFrame with two columns or with columns `x` and `y`.
+    window
+        The observed rectangle, ``(x0, x1, y0, y1)``. By default the unit square if it holds every
+        point, else the points' bounding box.
+    max_slope
+        S, the steepest slope searched, measured with the window scaled to the unit square.
+    count_threshold
+        N*: a strip is significant with more points than this. By default the smallest number
+        that a strip of a uniform cloud exceeds with probability at most 0.00024.
+    depth
+        J: a strip's area is 2/2ᴶ of the window's. By default ⌈log₂ n⌉. A lower depth means larger
+        strips, which suit thick curves and cost less.
+
+    Examples
+    --------
+    >>> diagonal = [(i / 64, i / 64) for i in range(64)]
+    >>> analysis = analyze(diagonal, count_threshold=7)
+    >>> analysis.statistic
+    8
+    >>> [strip.k for strip in analysis.longest_run()]
+    [0, 1, 2, 3, 4, 5, 6, 7]
+    """
+    cloud = make_cloud(points, window)
+    settings = make_settings(
+        len(cloud.rows), max_slope=max_slope, count_threshold=count_threshold, depth=depth
+    )
+    return Analysis(cloud, settings)
+
+
+class Analysis:
+    """The classes of one cloud, each computed when it is first asked for. Made by `analyze`."""
+
+    def __init__(self, cloud: Cloud, settings: Settings) -> None:
+        self._cloud = cloud
+        self._settings = settings
+        self._search = Search(to_grid(cloud.unit), settings)
+        self._graphs: dict[int, nx.DiGraph[Strip]] = {}
+
+    @property
+    def n(self) -> int:
+        """The number of points."""
+        return self._settings.n
+
+    @property
+    def window(self) -> tuple[float, ...]:
+        """``(x0, x1, y0, y1)``, as given or as chosen."""
+        return self._cloud.window.bounds
+
+    @property
+    def depth(self) -> int:
+        """J"""
+        return self._settings.depth
+
+    @property
+    def max_slope(self) -> float:
+        """S, in the unit square."""
+        return self._settings.max_slope
+
+    @property
+    def count_threshold(self) -> int:
+        """N*"""
+        return self._settings.count_threshold
+
+    @property
+    def classes(self) -> list[int]:
+        """The keys that `strips`, `graph` and `longest_run` take: j = 0 … J."""
+        return list(self._search.classes)
+
+    @property
+    def statistic(self) -> int:
+        """L: the number of strips in the longest run of any class."""
+        return self._search.statistic
+
+    def summary(self) -> pd.DataFrame:
+        """Return a row for each class. This computes every class, the costly coarse ones too.
+
+        `width` and `thickness` are in the user's units. `strips` counts all strips of the class,
+        `significant` and `edges` those of its graph, and `length` those of its longest run.
+        """
+        extent = self._cloud.window.extent
+        return pd.DataFrame(
+            {
+                "j": j,
+                "width": search.strip_class.width * extent[0],
+                "thickness": search.strip_class.thickness * extent[1],
+                "strips": search.strip_class.size,
+                "significant": len(search.strips),
+                "edges": len(search.edges),
+                "length": len(search.run),
+            }
+            for j, search in self._search.classes.items()
+        )
+
+    def strips(self, j: int) -> pd.DataFrame:
+        """Return the significant strips of class j: j, k, l1, l2, count, then their geometry.
+
+        The midline runs from (`x_start`, `y_start`) to (`x_end`, `y_end`) with `slope`, and
+        `thickness` is measured vertically. All are in the user's units.
+        """
+        return self._with_geometry(j, self._class(j).strips)
+
+    def graph(self, j: int) -> nx.DiGraph[Strip]:
+        """Return the significance graph of class j. Its nodes are `Strip`s, with a `count`.
+
+        The graph is the caller's to change: no result of the analysis is read from it.
+        """
+        if j not in self._graphs:
+            self._graphs[j] = self._class(j).graph()
+        return self._graphs[j]
+
+    def longest_run(self, j: int | None = None) -> list[Strip]:
+        """Return a longest run of class j from left to right; without j, the winning run.
+
+        Of equally long runs it is one with the largest total count, and the winner comes from
+        the finest class that reaches L. Without a significant strip the list is empty.
+        """
+        return list(self._search.run if j is None else self._class(j).run)
+
+    def members(self, strip: Strip) -> pd.DataFrame:
+        """Return the user's own rows that lie in a strip, whether it is significant or not."""
+        strip = self._checked(strip)
+        search = self._class(strip.j)
+        return self._cloud.rows[search.strip_class.holds(strip, search.grid)]
+
+    def _class(self, j: int) -> ClassSearch:
+        return self._search.classes[whole_number("The class j", j, 0, self.depth)]
+
+    def _checked(self, strip: Strip) -> Strip:
+        """Return `strip`, which may be any four whole numbers, as a strip of this analysis."""
+        try:
+            strip = Strip(*map(operator.index, strip))
+        except TypeError:
+            raise InputError(
+                f"A strip is four whole numbers (j, k, l1, l2), not {strip!r}."
+            ) from None
+        strip_class = self._class(strip.j).strip_class
+        if strip not in strip_class:
+            raise InputError(
+                f"{strip} does not exist. Class {strip.j} has 0 ≤ k < {strip_class.columns}, "
+                f"0 ≤ l1 < {strip_class.heights} and |l2| ≤ {strip_class.steepest}."
+            )
+        return strip
+
+    def _table(self, strips: Sequence[Strip]) -> pd.DataFrame:
+        """Describe any strips of one class as `strips` describes the significant ones."""
+        j = strips[0].j if strips else 0
+        search = self._class(j)
+        table = pd.DataFrame(list(strips), columns=list(Strip._fields), dtype="int64")
+        counts = [search.strip_class.holds(strip, search.grid).sum() for strip in strips]
+        return self._with_geometry(j, table.assign(count=pd.Series(counts, dtype="int64")))
+
+    def _with_geometry(self, j: int, strips: pd.DataFrame) -> pd.DataFrame:
+        strip_class, window = self._class(j).strip_class, self._cloud.window
+        ends = window.from_unit(strip_class.locate(strips, along=[-0.5, 0.5]))
+        (x_start, x_end), (y_start, y_end) = ends.T
+        return strips.assign(
+            x_start=x_start,
+            x_end=x_end,
+            y_start=y_start,
+            y_end=y_end,
+            slope=(y_end - y_start) / (x_end - x_start),
+            thickness=strip_class.thickness * window.extent[1],
+        )

@@ -1,0 +1,123 @@
+"""What the statistic does by chance: Monte Carlo p-values, and the simulated null law (§3, §4)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+import pandas as pd
+
+from multiscale_runs.arrays import Floats
+from multiscale_runs.bound import pvalue_bound
+from multiscale_runs.checks import Seed, number
+from multiscale_runs.null import Effort, Null, make_null, simulate_null
+from multiscale_runs.settings import make_settings
+
+STOP_AFTER = 20  # replicates that reach the observed value
+
+
+def sequential_pvalue(observed: float, statistics: Sequence[float]) -> tuple[float, int]:
+    """Return Besag and Clifford's p-value, and how many replicates it used.
+
+    If the 20th replicate to reach `observed` is number m, then p = 20/m. If fewer reach it, the
+    data count as one more replicate, so that p is never 0.
+
+    >>> sequential_pvalue(2, [1, 2] * 100)
+    (0.5, 40)
+    >>> sequential_pvalue(3, [1, 2, 3] + [1] * 96)
+    (0.02, 99)
+    """
+    reached = np.flatnonzero(np.asarray(statistics) >= observed)
+    if len(reached) >= STOP_AFTER:
+        used = int(reached[STOP_AFTER - 1]) + 1
+        return STOP_AFTER / used, used
+    return (len(reached) + 1) / (len(statistics) + 1), len(statistics)
+
+
+def monte_carlo_pvalue(observed: float, null: Null, effort: Effort) -> tuple[float, int]:
+    """Simulate until `sequential_pvalue` is settled, and return it."""
+    if observed == 0:  # every replicate reaches 0, so none has to be simulated to find out
+        return 1.0, 0
+
+    def enough(statistics: list[float]) -> bool:
+        return sum(statistic >= observed for statistic in statistics) >= STOP_AFTER
+
+    return sequential_pvalue(observed, simulate_null(null, effort, enough))
+
+
+def null_distribution(
+    n: int,
+    *,
+    max_slope: float = 2.0,
+    count_threshold: int | None = None,
+    depth: int | None = None,
+    bounding_box: bool = False,
+    n_resamples: int = 999,
+    rng: Seed = 0,
+    n_jobs: int = 1,
+    progress: bool = True,
+) -> NullDistribution:
+    """Simulate the statistic on `n_resamples` uniform clouds of n points.
+
+    The options are those of `detect`, which finds these simulations in the cache afterwards.
+    With `bounding_box`, each cloud is analysed in its own bounding box.
+
+    Examples
+    --------
+    >>> null = null_distribution(64, n_resamples=99)
+    >>> int(null.table()["clouds"].sum())
+    99
+    >>> null.length_threshold(level=0.05)
+    1
+    """
+    settings = make_settings(n, max_slope=max_slope, count_threshold=count_threshold, depth=depth)
+    null = make_null(settings, bounding_box=bounding_box, rng=rng)
+    return NullDistribution(null, simulate_null(null, Effort(n_resamples, n_jobs, progress)))
+
+
+class NullDistribution:
+    """The simulated law of the statistic. Made by `null_distribution`."""
+
+    def __init__(self, null: Null, statistics: Sequence[float]) -> None:
+        self._null = null
+        self._statistics = np.array(statistics)
+
+    @property
+    def statistics(self) -> Floats:
+        """The statistic of each simulated cloud, in order."""
+        return self._statistics.copy()
+
+    def table(self) -> pd.DataFrame:
+        """Return a row for each value of the `statistic`, up to one past the largest seen.
+
+        `clouds` had that value, the share `tail` had it or more, and `bound` is the proven limit
+        on that share.
+        """
+        clouds = np.append(np.bincount(self._statistics), 0)
+        return pd.DataFrame(
+            {
+                "statistic": range(len(clouds)),
+                "clouds": clouds,
+                "tail": clouds[::-1].cumsum()[::-1] / len(self._statistics),
+                "bound": [self._bound(length) for length in range(len(clouds))],
+            }
+        )
+
+    def length_threshold(self, level: float = 0.05) -> int:
+        """Return the smallest L* for which the rule L > L* has at most the given level.
+
+        The simulations reach down to a level of 1/(`n_resamples` + 1). Below that, the answer
+        comes from the proven bound, and may be larger than it needs to be.
+        """
+        level = number("level", level, 0, 1, ends="()")
+
+        def holds_level(threshold: int) -> bool:
+            longer = np.count_nonzero(self._statistics > threshold)
+            simulated = (longer + 1) / (len(self._statistics) + 1)
+            return bool(simulated <= level or self._bound(threshold + 1) <= level)
+
+        return next(filter(holds_level, count()))
+
+    def _bound(self, length: int) -> float:
+        return pvalue_bound(length, self._null.settings, bounding_box=self._null.bounding_box)

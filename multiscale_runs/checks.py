@@ -1,0 +1,47 @@
+"""Errors, warnings and the checks of single options."""
+
+import math
+from numbers import Integral, Real
+
+import numpy as np
+
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+
+class InputError(ValueError):
+    """The data or an option cannot be used. The message says why, and what to do."""
+
+
+class DataWarning(UserWarning):
+    """There is an answer, but something about the data makes it easy to misread."""
+
+
+def whole_number(name: str, value: object, least: int, most: float = math.inf) -> int:
+    """Return `value` as an int, if it is a whole number from `least` to `most`."""
+    if isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most:
+        return int(value)
+    allowed = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+    raise InputError(f"{name} must be a whole number {allowed}, not {value!r}.")
+
+
+def number(
+    name: str, value: object, low: float, high: float = math.inf, *, ends: str = "[]"
+) -> float:
+    """Return `value` as a float, if it is finite and in an interval; `ends` is such as "(]"."""
+    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+        real = float(value)
+        above = real >= low if ends[0] == "[" else real > low
+        below = real <= high if ends[1] == "]" else real < high
+        if above and below:
+            return real
+    allowed = f"{'at least' if ends[0] == '[' else 'above'} {low:g}"
+    if high < math.inf:
+        allowed += f" and {'at most' if ends[1] == ']' else 'below'} {high:g}"
+    raise InputError(f"{name} must be a finite number that is {allowed}, not {value!r}.")
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    """Return the random generator that `rng` stands for."""
+    if rng is None or isinstance(rng, np.random.Generator | np.random.SeedSequence):
+        return np.random.default_rng(rng)
+    return np.random.default_rng(whole_number("The seed (rng)", rng, 0))

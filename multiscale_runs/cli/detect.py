@@ -1,0 +1,32 @@
+"""`multiscale-runs detect`"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from multiscale_runs import detection, report
+from multiscale_runs.cli import options
+from multiscale_runs.cli.pictures import save_results
+from multiscale_runs.io.read import read_points
+
+
+@click.command()
+@options.data
+@options.strips
+@options.length_threshold
+@options.simulations
+@options.plot
+@options.as_json
+def detect(
+    file: str, x: str | None, y: str | None, plot: Path | None, as_json: bool, **settings: Any
+) -> None:
+    """Test the points in FILE for a curve. The exit status is 0 for either decision."""
+    result = detection.detect(read_points(file, x=x, y=y), **settings)
+    if as_json:
+        click.echo(json.dumps(result.to_dict()))
+    else:
+        click.echo(report.as_text(result, with_warnings=False))
+    if plot:
+        save_results([result], plot)

@@ -1,0 +1,81 @@
+"""Flags that several commands share. Each is passed on under the name of its Python option."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+class OutputFile(click.Path):
+    """A file to write. A mistake in its name shows before the work is done, not after."""
+
+    def __init__(self, *suffixes: str) -> None:
+        super().__init__(dir_okay=False, writable=True, path_type=Path)
+        self.suffixes = suffixes
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        path = Path(str(super().convert(value, param, ctx)))
+        if not path.parent.is_dir():
+            self.fail(f"the folder {path.parent} does not exist.", param, ctx)
+        if self.suffixes and path.suffix.lower() not in self.suffixes:
+            self.fail(f"the name must end in {', '.join(self.suffixes)}.", param, ctx)
+        return path
+
+
+data = _together(
+    click.argument("file", type=click.Path(exists=True, dir_okay=False)),
+    click.option("--x", metavar="COLUMN", help="The column along which the curve runs."),
+    click.option("--y", metavar="COLUMN", help="The other coordinate."),
+    click.option(
+        "--window",
+        type=float,
+        nargs=4,
+        metavar="X0 X1 Y0 Y1",
+        help="The observed rectangle. By default the unit square if it holds every point, else "
+        "the bounding box.",
+    ),
+)
+
+strips = _together(
+    click.option("--max-slope", default=2.0, help="S: the steepest slope, in the unit square."),
+    click.option(
+        "--count-threshold",
+        type=int,
+        help="N*: a strip is significant with more points than this. By default, exceeded by "
+        "chance in 0.024% of strips.",
+    ),
+    click.option(
+        "--depth",
+        type=int,
+        help="J: a strip covers 2/2^J of the window. By default log2(n), rounded up. Lower it for "
+        "thick curves.",
+    ),
+)
+
+simulations = _together(
+    click.option("--level", default=0.05, help="The accepted chance of a false alarm."),
+    click.option("--n-resamples", default=999, help="The most null clouds to simulate."),
+    click.option("--seed", "rng", default=0, help="The seed of the null clouds."),
+    click.option("--n-jobs", default=-1, help="Processes to simulate in; -1 for one per core."),
+    click.option("--progress/--no-progress", default=True, help="Show a bar for long simulations."),
+)
+
+length_threshold = click.option(
+    "--length-threshold", type=float, help="L*: reject when L > L*, and simulate nothing."
+)
+plot = click.option(
+    "--plot", type=OutputFile(".png", ".pdf", ".svg", ".jpg"), help="Draw a picture to this file."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")

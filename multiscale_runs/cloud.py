@@ -1,0 +1,102 @@
+"""The user's points: checked, kept as they were given, and placed in the unit square."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from multiscale_runs.arrays import Floats
+from multiscale_runs.checks import InputError
+from multiscale_runs.window import Window, choose_window
+
+Points: TypeAlias = ArrayLike | pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """The user's rows, the names and values of their coordinates, and the window."""
+
+    rows: pd.DataFrame
+    names: tuple[str, ...]
+    coordinates: Floats
+    window: Window
+
+    @property
+    def unit(self) -> Floats:
+        return self.window.to_unit(self.coordinates)
+
+
+def make_cloud(points: Points, bounds: Sequence[float] | None) -> Cloud:
+    """Check the points against the window, which is chosen here if `bounds` is None."""
+    rows = _as_table(points)
+    names = tuple(str(name) for name in _coordinate_columns(rows).columns)
+    coordinates = point_coordinates(rows)
+    window = choose_window(coordinates, bounds, names)
+
+    outside = (coordinates < window.low) | (coordinates > window.high)
+    if outside.any():
+        row, axis = np.argwhere(outside)[0]
+        raise InputError(
+            f"{outside.any(axis=1).sum():,} of {len(rows):,} points lie outside the window. The "
+            f"first is row {rows.index[row]}, where {names[axis]} = {coordinates[row, axis]} is "
+            f"not from {window.low[axis]} to {window.high[axis]}. Widen the window, or remove "
+            "those points."
+        )
+    return Cloud(rows, names, coordinates, window)
+
+
+def point_coordinates(points: Points) -> Floats:
+    """Return the points as an array of shape (n, 2), if they are finite numbers."""
+    columns = _coordinate_columns(_as_table(points))
+    return np.column_stack([_as_numbers(column) for _, column in columns.items()])
+
+
+def _as_table(points: Points) -> pd.DataFrame:
+    if isinstance(points, pd.DataFrame):
+        table = points.copy()
+    else:
+        try:
+            array = np.asanyarray(points)
+        except ValueError:
+            raise InputError("The points' rows differ in length; each must be x, y.") from None
+        if array.size == 0:
+            array = np.empty((0, 2))
+        if array.ndim != 2 or array.shape[1] != 2:
+            advice = " Transpose it." if array.ndim == 2 and len(array) == 2 else ""
+            got = f"shape {array.shape}" if array.ndim else f"a {type(points).__name__}"
+            raise InputError(
+                f"The points must be a DataFrame or an array of shape (n, 2), not {got}.{advice}"
+            )
+        table = pd.DataFrame(array, columns=["x", "y"], copy=True)
+    if len(table) == 0:
+        raise InputError("There are no points: the data have no rows.")
+    return table
+
+
+def _coordinate_columns(rows: pd.DataFrame) -> pd.DataFrame:
+    """The columns x and y if there are such, else the only two."""
+    columns = rows[["x", "y"]] if {"x", "y"} <= set(rows.columns) else rows
+    if columns.shape[1] != 2:
+        raise InputError(
+            f"The points need two columns, or one named x and one named y, but have "
+            f"{list(rows.columns)}. Select two, as in points[['a', 'b']]."
+        )
+    return columns
+
+
+def _as_numbers(column: pd.Series) -> Floats:
+    if column.dtype.kind in "bcmM":
+        raise InputError(f"Column {column.name!r} holds {column.dtype} values, not real numbers.")
+    bad = ~np.isfinite(pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan))
+    if bad.any():
+        first = int(bad.argmax())
+        value = column.iloc[first]
+        found = f"the text {str(value)!r}" if isinstance(value, str) else str(value)
+        raise InputError(
+            f"Column {column.name!r} must hold finite numbers, but row {column.index[first]} has "
+            f"{found} ({bad.sum():,} of {len(bad):,} rows are like it). Mend or remove them."
+        )
+    return column.to_numpy(float)

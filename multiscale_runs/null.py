@@ -1,0 +1,143 @@
+"""The null hypothesis as a numbered sequence of clouds, and the statistic of each.
+
+Replicate i depends on the seed and on i alone. So it is the same in any process, whatever was
+simulated before it, and a stored sequence can be extended.
+"""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from multiscale_runs import cache
+from multiscale_runs.checks import InputError, Seed, generator, whole_number
+from multiscale_runs.search import Search
+from multiscale_runs.settings import Settings
+from multiscale_runs.strips import to_grid
+from multiscale_runs.window import bounding_box
+
+# Part of the cache's key. Raise it with any change that alters a simulated statistic.
+REVISION = 1
+# Sets the null clouds apart from data that were made with the same seed, or with its children.
+NULL_STREAM = 0x6E756C6C
+SECONDS_PER_ROUND = 1.0
+SECONDS_BETWEEN_SAVES = 30.0
+
+
+@dataclass(frozen=True)
+class Null:
+    """How to draw and analyse the null clouds."""
+
+    settings: Settings
+    bounding_box: bool
+    seed: int
+    repeatable: (
+        bool  # whether the same call would get this seed again, which makes it worth caching
+    )
+
+    def statistic(self, replicate: int) -> float:
+        stream = np.random.SeedSequence(self.seed, spawn_key=(NULL_STREAM, replicate))
+        unit = np.random.default_rng(stream).random((self.settings.n, 2))
+        if self.bounding_box:
+            unit = bounding_box(unit).to_unit(unit)
+        return Search(to_grid(unit), self.settings).statistic
+
+    @property
+    def cache_key(self) -> dict[str, Any]:
+        # NumPy does not promise the same random numbers from one version to the next.
+        return {"revision": REVISION, "numpy": np.__version__, **asdict(self)}
+
+
+def make_null(settings: Settings, *, bounding_box: bool, rng: Seed) -> Null:
+    """Fix the seed of the null clouds. Only a whole number is repeatable."""
+    if bounding_box and settings.n < 2:
+        raise InputError("A bounding box needs at least two points.")
+    drawn = int(generator(rng).integers(2**63))
+    if isinstance(rng, int | np.integer):
+        return Null(settings, bounding_box, int(rng), repeatable=True)
+    return Null(settings, bounding_box, drawn, repeatable=False)
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How many replicates to simulate at most, in how many processes, and whether to show it."""
+
+    n_resamples: int
+    n_jobs: int
+    progress: bool
+
+    def __post_init__(self) -> None:
+        whole_number("n_resamples", self.n_resamples, 1, 10**8)
+        if whole_number("n_jobs", self.n_jobs, -1, 4096) == 0:
+            raise InputError("n_jobs must be a number of processes, or -1 for one per core; not 0.")
+
+
+def simulate_null(
+    null: Null, effort: Effort, enough: Callable[[list[float]], bool] = lambda _: False
+) -> list[float]:
+    """Return the first `n_resamples` statistics, or fewer once they are `enough`.
+
+    Cached replicates are not simulated again, and new ones are cached even after Ctrl-C.
+    """
+    statistics = cache.load(null.cache_key) if null.repeatable else []
+
+    def save() -> None:
+        if null.repeatable:
+            cache.store(null.cache_key, statistics)
+
+    def done() -> bool:
+        return len(statistics) >= effort.n_resamples or enough(statistics)
+
+    if not done():
+        try:
+            _extend(statistics, null, effort, done, save)
+        finally:
+            save()
+    return statistics[: effort.n_resamples]
+
+
+def _extend(
+    statistics: list[float],
+    null: Null,
+    effort: Effort,
+    done: Callable[[], bool],
+    save: Callable[[], None],
+) -> None:
+    """Append replicates in rounds, which grow until one takes about a second."""
+    from joblib import Parallel, delayed, effective_n_jobs
+    from tqdm import tqdm
+
+    workers = effective_n_jobs(effort.n_jobs)
+    per_worker, last_save = 1, time.monotonic()
+    bar = tqdm(
+        desc="Simulating null clouds",
+        total=effort.n_resamples,
+        initial=len(statistics),
+        unit="cloud",
+        delay=2,
+        leave=False,
+        mininterval=0.2 if sys.stderr.isatty() else 5,
+        disable=not effort.progress,
+    )
+    with bar, Parallel(effort.n_jobs, batch_size=1) as parallel:
+        while not done():
+            started = time.monotonic()
+            todo = range(len(statistics), effort.n_resamples)[: workers * per_worker]
+            batches = [todo[i : i + per_worker] for i in range(0, len(todo), per_worker)]
+            for batch in parallel(delayed(_simulate_batch)(null, batch) for batch in batches):
+                statistics.extend(batch)
+            bar.update(len(todo))
+            if time.monotonic() - started < SECONDS_PER_ROUND / 2:
+                per_worker *= 2
+            if time.monotonic() - last_save > SECONDS_BETWEEN_SAVES:
+                save()
+                last_save = time.monotonic()
+
+
+def _simulate_batch(null: Null, replicates: range) -> list[float]:
+    return [null.statistic(replicate) for replicate in replicates]

@@ -1,0 +1,110 @@
+"""A result in words."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from multiscale_runs.analysis import Analysis
+    from multiscale_runs.detection import Result
+
+
+def as_text(result: Result, *, with_warnings: bool = True) -> str:
+    """The verdict, and under it a labelled line for each fact."""
+    rows = facts(result)
+    if with_warnings:
+        rows += [("Warning", warning) for warning in result.warnings]
+    return "\n".join([verdict(result), *(labelled(label, text) for label, text in rows)])
+
+
+def labelled(label: str, text: str) -> str:
+    return textwrap.fill(text, 100, initial_indent=f"  {label:<10}", subsequent_indent=" " * 12)
+
+
+def headline(result: Result) -> str:
+    if not result.reject:
+        return "No curve found"
+    return "Not uniform, but see the warning" if result.warnings else "Curve found"
+
+
+def verdict(result: Result) -> str:
+    rule = "by the rule L > L*" if result.level is None else f"at level {result.level:g}"
+    return f"{headline(result)}: uniformity is {'' if result.reject else 'not '}rejected {rule}."
+
+
+def facts(result: Result) -> list[tuple[str, str]]:
+    return [
+        ("How sure", _certainty(result)),
+        *_run(result),
+        ("Searched", searched(result.analysis)),
+    ]
+
+
+def short_evidence(result: Result) -> str:
+    """The statistic and the p-value, for a title."""
+    length = f"longest run {plural(result.statistic, 'strip')}"
+    if result.pvalue is None:
+        return f"{length}, L* = {result.length_threshold:g}"
+    return f"{length}, p {'≤' if result.pvalue_method == 'bound' else '='} {result.pvalue:.2g}"
+
+
+def _certainty(result: Result) -> str:
+    if result.pvalue is None:
+        relation = "is above" if result.reject else "is not above"
+        text = f"L = {result.statistic} {relation} L* = {result.length_threshold:g}."
+        if result.pvalue_bound is not None and result.pvalue_bound < 1:
+            text += f" A proven bound gives p <= {result.pvalue_bound:.2g}."
+        return text
+    meaning = "the chance that uniform points give a run at least this long"
+    if result.pvalue_method == "bound":
+        return f"p <= {result.pvalue:.2g}, {meaning} (a proven bound)."
+    source = f" (from {result.n_simulated:,} simulated clouds)" if result.n_simulated else ""
+    return f"p = {result.pvalue:.2g}, {meaning}{source}."
+
+
+def _run(result: Result) -> list[tuple[str, str]]:
+    analysis, run = result.analysis, result.run
+    if run.empty:
+        return [("Best run", f"None: no strip holds more than {analysis.count_threshold} points.")]
+    expected = analysis.n * analysis._settings.strip_area
+    strips = (
+        f"{plural(len(run), 'strip')} of class j = {run['j'].iloc[0]}, each with more than "
+        f"{plural(analysis.count_threshold, 'point')} where {expected:.3g} are expected; "
+        f"{run['count'].sum():,} points in all."
+    )
+    start, end = (position(analysis, result.curve.iloc[row].tolist()) for row in (0, -1))
+    place = f"({', '.join(analysis._cloud.names)}) from {start} to {end}."
+    return [("Best run", strips), ("Where", place)]
+
+
+def searched(analysis: Analysis) -> str:
+    """The window, and the slopes in the user's units."""
+    window, (x, y) = analysis._cloud.window, analysis._cloud.names
+    x0, x1, y0, y1 = (f"{bound:.10g}" for bound in window.bounds)
+    origin = "" if window.origin == "given" else f" (the {window.origin})"
+    slope = analysis.max_slope * window.extent[1] / window.extent[0]
+    return (
+        f"{plural(analysis.n, 'point')}, {x} from {x0} to {x1} and {y} from {y0} to {y1}{origin}; "
+        f"slopes from {-slope:.3g} to {slope:.3g} ({y} per unit of {x})."
+    )
+
+
+def position(analysis: Analysis, point: Sequence[float]) -> str:
+    """A point, to about a thousandth of the window."""
+    decimals = (max(0, 3 - math.floor(math.log10(size))) for size in analysis._cloud.window.extent)
+    return f"({', '.join(f'{value:.{d}f}' for value, d in zip(point, decimals, strict=True))})"
+
+
+def out_of_reach(level: float, n_resamples: int) -> str:
+    return (
+        f"Level {level:g} is out of the simulations' reach: {n_resamples:,} clouds give no p-value "
+        f"below {1 / (n_resamples + 1):.2g}, so only the proven bound can reject. To reach it, "
+        f"raise n_resamples to at least {math.ceil(min(1 / level, 1e300)) - 1:,.10g}."
+    )
+
+
+def plural(count: float, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

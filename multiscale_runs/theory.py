@@ -1,0 +1,162 @@
+"""The paper's formulas: the lemmas of §2, the thresholds of §4, and connect-the-dots (§1.1).
+
+The thresholds here serve the proofs, and are far too cautious for real data. `detect` calibrates
+its own.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable
+from itertools import count
+
+import numpy as np
+from scipy.special import gammainccinv, pdtrc
+
+from multiscale_runs.arrays import Floats
+from multiscale_runs.checks import InputError, number, whole_number
+from multiscale_runs.cloud import Points, point_coordinates
+from multiscale_runs.settings import MAX_DEPTH, default_depth
+from multiscale_runs.strips import Strip, StripClass
+
+__all__ = [
+    "adapted_class",
+    "associated_tube",
+    "connect_the_dots",
+    "count_threshold",
+    "detectable_fraction",
+    "detection_constant",
+    "intensity_threshold",
+    "length_threshold",
+    "poisson_threshold",
+]
+
+
+def adapted_class(alpha: float, beta: float, n: int) -> int:
+    """j* of Lemma 2.1: the class with 2βw^α ≤ t < 16βw^α, whose strips fit Hölder(α, β) curves.
+
+    The lemma needs n to be large enough that this class exists.
+
+    >>> adapted_class(alpha=2, beta=1, n=1024)
+    4
+    """
+    alpha, beta = number("alpha", alpha, 1, 2), number("beta", beta, 0, ends="(]")
+    depth = default_depth(whole_number("n", n, 1))
+    j = math.ceil((depth + math.log2(beta)) / (1 + alpha))
+    if not 0 <= j <= depth:
+        raise InputError(
+            f"n = {n} is too small for Lemma 2.1 at alpha = {alpha:g}, beta = {beta:g}: "
+            f"j* would be {j}, and the classes are 0 to {depth}."
+        )
+    return j
+
+
+def associated_tube(
+    f: Callable[[Floats], Floats],
+    j: int,
+    n: int,
+    *,
+    derivative: Callable[[Floats], Floats] | None = None,
+) -> list[Strip]:
+    """The tube of Lemmas 2.2 and 2.3: in each column, the strip nearest to f's tangent.
+
+    At j = j* the tube covers the graph of f, and each strip is a good continuation of the one
+    before. Without `derivative`, slopes come from a central difference. Where f is near 1, or its
+    slope is near S, a strip may lie outside the index ranges that the test searches.
+
+    >>> associated_tube(lambda x: x / 2, j=1, n=64)
+    [Strip(j=1, k=0, l1=8, l2=16), Strip(j=1, k=1, l1=24, l2=16)]
+    """
+    depth = whole_number("The depth of n", default_depth(whole_number("n", n, 1)), 0, MAX_DEPTH)
+    strips = StripClass(whole_number("j", j, 0, depth), depth, max_slope=math.inf)
+    x = (np.arange(strips.columns) + 0.5) * strips.width
+    step = strips.width / 2**12
+    slope = derivative(x) if derivative else (f(x + step) - f(x - step)) / (2 * step)
+    # Halves always round up. Rounding them to even could stretch a step of 4 in slope to 5.
+    l1 = np.broadcast_to(np.floor(f(x) / strips.height_step + 0.5), x.shape)
+    l2 = np.broadcast_to(np.floor(slope / strips.slope_step + 0.5), x.shape)
+    return [Strip(strips.j, k, int(l1[k]), int(l2[k])) for k in range(strips.columns)]
+
+
+def poisson_threshold(epsilon: float, mean: float) -> int:
+    """N⁺(ε, λ) of §4.1: the smallest count that Poisson(λ) exceeds with probability at most ε.
+
+    >>> poisson_threshold(0.00024, 2)
+    8
+    """
+    epsilon, mean = number("epsilon", epsilon, 0, 1, ends="()"), number("mean", mean, 0, 1e6)
+    return next(threshold for threshold in count() if pdtrc(threshold, mean) <= epsilon)
+
+
+def count_threshold(p0: float) -> int:
+    """N* = N⁺(p₀/162, 2) of §4.1. By chance, a run then goes on with probability at most p₀.
+
+    >>> count_threshold(p0=0.04)
+    8
+    """
+    return poisson_threshold(number("p0", p0, 0, 1, ends="()") / 162, 2)
+
+
+def length_threshold(n: int, p0: float) -> float:
+    """L*ₙ of equation (4.2): three times the logarithm of n to the base 1/p₀.
+
+    >>> round(length_threshold(1024, p0=0.04), 2)
+    6.46
+    """
+    return 3 * math.log(whole_number("n", n, 1)) / -math.log(number("p0", p0, 0, 1, ends="()"))
+
+
+def intensity_threshold(epsilon: float, count_threshold: int) -> float:
+    """Λ⁺(ε) of §4.3: the least mean at which a Poisson count is at most N* with probability ε.
+
+    The paper writes "below N*". A significant strip needs a count above N*, so (5.1) needs this.
+
+    >>> round(intensity_threshold(0.05, count_threshold=8), 2)
+    14.43
+    """
+    shape = whole_number("count_threshold", count_threshold, 0) + 1
+    return float(gammainccinv(shape, number("epsilon", epsilon, 0, 1, ends="()")))
+
+
+def detection_constant(alpha: float, beta: float, max_slope: float, p0: float) -> float:
+    """T*(α, β, S) of §4.3, with the paper's choice p₁ = p₀^(1/18).
+
+    >>> round(detection_constant(alpha=2, beta=1, max_slope=2, p0=0.04), 1)
+    59.9
+    """
+    alpha, beta = number("alpha", alpha, 1, 2), number("beta", beta, 0, ends="(]")
+    threshold = count_threshold(p0)
+    intensity = intensity_threshold((1 - p0 ** (1 / 18)) / 2, threshold)
+    longest_arc = math.hypot(1, number("max_slope", max_slope, 0))
+    return 2 * intensity * beta ** (1 / (1 + alpha)) * longest_arc
+
+
+def detectable_fraction(n: int, alpha: float, beta: float, max_slope: float, p0: float) -> float:
+    """The share of points on the curve above which (4.4) proves detection, as n grows.
+
+    A value above 1 means that the theorem promises nothing at this n.
+
+    >>> round(detectable_fraction(1024, alpha=2, beta=1, max_slope=2, p0=0.04), 2)
+    0.59
+    """
+    constant = detection_constant(alpha, beta, max_slope, p0)
+    return constant * whole_number("n", n, 1) ** (-alpha / (1 + alpha))
+
+
+def connect_the_dots(points: Points, max_slope: float = 1.0) -> int:
+    """The statistic of §1.1: the most points on the graph of one Lipschitz function.
+
+    The slope is in the points' own units. Repeated points each count.
+
+    >>> connect_the_dots([(0, 0), (0.2, 0.9), (0.5, 0.25), (1, 0.75)])
+    3
+    """
+    slope = number("max_slope", max_slope, 0, ends="(]")
+    x, y = point_coordinates(points).T
+    # One point can follow another exactly when neither of these sums falls. So the answer is the
+    # longest chain of both: in the order of one, a longest non-decreasing subsequence of the other.
+    rising, falling = slope * x + y, slope * x - y
+    lowest_ends: list[float] = []
+    for value in falling[np.lexsort([falling, rising])].tolist():
+        length = bisect_right(lowest_ends, value)
+        lowest_ends[length : length + 1] = [value]
+    return len(lowest_ends)
