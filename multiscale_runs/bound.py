@@ -14,7 +14,7 @@ def pvalue_bound(length: int, settings: Settings, *, bounding_box: bool = False)
 
     >>> from multiscale_runs.settings import make_settings
     >>> f"{pvalue_bound(5, make_settings(1024)):.1e}"
-    '3.2e-05'
+    '5.8e-06'
     """
     if length == 0:
         return 1.0

@@ -32,8 +32,8 @@ class Cloud:
 def make_cloud(points: Points, bounds: Sequence[float] | None) -> Cloud:
     """Check the points against the window, which is chosen here if `bounds` is None."""
     rows = _as_table(points)
-    names = tuple(str(name) for name in _coordinate_columns(rows).columns)
-    coordinates = point_coordinates(rows)
+    columns = _coordinate_columns(rows)
+    names, coordinates = tuple(str(name) for name in columns.columns), _as_array(columns)
     window = choose_window(coordinates, bounds, names)
 
     outside = (coordinates < window.low) | (coordinates > window.high)
@@ -50,7 +50,10 @@ def make_cloud(points: Points, bounds: Sequence[float] | None) -> Cloud:
 
 def point_coordinates(points: Points) -> Floats:
     """Return the points as an array of shape (n, 2), if they are finite numbers."""
-    columns = _coordinate_columns(_as_table(points))
+    return _as_array(_coordinate_columns(_as_table(points)))
+
+
+def _as_array(columns: pd.DataFrame) -> Floats:
     return np.column_stack([_as_numbers(column) for _, column in columns.items()])
 
 

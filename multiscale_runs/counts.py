@@ -5,17 +5,16 @@ are δ₁ high. Strip l1 is then exactly the four cells l1 − 2 … l1 + 1, so 
 counts the strips of every height.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from multiscale_runs.arrays import Ints
-from multiscale_runs.strips import BITS, ONE, StripClass
+from multiscale_runs.strips import BITS, StripClass
 
 COLUMNS = pd.Index(["j", "k", "l1", "l2", "count"])
-CELLS_PER_STRIP = 4
 BLOCK = 2**16  # cells handled at once: few enough to stay in the processor's cache
 
 
@@ -40,44 +39,40 @@ def _count_by_slope(grid: Ints, strip_class: StripClass, threshold: int) -> Iter
     """Yield k, l1, l2 and count of the significant strips, for a block of slopes at a time."""
     column, offset, height = strip_class.place(grid)
 
-    # Number the cells of a block in one sequence: by slope, then column, then height. A shear
-    # moves a point by up to steepest/2 cells, so each column gets a margin below and above.
-    margin = strip_class.steepest // 2 + CELLS_PER_STRIP
-    per_column = strip_class.heights + 2 * margin
-    per_slope = per_column * strip_class.columns
-    rows = min(strip_class.slopes, max(1, BLOCK // len(grid)), 2**31 // per_slope)
+    # A column's strips use cells −2 … heights. One more at each end collects the points that a
+    # shear carries out of reach. A block numbers its cells by slope, then column, then height.
+    bottom, top = -3, strip_class.heights + 1
+    per_slope = (strip_class.columns, top - bottom + 1)
+    rows = min(strip_class.slopes, max(1, BLOCK // max(len(grid), math.prod(per_slope))))
     row = np.arange(rows)[:, np.newaxis]
-    position = (row * per_slope + column * per_column + margin) * ONE + height - row * offset
+    cell_zero = np.ravel_multi_index((row, column, -bottom), (rows, *per_slope))
+    sheared = height - row * offset
 
     for first_slope in range(-strip_class.steepest, strip_class.steepest + 1, rows):
-        sheared = position[: strip_class.steepest + 1 - first_slope] - first_slope * offset
-        sheared >>= BITS
-        lowest_cell, count = crowded_cells(sheared.astype(np.int32), threshold)
+        left = strip_class.steepest + 1 - first_slope  # fewer than `rows`, in the last block
+        cells = sheared[:left] - first_slope * offset
+        cells >>= BITS
+        cells.clip(bottom, top, out=cells)
+        cells += cell_zero[:left]
+        lowest_cell, count = _crowded_strips(cells, rows * math.prod(per_slope), threshold)
 
-        slope, cell = np.divmod(lowest_cell, per_slope)
-        k, cell = np.divmod(cell, per_column)
-        l1 = cell - margin + CELLS_PER_STRIP // 2
+        slope, k, place = np.unravel_index(lowest_cell, (rows, *per_slope))
+        l1 = place + bottom + 2
         exists = (l1 >= 0) & (l1 < strip_class.heights)
         yield np.array([k, l1, first_slope + slope, count])[:, exists]
 
 
-def crowded_cells(cells: NDArray[np.int32], threshold: int) -> tuple[Ints, Ints]:
+def _crowded_strips(cells: Ints, size: int, threshold: int) -> tuple[Ints, Ints]:
     """Find every four adjacent cells that hold more than `threshold` points together.
 
-    `cells` has the cell of each point, in rows that use ever higher numbers. Returns the lowest
-    cell and the count of each find. Most strips hold few points and are never looked at: once the
-    cells are sorted, a crowd shows as two entries `threshold` places apart that are nearly equal.
+    Returns the lowest cell and the count of each.
 
-    >>> crowded_cells(np.array([[12, 5, 13, 30, 11]]), threshold=2)
+    >>> _crowded_strips(np.array([[12, 5, 13, 30, 11]]), size=32, threshold=2)
     (array([10, 11]), array([3, 3]))
     """
-    ordered = np.sort(cells, axis=1).ravel()
-    highest = ordered[threshold:]
-    lowest = ordered[: len(highest)]
-    crowds = np.flatnonzero(highest - lowest < CELLS_PER_STRIP)
-
-    # A strip that holds a crowd starts in the crowd's lowest cell, or up to three cells below.
-    starts = np.unique(lowest[crowds, np.newaxis] - np.arange(CELLS_PER_STRIP, dtype=cells.dtype))
-    count = ordered.searchsorted(starts + CELLS_PER_STRIP) - ordered.searchsorted(starts)
-    significant = count > threshold
-    return starts[significant].astype(np.int64), count[significant]
+    narrow = np.min_scalar_type(cells.shape[-1])  # holds any count, and adds faster than int64
+    in_one = np.bincount(cells.ravel(), minlength=size).astype(narrow)
+    in_two = in_one[:-1] + in_one[1:]
+    in_four = in_two[:-2] + in_two[2:]
+    lowest = np.flatnonzero(in_four > threshold)
+    return lowest, in_four[lowest].astype(np.int64)

@@ -13,7 +13,7 @@ FALSE_WARNING = 0.001  # roughly how often each check may speak on a uniform clo
 def diagnose(cloud: Cloud) -> list[str]:
     """Return a warning for each sign, with its cause and its remedy."""
     empty = _empty_share(cloud.unit)
-    if empty < 0.02:
+    if empty < 0.05:
         return []
     return [
         f"The points fill only part of the window: about {empty:.0%} of it is empty. That crowds "

@@ -10,8 +10,8 @@ from multiscale_runs.strips import StripClass
 
 TAIL_PROBABILITY = 0.00024  # how often a strip is significant by chance in the paper's example
 
-# Within these limits a cell's number fits in 32 bits, and a point's position in 64.
-MAX_DEPTH = 26
+# Within these limits the cells of one slope fit in memory, and a sheared height in 64 bits.
+MAX_DEPTH = 24
 MAX_SLOPE_STEPS = 2**28
 
 

@@ -10,7 +10,7 @@ from multiscale_runs.checks import InputError
 def read_points(path: str | Path, *, x: str | None = None, y: str | None = None) -> pd.DataFrame:
     """Return the two coordinate columns of a CSV file with a header."""
     try:
-        table = pd.read_csv(path, float_precision="round_trip", index_col=False)
+        table = pd.read_csv(path, dtype=str)
     except pd.errors.EmptyDataError:
         raise InputError(f"{path} is empty.") from None
     except (pd.errors.ParserError, UnicodeError) as error:

@@ -31,7 +31,7 @@ def plot_result(result: Result, ax: Axes | None = None) -> Axes:
         search = analysis._class(run[0].j)
         held = np.any([search.strip_class.holds(strip, search.grid) for strip in run], axis=0)
         x, y = analysis._cloud.coordinates[held].T
-        size = float(np.clip(1500 / len(x), 2, 14))
+        size = float(np.clip(12_000 / analysis.n, 1, 30))
         ax.scatter(x, y, s=size, color=canvas.INK, linewidths=0, zorder=4, label="its points")
         if result.reject:
             x, y = result.curve.to_numpy().T
