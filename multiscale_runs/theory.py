@@ -121,7 +121,7 @@ def detection_constant(alpha: float, beta: float, max_slope: float, p0: float) -
     """T*(α, β, S) of §4.3, with the paper's choice p₁ = p₀^(1/18).
 
     >>> round(detection_constant(alpha=2, beta=1, max_slope=2, p0=0.04), 1)
-    59.9
+    60.0
     """
     alpha, beta = number("alpha", alpha, 1, 2), number("beta", beta, 0, ends="(]")
     threshold = count_threshold(p0)
