@@ -11,7 +11,7 @@ Examples
 True
 """
 
-from multiscale_runs import simulate, theory, view
+from multiscale_runs import conformance, simulate, theory, view
 from multiscale_runs.analysis import Analysis, analyze
 from multiscale_runs.calibration import NullDistribution, null_distribution
 from multiscale_runs.checks import DataWarning, InputError
@@ -28,6 +28,7 @@ __all__ = [
     "Result",
     "Strip",
     "analyze",
+    "conformance",
     "detect",
     "null_distribution",
     "simulate",

@@ -13,6 +13,7 @@ from multiscale_runs.cli.calibrate import calibrate
 from multiscale_runs.cli.demo import demo
 from multiscale_runs.cli.detect import detect
 from multiscale_runs.cli.simulate import simulate
+from multiscale_runs.cli.verify import verify
 
 
 class _Refusal(click.ClickException):
@@ -48,7 +49,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 @click.group(
     cls=_Commands,
-    commands=[demo, detect, simulate, calibrate],
+    commands=[demo, detect, simulate, calibrate, verify],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__)

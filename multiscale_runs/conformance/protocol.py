@@ -1,0 +1,138 @@
+"""A case, an answer, and the lines in which they travel. docs/verify.md has the protocol."""
+
+import operator
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from multiscale_runs.analysis import Analysis, analyze
+from multiscale_runs.arrays import Floats
+from multiscale_runs.strips import Strip
+
+# The kinds of line, in the algorithm's order, and the numbers that each carries.
+FIELDS = {
+    "strip": "j k l1 l2 count",
+    "edge": "j k l1 l2 next_l1 next_l2",
+    "length": "j L_j",
+    "statistic": "L",
+    "run": "j k l1 l2",
+}
+KINDS = tuple(FIELDS)
+
+Row = tuple[int, ...]
+Answer = dict[str, list[Row]]  # for every kind, the numbers of each line
+
+_WHOLE_NUMBER = re.compile(r"[-+]?[0-9]{1,20}")
+
+
+class NoAnswer(Exception):
+    """The candidate gave nothing that could be compared. `verdict` says how it failed."""
+
+    def __init__(self, verdict: str, message: str) -> None:
+        super().__init__(message)
+        self.verdict = verdict
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One input: `points` on the grid, J, S and N*. Its `name` is permanent."""
+
+    name: str
+    rule: str
+    points: Floats = field(repr=False)
+    depth: int
+    max_slope: float
+    count_threshold: int
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def input(self) -> str:
+        """What a program reads on stdin. Every number reads back exactly as a float64."""
+        slope = repr(float(self.max_slope)).removesuffix(".0")
+        lines = [f"{len(self.points)} {self.depth} {slope} {self.count_threshold}"]
+        lines += [f"{x!r} {y!r}" for x, y in self.points.tolist()]
+        return "\n".join(lines) + "\n"
+
+    def analyze(self) -> Analysis:
+        """Return the reference's analysis of this input."""
+        return analyze(
+            self.points,
+            window=(0, 1, 0, 1),
+            depth=self.depth,
+            max_slope=self.max_slope,
+            count_threshold=self.count_threshold,
+        )
+
+
+def reference_answer(case: Case) -> Answer:
+    """Every line that a complete and correct program prints."""
+    analysis = case.analyze()
+    answer: Answer = {kind: [] for kind in KINDS}
+    for j, search in analysis._search.classes.items():
+        strips = list(map(tuple, search.strips.to_numpy().tolist()))
+        answer["strip"] += strips
+        answer["edge"] += [strips[a][:4] + strips[b][2:4] for a, b in search.edges.tolist()]
+        answer["length"].append((j, len(search.run)))
+    answer["statistic"] = [(analysis.statistic,)]
+    answer["run"] = [tuple(strip) for strip in analysis.longest_run()]
+    return answer
+
+
+def edge_ends(edge: Row) -> tuple[Strip, Strip]:
+    j, k, l1, l2, next_l1, next_l2 = edge
+    return Strip(j, k, l1, l2), Strip(j, k + 1, next_l1, next_l2)
+
+
+def as_line(kind: str, row: Row) -> str:
+    return " ".join([kind, *map(str, row)])
+
+
+def parse(text: str) -> Answer:
+    """Read a program's output. Blank lines are passed over; any other stray line is nonsense."""
+    answer: Answer = {kind: [] for kind in KINDS}
+    for number, line in enumerate(text.splitlines(), start=1):
+        if not line.strip():
+            continue
+        kind, *values = line.split()
+        if kind not in FIELDS:
+            problem = f"A line starts with one of {', '.join(KINDS)}; other text goes to stderr."
+        elif len(values) == len(FIELDS[kind].split()) and all(map(_WHOLE_NUMBER.fullmatch, values)):
+            answer[kind].append(tuple(map(int, values)))
+            continue
+        else:
+            problem = f"It must be '{kind} {FIELDS[kind]}', in whole numbers."
+        raise NoAnswer("nonsense", f"Line {number} of the output is {line[:100]!r}. {problem}")
+    return answer
+
+
+def from_python(returned: object) -> Answer:
+    """Read what a function returned: L, protocol text, or a mapping from kinds to rows."""
+    if isinstance(returned, str):
+        return parse(returned)
+    if returned is None:
+        returned = {}
+    given: Mapping[Any, Any]
+    given = returned if isinstance(returned, Mapping) else {"statistic": returned}
+    answer: Answer = {kind: [] for kind in KINDS}
+    for kind, rows in given.items():
+        if kind not in FIELDS:
+            raise NoAnswer("nonsense", f"The key {kind!r} is none of {', '.join(KINDS)}.")
+        try:
+            listed = [[rows]] if kind == "statistic" else rows
+            answer[kind] = [_whole_row(row, len(FIELDS[kind].split())) for row in listed]
+        except (TypeError, ValueError):
+            form = (
+                "a whole number" if kind == "statistic" else f"rows of whole numbers {FIELDS[kind]}"
+            )
+            raise NoAnswer("nonsense", f"{kind!r} must be {form}, not {rows!r:.100}.") from None
+    return answer
+
+
+def _whole_row(row: Iterable[Any], length: int) -> Row:
+    numbers = tuple(map(operator.index, row))
+    if len(numbers) != length:
+        raise ValueError
+    return numbers

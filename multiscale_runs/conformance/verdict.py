@@ -1,0 +1,119 @@
+"""What `verify` found, as data and as text."""
+
+import textwrap
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from multiscale_runs.conformance.protocol import KINDS, Case
+from multiscale_runs.report import plural
+
+FORMAT_VERSION = 1
+MOST_LINES = 24
+
+
+@dataclass(frozen=True, kw_only=True)
+class Failure:
+    """One failure, on its shrunk `case`.
+
+    `stage` is the earliest kind of line that differs, or None if there was no answer to compare.
+    `wanted` and `got` are lines of output. `mistakes` are the known ones that would give it.
+    """
+
+    case: Case
+    explanation: list[str]
+    stage: str | None = None
+    wanted: list[str] = field(default_factory=list)
+    got: list[str] = field(default_factory=list)
+    mistakes: list[str] = field(default_factory=list)
+    saved: str | None = None
+    replay: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Report:
+    """The outcome of `verify`; print it to read it.
+
+    `verdict` is "passed", "differs", "crashed", "timed out", "flooded", "nonsense" or "silent".
+    `checked` gives the number of wanted lines for each kind that was compared.
+    """
+
+    verdict: str
+    cases: int
+    cases_run: int
+    failed: list[str]
+    checked: dict[str, int]
+    candidate_seconds: float
+    reference_seconds: float
+    failure: Failure | None
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "passed"
+
+    @property
+    def not_checked(self) -> list[str]:
+        return [kind for kind in KINDS if kind not in self.checked]
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what ``verify --json`` prints."""
+        record = asdict(self)
+        if self.failure:
+            record["failure"].update(case=self.failure.case.name, input=self.failure.case.input)
+        extras = {"passed": self.passed, "not_checked": self.not_checked}
+        return {"format_version": FORMAT_VERSION, **record, **extras}
+
+    def __repr__(self) -> str:
+        checked = ", ".join(f"{kind} ({lines:,})" for kind, lines in self.checked.items())
+        lines = [self._headline(), f"Lines checked: {checked or 'none'}."]
+        if self.not_checked:
+            lines.append(f"Not checked, since never printed: {', '.join(self.not_checked)}.")
+        lines.append(
+            f"Time: {self.candidate_seconds:.2f} s for the candidate, with any start-up; "
+            f"{self.reference_seconds:.2f} s for the reference, with every class."
+        )
+        if self.failure:
+            lines += [f"Failed: {_some(self.failed, 8, ', ')}", "", *_describe(self.failure)]
+        return "\n".join(lines)
+
+    def _headline(self) -> str:
+        if self.passed:
+            return f"PASSED: {plural(self.cases, 'case')}."
+        if self.failure and self.failure.stage:
+            return (
+                f"FAILED: {len(self.failed)} of {plural(self.cases, 'case')}. "
+                f"The earliest stage that differs is: {self.failure.stage}."
+            )
+        unrun = self.cases - self.cases_run
+        rest = f"; {plural(unrun, 'case')} not run" if unrun else ""
+        return f"FAILED: {self.verdict}, in case {self.cases_run} of {self.cases}{rest}."
+
+
+def _describe(failure: Failure) -> list[str]:
+    case = failure.case
+    header, *points = case.input.splitlines()
+    numbered = [f"{point:<48}point {i}" for i, point in enumerate(points[:MOST_LINES], start=1)]
+    lines = [f"Case {case.name}: {case.rule}.", f"  {header:<48}n J S N*"]
+    lines += [f"  {line}" for line in numbered]
+    if len(points) > MOST_LINES:
+        lines.append(f"  and {len(points) - MOST_LINES:,} more points")
+    lines.append("")
+    if failure.stage:
+        lines.append(f"Wanted: {_some(failure.wanted, 6, '; ')}")
+        lines += [f"Got:    {_some(failure.got, 6, '; ')}", ""]
+    for sentence in failure.explanation:
+        lines.append(sentence if "\n" in sentence else textwrap.fill(sentence, 100))
+    if failure.mistakes:
+        lines += ["", f"Known mistake that gives this output: {'; or '.join(failure.mistakes)}."]
+    if failure.saved:
+        lines += ["", f"Saved as {failure.saved}, with the bare input beside it as .txt."]
+    if failure.replay:
+        lines.append(f"Replay: {failure.replay}")
+    return lines
+
+
+def _some(items: list[str], most: int, separator: str) -> str:
+    more = [f"and {len(items) - most} more"] if len(items) > most else []
+    return separator.join(items[:most] + more) or "(no such line)"
