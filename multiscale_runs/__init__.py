@@ -16,6 +16,7 @@ from multiscale_runs.analysis import Analysis, analyze
 from multiscale_runs.calibration import NullDistribution, null_distribution
 from multiscale_runs.checks import DataWarning, InputError
 from multiscale_runs.detection import Result, detect
+from multiscale_runs.io.export import export
 from multiscale_runs.strips import Strip
 
 __version__ = "0.1.0"
@@ -30,6 +31,7 @@ __all__ = [
     "analyze",
     "conformance",
     "detect",
+    "export",
     "null_distribution",
     "simulate",
     "theory",

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 
 import networkx as nx
 import pandas as pd
 
+from multiscale_runs import inspection, report
+from multiscale_runs.arrays import Floats
 from multiscale_runs.checks import InputError, whole_number
 from multiscale_runs.cloud import Cloud, Points, make_cloud
 from multiscale_runs.search import ClassSearch, Search
@@ -149,8 +152,72 @@ class Analysis:
     def members(self, strip: Strip) -> pd.DataFrame:
         """Return the user's own rows that lie in a strip, whether it is significant or not."""
         strip = self._checked(strip)
-        search = self._class(strip.j)
-        return self._cloud.rows[search.strip_class.holds(strip, search.grid)]
+        return self._cloud.rows[self._class(strip.j).held_by([strip])]
+
+    def strips_holding(
+        self, point: Hashable | Sequence[float], j: int | None = None
+    ) -> pd.DataFrame:
+        """Return the significant strips of class j that hold a point, as `strips` does.
+
+        The point is a row label, or coordinates in the user's units. Here and below, j defaults
+        to the class of the winning run.
+        """
+        return inspection.strips_holding(self, point, self._or_winner(j))
+
+    def continuations(self, strip: Strip) -> pd.DataFrame:
+        """Return a strip's good continuations, whatever their counts, and its near misses.
+
+        `u` and `v` are the steps in height and slope. `status` is "significant", "too few points",
+        or "too far" for a significant strip that is up to twice the allowed steps away.
+        """
+        return inspection.continuations(self, self._checked(strip))
+
+    def explain_edge(self, source: Strip, target: Strip) -> str:
+        """Say why there is an edge from one strip to another, or every reason why there is none."""
+        return inspection.explain_edge(self, self._checked(source), self._checked(target))
+
+    def explain_run(self, j: int | None = None) -> str:
+        """Say why the longest run of class j starts and stops where it does."""
+        return inspection.explain_run(self, self._or_winner(j))
+
+    def components(self, j: int | None = None) -> pd.DataFrame:
+        """Return the connected components of class j's graph, the one with the best run first.
+
+        Each has its numbers of `strips` and `edges`, the `length` of its best run, its range from
+        `x_start` to `x_end`, and its `nodes`, for ``analysis.graph(j).subgraph(nodes)``.
+        """
+        return inspection.components(self, self._or_winner(j))
+
+    def distinct_runs(self, count: int = 3, j: int | None = None) -> list[list[Strip]]:
+        """Return up to `count` runs that are different structures, the best first.
+
+        After each run, the points of its whole component are set aside and the search is repeated,
+        so no run is a shifted copy of another. Without j, every class competes.
+        """
+        return inspection.distinct_runs(self, whole_number("count", count, 1), j)
+
+    def with_threshold(self, count_threshold: int) -> Analysis:
+        """Return the analysis of the same cloud at another N*."""
+        threshold = whole_number("count_threshold", count_threshold, 0)
+        other = Analysis(self._cloud, replace(self._settings, count_threshold=threshold))
+        for j, search in other._search.classes.items():
+            search.reuse_counts(self._class(j))
+        return other
+
+    def compare_thresholds(self, thresholds: Iterable[int]) -> pd.DataFrame:
+        """Return a row for each N*: L, the winning class, its graph's size and the run's place."""
+        return inspection.compare_thresholds(self, thresholds)
+
+    def __repr__(self) -> str:
+        return report.as_lines(*report.of_analysis(self))
+
+    def _repr_html_(self) -> str:
+        return report.as_html(*report.of_analysis(self))
+
+    def _or_winner(self, j: int | None) -> int:
+        if j is not None:
+            return self._class(j).strip_class.j
+        return self._search.run[0].j if self._search.run else self.classes[-1]
 
     def _class(self, j: int) -> ClassSearch:
         return self._search.classes[whole_number("The class j", j, 0, self.depth)]
@@ -176,8 +243,14 @@ class Analysis:
         j = strips[0].j if strips else 0
         search = self._class(j)
         table = pd.DataFrame(list(strips), columns=list(Strip._fields), dtype="int64")
-        counts = [search.strip_class.holds(strip, search.grid).sum() for strip in strips]
+        counts = [search.held_by([strip]).sum() for strip in strips]
         return self._with_geometry(j, table.assign(count=pd.Series(counts, dtype="int64")))
+
+    def _outlines(self, strips: pd.DataFrame) -> Floats:
+        """The corners of strips of one class, anticlockwise, in the user's units."""
+        strip_class = self._class(strips["j"].iloc[0] if len(strips) else 0).strip_class
+        corners = strip_class.locate(strips, [-0.5, 0.5, 0.5, -0.5], [-0.5, -0.5, 0.5, 0.5])
+        return self._cloud.window.from_unit(corners)
 
     def _with_geometry(self, j: int, strips: pd.DataFrame) -> pd.DataFrame:
         strip_class, window = self._class(j).strip_class, self._cloud.window

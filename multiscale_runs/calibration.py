@@ -119,5 +119,15 @@ class NullDistribution:
 
         return next(filter(holds_level, count()))
 
+    def __repr__(self) -> str:
+        return f"{self._title()}\n{self.table().to_string(index=False)}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self._title()}</p>{self.table().to_html(index=False)}"
+
+    def _title(self) -> str:
+        clouds, n = len(self._statistics), self._null.settings.n
+        return f"The statistic in {clouds:,} null clouds of {n:,} points"
+
     def _bound(self, length: int) -> float:
         return pvalue_bound(length, self._null.settings, bounding_box=self._null.bounding_box)

@@ -1,7 +1,9 @@
 """Errors, warnings and the checks of single options."""
 
+import importlib
 import math
 from numbers import Integral, Real
+from types import ModuleType
 
 import numpy as np
 
@@ -14,6 +16,17 @@ class InputError(ValueError):
 
 class DataWarning(UserWarning):
     """There is an answer, but something about the data makes it easy to misread."""
+
+
+def require(module: str, *, extra: str) -> ModuleType:
+    """Import an optional library, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f"This needs {module.split('.')[0]}, from the extra '{extra}'. In the project's "
+            f'folder, run: pip install ".[{extra}]"'
+        ) from None
 
 
 def whole_number(name: str, value: object, least: int, most: float = math.inf) -> int:

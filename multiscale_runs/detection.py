@@ -12,12 +12,12 @@ import pandas as pd
 from multiscale_runs import report
 from multiscale_runs.analysis import Analysis, analyze
 from multiscale_runs.bound import pvalue_bound
-from multiscale_runs.calibration import monte_carlo_pvalue
+from multiscale_runs.calibration import NullDistribution, monte_carlo_pvalue
 from multiscale_runs.checks import DataWarning, Seed, number
 from multiscale_runs.cloud import Points
 from multiscale_runs.curve import estimate_curve
 from multiscale_runs.diagnostics import diagnose
-from multiscale_runs.null import Effort, make_null
+from multiscale_runs.null import Effort, Null, make_null, simulate_null
 
 FORMAT_VERSION = 1
 
@@ -111,6 +111,8 @@ def detect(
         curve=estimate_curve(analysis, run),
         warnings=cautions,
         analysis=analysis,
+        _null=null,
+        _effort=effort,
     )
 
 
@@ -150,6 +152,12 @@ class Result:
     curve: pd.DataFrame
     warnings: list[str]
     analysis: Analysis
+    _null: Null
+    _effort: Effort
+
+    def null_distribution(self) -> NullDistribution:
+        """Return the law of the statistic under this result's null, simulating what is missing."""
+        return NullDistribution(self._null, simulate_null(self._null, self._effort))
 
     @property
     def window(self) -> tuple[float, ...]:
@@ -184,3 +192,6 @@ class Result:
 
     def __repr__(self) -> str:
         return report.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return report.as_html(report.verdict(self), report.facts(self) + report.cautions(self))

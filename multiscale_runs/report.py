@@ -1,10 +1,11 @@
-"""A result in words."""
+"""Results and analyses in words, as text and as HTML."""
 
 from __future__ import annotations
 
 import math
 import textwrap
 from collections.abc import Sequence
+from html import escape
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -14,14 +15,43 @@ if TYPE_CHECKING:
 
 def as_text(result: Result, *, with_warnings: bool = True) -> str:
     """The verdict, and under it a labelled line for each fact."""
-    rows = facts(result)
-    if with_warnings:
-        rows += [("Warning", warning) for warning in result.warnings]
-    return "\n".join([verdict(result), *(labelled(label, text) for label, text in rows)])
+    return as_lines(verdict(result), facts(result) + (cautions(result) if with_warnings else []))
 
 
-def labelled(label: str, text: str) -> str:
-    return textwrap.fill(text, 100, initial_indent=f"  {label:<10}", subsequent_indent=" " * 12)
+def as_lines(title: str, rows: list[tuple[str, str]]) -> str:
+    lines = [
+        textwrap.fill(text, 100, initial_indent=f"  {label:<10}", subsequent_indent=" " * 12)
+        for label, text in rows
+    ]
+    return "\n".join([title, *lines])
+
+
+def as_html(title: str, rows: list[tuple[str, str]]) -> str:
+    """The same for a notebook. The classes keep MathJax from reading a name as a formula."""
+    left = 'style="text-align: left; vertical-align: top"'
+    cells = "".join(
+        f"<tr><th {left}>{escape(label)}</th><td {left}>{escape(text)}</td></tr>"
+        for label, text in rows
+    )
+    body = f"<p><strong>{escape(title)}</strong></p><table>{cells}</table>"
+    return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+def of_analysis(analysis: Analysis) -> tuple[str, list[tuple[str, str]]]:
+    """The settings, and the statistic if it is known. Showing an analysis computes nothing."""
+    strips = (
+        f"{len(analysis.classes)} classes, j = 0 to {analysis.depth}; a strip is significant with "
+        f"more than {plural(analysis.count_threshold, 'point')}."
+    )
+    run = vars(analysis._search).get("run")
+    best = "Not computed yet: ask for .statistic, .longest_run() or .summary()."
+    if run is not None:
+        best = plural(len(run), "strip") + (f" of class j = {run[0].j}." if run else ".")
+    return "Analysis", [("Searched", searched(analysis)), ("Strips", strips), ("Best run", best)]
+
+
+def cautions(result: Result) -> list[tuple[str, str]]:
+    return [("Warning", warning) for warning in result.warnings]
 
 
 def headline(result: Result) -> str:

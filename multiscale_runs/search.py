@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
-from multiscale_runs.arrays import Ints
+from multiscale_runs.arrays import Ints, Mask
 from multiscale_runs.counts import significant_strips
 from multiscale_runs.graphs import good_continuations, significance_graph
 from multiscale_runs.runs import longest_run
@@ -16,7 +18,7 @@ from multiscale_runs.settings import Settings
 from multiscale_runs.strips import Strip, StripClass
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class ClassSearch:
     """The steps for one class. Each is taken when it is first needed, and kept."""
 
@@ -38,6 +40,19 @@ class ClassSearch:
     @cached_property
     def run(self) -> list[Strip]:
         return longest_run(self.graph()) if len(self.strips) else []
+
+    def held_by(self, strips: Iterable[Strip]) -> Mask:
+        """Say which points lie in any of `strips`."""
+        held = np.zeros(len(self.grid), dtype=bool)
+        for strip in strips:
+            held |= self.strip_class.holds(strip, self.grid)
+        return held
+
+    def reuse_counts(self, other: ClassSearch) -> None:
+        """Take the strips from a search at a lower threshold, if that has counted them."""
+        if "strips" in vars(other) and other.count_threshold <= self.count_threshold:
+            significant = other.strips["count"] > self.count_threshold
+            self.strips = other.strips[significant].reset_index(drop=True)
 
 
 class Search:

@@ -12,6 +12,8 @@ from multiscale_runs.checks import DataWarning, InputError
 from multiscale_runs.cli.calibrate import calibrate
 from multiscale_runs.cli.demo import demo
 from multiscale_runs.cli.detect import detect
+from multiscale_runs.cli.explore import explore
+from multiscale_runs.cli.export import export
 from multiscale_runs.cli.simulate import simulate
 from multiscale_runs.cli.verify import verify
 
@@ -49,7 +51,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 @click.group(
     cls=_Commands,
-    commands=[demo, detect, simulate, calibrate, verify],
+    commands=[demo, detect, simulate, calibrate, explore, export, verify],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__)

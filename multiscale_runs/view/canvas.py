@@ -9,6 +9,7 @@ import pandas as pd
 
 from multiscale_runs.analysis import Analysis
 from multiscale_runs.arrays import Floats
+from multiscale_runs.strips import Strip
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,13 +46,18 @@ def draw_points(ax: Axes, analysis: Analysis, **style: Any) -> None:
     ax.set_ylabel(cloud.names[1], parse_math=False)
 
 
+def draw_members(
+    ax: Axes, analysis: Analysis, strips: list[Strip], label: str, **style: Any
+) -> None:
+    """Draw the points that lie in strips of one class, darker than the rest."""
+    held = analysis._cloud.coordinates[analysis._class(strips[0].j).held_by(strips)]
+    style = {"s": float(np.clip(12_000 / analysis.n, 1, 30)), "color": INK, **style}
+    ax.scatter(held[:, 0], held[:, 1], linewidths=0, zorder=4, label=label, **style)
+
+
 def outlines(analysis: Analysis, strips: pd.DataFrame) -> Floats:
     """The corners of strips of one class, anticlockwise, in the user's units."""
-    if strips.empty:
-        return np.empty((0, 4, 2))
-    strip_class = analysis._class(strips["j"].iloc[0]).strip_class
-    corners = strip_class.locate(strips, [-0.5, 0.5, 0.5, -0.5], [-0.5, -0.5, 0.5, 0.5])
-    return analysis._cloud.window.from_unit(corners)
+    return analysis._outlines(strips)
 
 
 def draw_strips(ax: Axes, analysis: Analysis, strips: pd.DataFrame, **style: Any) -> None:

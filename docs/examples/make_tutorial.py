@@ -1,0 +1,52 @@
+"""Make docs/tutorial.ipynb and the tutorial's pictures from docs/tutorial.md.
+
+Run: python docs/examples/make_tutorial.py
+"""
+
+import doctest
+import json
+import re
+from pathlib import Path
+
+DOCS = Path(__file__).parents[1]
+BLOCK = re.compile(r"```pycon\n(.*?)```\n(?:\n!\[[^\n]*\]\((\S+)\)\n)?", re.DOTALL)
+
+
+def sections():
+    """Yield the text before each block of code, its examples, and the picture that it draws."""
+    parts = BLOCK.split((DOCS / "tutorial.md").read_text(encoding="utf-8"))
+    for text, code, picture in zip(parts[::3], parts[1::3], parts[2::3], strict=False):
+        yield text.strip(), doctest.DocTestParser().get_examples(code), picture
+
+
+def notebook():
+    cells = []
+    for text, examples, _ in sections():
+        cells.append({"cell_type": "markdown", "source": text})
+        source = ""
+        for example in examples:
+            source += example.source
+            if example.want or example is examples[-1]:  # a cell shows its last value only
+                code = {"source": source.strip(), "outputs": [], "execution_count": None}
+                cells.append({"cell_type": "code", **code})
+                source = ""
+    return {
+        "nbformat": 4,
+        "nbformat_minor": 4,
+        "metadata": {"kernelspec": {"name": "python3", "display_name": "Python 3"}},
+        "cells": [{**cell, "metadata": {}} for cell in cells],
+    }
+
+
+def draw_pictures():
+    names = {}
+    for _, examples, picture in sections():
+        exec("".join(example.source for example in examples), names)
+        if picture:
+            names["ax"].figure.savefig(DOCS / picture, dpi=90)
+
+
+if __name__ == "__main__":
+    text = json.dumps(notebook(), indent=1, ensure_ascii=False)
+    (DOCS / "tutorial.ipynb").write_text(text + "\n", encoding="utf-8")
+    draw_pictures()

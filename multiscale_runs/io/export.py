@@ -1,0 +1,104 @@
+"""Write a result's graphs, tables and run for other tools."""
+
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import pandas as pd
+
+from multiscale_runs.analysis import Analysis
+from multiscale_runs.checks import InputError
+from multiscale_runs.detection import Result
+
+FORMAT_VERSION = 1
+
+
+def export(
+    result: Result,
+    folder: str | os.PathLike[str],
+    *,
+    classes: Iterable[int] | None = None,
+    overwrite: bool = False,
+) -> list[Path]:
+    """Write GraphML and CSV for each class, and the run as GeoJSON. Returns the files' paths.
+
+    `classes` defaults to all of them. No file is replaced without `overwrite`. docs/inspect.md
+    describes the files.
+    """
+    analysis, folder = result.analysis, Path(folder)
+    keys = analysis.classes if classes is None else [analysis._or_winner(j) for j in classes]
+    names = ["export.json", "run.geojson", "run-points.csv"]
+    names += [f"class-{j}{end}" for j in keys for end in (".graphml", "-strips.csv", "-edges.csv")]
+    if not overwrite and (taken := [name for name in names if (folder / name).exists()]):
+        raise InputError(
+            f"{folder / taken[0]} exists already. Choose another folder, or ask to overwrite."
+        )
+    tables = {j: _tables(analysis, j) for j in keys}  # any refusal comes before the first file
+
+    folder.mkdir(parents=True, exist_ok=True)
+    for j, (strips, edges) in tables.items():
+        strips.to_csv(folder / f"class-{j}-strips.csv", index=False)
+        edges.to_csv(folder / f"class-{j}-edges.csv", index=False)
+        nx.write_graphml(_graph(strips, edges), folder / f"class-{j}.graphml", named_key_ids=True)
+    _write_json(_run_polygons(result), folder / "run.geojson")
+    run = analysis.longest_run()
+    held = analysis._class(analysis._or_winner(None)).held_by(run)
+    _write_users_rows(analysis._cloud.rows[held], folder / "run-points.csv")
+    index = {"format_version": FORMAT_VERSION, "files": names, "result": result.to_dict()}
+    _write_json(index, folder / "export.json")
+    return [folder / name for name in names]
+
+
+def _tables(analysis: Analysis, j: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The strips and the edges, with the column names that Gephi and Cytoscape look for."""
+    search, strips = analysis._class(j), analysis.strips(j)
+    nodes = list(
+        strips.iloc[:, : strips.columns.get_loc("count")].itertuples(index=False, name=None)
+    )
+    ids = pd.Series(["_".join(map(str, node)) for node in nodes], dtype=object)
+    on_run = set(search.run)
+    strips.insert(0, "id", ids)
+    strips["x"] = (strips["x_start"] + strips["x_end"]) / 2
+    strips["y"] = (strips["y_start"] + strips["y_end"]) / 2
+    strips["on_run"] = [node in on_run for node in nodes]
+    return strips, pd.DataFrame(ids.to_numpy()[search.edges], columns=["source", "target"])
+
+
+def _graph(strips: pd.DataFrame, edges: pd.DataFrame) -> "nx.DiGraph[str]":
+    graph: nx.DiGraph[str] = nx.DiGraph(format_version=FORMAT_VERSION)
+    graph.add_nodes_from(strips.set_index("id").to_dict("index").items())
+    graph.add_edges_from(edges.itertuples(index=False, name=None))
+    return graph
+
+
+def _run_polygons(result: Result) -> dict[str, Any]:
+    outlines = result.analysis._outlines(result.run).tolist()
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Polygon", "coordinates": [[*corners, corners[0]]]},
+            "properties": strip,
+        }
+        for corners, strip in zip(outlines, result.run.to_dict("records"), strict=True)
+    ]
+    return {"type": "FeatureCollection", "format_version": FORMAT_VERSION, "features": features}
+
+
+def _write_json(record: dict[str, Any], path: Path) -> None:
+    path.write_text(json.dumps(record) + "\n", encoding="utf-8")
+
+
+def _write_users_rows(rows: pd.DataFrame, path: Path) -> None:
+    safe = rows.map(_as_text).rename(index=_as_text, columns=_as_text)
+    labels = [_as_text(name or "row") for name in rows.index.names]
+    safe.to_csv(path, index_label=labels, encoding="utf-8-sig")  # Excel needs the mark
+
+
+def _as_text(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return value
