@@ -7,6 +7,7 @@ import click
 from multiscale_runs import detection, simulate
 from multiscale_runs.cli import options
 from multiscale_runs.cli.pictures import save_results
+from multiscale_runs.view.explorer import make_page, require_bokeh
 
 N, ON_CURVE = 1024, 51  # the paper's n, and ε = 1/20 of it
 
@@ -14,8 +15,15 @@ N, ON_CURVE = 1024, 51  # the paper's n, and ε = 1/20 of it
 @click.command()
 @click.option("--seed", default=0, help="The seed of the two clouds.")
 @options.plot
-def demo(seed: int, plot: Path | None) -> None:
+@click.option(
+    "--output",
+    type=options.OutputFile(".html", ".htm"),
+    help="Write a web page on which to explore the first cloud.",
+)
+def demo(seed: int, plot: Path | None, output: Path | None) -> None:
     """Run the paper's worked example and its null twin."""
+    if output:
+        require_bokeh()
     clouds = {
         f"1. The paper's example: {N} points, of which {ON_CURVE} lie on a gently bent curve.": (
             simulate.filament(N, "bow", on_curve=ON_CURVE, rng=seed)
@@ -30,6 +38,9 @@ def demo(seed: int, plot: Path | None) -> None:
     if plot:
         save_results(results, plot)
         click.echo(f"The picture is in {plot}.")
-    else:
-        click.echo("To see them, add --plot demo.png.")
+    if output:
+        make_page(results[0], source="The paper's example").save(output)
+        click.echo(f"The page is in {output}. Open it in a browser.")
+    if not (plot or output):
+        click.echo("To see them, add --plot demo.png. To explore, add --output demo.html.")
     click.echo("For your own points: multiscale-runs detect FILE")

@@ -1,0 +1,28 @@
+"""`multiscale-runs explore`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from multiscale_runs import detection, report
+from multiscale_runs.cli import options
+from multiscale_runs.io.read import read_points
+from multiscale_runs.view.explorer import make_page, require_bokeh
+
+
+@click.command()
+@options.data
+@options.strips
+@options.length_threshold
+@options.simulations
+@click.option(
+    "--output", type=options.OutputFile(".html", ".htm"), required=True, help="The page to write."
+)
+def explore(file: str, x: str | None, y: str | None, output: Path, **settings: Any) -> None:
+    """Test the points in FILE, and write a web page on which to explore every graph."""
+    require_bokeh()
+    result = detection.detect(read_points(file, x=x, y=y), **settings)
+    click.echo(report.as_text(result, with_warnings=False))
+    make_page(result, source=click.format_filename(file, shorten=True)).save(output)
+    click.echo(f"The page is in {click.format_filename(output)}. Open it in a browser.")
