@@ -98,9 +98,10 @@ def mistaken_answer(case: Case, rules: Rules) -> Answer | None:
     classes = [StripClass(j, depth, rules.max_slope(case.max_slope)) for j in range(depth + 1)]
     if len(points) * classes[0].slopes > MOST_WORK or rules.significant(0, case.count_threshold):
         return None
+    classes = classes[rules.classes[0] : len(classes) + rules.classes[1]]
     counts = {
         strip: rules.count(count)
-        for strips in classes[rules.classes[0] : len(classes) + rules.classes[1]]
+        for strips in classes
         for strip, count in _counts(points, copies, strips, case.count_threshold, rules)
         if rules.significant(rules.count(count), case.count_threshold)
     }
@@ -122,7 +123,7 @@ def mistaken_answer(case: Case, rules: Rules) -> Answer | None:
     return {
         "strip": [(*strip, count) for strip, count in counts.items()],
         "edge": edges,
-        "length": [(j, rules.length(lengths[j])) for j in range(depth + 1)],
+        "length": [(strips.j, rules.length(lengths[strips.j])) for strips in classes],
         "statistic": [(rules.length(max(lengths.values(), default=0)),)],
         "run": [],
     }

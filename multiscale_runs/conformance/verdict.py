@@ -83,7 +83,7 @@ class Report:
             return f"PASSED: {plural(self.cases, 'case')}."
         if self.failure and self.failure.stage:
             return (
-                f"FAILED: {len(self.failed)} of {plural(self.cases, 'case')}. "
+                f"FAILED: {len(self.failed)} of {plural(self.cases_run, 'case')} run. "
                 f"The earliest stage that differs is: {self.failure.stage}."
             )
         unrun = self.cases - self.cases_run

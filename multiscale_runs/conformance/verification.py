@@ -90,19 +90,23 @@ def verify(
         case: found for case in got if (found := first_difference(wanted[case], got[case], kinds))
     }
     verdict, failed, failure = "passed", list(differences), None
-    if broken:
-        verdict, failed = broken[1].verdict, [*failed, broken[0]]
-        failure = diagnose_no_answer(ask, *broken, shrinking=shrink)
-    elif not kinds:
-        verdict, failed = "silent", cases
-        failure = Failure(case=cases[0], explanation=["It printed nothing, for any case."])
-    elif differences:
+    if differences:
         case = min(
             differences,
             key=lambda c: (KINDS.index(differences[c].kind), c.count_threshold == 0, len(c.points)),
         )
         verdict = "differs"
         failure = diagnose_difference(ask, case, differences[case], got, kinds, shrinking=shrink)
+        if broken:
+            note = f"The run ended early, at {broken[0]} ({broken[1].verdict}). {broken[1]}"
+            failed.append(broken[0])
+            failure = replace(failure, explanation=[*failure.explanation, note])
+    elif broken:
+        verdict, failed = broken[1].verdict, [broken[0]]
+        failure = diagnose_no_answer(ask, *broken, shrinking=shrink)
+    elif not kinds:
+        verdict, failed = "silent", cases
+        failure = Failure(case=cases[0], explanation=["It printed nothing, for any case."])
 
     if failure and save_to is not None:
         limits = {"--timeout": (timeout, TIMEOUT), "--max-output": (max_output, MAX_OUTPUT)}
