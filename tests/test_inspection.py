@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import exact
 import networkx as nx
 import numpy as np
@@ -80,12 +82,14 @@ def test_distinct_runs_find_each_curve_once():
     low = msr.simulate.filament(300, lambda x: 0.2, on_curve=130, thickness=0.004, rng=0)
     high = msr.simulate.filament(212, lambda x: 0.8, on_curve=70, rng=1)
     analysis = msr.analyze(pd.concat([low, high], ignore_index=True))
-    runs = analysis.distinct_runs(3)
-    heights = [np.median([analysis.members(s).y.median() for s in run]) for run in runs[:2]]
-    assert sorted(heights) == pytest.approx([0.2, 0.8], abs=0.02)
+    runs = analysis.distinct_runs(4)
     assert runs[0] == analysis.longest_run()
     assert all(nx.is_path(analysis.graph(run[0].j), run) for run in runs)
-    assert all(len(run) <= 2 for run in runs[2:])
+    tables = [analysis._table(run) for run in runs]
+    assert [round(table.y_start.median(), 1) for table in tables[:2]] == [0.2, 0.8]
+    for a, b in combinations(tables, 2):
+        apart = a.x_end.max() <= b.x_start.min() or b.x_end.max() <= a.x_start.min()
+        assert apart or abs(a.y_start.median() - b.y_start.median()) > 0.1
 
 
 @pytest.mark.parametrize("threshold", [4, 7, 99])

@@ -39,7 +39,7 @@ def draw_points(ax: Axes, analysis: Analysis, **style: Any) -> None:
     cloud = analysis._cloud
     size = float(np.clip(8000 / analysis.n, 0.5, 30))
     style = {"s": size, "color": GREY, "linewidths": 0, "rasterized": analysis.n > 20_000, **style}
-    ax.scatter(cloud.coordinates[:, 0], cloud.coordinates[:, 1], **style)
+    ax.scatter(cloud.coordinates[:, 0], cloud.coordinates[:, 1], zorder=1.5, **style)
     ax.set(xlim=analysis.window[:2], ylim=analysis.window[2:4])
     # Column names are the user's text, in which a dollar sign does not start a formula.
     ax.set_xlabel(cloud.names[0], parse_math=False)
