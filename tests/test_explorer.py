@@ -1,5 +1,6 @@
 """The explorer, in a real Chromium with no network, against pandas and networkx."""
 
+import json
 import os
 import re
 import shutil
@@ -40,6 +41,7 @@ def browser():
 def visit(browser):
     """Open a file offline. Afterwards, no error may have come and nothing have been fetched."""
     context = browser.new_context(offline=True, viewport={"width": 1366, "height": 768})
+    context.set_default_timeout(20_000)
     problems = []
 
     def visit(path, framed=False):
@@ -70,7 +72,7 @@ class Reader:
 
     def drawn(self, name):
         columns = f"Object.entries({MODEL}('{name}').data).map(([k, v]) => [k, Array.from(v)])"
-        return pd.DataFrame(dict(self.frame.evaluate(columns)))
+        return pd.DataFrame(dict(json.loads(self.frame.evaluate(f"JSON.stringify({columns})"))))
 
     def strips(self, role):
         labels = self.drawn(role)["label"]
@@ -88,7 +90,10 @@ class Reader:
         return " ".join(self.frame.evaluate(f"{MODEL}('{name}').text").split())
 
     def choose(self, control, value):
-        self.frame.locator(f".{control} select").select_option(str(value))
+        menu = self.frame.locator(f".{control} select")
+        labels = menu.locator("option").all_text_contents()
+        [label] = [text for text in labels if re.match(f"(j = )?{value}:", text)]
+        menu.select_option(label=label)
         self.settle()
 
     def press(self, button):
@@ -192,6 +197,9 @@ def test_opens_on_the_winning_run_and_follows_class_and_threshold(reader, result
 
 def test_a_strip_a_node_and_a_row_can_be_clicked(reader, result):
     analysis, run = result.analysis, result.analysis.longest_run()
+    reader.page.locator(".slick-row", has_text="run 3").click()
+    reader.assert_selects(analysis, run[2])
+
     middle = result.run.iloc[1]
     centre = (middle.x_start + middle.x_end) / 2, (middle.y_start + middle.y_end) / 2
     reader.click("cloud", *centre)
@@ -200,9 +208,6 @@ def test_a_strip_a_node_and_a_row_can_be_clicked(reader, result):
     [beneath] = reader.strips("selected")
     assert beneath != run[1]
     reader.assert_selects(analysis, beneath)
-
-    reader.page.locator(".slick-row", has_text="run 3").click()
-    reader.assert_selects(analysis, run[2])
 
     places = reader.places()
     reader.click("graph", *places[run[-1]])

@@ -146,14 +146,17 @@ def _choose(base: ClassSearch, runs: list[list[Strip]], analysis: Analysis) -> I
     """The rows of `base.strips` to store, in their own order.
 
     The runs come first, and then the strips that are significant at N*. Among equals, the runs'
-    neighbours come first, and then the fullest strips.
+    neighbours come first, then any strips with an edge, and the fuller before the emptier.
     """
     counts, edges = base.strips["count"].to_numpy(), base.edges
     in_run = np.zeros(len(counts), bool)
     in_run[_positions(_index(base.strips), [strip for run in runs for strip in run])] = True
     beside_run = np.zeros_like(in_run)
     beside_run[edges[in_run[edges].any(axis=1)]] = True
-    order = np.lexsort([-counts, ~beside_run, counts <= analysis.count_threshold, ~in_run])
+    isolated = np.bincount(edges.ravel(), minlength=len(counts)) == 0
+    order = np.lexsort(
+        [-counts, isolated, ~beside_run, counts <= analysis.count_threshold, ~in_run]
+    )
 
     rank = np.argsort(order)
     edges_added = np.bincount(rank[edges].max(axis=1), minlength=len(order))

@@ -47,7 +47,7 @@ function classOptions(data) {
     const level = levels[at]
     let summary = "left out"
     if (level?.significant === 0) summary = "empty"
-    else if (level) summary = `run of ${level.run.length}, ${plural(level.significant, "strip")}`
+    else if (level) summary = `run of ${level.run.length} in ${plural(level.significant, "strip")}`
     return [String(i), `${label}: ${summary}`]
   })
 }

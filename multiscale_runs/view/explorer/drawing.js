@@ -112,9 +112,9 @@ function status(data, view, {threshold, component}) {
     sentences.push(`Component ${component} is isolated: ${size}${without}.`)
   }
   if (view.significant.length < level.significant) {
-    const which = component ? "" : ", the run and its neighbours first, then the fullest"
+    const which = component ? "" : ", including the run"
     sentences.push(`<b>Only part of this class is shown:</b> ${plural(visible.length, "strip")}
-      and ${plural(edges.length, "edge")}${which}. The numbers describe all of it.`)
+      and ${plural(edges.length, "edge")}${which}. The other numbers describe all of it.`)
   }
   if (threshold !== data.tested) {
     sentences.push(`The verdict above is for N* = ${data.tested}, not for this threshold.`)

@@ -120,7 +120,7 @@ def _note(name: str) -> Any:
 def _controls(data: dict[str, Any]) -> dict[str, Any]:
     thresholds = data["thresholds"]
     controls: dict[str, Any] = {
-        "classes": widgets.Select(title="Class", width=230),
+        "classes": widgets.Select(title="Class", width=245),
         "threshold": widgets.Slider(
             title="Count threshold N*",
             start=thresholds[0],
