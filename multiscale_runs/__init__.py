@@ -17,6 +17,8 @@ from multiscale_runs.calibration import NullDistribution, null_distribution
 from multiscale_runs.checks import DataWarning, InputError
 from multiscale_runs.detection import Result, detect
 from multiscale_runs.io.export import export
+from multiscale_runs.io.read import read_points
+from multiscale_runs.limits import LimitError, Limits
 from multiscale_runs.strips import Strip
 
 __version__ = "0.1.0"
@@ -25,6 +27,8 @@ __all__ = [
     "Analysis",
     "DataWarning",
     "InputError",
+    "LimitError",
+    "Limits",
     "NullDistribution",
     "Result",
     "Strip",
@@ -33,6 +37,7 @@ __all__ = [
     "detect",
     "export",
     "null_distribution",
+    "read_points",
     "simulate",
     "theory",
     "view",

@@ -5,26 +5,34 @@ from __future__ import annotations
 import operator
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
 from multiscale_runs import inspection, report
 from multiscale_runs.arrays import Floats
+from multiscale_runs.backgrounds.models import Description, catalogue_coordinates, make_background
 from multiscale_runs.checks import InputError, whole_number
 from multiscale_runs.cloud import Cloud, Points, make_cloud
+from multiscale_runs.limits import Limits
 from multiscale_runs.search import ClassSearch, Search
 from multiscale_runs.settings import Settings, make_settings
 from multiscale_runs.strips import Strip, to_grid
+from multiscale_runs.window import Region
 
 
 def analyze(
     points: Points,
     *,
-    window: Sequence[float] | None = None,
+    window: Region | None = None,
     max_slope: float = 2.0,
     count_threshold: int | None = None,
     depth: int | None = None,
+    background: Description = "uniform",
+    equal_area: bool = False,
+    limits: Limits | None = None,
 ) -> Analysis:
     """Prepare steps 1 to 3 of §3 for a cloud. Nothing is random, and nothing is counted yet.
 
@@ -33,8 +41,8 @@ def analyze(
     points
         An array of shape (n, 2), or a DataFrame with two columns or with columns `x` and `y`.
     window
-        The observed rectangle, ``(x0, x1, y0, y1)``. By default the unit square if it holds every
-        point, else the points' bounding box.
+        The observed rectangle, ``(x0, x1, y0, y1)``, or a shapely polygon. By default the unit
+        square if it holds every point, else the points' bounding box.
     max_slope
         S, the steepest slope searched, measured with the window scaled to the unit square.
     count_threshold
@@ -43,6 +51,15 @@ def analyze(
     depth
         J: a strip's area is 2/2ᴶ of the window's. By default ⌈log₂ n⌉. A lower depth means larger
         strips, which suit thick curves and cost less.
+    background
+        Where points fall without a curve (§7.4): "uniform"; "smooth", fitted to the points; a
+        function of x and y; a 2-D map over the window, lowest y first; or a larger catalogue of
+        random points. Each strip's threshold then follows its expected count.
+    equal_area
+        The coordinates are longitude and latitude in degrees, and densities are on the sphere.
+        The field may cross 0/360 or ±180.
+    limits
+        How large a job to accept; see `Limits`.
 
     Examples
     --------
@@ -53,9 +70,14 @@ def analyze(
     >>> [strip.k for strip in analysis.longest_run()]
     [0, 1, 2, 3, 4, 5, 6, 7]
     """
-    cloud = make_cloud(points, window)
+    cloud = make_cloud(points, window, equal_area, partial(catalogue_coordinates, background))
     settings = make_settings(
-        len(cloud.rows), max_slope=max_slope, count_threshold=count_threshold, depth=depth
+        len(cloud.rows),
+        max_slope=max_slope,
+        count_threshold=count_threshold,
+        depth=depth,
+        background=make_background(background, cloud.window, cloud.names, cloud.unit),
+        limits=limits,
     )
     return Analysis(cloud, settings)
 
@@ -91,7 +113,7 @@ class Analysis:
 
     @property
     def count_threshold(self) -> int:
-        """N*"""
+        """N*. Against a background, that of a strip which expects 2n/2ᴶ points."""
         return self._settings.count_threshold
 
     @property
@@ -128,7 +150,8 @@ class Analysis:
         """Return the significant strips of class j: j, k, l1, l2, count, then their geometry.
 
         The midline runs from (`x_start`, `y_start`) to (`x_end`, `y_end`) with `slope`, and
-        `thickness` is measured vertically. All are in the user's units.
+        `thickness` is measured vertically. All are in the user's units. Against a background or
+        in a polygon, each strip's `expected` count and `threshold` follow.
         """
         return self._with_geometry(j, self._class(j).strips)
 
@@ -249,18 +272,24 @@ class Analysis:
     def _outlines(self, strips: pd.DataFrame) -> Floats:
         """The corners of strips of one class, anticlockwise, in the user's units."""
         strip_class = self._class(strips["j"].iloc[0] if len(strips) else 0).strip_class
-        corners = strip_class.locate(strips, [-0.5, 0.5, 0.5, -0.5], [-0.5, -0.5, 0.5, 0.5])
-        return self._cloud.window.from_unit(corners)
+        window = self._cloud.window
+        along = np.linspace(-0.5, 0.5, 17 if window.equal_area else 2)  # latitude bends the borders
+        around = np.append(along, along[::-1]), np.repeat([-0.5, 0.5], len(along))
+        return window.from_unit(strip_class.locate(strips, *around))
 
     def _with_geometry(self, j: int, strips: pd.DataFrame) -> pd.DataFrame:
-        strip_class, window = self._class(j).strip_class, self._cloud.window
-        ends = window.from_unit(strip_class.locate(strips, along=[-0.5, 0.5]))
-        (x_start, x_end), (y_start, y_end) = ends.T
-        return strips.assign(
-            x_start=x_start,
-            x_end=x_end,
-            y_start=y_start,
-            y_end=y_end,
-            slope=(y_end - y_start) / (x_end - x_start),
-            thickness=strip_class.thickness * window.extent[1],
-        )
+        search, window = self._class(j), self._cloud.window
+        spots = search.strip_class.locate(strips, [-0.5, 0.5, 0, 0], [0, 0, -0.5, 0.5])
+        start, end, below, above = window.from_unit(spots).swapaxes(0, 1)
+        geometry = {
+            "x_start": window.wrap(start)[:, 0],
+            "x_end": window.wrap(end)[:, 0],
+            "y_start": start[:, 1],
+            "y_end": end[:, 1],
+            "slope": (end - start)[:, 1] / (end - start)[:, 0],
+            "thickness": (above - below)[:, 1],
+        }
+        if search.significance.density is not None:
+            geometry["expected"] = self.n * search.significance.shares(strips)
+            geometry["threshold"] = search.significance.thresholds(strips)
+        return strips.assign(**geometry)

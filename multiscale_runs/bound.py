@@ -3,7 +3,8 @@
 import math
 import sys
 
-from multiscale_runs.settings import Settings, binomial_tail
+from multiscale_runs.settings import Settings
+from multiscale_runs.significance import binomial_tail
 
 
 def pvalue_bound(length: int, settings: Settings, *, bounding_box: bool = False) -> float:

@@ -9,10 +9,14 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.arrays import Floats
-from multiscale_runs.bound import pvalue_bound
-from multiscale_runs.checks import Seed, number
+from multiscale_runs.backgrounds.models import Description, catalogue_coordinates, make_background
+from multiscale_runs.backgrounds.rounding import make_rounding
+from multiscale_runs.checks import InputError, Seed, number
+from multiscale_runs.limits import Limits
 from multiscale_runs.null import Effort, Null, make_null, simulate_null
+from multiscale_runs.report import out_of_reach
 from multiscale_runs.settings import make_settings
+from multiscale_runs.window import Region, choose_window
 
 STOP_AFTER = 20  # replicates that reach the observed value
 
@@ -49,19 +53,25 @@ def monte_carlo_pvalue(observed: float, null: Null, effort: Effort) -> tuple[flo
 def null_distribution(
     n: int,
     *,
+    window: Region | None = None,
     max_slope: float = 2.0,
     count_threshold: int | None = None,
     depth: int | None = None,
+    background: Description = "uniform",
+    equal_area: bool = False,
+    limits: Limits | None = None,
+    rounding: float | Sequence[float] | None = None,
     bounding_box: bool = False,
     n_resamples: int = 999,
     rng: Seed = 0,
     n_jobs: int = 1,
     progress: bool = True,
 ) -> NullDistribution:
-    """Simulate the statistic on `n_resamples` uniform clouds of n points.
+    """Simulate the statistic on `n_resamples` null clouds of n points.
 
     The options are those of `detect`, which finds these simulations in the cache afterwards.
-    With `bounding_box`, each cloud is analysed in its own bounding box.
+    With `bounding_box`, each cloud is analysed in its own bounding box. A "smooth" background
+    needs data: use `Result.null_distribution`.
 
     Examples
     --------
@@ -71,8 +81,27 @@ def null_distribution(
     >>> null.length_threshold(level=0.05)
     1
     """
-    settings = make_settings(n, max_slope=max_slope, count_threshold=count_threshold, depth=depth)
-    null = make_null(settings, bounding_box=bounding_box, rng=rng)
+    if isinstance(background, str) and background == "smooth":
+        raise InputError(
+            "A smooth background is fitted to data. Use detect(...).null_distribution()."
+        )
+    if window is None and equal_area:
+        raise InputError(
+            "equal_area needs a window here, since there are no points to choose one by."
+        )
+    names, nothing = ("x", "y"), np.empty((0, 2))
+    randoms = catalogue_coordinates(background, names)
+    frame = choose_window(nothing if randoms is None else randoms, window, names, equal_area)
+    settings = make_settings(
+        n,
+        max_slope=max_slope,
+        count_threshold=count_threshold,
+        depth=depth,
+        background=make_background(background, frame, names, nothing),
+        limits=limits,
+    )
+    lattice = None if rounding is None else make_rounding(rounding, frame, names, nothing)
+    null = make_null(settings, bounding_box=bounding_box, rounding=lattice, rng=rng)
     return NullDistribution(null, simulate_null(null, Effort(n_resamples, n_jobs, progress)))
 
 
@@ -92,7 +121,7 @@ class NullDistribution:
         """Return a row for each value of the `statistic`, up to one past the largest seen.
 
         `clouds` had that value, the share `tail` had it or more, and `bound` is the proven limit
-        on that share.
+        on that share, where there is one.
         """
         clouds = np.append(np.bincount(self._statistics), 0)
         return pd.DataFrame(
@@ -100,7 +129,7 @@ class NullDistribution:
                 "statistic": range(len(clouds)),
                 "clouds": clouds,
                 "tail": clouds[::-1].cumsum()[::-1] / len(self._statistics),
-                "bound": [self._bound(length) for length in range(len(clouds))],
+                "bound": [self._null.bound(length) for length in range(len(clouds))],
             }
         )
 
@@ -112,10 +141,14 @@ class NullDistribution:
         """
         level = number("level", level, 0, 1, ends="()")
 
+        if level < 1 / (len(self._statistics) + 1) and self._null.bound(0) is None:
+            raise InputError(out_of_reach(level, len(self._statistics)))
+
         def holds_level(threshold: int) -> bool:
             longer = np.count_nonzero(self._statistics > threshold)
             simulated = (longer + 1) / (len(self._statistics) + 1)
-            return bool(simulated <= level or self._bound(threshold + 1) <= level)
+            bound = self._null.bound(threshold + 1)
+            return bool(simulated <= level or (bound is not None and bound <= level))
 
         return next(filter(holds_level, count()))
 
@@ -128,6 +161,3 @@ class NullDistribution:
     def _title(self) -> str:
         clouds, n = len(self._statistics), self._null.settings.n
         return f"The statistic in {clouds:,} null clouds of {n:,} points"
-
-    def _bound(self, length: int) -> float:
-        return pvalue_bound(length, self._null.settings, bounding_box=self._null.bounding_box)

@@ -1,7 +1,8 @@
 """The user's points: checked, kept as they were given, and placed in the unit square."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from multiscale_runs.arrays import Floats
 from multiscale_runs.checks import InputError
-from multiscale_runs.window import Window, choose_window
+from multiscale_runs.window import Region, Window, choose_window
 
 Points: TypeAlias = ArrayLike | pd.DataFrame
 
@@ -24,26 +25,38 @@ class Cloud:
     coordinates: Floats
     window: Window
 
-    @property
+    @cached_property
     def unit(self) -> Floats:
         return self.window.to_unit(self.coordinates)
 
 
-def make_cloud(points: Points, bounds: Sequence[float] | None) -> Cloud:
-    """Check the points against the window, which is chosen here if `bounds` is None."""
+def make_cloud(
+    points: Points,
+    region: Region | None,
+    equal_area: bool = False,
+    companions: Callable[[tuple[str, ...]], Floats | None] = lambda names: None,
+) -> Cloud:
+    """Check the points against the window, which is chosen here if `region` is None.
+
+    A chosen window also holds the points that `companions` gives for the coordinates' names.
+    """
     rows = _as_table(points)
     columns = _coordinate_columns(rows)
-    names, coordinates = tuple(str(name) for name in columns.columns), _as_array(columns)
-    window = choose_window(coordinates, bounds, names)
+    names, given = tuple(str(name) for name in columns.columns), _as_array(columns)
+    more = companions(names) if region is None else None
+    window = choose_window(
+        given if more is None else np.vstack([given, more]), region, names, equal_area
+    )
 
-    outside = (coordinates < window.low) | (coordinates > window.high)
+    coordinates = window.unwrap(given)
+    outside = ~window.contains(coordinates)
     if outside.any():
-        row, axis = np.argwhere(outside)[0]
+        row = int(outside.argmax())
+        place = " and ".join(f"{n} = {value}" for n, value in zip(names, given[row], strict=True))
+        shape = "a polygon" if window.polygon else f"{window.bounds}"
         raise InputError(
-            f"{outside.any(axis=1).sum():,} of {len(rows):,} points lie outside the window. The "
-            f"first is row {rows.index[row]}, where {names[axis]} = {coordinates[row, axis]} is "
-            f"not from {window.low[axis]} to {window.high[axis]}. Widen the window, or remove "
-            "those points."
+            f"{outside.sum():,} of {len(rows):,} points lie outside the window, {shape}. The first "
+            f"is row {rows.index[row]}, with {place}. Widen the window, or remove those points."
         )
     return Cloud(rows, names, coordinates, window)
 

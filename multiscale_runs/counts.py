@@ -12,31 +12,36 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.arrays import Ints
+from multiscale_runs.limits import Limits
+from multiscale_runs.significance import Significance
 from multiscale_runs.strips import BITS, StripClass
 
 COLUMNS = pd.Index(["j", "k", "l1", "l2", "count"])
 BLOCK = 2**16  # cells handled at once: few enough to stay in the processor's cache
 
 
-def significant_strips(grid: Ints, strip_class: StripClass, count_threshold: int) -> pd.DataFrame:
-    """Return j, k, l1, l2 and count for the strips with more than `count_threshold` points.
+def significant_strips(grid: Ints, significance: Significance, limits: Limits) -> pd.DataFrame:
+    """Return j, k, l1, l2 and count for the strips of a class that are above their threshold.
 
     The rows are sorted by k, l1 and l2, so they do not depend on the order of the points.
-
-    >>> from multiscale_runs.strips import to_grid
-    >>> grid = to_grid(np.array([[0.1, 0.30], [0.2, 0.45], [0.4, 0.65]]))
-    >>> significant_strips(grid, StripClass(j=1, depth=4, max_slope=1), count_threshold=2)
-       j  k  l1  l2  count
-    0  1  0   7   5      3
-    ...
     """
-    k, l1, l2, count = np.hstack(list(_count_by_slope(grid, strip_class, count_threshold)))
+    strip_class, blocks, found = significance.strip_class, [], 0
+    limits.check_work(len(grid), strip_class)
+    for block in _count_by_slope(grid, strip_class, significance.least):
+        if significance.varies:
+            k, l1, l2, count = block
+            block = block[:, count > significance.thresholds({"k": k, "l1": l1, "l2": l2})]
+        blocks.append(block)
+        found += block.shape[1]
+        limits.check_graph(found, strip_class)
+
+    k, l1, l2, count = np.hstack(blocks)
     table = np.column_stack([np.full_like(k, strip_class.j), k, l1, l2, count])
     return pd.DataFrame(table[np.lexsort([l2, l1, k])], columns=COLUMNS)
 
 
 def _count_by_slope(grid: Ints, strip_class: StripClass, threshold: int) -> Iterator[Ints]:
-    """Yield k, l1, l2 and count of the significant strips, for a block of slopes at a time."""
+    """Yield k, l1, l2 and count of the strips above `threshold`, some slopes at a time."""
     column, offset, height = strip_class.place(grid)
 
     # A column's strips use cells −2 … heights. One more at each end collects the points that a

@@ -19,4 +19,5 @@ def estimate_curve(analysis: Analysis, run: pd.DataFrame) -> pd.DataFrame:
     line = np.empty((2 * len(run) + 1, 2))
     line[::2] = np.vstack([starts[:1], (ends[:-1] + starts[1:]) / 2, ends[-1:]])
     line[1::2] = centres
-    return pd.DataFrame(analysis._cloud.window.from_unit(line.clip(0, 1)), columns=["x", "y"])
+    window = analysis._cloud.window
+    return pd.DataFrame(window.wrap(window.from_unit(line.clip(0, 1))), columns=["x", "y"])

@@ -11,13 +11,16 @@ import pandas as pd
 
 from multiscale_runs import report
 from multiscale_runs.analysis import Analysis, analyze
-from multiscale_runs.bound import pvalue_bound
+from multiscale_runs.backgrounds.models import Description
+from multiscale_runs.backgrounds.rounding import make_rounding
 from multiscale_runs.calibration import NullDistribution, monte_carlo_pvalue
 from multiscale_runs.checks import DataWarning, Seed, number
 from multiscale_runs.cloud import Points
 from multiscale_runs.curve import estimate_curve
-from multiscale_runs.diagnostics import diagnose
+from multiscale_runs.diagnostics import diagnose_cloud, diagnose_run
+from multiscale_runs.limits import Limits
 from multiscale_runs.null import Effort, Null, make_null, simulate_null
+from multiscale_runs.window import Region
 
 FORMAT_VERSION = 1
 
@@ -27,10 +30,14 @@ PvalueMethod = Literal["bound", "monte_carlo"]
 def detect(
     points: Points,
     *,
-    window: Sequence[float] | None = None,
+    window: Region | None = None,
     max_slope: float = 2.0,
     count_threshold: int | None = None,
     depth: int | None = None,
+    background: Description = "uniform",
+    equal_area: bool = False,
+    limits: Limits | None = None,
+    rounding: float | Sequence[float] | None = None,
     level: float = 0.05,
     length_threshold: float | None = None,
     n_resamples: int = 999,
@@ -42,8 +49,11 @@ def detect(
 
     Parameters
     ----------
-    points, window, max_slope, count_threshold, depth
+    points, window, max_slope, count_threshold, depth, background, equal_area, limits
         As for `analyze`.
+    rounding
+        The step to which the coordinates were rounded, or one for x and one for y. The null clouds
+        are rounded likewise.
     level
         Reject when the p-value is at most this.
     length_threshold
@@ -73,21 +83,27 @@ def detect(
         length_threshold = number("length_threshold", length_threshold, 0)
     effort = Effort(n_resamples, n_jobs, progress)
     analysis = analyze(
-        points, window=window, max_slope=max_slope, count_threshold=count_threshold, depth=depth
+        points,
+        window=window,
+        max_slope=max_slope,
+        count_threshold=count_threshold,
+        depth=depth,
+        background=background,
+        equal_area=equal_area,
+        limits=limits,
     )
-    fitted = analysis._cloud.window.origin == "bounding box"
-    null = make_null(analysis._settings, bounding_box=fitted, rng=rng)
-    cautions = diagnose(analysis._cloud)
-
+    null = _null_for(analysis, rounding, rng)
     statistic = analysis.statistic
-    bound = pvalue_bound(statistic, null.settings, bounding_box=fitted)
+    cautions = diagnose_cloud(analysis, null.rounding, length_threshold)
+
+    bound = null.bound(statistic)
     pvalue: float | None = None
     method: PvalueMethod | None = None
     simulated = 0
     if length_threshold is not None:
         reject = statistic > length_threshold
     else:
-        if bound <= 1 / (n_resamples + 1):
+        if bound is not None and bound <= 1 / (n_resamples + 1):
             pvalue, method = bound, "bound"
         else:
             (pvalue, simulated), method = monte_carlo_pvalue(statistic, null, effort), "monte_carlo"
@@ -95,6 +111,8 @@ def detect(
         if not reject and level < 1 / (n_resamples + 1):
             cautions.append(report.out_of_reach(level, n_resamples))
 
+    if reject:
+        cautions += diagnose_run(analysis)
     for caution in cautions:
         warnings.warn(caution, DataWarning, stacklevel=2)
     run = analysis._table(analysis.longest_run())
@@ -116,6 +134,16 @@ def detect(
     )
 
 
+def _null_for(analysis: Analysis, rounding: float | Sequence[float] | None, rng: Seed) -> Null:
+    cloud, settings = analysis._cloud, analysis._settings
+    lattice = None
+    if rounding is not None:
+        lattice = make_rounding(rounding, cloud.window, cloud.names, cloud.coordinates)
+    # A box that holds a catalogue too is not pinned by the data.
+    fitted = cloud.window.origin == "bounding box" and settings.background.catalogue is None
+    return make_null(settings, bounding_box=fitted, rounding=lattice, rng=rng)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """The decision, and the evidence for it. Made by `detect`; print it to read it in words.
@@ -128,7 +156,7 @@ class Result:
         How often a uniform cloud has so long a run: the ``"bound"``, or a ``"monte_carlo"``
         estimate from `n_simulated` clouds. None when `length_threshold` decides.
     pvalue_bound
-        A proven upper bound on the p-value.
+        A proven upper bound on the p-value; None unless the null is a uniform rectangle.
     reject
         Whether uniformity is rejected, at `level` or by `length_threshold`.
     run, curve
@@ -166,13 +194,17 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as plain data: what ``detect --json`` prints."""
-        analysis = self.analysis
+        analysis, window = self.analysis, self.analysis._cloud.window
         return {
             "format_version": FORMAT_VERSION,
             "n": analysis.n,
             "columns": list(analysis._cloud.names),
             "window": list(analysis.window),
-            "window_origin": analysis._cloud.window.origin,
+            "window_origin": window.origin,
+            "polygon": None if window.polygon is None else window.polygon.wkt,
+            "equal_area": window.equal_area,
+            "background": analysis._settings.background.kind,
+            "rounding": list(self._null.rounding.steps) if self._null.rounding else None,
             "depth": analysis.depth,
             "max_slope": analysis.max_slope,
             "count_threshold": analysis.count_threshold,

@@ -1,36 +1,209 @@
-"""Signs that a cloud departs from the null hypothesis in a way that is not a curve."""
+"""Signs that a cloud departs from its null hypothesis in a way that is not a curve.
+
+Each check returns a warning with the cause and the remedy, or None. On clean data, each speaks
+about once in a thousand clouds or less.
+"""
 
 import math
 
 import numpy as np
+from scipy.spatial import ConvexHull, QhullError
+from scipy.special import chdtrc
 
+from multiscale_runs.analysis import Analysis
 from multiscale_runs.arrays import Floats
-from multiscale_runs.cloud import Cloud
+from multiscale_runs.backgrounds.density import cell_of, histogram
+from multiscale_runs.backgrounds.rounding import Rounding, lattice_step
+from multiscale_runs.backgrounds.smooth import fit_polynomial, polynomials
+from multiscale_runs.window import field_start
 
-FALSE_WARNING = 0.001  # roughly how often each check may speak on a uniform cloud
+RARE = 0.001
+NOTABLE_SHARE = 0.05  # less empty space than this raises the density too little to matter
 
 
-def diagnose(cloud: Cloud) -> list[str]:
-    """Return a warning for each sign, with its cause and its remedy."""
-    empty = _empty_share(cloud.unit)
-    if empty < 0.05:
-        return []
-    return [
-        f"The points fill only part of the window: about {empty:.0%} of it is empty. That crowds "
-        "the rest, which can give a long run without any curve. Give the window that was really "
-        "observed, or crop the data to a rectangle that they fill."
+def diagnose_cloud(
+    analysis: Analysis, rounding: Rounding | None, length_threshold: float | None
+) -> list[str]:
+    """The warnings that hold whatever the decision is."""
+    found = [
+        _too_few(analysis, length_threshold),
+        _split_field(analysis) or _partly_filled(analysis) or _gradient(analysis),
+        _outside_background(analysis),
+        _repeats(analysis),
+        None if rounding else _coarse_rounding(analysis),
     ]
+    return [warning for warning in found if warning]
 
 
-def _empty_share(unit: Floats) -> float:
-    """The share of the square that is empty beyond chance, at its sides or in coarse cells."""
+def _too_few(analysis: Analysis, length_threshold: float | None) -> str | None:
+    needed = 1 + min(search.significance.least for search in analysis._search.classes.values())
+    longest = min(analysis.n // needed, 2**analysis.depth)
+    if longest > (length_threshold or 0):
+        return None
+    return (
+        f"There are too few points for any rejection: a significant strip needs {needed}, so no "
+        f"run of these {analysis.n} can be longer than {longest}. Get more points, or lower the "
+        "thresholds."
+    )
+
+
+def _expected(analysis: Analysis, side: int) -> Floats:
+    """The points that the null expects in each cell of a raster."""
+    density = analysis._settings.background.density
+    shares = np.full((side, side), side**-2.0) if density is None else density.cell_shares(side)
+    return analysis.n * shares
+
+
+def _split_field(analysis: Analysis) -> str | None:
+    cloud = analysis._cloud
+    x, y = cloud.coordinates.T
+    plain = not cloud.window.equal_area and analysis._settings.background.density is None
+    if not (plain and 340 < np.ptp(x) <= 360 and np.abs(y).max() <= 90 and field_start(x)):
+        return None
+    return (
+        f"The points fill only part of the window: {cloud.names[0]} looks like a longitude, in a "
+        "field that is split where it jumps by 360. The test takes the gap as empty sky. Use "
+        "equal_area (--equal-area), which joins the two parts."
+    )
+
+
+def _partly_filled(analysis: Analysis) -> str | None:
+    unit, empty = analysis._cloud.unit, 0.0
+    for side in (2, 4, 8, 16, 32):
+        expected = _expected(analysis, side)
+        surely_hit = expected > math.log(10 * side**2 / RARE)
+        empty = max(empty, expected[surely_hit & (histogram(unit, side) == 0)].sum() / analysis.n)
+    if analysis._settings.background.density is None:
+        empty = max(empty, _beyond_hull(unit))
+    if empty < NOTABLE_SHARE:
+        return None
+    return (
+        f"The points fill only part of the window: at least {empty:.0%} of it is empty. That "
+        "crowds the rest, which can give a long run without any curve. Give the region that was "
+        "really observed as the window (--window or --polygon), or as a background of random "
+        "points."
+    )
+
+
+def _beyond_hull(unit: Floats) -> float:
+    """The area outside the points' convex hull, if that is far more than chance leaves.
+
+    For n uniform points in a square it is about (8/3)·ln(n)/n, give or take 2·√ln(n)/n.
+    """
     n = len(unit)
-    spans = np.ptp(unit, axis=0)
-    chance_of_span = n * spans ** (n - 1) - (n - 1) * spans**n
-    at_sides = 1 - spans.prod() if chance_of_span.min() < FALSE_WARNING / 2 else 0.0
+    try:
+        outside = 1 - ConvexHull(unit).volume
+    except QhullError:  # the points lie on one line
+        outside = 1.0
+    return outside if n * outside > 8 / 3 * math.log(n) + 9 * math.sqrt(math.log(n)) + 2 else 0.0
 
-    side = min(32, math.isqrt(n // 14))  # a cell that expects 14 points is empty once in a million
-    if side < 2:
-        return at_sides
-    cells = np.histogramdd(unit, bins=side, range=[(0, 1), (0, 1)])[0]
-    return max(at_sides, float(np.mean(cells == 0)))
+
+def _gradient(analysis: Analysis) -> str | None:
+    """Fit a quadratic trend to the counts, without the few crowded cells that a curve makes."""
+    if analysis._settings.background.kind == "smooth":
+        return None
+    side = 16 if analysis.n >= 1000 else 8
+    counts, expected = histogram(analysis._cloud.unit, side), _expected(analysis, side)
+    used = expected > 0
+    for _ in range(3):
+        coefficients = fit_polynomial(counts, expected * used, 2)
+        trend = np.exp(polynomials(side, 2) @ coefficients).reshape(side, side)
+        fitted = expected * trend
+        used &= counts < fitted + 2 * np.sqrt(fitted) + 1
+    counts, fitted, expected, trend = counts[used], fitted[used], expected[used], trend[used]
+    if counts.sum() == 0:
+        return None
+    flat = expected * fitted.sum() / expected.sum()
+    deviance = 2 * np.sum(counts * np.log(fitted / flat))
+    low, high = np.quantile(trend, [0.05, 0.95])
+    if chdtrc(5, max(0, deviance)) > RARE / 2 or high / low < 1.2:
+        return None
+    cloud = analysis._cloud
+    on_sphere = not cloud.window.equal_area and 30 < np.abs(analysis.window[2:]).max() <= 90
+    advice = " If these are longitude and latitude, use equal_area." if on_sphere else ""
+    return (
+        f"The density has a broad gradient: it varies by a factor of about {high / low:.1f} across "
+        "the window. The denser part can give a long run without any curve. Use background="
+        f"'smooth' (--background smooth), or give your own background.{advice}"
+    )
+
+
+def _outside_background(analysis: Analysis) -> str | None:
+    background = analysis._settings.background
+    if background.density is None or background.kind not in ("density", "map", "catalogue"):
+        return None
+    coverage = background.density.coverage
+    outside = np.count_nonzero(coverage.ravel()[cell_of(analysis._cloud.unit, len(coverage))] == 0)
+    if outside <= 3 + 0.02 * analysis.n:  # a few lie just beyond the raster's edge
+        return None
+    return (
+        f"{outside:,} points lie where the background is empty, so it does not describe them. "
+        "Check its coordinates and, for a map, that its first row is the lowest y."
+    )
+
+
+def _repeats(analysis: Analysis) -> str | None:
+    coordinates = analysis._cloud.coordinates
+    copies = np.unique(coordinates[:, 0] + 1j * coordinates[:, 1], return_counts=True)[1]
+    # On a lattice some points coincide by chance.
+    sites = math.prod(len(np.unique(values)) for values in coordinates.T)
+    per_site = analysis.n / sites if all(map(lattice_step, coordinates.T)) else 0.0
+    pairs, by_chance = int(np.sum(copies * (copies - 1) // 2)), analysis.n * per_site / 2
+    many = pairs > 2 * by_chance + 4 * math.sqrt(by_chance) + 3 + 0.02 * analysis.n
+    piled = copies.max() > 2 * per_site + 4 * math.sqrt(per_site) + max(
+        4, analysis.count_threshold / 2
+    )
+    if not (many or piled):
+        return None
+    return (
+        f"Many points are repeated: {analysis.n - len(copies):,} of {analysis.n:,}, with up to "
+        f"{copies.max():,} at one place. Each copy counts, so they make strips significant without "
+        "any curve. Drop the duplicates if they are one object, or placeholders."
+    )
+
+
+def _coarse_rounding(analysis: Analysis) -> str | None:
+    """A lattice matters where it lets a strip hold a quarter more than its share of the points."""
+    cloud = analysis._cloud
+    steps = np.array([lattice_step(values) for values in cloud.coordinates.T])
+    classes = [search.strip_class for search in analysis._search.classes.values()]
+    sizes = np.array(
+        [(c.width, c.thickness) for c in classes if c.j >= 2 and c.thickness <= 2 * c.width]
+    )
+    lines = sizes.reshape(-1, 2) * cloud.window.extent / np.where(steps > 0, steps, 1e-100)
+    if not np.any(np.ceil(lines - 1e-6) > 1.25 * lines):
+        return None
+    rounded = " and ".join(f"{n} to {s:g}" for n, s in zip(cloud.names, steps, strict=True) if s)
+    option = f"{steps[0]:g}" if steps[0] == steps[1] else f"({steps[0]:g}, {steps[1]:g})"
+    flags = " ".join(f"--rounding {step:g}" for step in dict.fromkeys(steps.tolist()))
+    return (
+        f"The coordinates are rounded ({rounded}), coarsely enough that the rows of the lattice "
+        f"can make runs. To simulate with the same rounding, use rounding={option} ({flags})."
+    )
+
+
+def diagnose_run(analysis: Analysis) -> list[str]:
+    """The warning for a rejection that one dense blob would explain."""
+    run = analysis.longest_run()
+    if not run:
+        return []
+    search = analysis._class(run[0].j)
+    strips, table = search.strip_class, analysis._table(run)
+    length = len(run) * strips.width
+    if strips.thickness >= 4 * strips.width and length < 6 * strips.thickness:
+        sign = (
+            f"its strips are {strips.thickness / strips.width:.0f} times as tall as they are wide"
+        )
+    else:
+        # Beside a curve there is only background. Beside a blob's middle there is more blob.
+        steps = max(6, round(length / 4 / strips.height_step))
+        flanks = [[strip._replace(l1=strip.l1 + way * steps) for strip in run] for way in (-1, 1)]
+        expected = analysis.n * search.significance.shares(table).sum()
+        beside = min(search.held_by(flank).sum() for flank in flanks) - expected
+        if beside < max(0.3 * (table["count"].sum() - expected), 3 * math.sqrt(expected)):
+            return []
+        sign = "the points are crowded on both sides of it too"
+    return [
+        f"The run may cross one dense blob and not follow a curve: {sign}. Look at the picture. To "
+        "search past a blob, cut it out of the window (--polygon) or put it in the background."
+    ]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -11,9 +13,12 @@ from multiscale_runs.arrays import Ints
 from multiscale_runs.strips import Strip
 
 REACH = np.array([0, 4, 4])  # how far a continuation may miss in column, height (u) and slope (v)
+FEW = 5000  # strips whose edges always fit in memory
+
+Check = Callable[[int], None]  # is told the number of edges before many are made, and may refuse
 
 
-def good_continuations(strips: pd.DataFrame) -> Ints:
+def good_continuations(strips: pd.DataFrame, check: Check | None = None) -> Ints:
     """Return the edges among `strips`, as sorted pairs of row positions.
 
     Carried straight on for one column, strip (k, l1, l2) becomes (k + 1, l1 + l2, l2). Its good
@@ -25,13 +30,15 @@ def good_continuations(strips: pd.DataFrame) -> Ints:
     """
     k, l1, l2 = (strips[name].to_numpy() for name in ("k", "l1", "l2"))
     straight_on = np.column_stack([k + 1, l1 + l2, l2])
-    return pairs_within(straight_on, np.column_stack([k, l1, l2]), REACH)
+    return pairs_within(straight_on, np.column_stack([k, l1, l2]), REACH, check)
 
 
-def pairs_within(sources: Ints, targets: Ints, reach: Ints) -> Ints:
+def pairs_within(sources: Ints, targets: Ints, reach: Ints, check: Check | None = None) -> Ints:
     """Return every (a, b) with ``|sources[a] − targets[b]| ≤ reach`` in each coordinate."""
     # The half step keeps whole numbers clear of the limit, where rounding could decide.
     source_tree, target_tree = cKDTree(sources / (reach + 0.5)), cKDTree(targets / (reach + 0.5))
+    if check and len(sources) > FEW:
+        check(source_tree.count_neighbors(target_tree, 1, p=np.inf))
     found = source_tree.sparse_distance_matrix(target_tree, 1, p=np.inf, output_type="ndarray")
     pairs = np.column_stack([found["i"], found["j"]])
     return pairs[np.lexsort([found["j"], found["i"]])]

@@ -36,7 +36,7 @@ def strips_holding(analysis: Analysis, point: Hashable | Sequence[float], j: int
 def _unit(analysis: Analysis, point: Any) -> Floats:
     cloud = analysis._cloud
     if np.ndim(point) > 0:
-        return make_cloud([point], analysis.window).unit
+        return make_cloud([point], analysis.window, cloud.window.equal_area).unit
     rows = np.flatnonzero(cloud.rows.index == point)
     if len(rows) != 1:
         raise InputError(f"{len(rows)} rows have the label {point!r}. Give coordinates instead.")
@@ -57,7 +57,7 @@ def continuations(analysis: Analysis, strip: Strip, *, backwards: bool = False) 
     table = analysis._table(list(near))
     steps = np.array(list(near.values()), dtype=int).reshape(-1, 2)
     allowed = np.abs(steps).max(axis=1) <= LIMIT
-    significant = (table["count"] > analysis.count_threshold).to_numpy()
+    significant = table["count"].to_numpy() > analysis._class(j).significance.thresholds(table)
     status = np.select([~allowed, significant], ["too far", "significant"], "too few points")
     for position, (name, values) in enumerate(
         [("u", steps[:, 0]), ("v", steps[:, 1]), ("status", status)]
@@ -80,11 +80,11 @@ def explain_edge(analysis: Analysis, source: Strip, target: Strip) -> str:
         for name, step in (("height step u", u), ("slope step v", v)):
             if abs(step) > LIMIT:
                 reasons.append(f"the {name} = {step} is beyond ±{LIMIT}")
-    counts = analysis._table([source, target])["count"].tolist()
-    for which, count in zip(("first", "second"), counts, strict=True):
-        if count <= analysis.count_threshold:
-            needed = analysis.count_threshold + 1
-            reasons.append(f"the {which} strip holds {plural(count, 'point')} and needs {needed}")
+    table = analysis._table([source, target])
+    counts, needed = table["count"].tolist(), _needed(analysis, table)
+    for which, count, least in zip(("first", "second"), counts, needed, strict=True):
+        if count < least:
+            reasons.append(f"the {which} strip holds {plural(count, 'point')} and needs {least}")
     if reasons:
         return f"No edge: {'; '.join(reasons)}."
     return (
@@ -93,10 +93,15 @@ def explain_edge(analysis: Analysis, source: Strip, target: Strip) -> str:
     )
 
 
+def _needed(analysis: Analysis, strips: pd.DataFrame) -> list[int]:
+    """The fewest points that make each strip significant."""
+    return (analysis._class(strips["j"].iloc[0]).significance.thresholds(strips) + 1).tolist()
+
+
 def explain_run(analysis: Analysis, j: int) -> str:
     run = analysis.longest_run(j)
     if not run:
-        return f"There is no run: no strip holds more than {analysis.count_threshold} points."
+        return f"There is no run: no strip of class {j} is significant."
     paragraphs = [
         f"The run has {plural(len(run), 'strip')}, in columns {run[0].k} to {run[-1].k} "
         f"of class {j}.",
@@ -117,7 +122,7 @@ def _why_not_on(analysis: Analysis, end: Strip, *, backwards: bool) -> str:
     fullest = allowed.iloc[0]
     text = (
         f"the fullest of its {len(allowed)} {noun}, {Strip(*map(int, fullest.iloc[:4]))}, holds "
-        f"{plural(fullest['count'], 'point')} and needs {analysis.count_threshold + 1}."
+        f"{plural(fullest['count'], 'point')} and needs {_needed(analysis, allowed)[0]}."
     )
     if not too_far.empty:
         nearest = too_far.loc[too_far[["u", "v"]].abs().max(axis=1).idxmin()]

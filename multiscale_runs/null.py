@@ -9,12 +9,14 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from multiscale_runs import cache
+from multiscale_runs.backgrounds.rounding import Rounding
+from multiscale_runs.bound import pvalue_bound
 from multiscale_runs.checks import InputError, Seed, generator, whole_number
 from multiscale_runs.search import Search
 from multiscale_runs.settings import Settings
@@ -35,6 +37,7 @@ class Null:
 
     settings: Settings
     bounding_box: bool
+    rounding: Rounding | None
     seed: int
     repeatable: (
         bool  # whether the same call would get this seed again, which makes it worth caching
@@ -42,25 +45,41 @@ class Null:
 
     def statistic(self, replicate: int) -> float:
         stream = np.random.SeedSequence(self.seed, spawn_key=(NULL_STREAM, replicate))
-        unit = np.random.default_rng(stream).random((self.settings.n, 2))
-        if self.bounding_box:
+        unit = self.settings.background.draw(self.settings.n, np.random.default_rng(stream))
+        if self.rounding:
+            unit = self.rounding.apply(unit)
+        if self.bounding_box and np.ptp(unit, axis=0).all():
             unit = bounding_box(unit).to_unit(unit)
         return Search(to_grid(unit), self.settings).statistic
 
     @property
     def cache_key(self) -> dict[str, Any]:
         # NumPy does not promise the same random numbers from one version to the next.
-        return {"revision": REVISION, "numpy": np.__version__, **asdict(self)}
+        key = {"revision": REVISION, "numpy": np.__version__, **self.settings.to_dict()}
+        return {
+            **key,
+            "bounding_box": self.bounding_box,
+            "rounding": repr(self.rounding),
+            "seed": self.seed,
+        }
+
+    def bound(self, statistic: int) -> float | None:
+        """The proven bound on the p-value. Its proof needs a uniform rectangle, and no rounding."""
+        if self.rounding or self.settings.background.density:
+            return None
+        return pvalue_bound(statistic, self.settings, bounding_box=self.bounding_box)
 
 
-def make_null(settings: Settings, *, bounding_box: bool, rng: Seed) -> Null:
+def make_null(
+    settings: Settings, *, bounding_box: bool, rounding: Rounding | None, rng: Seed
+) -> Null:
     """Fix the seed of the null clouds. Only a whole number is repeatable."""
     if bounding_box and settings.n < 2:
         raise InputError("A bounding box needs at least two points.")
     drawn = int(generator(rng).integers(2**63))
     if isinstance(rng, int | np.integer):
-        return Null(settings, bounding_box, int(rng), repeatable=True)
-    return Null(settings, bounding_box, drawn, repeatable=False)
+        return Null(settings, bounding_box, rounding, int(rng), repeatable=True)
+    return Null(settings, bounding_box, rounding, drawn, repeatable=False)
 
 
 @dataclass(frozen=True)

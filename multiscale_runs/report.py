@@ -8,9 +8,20 @@ from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 if TYPE_CHECKING:
     from multiscale_runs.analysis import Analysis
     from multiscale_runs.detection import Result
+
+
+BACKGROUNDS = {
+    "uniform": "uniform points",
+    "smooth": "points from a smooth density fitted to the data",
+    "density": "points from the given density",
+    "map": "points from the given map",
+    "catalogue": "points from the given catalogue",
+}
 
 
 def as_text(result: Result, *, with_warnings: bool = True) -> str:
@@ -57,12 +68,15 @@ def cautions(result: Result) -> list[tuple[str, str]]:
 def headline(result: Result) -> str:
     if not result.reject:
         return "No curve found"
-    return "Not uniform, but see the warning" if result.warnings else "Curve found"
+    return "Possible curve, but see the warning" if result.warnings else "Curve found"
 
 
 def verdict(result: Result) -> str:
     rule = "by the rule L > L*" if result.level is None else f"at level {result.level:g}"
-    return f"{headline(result)}: uniformity is {'' if result.reject else 'not '}rejected {rule}."
+    null = (
+        "uniformity" if result.analysis._settings.background.kind == "uniform" else "the background"
+    )
+    return f"{headline(result)}: {null} is {'' if result.reject else 'not '}rejected {rule}."
 
 
 def facts(result: Result) -> list[tuple[str, str]]:
@@ -88,7 +102,9 @@ def _certainty(result: Result) -> str:
         if result.pvalue_bound is not None and result.pvalue_bound < 1:
             text += f" A proven bound gives p <= {result.pvalue_bound:.2g}."
         return text
-    meaning = "the chance that uniform points give a run at least this long"
+    points = BACKGROUNDS[result.analysis._settings.background.kind]
+    rounded = ", rounded like the data," if result._null.rounding else ""
+    meaning = f"the chance that {points}{rounded} give a run at least this long"
     if result.pvalue_method == "bound":
         return f"p <= {result.pvalue:.2g}, {meaning} (a proven bound)."
     source = f" (from {result.n_simulated:,} simulated clouds)" if result.n_simulated else ""
@@ -98,12 +114,12 @@ def _certainty(result: Result) -> str:
 def _run(result: Result) -> list[tuple[str, str]]:
     analysis, run = result.analysis, result.run
     if run.empty:
-        return [("Best run", f"None: no strip holds more than {analysis.count_threshold} points.")]
-    expected = analysis.n * analysis._settings.strip_area
+        return [("Best run", "None: no strip holds enough points to be significant.")]
+    j = run["j"].iloc[0]
+    expected = analysis.n * analysis._class(j).significance.shares(run).sum()
     strips = (
-        f"{plural(len(run), 'strip')} of class j = {run['j'].iloc[0]}, each with more than "
-        f"{plural(analysis.count_threshold, 'point')} where {expected:.3g} are expected; "
-        f"{run['count'].sum():,} points in all."
+        f"{plural(len(run), 'significant strip')} of class j = {j}, holding "
+        f"{plural(run['count'].sum(), 'point')} where {expected:,.1f} are expected."
     )
     start, end = (position(analysis, result.curve.iloc[row].tolist()) for row in (0, -1))
     place = f"({', '.join(analysis._cloud.names)}) from {start} to {end}."
@@ -115,10 +131,16 @@ def searched(analysis: Analysis) -> str:
     window, (x, y) = analysis._cloud.window, analysis._cloud.names
     x0, x1, y0, y1 = (f"{bound:.10g}" for bound in window.bounds)
     origin = "" if window.origin == "given" else f" (the {window.origin})"
-    slope = analysis.max_slope * window.extent[1] / window.extent[0]
+    origin += ", within a polygon" if window.polygon else ""
+    rise, run = window.extent[1], window.extent[0]
+    units = f"{y} per unit of {x}"
+    if window.equal_area:
+        rise = np.ptp(np.sin(np.radians(window.bounds[2:])))
+        origin, units = f"{origin}, on the sphere", f"sin({y}) per degree of {x}"
+    slope = analysis.max_slope * rise / run
     return (
         f"{plural(analysis.n, 'point')}, {x} from {x0} to {x1} and {y} from {y0} to {y1}{origin}; "
-        f"slopes from {-slope:.3g} to {slope:.3g} ({y} per unit of {x})."
+        f"slopes from {-slope:.3g} to {slope:.3g} ({units})."
     )
 
 
@@ -131,7 +153,7 @@ def position(analysis: Analysis, point: Sequence[float]) -> str:
 def out_of_reach(level: float, n_resamples: int) -> str:
     return (
         f"Level {level:g} is out of the simulations' reach: {n_resamples:,} clouds give no p-value "
-        f"below {1 / (n_resamples + 1):.2g}, so only the proven bound can reject. To reach it, "
+        f"below {1 / (n_resamples + 1):.2g}, so they cannot reject. To reach it, "
         f"raise n_resamples to at least {math.ceil(min(1 / level, 1e300)) - 1:,.10g}."
     )
 

@@ -13,9 +13,11 @@ import pandas as pd
 from multiscale_runs.arrays import Ints, Mask
 from multiscale_runs.counts import significant_strips
 from multiscale_runs.graphs import good_continuations, significance_graph
+from multiscale_runs.limits import Limits
 from multiscale_runs.runs import longest_run
 from multiscale_runs.settings import Settings
-from multiscale_runs.strips import Strip, StripClass
+from multiscale_runs.significance import Significance
+from multiscale_runs.strips import ONE, Strip, StripClass
 
 
 @dataclass(eq=False)
@@ -23,16 +25,25 @@ class ClassSearch:
     """The steps for one class. Each is taken when it is first needed, and kept."""
 
     grid: Ints
-    strip_class: StripClass
-    count_threshold: int
+    significance: Significance
+    limits: Limits
+
+    @property
+    def strip_class(self) -> StripClass:
+        return self.significance.strip_class
 
     @cached_property
     def strips(self) -> pd.DataFrame:
-        return significant_strips(self.grid, self.strip_class, self.count_threshold)
+        return significant_strips(self.grid, self.significance, self.limits)
 
     @cached_property
     def edges(self) -> Ints:
-        return good_continuations(self.strips)
+        def check(edges: int) -> None:
+            self.limits.check_graph(len(self.strips) + edges, self.strip_class)
+
+        edges = good_continuations(self.strips, check)
+        check(len(edges))
+        return edges
 
     def graph(self) -> nx.DiGraph[Strip]:
         return significance_graph(self.strips, self.edges)
@@ -50,8 +61,8 @@ class ClassSearch:
 
     def reuse_counts(self, other: ClassSearch) -> None:
         """Take the strips from a search at a lower threshold, if that has counted them."""
-        if "strips" in vars(other) and other.count_threshold <= self.count_threshold:
-            significant = other.strips["count"] > self.count_threshold
+        if "strips" in vars(other) and other.significance.shift <= self.significance.shift:
+            significant = other.strips["count"] > self.significance.thresholds(other.strips)
             self.strips = other.strips[significant].reset_index(drop=True)
 
 
@@ -59,14 +70,22 @@ class Search:
     """Every class of one cloud, and the best run among them."""
 
     def __init__(self, grid: Ints, settings: Settings) -> None:
+        self.settings = settings
+        density = settings.background.density_for(grid / ONE)
         self.classes = {
-            strip_class.j: ClassSearch(grid, strip_class, settings.count_threshold)
+            strip_class.j: ClassSearch(
+                grid,
+                Significance(strip_class, settings.n, settings.shift, density),
+                settings.limits,
+            )
             for strip_class in settings.classes
         }
 
     @cached_property
     def run(self) -> list[Strip]:
         """The longest run of the finest class that reaches the greatest length."""
+        # Most clouds need class 1. If that is too much work, say so before the finer classes.
+        self.settings.limits.check_work(self.settings.n, self.settings.classes[:2][-1])
         best: list[Strip] = []
         for search in reversed(self.classes.values()):
             # A class with too few columns to do better is not counted at all. That skips the

@@ -8,8 +8,9 @@ Points are integers here, in units of 2⁻³², so that membership is exact.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,8 @@ from multiscale_runs.arrays import Floats, Ints, Mask
 
 BITS = 32
 ONE = 2**BITS
+
+Table: TypeAlias = pd.DataFrame | Mapping[str, Ints]  # strips, in columns named k, l1 and l2
 
 
 def to_grid(unit: Floats) -> Ints:
@@ -66,6 +69,11 @@ class StripClass:
     def thickness(self) -> float:
         """t, measured vertically."""
         return 2.0 ** (self.j - self.depth + 1)
+
+    @property
+    def area(self) -> float:
+        """The most of the unit square that one strip can cover."""
+        return min(1.0, self.width * self.thickness)
 
     @property
     def height_step(self) -> float:
@@ -121,14 +129,14 @@ class StripClass:
         above_midline = height - (strip.l1 * ONE + strip.l2 * offset)
         return (column == strip.k) & (above_midline >= -2 * ONE) & (above_midline < 2 * ONE)
 
-    def locate(self, strips: pd.DataFrame, along: ArrayLike, across: ArrayLike = 0) -> Floats:
+    def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
         """Return positions in the unit square, with shape (strips, positions, 2).
 
         `along` runs from −½ at a strip's left side to ½ at its right, and `across` from −½ at its
         lower border to ½ at its upper one.
         """
         along, across = np.broadcast_arrays(np.atleast_1d(along), across)
-        k, l1, l2 = (strips[name].to_numpy()[:, np.newaxis] for name in ("k", "l1", "l2"))
+        k, l1, l2 = (np.asarray(strips[name])[:, np.newaxis] for name in ("k", "l1", "l2"))
         x = (k + 0.5 + along) * self.width
         y = (l1 + l2 * along) * self.height_step + across * self.thickness
         return np.stack([x, y], axis=-1)

@@ -1,21 +1,31 @@
-"""The window: the rectangle that was observed, and its map to the unit square."""
+"""The window: the region that was observed, and its map to the unit square."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from multiscale_runs.arrays import Floats
-from multiscale_runs.checks import InputError
+from multiscale_runs.arrays import Floats, Mask
+from multiscale_runs.checks import InputError, require
+
+Region: TypeAlias = Sequence[float] | Any  # four bounds, or a polygon with __geo_interface__
 
 
 @dataclass(frozen=True)
 class Window:
-    """The bounds (x0, x1, y0, y1), and where they came from."""
+    """The bounds (x0, x1, y0, y1), where they came from, and the polygon within them, if any.
+
+    With `equal_area` the coordinates are longitude and latitude in degrees, and the unit square is
+    linear in sin(latitude). Longitudes rise through the window without a jump, so may pass 360.
+    If the user's own jump back, `first_longitude` is where they start: 0 or −180.
+    """
 
     bounds: tuple[float, ...]
     origin: Literal["given", "unit square", "bounding box"]
+    polygon: Any = None
+    equal_area: bool = False
+    first_longitude: float | None = None
 
     @property
     def low(self) -> Floats:
@@ -30,10 +40,47 @@ class Window:
         return self.high - self.low
 
     def to_unit(self, coordinates: Floats) -> Floats:
-        return (coordinates - self.low) / self.extent
+        low, high = self._flat(self.low), self._flat(self.high)
+        return (self._flat(coordinates) - low) / (high - low)
 
     def from_unit(self, unit: Floats) -> Floats:
-        return self.low + unit * self.extent
+        low, high = self._flat(self.low), self._flat(self.high)
+        coordinates = low + unit * (high - low)
+        if self.equal_area:
+            coordinates[..., 1] = np.degrees(np.arcsin(coordinates[..., 1].clip(-1, 1)))
+        return coordinates
+
+    def _flat(self, coordinates: Floats) -> Floats:
+        if not self.equal_area:
+            return coordinates
+        return np.stack([coordinates[..., 0], np.sin(np.radians(coordinates[..., 1]))], axis=-1)
+
+    def unwrap(self, coordinates: Floats) -> Floats:
+        """Turn the user's longitudes into the window's."""
+        return _within_turn(coordinates, self.bounds[0]) if self.equal_area else coordinates
+
+    def wrap(self, coordinates: Floats) -> Floats:
+        """Turn the window's longitudes into the user's."""
+        first = self.first_longitude
+        return coordinates if first is None else _within_turn(coordinates, first)
+
+    def contains(self, coordinates: Floats) -> Mask:
+        inside = np.all((coordinates >= self.low) & (coordinates <= self.high), axis=-1)
+        return inside & self.in_polygon(coordinates)
+
+    def in_polygon(self, coordinates: Floats) -> Mask:
+        if self.polygon is None:
+            return np.ones(coordinates.shape[:-1], dtype=bool)
+        shapely = require("shapely", extra="polygons")
+        shapely.prepare(self.polygon)
+        return shapely.intersects_xy(self.polygon, coordinates[..., 0], coordinates[..., 1])
+
+
+def _within_turn(coordinates: Floats, first: float) -> Floats:
+    longitude = coordinates[..., 0]
+    within = (longitude >= first) & (longitude <= first + 360)
+    turned = np.where(within, longitude, longitude - 360 * np.floor((longitude - first) / 360))
+    return np.stack([turned, coordinates[..., 1]], axis=-1)
 
 
 def bounding_box(coordinates: Floats) -> Window:
@@ -43,40 +90,76 @@ def bounding_box(coordinates: Floats) -> Window:
 
 
 def choose_window(
-    coordinates: Floats, bounds: Sequence[float] | None, names: Sequence[str]
+    coordinates: Floats, region: Region | None, names: Sequence[str], equal_area: bool = False
 ) -> Window:
     """The given window; else the unit square if it holds every point; else the bounding box."""
-    if bounds is not None:
-        window = Window(_read_bounds(bounds, len(names)), "given")
-    elif coordinates.min() >= 0 and coordinates.max() <= 1:
-        window = Window((0.0, 1.0) * len(names), "unit square")
+    if region is not None:
+        window = _given(region, equal_area)
+    elif equal_area:
+        start = field_start(coordinates[:, 0])
+        window = bounding_box(coordinates if start is None else _within_turn(coordinates, start))
+    elif np.all((coordinates >= 0) & (coordinates <= 1)):
+        window = Window((0.0, 1.0, 0.0, 1.0), "unit square")
     else:
         window = bounding_box(coordinates)
 
     for name, low, high in zip(names, window.bounds[::2], window.bounds[1::2], strict=True):
         if not np.isfinite(high - low):
             raise InputError(f"The window must be finite, but {name} runs from {low} to {high}.")
-        if low == high and bounds is None:
+        if low == high and region is None:
             raise InputError(
                 f"Every point has {name} = {low:g}, so their bounding box has no area. "
                 "Check the columns, or give a window."
             )
         if low >= high:
             raise InputError(
-                f"The window has no area: {name} runs from {low:g} to {high:g}. "
-                "Give it as x0, x1, y0, y1, with x0 < x1 and y0 < y1."
+                f"The window has no area: {name} runs from {low:g} to {high:g}. Give it as x0, x1, "
+                "y0, y1, with x0 < x1 and y0 < y1. Only with equal_area may longitudes jump back."
             )
-    return window
+    return _on_the_sphere(window, coordinates, names) if equal_area else window
 
 
-def _read_bounds(bounds: Sequence[float], dimensions: int) -> tuple[float, ...]:
-    try:
-        values = np.array(bounds, dtype=float)
-    except (TypeError, ValueError):
-        values = np.empty(0)
-    if values.shape != (2 * dimensions,):
+def field_start(longitudes: Floats) -> float | None:
+    """The first longitude after a gap that is too wide for chance, if the range of them has one.
+
+    >>> field_start(np.array([355.0, 358, 359, 1, 2, 4]))
+    355.0
+    """
+    ordered = np.sort(longitudes)
+    gaps = np.diff(ordered, append=ordered[0] + 360)  # the last one closes the circle
+    widest, n = int(gaps.argmax()), len(gaps)
+    if widest == n - 1 or gaps[-1] < 0 or n * (1 - gaps[widest] / 360) ** (n - 1) > 0.001:
+        return None
+    return float(ordered[widest + 1])
+
+
+def _on_the_sphere(window: Window, coordinates: Floats, names: Sequence[str]) -> Window:
+    x0, x1, y0, y1 = window.bounds
+    if y0 < -90 or y1 > 90 or x1 - x0 > 360:
         raise InputError(
-            f"The window must be {2 * dimensions} numbers, the low and the high end of each "
-            f"coordinate in turn (x0, x1, y0, y1), not {bounds!r}."
+            f"equal_area needs a longitude over at most 360 degrees and then a latitude within "
+            f"±90, but {names[0]} runs from {x0:g} to {x1:g} and {names[1]} from {y0:g} to {y1:g}."
         )
-    return tuple(values.tolist())
+    first = None
+    if np.any(_within_turn(coordinates, x0) != coordinates):
+        first = -180.0 if coordinates[:, 0].min() < 0 else 0.0
+    return replace(window, equal_area=True, first_longitude=first)
+
+
+def _given(region: Region, equal_area: bool) -> Window:
+    if hasattr(region, "__geo_interface__"):
+        shapely = require("shapely", extra="polygons")
+        polygon = shapely.geometry.shape(region)
+        if polygon.geom_type not in ("Polygon", "MultiPolygon") or polygon.is_empty:
+            raise InputError(f"The window must be a polygon with an area, not {polygon.wkt:.60}.")
+        if not polygon.is_valid:
+            raise InputError(f"The window is no valid polygon: {shapely.is_valid_reason(polygon)}.")
+        x0, y0, x1, y1 = polygon.bounds
+        return Window((x0, x1, y0, y1), "given", polygon)
+    try:
+        x0, x1, y0, y1 = map(float, region)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The window must be 4 numbers (x0, x1, y0, y1) or a polygon, not {region!r:.80}."
+        ) from None
+    return Window((x0, x1 + 360 if equal_area and x1 < x0 else x1, y0, y1), "given")

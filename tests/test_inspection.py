@@ -2,7 +2,6 @@ from itertools import combinations
 
 import exact
 import networkx as nx
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -112,4 +111,4 @@ def test_representations_keep_names_as_text_and_compute_nothing():
     for shown in (result, result.analysis):
         assert "&lt;b&gt;" in shown._repr_html_()
         assert "<b>" not in shown._repr_html_()
-        assert f"{result.statistic} strip" in repr(shown)
+        assert f"of class j = {result.run.j[0]}" in repr(shown)

@@ -2,7 +2,6 @@
 
 import json
 import warnings
-from dataclasses import asdict
 from typing import Any
 
 import click
@@ -11,6 +10,7 @@ from multiscale_runs import report
 from multiscale_runs.calibration import null_distribution
 from multiscale_runs.checks import DataWarning, number
 from multiscale_runs.cli import options
+from multiscale_runs.cli.running import resources
 
 FORMAT_VERSION = 1
 
@@ -24,7 +24,8 @@ FORMAT_VERSION = 1
 def calibrate(n: int, level: float, as_json: bool, **settings: Any) -> None:
     """Print the null law of L, and the threshold L* for a level."""
     level = number("level", level, 0, 1, ends="()")
-    null = null_distribution(n, **settings)
+    with resources(**settings) as python_options:
+        null = null_distribution(n, **python_options)
     clouds, used = len(null.statistics), null._null.settings
     table, threshold = null.table(), null.length_threshold(level)
     if level < 1 / (clouds + 1):
@@ -33,7 +34,7 @@ def calibrate(n: int, level: float, as_json: bool, **settings: Any) -> None:
     if as_json:
         record = {
             "format_version": FORMAT_VERSION,
-            **asdict(used),
+            **used.to_dict(),
             "bounding_box": settings["bounding_box"],
             "seed": settings["rng"],
             "n_resamples": clouds,

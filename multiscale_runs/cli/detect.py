@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from multiscale_runs import detection, report
+from multiscale_runs import report
 from multiscale_runs.cli import options
 from multiscale_runs.cli.pictures import save_results
-from multiscale_runs.io.read import read_points
+from multiscale_runs.cli.running import detect_in_file
 
 
 @click.command()
@@ -19,11 +19,9 @@ from multiscale_runs.io.read import read_points
 @options.simulations
 @options.plot
 @options.as_json
-def detect(
-    file: str, x: str | None, y: str | None, plot: Path | None, as_json: bool, **settings: Any
-) -> None:
+def detect(file: str, plot: Path | None, as_json: bool, **settings: Any) -> None:
     """Test the points in FILE for a curve. The exit status is 0 for either decision."""
-    result = detection.detect(read_points(file, x=x, y=y), **settings)
+    result = detect_in_file(file, **settings)
     if as_json:
         click.echo(json.dumps(result.to_dict()))
     else:

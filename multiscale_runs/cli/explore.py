@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from multiscale_runs import detection, report
+from multiscale_runs import report
 from multiscale_runs.cli import options
-from multiscale_runs.io.read import read_points
+from multiscale_runs.cli.running import detect_in_file
 from multiscale_runs.view.explorer import make_page, require_bokeh
 
 
@@ -19,10 +19,10 @@ from multiscale_runs.view.explorer import make_page, require_bokeh
 @click.option(
     "--output", type=options.OutputFile(".html", ".htm"), required=True, help="The page to write."
 )
-def explore(file: str, x: str | None, y: str | None, output: Path, **settings: Any) -> None:
+def explore(file: str, output: Path, **settings: Any) -> None:
     """Test the points in FILE, and write a web page on which to explore every graph."""
     require_bokeh()
-    result = detection.detect(read_points(file, x=x, y=y), **settings)
+    result = detect_in_file(file, **settings)
     click.echo(report.as_text(result, with_warnings=False))
     make_page(result, source=click.format_filename(file, shorten=True)).save(output)
     click.echo(f"The page is in {click.format_filename(output)}. Open it in a browser.")

@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from multiscale_runs import detection, report
+from multiscale_runs import report
 from multiscale_runs.cli import options
+from multiscale_runs.cli.running import detect_in_file
 from multiscale_runs.io import export as files
-from multiscale_runs.io.read import read_points
 
 
 @click.command()
@@ -22,15 +22,13 @@ from multiscale_runs.io.read import read_points
 @options.simulations
 def export(
     file: str,
-    x: str | None,
-    y: str | None,
     output: str,
     classes: tuple[str, ...],
     overwrite: bool,
     **settings: Any,
 ) -> None:
     """Write each class as GraphML and CSV, and the run as GeoJSON."""
-    result = detection.detect(read_points(file, x=x, y=y), **settings)
+    result = detect_in_file(file, **settings)
     known = {str(key): key for key in result.analysis.classes}
     if unknown := [name for name in classes if name not in known]:
         raise click.UsageError(f"There is no class {unknown[0]}. Choose from {', '.join(known)}.")

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
+from multiscale_runs.limits import Limits
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
@@ -35,7 +37,7 @@ class OutputFile(click.Path):
 
 
 data = _together(
-    click.argument("file", type=click.Path(exists=True, dir_okay=False)),
+    click.argument("file", type=click.Path(exists=True, dir_okay=False, allow_dash=True)),
     click.option("--x", metavar="COLUMN", help="The column along which the curve runs."),
     click.option("--y", metavar="COLUMN", help="The other coordinate."),
     click.option(
@@ -45,6 +47,28 @@ data = _together(
         metavar="X0 X1 Y0 Y1",
         help="The observed rectangle. By default the unit square if it holds every point, else "
         "the bounding box.",
+    ),
+    click.option(
+        "--polygon",
+        type=click.Path(exists=True, dir_okay=False, path_type=Path),
+        help="The observed region, as a GeoJSON or WKT file.",
+    ),
+    click.option(
+        "--background",
+        default="uniform",
+        metavar="uniform|smooth|FILE",
+        help="Where points fall without a curve. 'smooth' is fitted to the data. A file holds a "
+        "larger catalogue of random points, or a map as .npy.",
+    ),
+    click.option(
+        "--equal-area", is_flag=True, help="The coordinates are longitude and latitude in degrees."
+    ),
+    click.option(
+        "--rounding",
+        type=float,
+        multiple=True,
+        metavar="STEP",
+        help="Round the null clouds as the data were. Give it twice if x and y differ.",
     ),
 )
 
@@ -70,6 +94,12 @@ simulations = _together(
     click.option("--seed", "rng", default=0, help="The seed of the null clouds."),
     click.option("--n-jobs", default=-1, help="Processes to simulate in; -1 for one per core."),
     click.option("--progress/--no-progress", default=True, help="Show a bar for long simulations."),
+    click.option("--scheduler", metavar="ADDRESS", help="Simulate on this Dask cluster."),
+    click.option("--max-points", default=Limits.points, help="The limit on points."),
+    click.option("--max-work", default=Limits.work, help="The limit on steps to count one class."),
+    click.option(
+        "--max-graph", default=Limits.graph, help="The limit on a class's strips and edges."
+    ),
 )
 
 length_threshold = click.option(

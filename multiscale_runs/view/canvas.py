@@ -41,6 +41,11 @@ def draw_points(ax: Axes, analysis: Analysis, **style: Any) -> None:
     style = {"s": size, "color": GREY, "linewidths": 0, "rasterized": analysis.n > 20_000, **style}
     ax.scatter(cloud.coordinates[:, 0], cloud.coordinates[:, 1], zorder=1.5, **style)
     ax.set(xlim=analysis.window[:2], ylim=analysis.window[2:4])
+    if cloud.window.first_longitude is not None:
+        ax.xaxis.set_major_formatter(lambda x, _: f"{cloud.window.wrap(np.array([x, 0]))[0]:g}")
+    if (polygon := cloud.window.polygon) is not None:
+        for ring in getattr(polygon.boundary, "geoms", [polygon.boundary]):
+            ax.plot(*ring.xy, color=INK, linewidth=0.8)
     # Column names are the user's text, in which a dollar sign does not start a formula.
     ax.set_xlabel(cloud.names[0], parse_math=False)
     ax.set_ylabel(cloud.names[1], parse_math=False)

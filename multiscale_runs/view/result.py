@@ -28,7 +28,7 @@ def plot_result(result: Result, ax: Axes | None = None) -> Axes:
         canvas.draw_run(ax, analysis, result.run, f"best run (class {run[0].j})")
         canvas.draw_members(ax, analysis, run, "its points")
         if result.reject:
-            x, y = result.curve.to_numpy().T
+            x, y = analysis._cloud.window.unwrap(result.curve.to_numpy()).T
             ax.plot(x, y, color=canvas.BLUE, linewidth=1.6, zorder=3, label="estimated curve")
         canvas.legend_below(ax)
     ax.set_title(f"{report.headline(result)}: {report.short_evidence(result)}", fontsize=13)

@@ -77,7 +77,7 @@ def plot_strip(analysis: Analysis, strip: Strip, ax: Axes | None = None) -> Axes
     below, left = own[:, 1].min() - margin[1] / 3, row.x_start - margin[0] / 4
     arrow = {"arrowstyle": "<->", "color": canvas.INK, "shrinkA": 0, "shrinkB": 0}
     ax.annotate("", (row.x_start, below), (row.x_end, below), arrowprops=arrow)
-    ax.annotate("", (left, own[0, 1]), (left, own[3, 1]), arrowprops=arrow)
+    ax.annotate("", (left, own[0, 1]), (left, own[-1, 1]), arrowprops=arrow)
     offset: dict[str, Any] = {"textcoords": "offset points", "ha": "center"}
     ax.annotate(f"w = {row.x_end - row.x_start:.3g}", (own[:, 0].mean(), below), (0, -13), **offset)
     ax.annotate(

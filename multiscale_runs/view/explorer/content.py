@@ -7,6 +7,7 @@ describe the whole graph, even where only a part of it is stored.
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,7 @@ from multiscale_runs import report
 from multiscale_runs.analysis import Analysis
 from multiscale_runs.arrays import Ints
 from multiscale_runs.detection import Result
+from multiscale_runs.limits import LimitError
 from multiscale_runs.search import ClassSearch
 from multiscale_runs.strips import Strip
 from multiscale_runs.view.canvas import outlines
@@ -100,15 +102,14 @@ def _levels(analysis: Analysis, key: Any, thresholds: list[int]) -> dict[int, Cl
     if not thresholds:
         return {}
     lowest = analysis.with_threshold(thresholds[0])
-    counts = lowest._class(key).strips["count"]
     levels = {}
-    for threshold in reversed(thresholds):
-        if (counts > threshold).sum() > MAX_STRIPS:
-            break
-        search = lowest.with_threshold(threshold)._class(key)
-        if len(search.edges) > MAX_EDGES:
-            break
-        levels[threshold] = search
+    with contextlib.suppress(LimitError):  # the page says which levels it lacks
+        lowest._class(key).strips  # noqa: B018 (counted once here, and reused by each level)
+        for threshold in reversed(thresholds):
+            search = lowest.with_threshold(threshold)._class(key)
+            if len(search.strips) > MAX_STRIPS or len(search.edges) > MAX_EDGES:
+                break
+            levels[threshold] = search
     return levels
 
 
@@ -154,9 +155,8 @@ def _choose(base: ClassSearch, runs: list[list[Strip]], analysis: Analysis) -> I
     beside_run = np.zeros_like(in_run)
     beside_run[edges[in_run[edges].any(axis=1)]] = True
     isolated = np.bincount(edges.ravel(), minlength=len(counts)) == 0
-    order = np.lexsort(
-        [-counts, isolated, ~beside_run, counts <= analysis.count_threshold, ~in_run]
-    )
+    tested = analysis._class(base.strip_class.j).significance.thresholds(base.strips)
+    order = np.lexsort([-counts, isolated, ~beside_run, counts <= tested, ~in_run])
 
     rank = np.argsort(order)
     edges_added = np.bincount(rank[edges].max(axis=1), minlength=len(order))

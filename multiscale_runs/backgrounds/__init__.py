@@ -1,0 +1,1 @@
+"""§7.4: null hypotheses other than a uniform rectangle."""

@@ -1,0 +1,90 @@
+"""From the shared flags to a result."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from multiscale_runs.backgrounds.models import Description
+from multiscale_runs.checks import InputError, require
+from multiscale_runs.detection import Result, detect
+from multiscale_runs.io.read import read_points
+from multiscale_runs.limits import Limits
+
+
+def detect_in_file(
+    file: str,
+    *,
+    x: str | None,
+    y: str | None,
+    window: tuple[float, ...] | None,
+    polygon: Path | None,
+    background: str,
+    rounding: tuple[float, ...],
+    **flags: Any,
+) -> Result:
+    """Read the files that the flags name, and test the points."""
+    if window and polygon:
+        raise click.UsageError("Give --window or --polygon, not both.")
+    points = read_points(file, x=x, y=y)
+    with resources(**flags) as options:
+        return detect(
+            points,
+            window=_read_polygon(polygon) if polygon else window,
+            background=_read_background(background, x, y),
+            rounding=rounding or None,
+            **options,
+        )
+
+
+@contextmanager
+def resources(
+    *, scheduler: str | None, max_points: float, max_work: float, max_graph: float, **flags: Any
+) -> Iterator[dict[str, Any]]:
+    """Yield the Python options for the flags, with joblib on a Dask cluster if one is named."""
+    options = {**flags, "limits": Limits(points=max_points, work=max_work, graph=max_graph)}
+    if scheduler is None:
+        yield options
+        return
+    from joblib import parallel_config
+
+    distributed = require("distributed", extra="cluster")
+    try:
+        client = distributed.Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
+    with client:
+        if not client.nthreads():
+            raise InputError(f"The Dask scheduler at {scheduler} has no workers yet.")
+        with parallel_config(backend="dask"):
+            yield options
+
+
+def _read_background(name: str, x: str | None, y: str | None) -> Description:
+    if name in ("uniform", "smooth"):
+        return name
+    path = Path(name)
+    if not path.is_file():
+        raise InputError(f"--background must be uniform, smooth or a file; there is no {name!r}.")
+    if path.suffix.lower() != ".npy":
+        return read_points(path, x=x, y=y)
+    try:
+        return np.load(path, allow_pickle=False)
+    except (ValueError, EOFError):
+        raise InputError(f"{path} is not a .npy file of numbers.") from None
+
+
+def _read_polygon(path: Path) -> Any:
+    """Read WKT, or GeoJSON, whose features are united."""
+    shapely = require("shapely", extra="polygons")
+    try:
+        text = path.read_text(encoding="utf-8-sig").strip()
+        if not text.startswith("{"):
+            return shapely.from_wkt(text)
+        shape = shapely.from_geojson(text)
+        return shapely.union_all(shape.geoms) if shape.geom_type == "GeometryCollection" else shape
+    except (ValueError, shapely.errors.ShapelyError) as error:
+        raise InputError(f"{path} is neither GeoJSON nor WKT of a polygon: {error}") from None
