@@ -95,6 +95,7 @@ def detect(
     null = _null_for(analysis, rounding, rng)
     statistic = analysis.statistic
     cautions = diagnose_cloud(analysis, null.rounding, length_threshold)
+    from_reader = analysis._cloud.rows.attrs.get("warnings", [])  # `read_points` has issued these
 
     bound = null.bound(statistic)
     pvalue: float | None = None
@@ -127,7 +128,8 @@ def detect(
         reject=reject,
         run=run,
         curve=estimate_curve(analysis, run),
-        warnings=cautions,
+        warnings=[*from_reader, *cautions],
+        _doubtful=bool(cautions),
         analysis=analysis,
         _null=null,
         _effort=effort,
@@ -180,6 +182,7 @@ class Result:
     curve: pd.DataFrame
     warnings: list[str]
     analysis: Analysis
+    _doubtful: bool
     _null: Null
     _effort: Effort
 

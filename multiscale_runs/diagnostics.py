@@ -68,11 +68,18 @@ def _split_field(analysis: Analysis) -> str | None:
 
 
 def _partly_filled(analysis: Analysis) -> str | None:
-    unit, empty = analysis._cloud.unit, 0.0
-    for side in (2, 4, 8, 16, 32):
-        expected = _expected(analysis, side)
-        surely_hit = expected > math.log(10 * side**2 / RARE)
-        empty = max(empty, expected[surely_hit & (histogram(unit, side) == 0)].sum() / analysis.n)
+    """Slide boxes of several sizes over the window, and mark those that chance would not empty."""
+    from scipy.ndimage import convolve, maximum_filter
+
+    unit, side = analysis._cloud.unit, 32
+    expected, counts = _expected(analysis, side), histogram(unit, side)
+    void = np.zeros((side, side), dtype=bool)
+    for size in (1, 3, 5, 7, 11, 15):
+        surely_hit = convolve(expected, np.ones((size, size)), mode="constant") > math.log(
+            10 * side**2 / RARE
+        )
+        void |= maximum_filter(surely_hit & (maximum_filter(counts, size) == 0), size)
+    empty = expected[void].sum() / analysis.n
     if analysis._settings.background.density is None:
         empty = max(empty, _beyond_hull(unit))
     if empty < NOTABLE_SHARE:

@@ -68,7 +68,7 @@ def cautions(result: Result) -> list[tuple[str, str]]:
 def headline(result: Result) -> str:
     if not result.reject:
         return "No curve found"
-    return "Possible curve, but see the warning" if result.warnings else "Curve found"
+    return "Possible curve, but see the warning" if result._doubtful else "Curve found"
 
 
 def verdict(result: Result) -> str:

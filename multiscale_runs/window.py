@@ -57,7 +57,7 @@ class Window:
 
     def unwrap(self, coordinates: Floats) -> Floats:
         """Turn the user's longitudes into the window's."""
-        return _within_turn(coordinates, self.bounds[0]) if self.equal_area else coordinates
+        return _within_turn(coordinates, *self.bounds[:2]) if self.equal_area else coordinates
 
     def wrap(self, coordinates: Floats) -> Floats:
         """Turn the window's longitudes into the user's."""
@@ -76,9 +76,10 @@ class Window:
         return shapely.intersects_xy(self.polygon, coordinates[..., 0], coordinates[..., 1])
 
 
-def _within_turn(coordinates: Floats, first: float) -> Floats:
+def _within_turn(coordinates: Floats, first: float, last: float | None = None) -> Floats:
+    """Bring each longitude that is not from `first` to `last` into the turn after `first`."""
     longitude = coordinates[..., 0]
-    within = (longitude >= first) & (longitude <= first + 360)
+    within = (longitude >= first) & (longitude <= (first + 360 if last is None else last))
     turned = np.where(within, longitude, longitude - 360 * np.floor((longitude - first) / 360))
     return np.stack([turned, coordinates[..., 1]], axis=-1)
 
@@ -141,7 +142,7 @@ def _on_the_sphere(window: Window, coordinates: Floats, names: Sequence[str]) ->
             f"±90, but {names[0]} runs from {x0:g} to {x1:g} and {names[1]} from {y0:g} to {y1:g}."
         )
     first = None
-    if np.any(_within_turn(coordinates, x0) != coordinates):
+    if np.any(_within_turn(coordinates, x0, x1) != coordinates):
         first = -180.0 if coordinates[:, 0].min() < 0 else 0.0
     return replace(window, equal_area=True, first_longitude=first)
 

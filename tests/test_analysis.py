@@ -41,7 +41,8 @@ def test_what_the_user_changes_does_not_reach_the_analysis():
 
 
 def test_no_significant_strip():
-    result = msr.detect(POINTS)
+    with pytest.warns(msr.DataWarning, match="too few points for any rejection"):
+        result = msr.detect(POINTS)
     assert (result.statistic, result.pvalue, result.pvalue_bound) == (0, 1, 1)
     assert result.run.empty
     assert result.curve.empty

@@ -30,11 +30,13 @@ def detect_in_file(
     if window and polygon:
         raise click.UsageError("Give --window or --polygon, not both.")
     points = read_points(file, x=x, y=y)
+    if note := points.attrs.get("note"):
+        click.echo(note, err=True)
     with resources(**flags) as options:
         return detect(
             points,
             window=_read_polygon(polygon) if polygon else window,
-            background=_read_background(background, x, y),
+            background=_read_background(background, list(points.columns)),
             rounding=rounding or None,
             **options,
         )
@@ -63,14 +65,19 @@ def resources(
             yield options
 
 
-def _read_background(name: str, x: str | None, y: str | None) -> Description:
+def _read_background(name: str, columns: list[str]) -> Description:
     if name in ("uniform", "smooth"):
         return name
     path = Path(name)
     if not path.is_file():
         raise InputError(f"--background must be uniform, smooth or a file; there is no {name!r}.")
     if path.suffix.lower() != ".npy":
-        return read_points(path, x=x, y=y)
+        try:
+            return read_points(path, x=columns[0], y=columns[1])
+        except InputError:  # a catalogue need not name its columns as the data do
+            randoms = read_points(path)
+        click.echo(f"The background's coordinates are {' and '.join(randoms.columns)}.", err=True)
+        return randoms
     try:
         return np.load(path, allow_pickle=False)
     except (ValueError, EOFError):

@@ -92,7 +92,7 @@ function drawView({data, sources, ui}, view, state) {
 
 function status(data, view, {threshold, component}) {
   const {stored, level, visible, edges} = view
-  const heading = `<b>Class ${asText(stored.label)}, counts above ${threshold}:</b>`
+  const heading = `<b>Class ${asText(stored.label)}, N* = ${threshold}:</b>`
   if (level === null) {
     const lowest = data.thresholds.find((_, i) => stored.levels[i] !== null)
     const advice = lowest === undefined ? "" : `The page has it at N* = ${lowest}. `
