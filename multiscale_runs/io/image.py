@@ -1,0 +1,118 @@
+"""Read an image as an array of its own pixel values."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from multiscale_runs.arrays import Floats
+from multiscale_runs.checks import InputError, require
+from multiscale_runs.io.source import File, Source, load, reading
+
+_BITS_PER_SAMPLE, _ORIENTATION, _SAMPLE_FORMAT = 258, 274, 339  # TIFF tags
+_SIGNED = 2
+# Pillow turns a TIFF upright as it loads. These turn it back, for each value of the tag.
+_TO_STORAGE_ORDER = {
+    2: "FLIP_LEFT_RIGHT",
+    3: "ROTATE_180",
+    4: "FLIP_TOP_BOTTOM",
+    5: "TRANSPOSE",
+    6: "ROTATE_90",
+    7: "TRANSVERSE",
+    8: "ROTATE_270",
+}
+
+
+def read_image(source: Source) -> Floats:
+    """Read one image from a PNG, TIFF, FITS or .npy file.
+
+    Parameters
+    ----------
+    source : path, "-" for stdin, or file opened as binary
+
+    Returns
+    -------
+    ndarray of float64
+        ``image[row, column]``, with the rows in the order in which the file stores them. Values
+        are neither clipped nor rescaled. Colour becomes the mean of red, green and blue. NaN
+        and fully transparent pixels are NaN.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable, or is a stack or a cube rather than one image.
+
+    Examples
+    --------
+    >>> np.save("frame.npy", np.array([[0, 1, 2], [3, 4, 65535]], dtype=np.uint16))
+    >>> read_image("frame.npy").tolist()
+    [[0.0, 1.0, 2.0], [3.0, 4.0, 65535.0]]
+    """
+    file = load(source)
+    kind = file.format
+    if kind not in ("PNG", "TIFF", "FITS", "NumPy"):
+        raise InputError(f"{file.name} is not a PNG, TIFF, FITS or .npy image. Save it as one.")
+    with reading(file, kind):
+        if kind == "NumPy":
+            pixels = np.load(file.open(), allow_pickle=False)
+        else:
+            pixels = _read_fits(file) if kind == "FITS" else _read_picture(file)
+    if pixels.ndim != 2 or pixels.size == 0:
+        raise InputError(
+            f"{file.name} holds an array of shape {pixels.shape}, not one 2-D image. "
+            f"Save one plane of rows and columns."
+        )
+    if pixels.dtype.kind not in "biuf":
+        raise InputError(f"{file.name} holds {pixels.dtype} values. Save real numbers.")
+    return np.array(pixels, dtype=float, order="C")
+
+
+def _read_fits(file: File) -> NDArray[Any]:
+    """The first 2-D image; failing that the first array, which the caller refuses by its shape."""
+    fits = require("astropy.io.fits", extra="astro")
+    with fits.open(file.open(), uint=False) as units:  # with uint, BLANK pixels are not NaN
+        arrays = [unit for unit in units if unit.is_image and unit.shape]
+        if not arrays:
+            raise InputError(f"{file.name} has no image in any HDU. Give a FITS image.")
+        for unit in arrays:
+            # Radio maps have further axes of length 1, for frequency and polarisation.
+            if len(unit.shape) >= 2 and set(unit.shape[:-2]) <= {1}:
+                return unit.data.reshape(unit.shape[-2:])
+        return arrays[0].data
+
+
+def _read_picture(file: File) -> NDArray[Any]:
+    from PIL import Image, UnidentifiedImageError
+
+    try:
+        picture: Any = Image.open(file.open(), formats=["PNG", "TIFF"])
+    except UnidentifiedImageError:
+        raise InputError(
+            f"{file.name} is damaged, or has pixels of a kind that Pillow cannot read, such as "
+            f"64-bit floats. Save it as .npy or FITS."
+        ) from None
+    if (pages := getattr(picture, "n_frames", 1)) > 1:
+        raise InputError(f"{file.name} holds {pages} pages, not one image. Save one of them.")
+
+    tags = dict(getattr(picture, "tag_v2", {}))
+    png_depth = file.content[24]
+    bits = png_depth if picture.format == "PNG" else max(tags.get(_BITS_PER_SAMPLE, [1]))
+    if bits > 8 and len(picture.getbands()) > 1:
+        raise InputError(
+            f"{file.name} has several channels of {bits} bits, which Pillow would cut to 8. "
+            f"Save it as grey with no alpha, or as .npy or FITS."
+        )
+    if turn := _TO_STORAGE_ORDER.get(tags.get(_ORIENTATION, 1)):
+        picture = picture.transpose(Image.Transpose[turn])
+
+    if picture.mode not in ("1", "L", "F") and not picture.mode.startswith("I"):
+        channels = np.asarray(picture.convert("RGBA"))
+        return np.where(channels[..., 3] == 0, np.nan, channels[..., :3].mean(axis=2))
+    pixels = np.asarray(picture)
+    if tags and picture.mode in ("L", "I") and bits in (8, 32):
+        # Pillow takes every 8-bit integer as unsigned, and every 32-bit one as signed.
+        signed = _SIGNED in tags.get(_SAMPLE_FORMAT, ())
+        pixels = pixels.view(f"{'i' if signed else 'u'}{bits // 8}")
+    if "transparency" in picture.info:  # one grey value stands for no pixel
+        return np.where(pixels == picture.info["transparency"], np.nan, pixels)
+    return pixels

@@ -1,0 +1,99 @@
+"""The bytes of a path, stdin or an open file, and the format that they are in."""
+
+import gzip
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+from multiscale_runs.checks import InputError
+
+Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
+
+# Names mislead (a CSV called .txt, or none at all on stdin), so the first bytes decide.
+_SIGNATURES = {
+    b"\x93NUMPY": "NumPy",
+    b"MATLAB 5.0 MAT-file": "MATLAB",
+    b"MATLAB 7.3 MAT-file": "MATLAB 7.3",
+    b"SIMPLE  =": "FITS",
+    b"PAR1\x15": "Parquet",
+    b"PK\x03\x04": "zip",
+    b"\xd0\xcf\x11\xe0": "xls",
+    b"\x89HDF": "HDF5",
+    b"\x89PNG": "PNG",
+    b"II*\0": "TIFF",
+    b"MM\0*": "TIFF",
+    b"II+\0": "TIFF",
+    b"MM\0+": "TIFF",
+}
+
+
+@dataclass(frozen=True)
+class File:
+    """A file's content, and what messages call it."""
+
+    name: str
+    content: bytes
+
+    def open(self) -> io.BytesIO:
+        return io.BytesIO(self.content)
+
+    @property
+    def format(self) -> str | None:
+        """The name of the binary format, or None for what may be text."""
+        for signature, name in _SIGNATURES.items():
+            if self.content.startswith(signature):
+                return "xlsx" if name == "zip" and b"xl/workbook.xml" in self.content else name
+        unsigned_matlab = self.name.lower().endswith(".mat") and b"\0" in self.content[:4]
+        return "MATLAB" if unsigned_matlab else None  # version 4 has no signature
+
+
+def load(source: Source) -> File:
+    """Read all of `source`, and unpack it if it is gzipped."""
+    if isinstance(source, str) and source == "-":
+        file = _from_stream("stdin", getattr(sys.stdin, "buffer", sys.stdin))
+    elif isinstance(source, str | os.PathLike):
+        try:
+            file = File(os.fspath(source), Path(source).expanduser().read_bytes())
+        except OSError as error:
+            raise InputError(f"Cannot open {source}: {error.strerror}. Check the path.") from None
+    elif hasattr(source, "read"):
+        name = getattr(source, "name", None)
+        file = _from_stream(name if isinstance(name, str) and name else "<stream>", source)
+    else:
+        raise InputError(f"Give a path, '-' or an open file, not a {type(source).__name__}.")
+
+    if file.content.startswith(b"\x1f\x8b"):
+        with reading(file, "gzip"):
+            file = File(file.name, gzip.decompress(file.content))
+    if not file.content or file.content.isspace():
+        raise InputError(f"{file.name} is empty.")
+    return file
+
+
+def _from_stream(name: str, stream: IO[Any]) -> File:
+    try:
+        content = stream.read()
+        return File(name, content.encode() if isinstance(content, str) else content)
+    except UnicodeError:
+        raise InputError(
+            f"{name} is not text in the encoding that it was opened with. Open it with 'rb'."
+        ) from None
+
+
+@contextmanager
+def reading(file: File, kind: str) -> Iterator[None]:
+    """Turn a library's failure to read `file` into a message."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # on a damaged file, the libraries raise nearly every kind
+        raise InputError(
+            f"{file.name} cannot be read as {kind} ({str(error).rstrip('.')}). "
+            f"If it is damaged or cut short, save it again."
+        ) from error
