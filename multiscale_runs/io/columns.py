@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from multiscale_runs.checks import InputError
 from multiscale_runs.io.table import Table, is_numeric
 
-_LONGITUDE, _LATITUDE = "longitude|long|lon|lng", "latitude|lat"
+_LONGITUDE, _LATITUDE = "(?:longitude|long|lon|lng)[ew]?", "(?:latitude|lat)[ns]?"
 # Each kind of pair is a prefix that both names share, then the stems of x and of y.
 _PLAIN = [
     ("", "x", "y"),
@@ -14,7 +14,7 @@ _PLAIN = [
     ("", "ra|rightascension", "declination|decl|dec|de"),
 ]
 # These count only where no pair is plain, as catalogues often give them beside ra and dec.
-_LESS_PLAIN = [("", "easting", "northing"), (".+?", _LONGITUDE, _LATITUDE)]
+_LESS_PLAIN = [("", "easting", "northing"), ("", "alpha", "delta"), (".+?", _LONGITUDE, _LATITUDE)]
 _SUFFIX = "[jb]?(?:2000|1950)|icrs|fk5|wgs84|image|world|centroid|coord|coordinate|pos|position"
 _UNIT = "deg|degs|degrees?|dd|rad|arcsec|arcmin|[kcmuμn]?m|ft|px|pix|pixels?|[km]?pc"
 
@@ -100,6 +100,8 @@ def _choose_pair(table: Table, x: int | None, y: int | None, taken: list[int]) -
     if len(others) == [x, y].count(None):
         return (others[0] if x is None else x, others[-1] if y is None else y)
 
+    for position in {position for pair in pairs for position in pair}:
+        _find(table, table.names[position])  # naming a pair would not help if a name is repeated
     if pairs:
         listed = _list([f"{table.names[a]} and {table.names[b]}" for a, b in pairs])
         problem = f"has several pairs of coordinates: {listed}"

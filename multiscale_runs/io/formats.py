@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from multiscale_runs.checks import InputError, require
 from multiscale_runs.io.layout import Row, tabulate
-from multiscale_runs.io.source import File, reading
-from multiscale_runs.io.table import Table, counted, default_name, from_series, row_labels
+from multiscale_runs.io.source import File, only_one_read, reading
+from multiscale_runs.io.table import Table, default_name, from_series, row_labels
 from multiscale_runs.io.text import as_utf8, read_text
 
 _REMEDIES = {
@@ -60,7 +60,7 @@ def _read_npy(file: File) -> Table:
 def _read_mat(file: File) -> Table:
     from scipy.io import loadmat
 
-    variables = {}
+    variables: dict[str, object] = {}
     for name, value in loadmat(file.open(), simplify_cells=True).items():
         if isinstance(value, dict):  # a struct
             variables |= {f"{name}.{field}": item for field, item in value.items()}
@@ -155,11 +155,7 @@ def _first_of(table: Table, parts: list[str], noun: str) -> Table:
     """Say so if the table is only the first part of its file."""
     if len(parts) == 1:
         return table
-    warning = (
-        f"{table.file}: read the {noun} {parts[0]!r}, and left out "
-        f"{counted(len(parts) - 1, f'other {noun}')} ({', '.join(parts[1:])}). To read another, "
-        f"save it as a file of its own."
-    )
+    warning = only_one_read(table.file, noun, parts[0], parts[1:])
     return replace(table, warnings=[*table.warnings, warning])
 
 
@@ -171,10 +167,11 @@ def _read_geojson(file: File) -> Table:
             for number, feature in enumerate(_features(file))
             for position in _positions(file, number, feature["geometry"])
         ]
-        positions = pd.DataFrame([position[:3] for position, _ in points])
+        axes = ("lon", "lat", "z")
+        positions = pd.DataFrame([dict(zip(axes, place, strict=False)) for place, _ in points])
         if positions.shape[1] < 2:
             raise InputError(f"{file.name} has no feature with coordinates.")
-        columns = dict(zip(("lon", "lat", "z"), (c for _, c in positions.items()), strict=False))
+        columns = dict(positions.items())
         properties = pd.DataFrame([feature.get("properties") or {} for _, feature in points])
     for name, column in properties.items():
         columns[f"properties.{name}" if name in columns else name] = column

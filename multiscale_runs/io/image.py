@@ -1,13 +1,14 @@
 """Read an image as an array of its own pixel values."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from multiscale_runs.arrays import Floats
-from multiscale_runs.checks import InputError, require
-from multiscale_runs.io.source import File, Source, load, reading
+from multiscale_runs.checks import DataWarning, InputError, require
+from multiscale_runs.io.source import File, Source, load, only_one_read, reading
 
 _BITS_PER_SAMPLE, _ORIENTATION, _SAMPLE_FORMAT = 258, 274, 339  # TIFF tags
 _SIGNED = 2
@@ -35,7 +36,8 @@ def read_image(source: Source) -> Floats:
     ndarray of float64
         ``image[row, column]``, with the rows in the order in which the file stores them. Values
         are neither clipped nor rescaled. Colour becomes the mean of red, green and blue. NaN
-        and fully transparent pixels are NaN.
+        and fully transparent pixels are NaN. Of several images in a FITS file, the first is
+        read, with a `DataWarning`.
 
     Raises
     ------
@@ -74,11 +76,15 @@ def _read_fits(file: File) -> NDArray[Any]:
         arrays = [unit for unit in units if unit.is_image and unit.shape]
         if not arrays:
             raise InputError(f"{file.name} has no image in any HDU. Give a FITS image.")
-        for unit in arrays:
-            # Radio maps have further axes of length 1, for frequency and polarisation.
-            if len(unit.shape) >= 2 and set(unit.shape[:-2]) <= {1}:
-                return unit.data.reshape(unit.shape[-2:])
-        return arrays[0].data
+        # Radio maps have further axes of length 1, for frequency and polarisation.
+        planes = [unit for unit in arrays if len(unit.shape) >= 2 and set(unit.shape[:-2]) <= {1}]
+        if not planes:
+            return arrays[0].data
+        if len(arrays) > 1:
+            others = [unit.name or "unnamed" for unit in arrays if unit is not planes[0]]
+            caution = only_one_read(file.name, "image", planes[0].name or "unnamed", others)
+            warnings.warn(caution, DataWarning, stacklevel=3)
+        return planes[0].data.reshape(planes[0].shape[-2:])
 
 
 def _read_picture(file: File) -> NDArray[Any]:

@@ -7,7 +7,7 @@ comment, empty, or a fault that is reported with its line.
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -143,8 +143,8 @@ def _find_header(rows: list[Row], separator: str | None) -> Header:
     plain = [row for row in rows if not row.comment and not row.blank]
     body = [row for row in plain if any(map(is_number, row.cells))]
     if not body:
-        names = max(plain, key=lambda row: (bool(named_pairs(row.cells)), len(row.cells)))
-        return Header(_names(names, separator), names.line + 1, True, [])
+        heading = max(plain, key=lambda row: (bool(named_pairs(row.cells)), len(row.cells)))
+        return Header(_names(heading, separator), heading.line + 1, True, [])
 
     # Later rows win a tie, since a title may have a number in it.
     width = Counter(len(row.cells) for row in reversed(body)).most_common(1)[0][0]
@@ -168,8 +168,8 @@ def _find_header(rows: list[Row], separator: str | None) -> Header:
     if named is None:
         first = next((row for row in above if _may_be_data(row, width, values(row))), start)
         doubts = []
-        if first.cells == counting and not any(cell.isdigit() for cell in body[-1].cells):
-            doubts = [f"line {first.line} was read as a point. If it numbers the columns, drop it"]
+        if _counts_up(values(first)) and not any(map(str.isdecimal, values(body[-1]))):
+            doubts = [f"line {first.line} was read as a point. If it is a header, start it with #"]
         return Header([""] * width, first.line, False, doubts)
 
     header, names = named
@@ -186,6 +186,13 @@ def _find_header(rows: list[Row], separator: str | None) -> Header:
             )
         first_line = row.line + 1
     return Header(names, first_line, True, doubts)
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """Whether the cells are such as 0, 1 or 2019, 2020, which may be columns' names."""
+    if len(cells) < 2 or not all(map(str.isdecimal, cells)):
+        return False
+    return all(int(after) == int(before) + 1 for before, after in pairwise(cells))
 
 
 def _may_be_data(row: Row, width: int, values: list[str]) -> bool:
@@ -221,8 +228,10 @@ def _best_names(
 
 def _names(row: Row, separator: str | None) -> list[str]:
     names = [cell.strip() for cell in row.cells]
-    if row.comment and len(names) == 1:  # np.savetxt leaves the header's separator to the user
-        names = names[0].replace(",", " ").split()
+    words = names[0].replace(",", " ").split() if len(names) == 1 else []
+    # A header that was typed by hand, as for np.savetxt, may have a separator of its own.
+    if words and (row.comment or (len(words) <= 3 and named_pairs(words))):
+        names = words
     elif separator != " ":
         return names
     joined: list[str] = []

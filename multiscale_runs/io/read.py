@@ -72,7 +72,7 @@ def read_points(
         if not usable.any():
             raise InputError(f"{table.file}: every row has {fault}. Choose other columns.")
         cautions.append(
-            f"{table.file}: left out {(~usable).sum():,} of {counted(len(usable), 'row')} with "
+            f"{table.file}: left out {(~usable).sum():,} of {counted(len(values), 'row')} with "
             f"{fault}. The first is {table.place(int(usable.argmin()))}."
         )
 

@@ -58,7 +58,8 @@ def load(source: Source) -> File:
         file = _from_stream("stdin", getattr(sys.stdin, "buffer", sys.stdin))
     elif isinstance(source, str | os.PathLike):
         try:
-            file = File(os.fspath(source), Path(source).expanduser().read_bytes())
+            path = os.path.expanduser(source)  # noqa: PTH111 (pathlib's fails on "~draft.csv")
+            file = File(os.fspath(source), Path(path).read_bytes())
         except OSError as error:
             raise InputError(f"Cannot open {source}: {error.strerror}. Check the path.") from None
     elif hasattr(source, "read"):
@@ -97,3 +98,11 @@ def reading(file: File, kind: str) -> Iterator[None]:
             f"{file.name} cannot be read as {kind} ({str(error).rstrip('.')}). "
             f"If it is damaged or cut short, save it again."
         ) from error
+
+
+def only_one_read(file: str, noun: str, part: str, others: list[str]) -> str:
+    """The warning for a file of several sheets, tables or images."""
+    return (
+        f"{file}: read the {noun} {part!r}, and left out {', '.join(map(repr, others))}. "
+        f"To read another {noun}, save it as a file of its own."
+    )

@@ -5,6 +5,7 @@ Python's `float` does the parsing, so a number that was written in full is read 
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -83,7 +84,7 @@ def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
-_MAYBE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
+_MAYBE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[,.]\d{3}")
 
 
 def is_missing(cell: str) -> bool:
@@ -113,10 +114,9 @@ def is_numeric(column: Column) -> bool:
 
 def parse_columns(table: Table, chosen: Sequence[int]) -> list[Floats]:
     """Return the chosen columns as float64, with NaN where a value is missing."""
-    try:
-        return [_parse_plain(table.columns[position]) for position in chosen]
-    except ValueError:
-        pass
+    if not table.semicolons:  # with them, even 1.234 needs a look at the other cells
+        with suppress(ValueError):
+            return [_parse_plain(table.columns[position]) for position in chosen]
     texts = {
         position: [cell.strip() for cell in table.columns[position].tolist()]
         for position in chosen
@@ -152,21 +152,28 @@ def _decimal_mark(table: Table, texts: dict[int, list[str]]) -> str:
         place = table.place(texts[position].index(cell))
         return f"{cell!r} in column {table.names[position]!r}, {place}"
 
-    commas = marked(",")
+    def doubt(cell: str, mark: str) -> InputError:
+        return InputError(
+            f"{table.file} has {locate(cell)}, where the {mark} may mark decimals or thousands. "
+            f"Save it with no separator of thousands, and with decimal points."
+        )
+
+    commas, points = marked(","), marked(".")
     if not commas:
+        # 987 beside 1.234 is how a locale with semicolons writes whole numbers.
+        grouped = table.semicolons and points and all(map(_MAYBE_THOUSANDS.fullmatch, points))
+        if grouped and any(re.fullmatch(r"-?\d{3}", c) for cells in texts.values() for c in cells):
+            raise doubt(points[0], "point")
         return "."
     if both := next((cell for cell in commas if "." in cell), None):
         return max(".,", key=both.rfind)
-    if points := marked("."):
+    if points:
         raise InputError(
             f"{table.file} mixes decimal marks: it has {locate(commas[0])}, but "
             f"{locate(points[0])}. Use one decimal mark, and no separator of thousands."
         )
     if not table.semicolons and all(map(_MAYBE_THOUSANDS.fullmatch, commas)):
-        raise InputError(
-            f"{table.file} has {locate(commas[0])}, where the comma may mark decimals or "
-            f"thousands. Save it with decimal points, and no separator of thousands."
-        )
+        raise doubt(commas[0], "comma")
     return ","
 
 

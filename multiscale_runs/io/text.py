@@ -103,9 +103,12 @@ def _separator(file: File) -> str:
         return max(Counter(len(row) for row in rows[mark] if len(row) > 1).values(), default=0)
 
     scores = {mark: sum(has_numbers(row, mark) for row in rows[mark]) for mark in _SEPARATORS}
-    if best := max(scores.values()):
-        return next(mark for mark in _SEPARATORS if scores[mark] > best / 2)
-    return max("\t;|, ", key=regularity)
+    best = max(scores.values())
+    if not best:
+        return max("\t;|, ", key=regularity)
+    separator = next(mark for mark in _SEPARATORS if scores[mark] > best / 2)
+    tabs_only_align = separator == "\t" and regularity("\t") < regularity(" ") == len(lines)
+    return " " if tabs_only_align else separator
 
 
 def _rows(file: File, separator: str) -> Iterator[Row]:
