@@ -99,6 +99,7 @@ def test_an_untidy_file_gives_the_clean_points(name):
         ("x,y\n", "no rows of data"),
         ("# nothing\n", "only comments"),
         ("x\n1\n2\n", "needs two columns of numbers, but has 1"),
+        (",x\n1,0.5\n2,0.7\n", "needs two columns of numbers, but has 1"),
         ("x,y\n1,\n2,\n", "every row has a missing or infinite y"),
         (CLEAN + "about 5,1\n", "line 5: column 'x' has 'about 5'"),
         (CLEAN + "2024_01,1\n", "line 5: column 'x' has '2024_01'"),
@@ -254,12 +255,13 @@ def test_geojson_features_bring_their_ids_and_properties():
     assert points.to_dict("index") == {"a": {"lon": 1, "lat": 2, "z": 3, "angle": 30}}
 
 
-def test_a_workbook_is_read_from_its_first_sheet():
+def test_a_workbook_is_read_from_its_first_sheet_of_numbers():
     pytest.importorskip("openpyxl")
     with pd.ExcelWriter("book.xlsx") as book:
+        pd.DataFrame(["Survey of 2020"]).to_excel(book, sheet_name="Cover", index=False)
         FRAME.to_excel(book, sheet_name="May", index=False, startrow=2, startcol=1)
         FRAME.to_excel(book, sheet_name="June")
-    with pytest.warns(DataWarning, match="read the sheet 'May', and left out 'June'"):
+    with pytest.warns(DataWarning, match="read the sheet 'May', and left out 'Cover', 'June'"):
         assert read_points("book.xlsx").equals(FRAME)
 
 

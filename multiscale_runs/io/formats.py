@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from multiscale_runs.checks import InputError, require
-from multiscale_runs.io.layout import Row, tabulate
+from multiscale_runs.io.layout import SAMPLE, Row, tabulate
 from multiscale_runs.io.source import File, only_one_read, reading
-from multiscale_runs.io.table import Table, default_name, from_series, row_labels
+from multiscale_runs.io.table import Table, default_name, from_series, is_number, row_labels
 from multiscale_runs.io.text import as_utf8, read_text
 
 _REMEDIES = {
@@ -29,7 +29,8 @@ def read_table(file: File) -> Table:
         file = as_utf8(file)
         if file.content.startswith(b"# %ECSV"):
             return _read_ecsv(file)
-        is_json = re.match(rb'\s*(\{\s*["}]|\[\s*[\[{])', file.content)
+        opens_as_json = re.match(rb'\s*(\{\s*["}]|\[\s*[\[{])', file.content)
+        is_json = opens_as_json or file.name.lower().endswith((".json", ".geojson"))
         return _read_geojson(file) if is_json else read_text(file)
 
     readers = {
@@ -104,12 +105,18 @@ def _read_xlsx(file: File) -> Table:
     sheets = {name: sheet for name, sheet in book.items() if not sheet.empty}
     if not sheets:
         raise InputError(f"{file.name} is empty.")
-    cells = next(iter(sheets.values())).to_numpy()
+
+    def has_numbers(name: str) -> bool:
+        top = sheets[name].head(SAMPLE).to_numpy()
+        return any(sum(is_number(str(cell)) for cell in row) >= 2 for row in top)
+
+    first = next(filter(has_numbers, sheets), next(iter(sheets)))  # past any cover sheet
+    cells = sheets.pop(first).to_numpy()
     rows = (
         Row(number, [str(cell) for cell in row], comment=str(row[0]).startswith("# "))
         for number, row in enumerate(cells, 1)
     )
-    return _first_of(tabulate(file.name, rows), list(sheets), "sheet")
+    return _first_of(tabulate(file.name, rows), [first, *sheets], "sheet")
 
 
 def _read_parquet(file: File) -> Table:
@@ -152,7 +159,7 @@ def _from_frame(file: File, frame: pd.DataFrame) -> Table:
 
 
 def _first_of(table: Table, parts: list[str], noun: str) -> Table:
-    """Say so if the table is only the first part of its file."""
+    """Say so if the table, the first of `parts`, is not all of its file."""
     if len(parts) == 1:
         return table
     warning = only_one_read(table.file, noun, parts[0], parts[1:])

@@ -218,6 +218,8 @@ def _best_names(
         fits = len(names) == width or (filled <= len(names) and _filled_width(names) <= width)
         paired = bool(named_pairs(names))
         words = sum(is_text(names[i]) for i in numeric if i < len(names))
+        if len(names) == 2 and not names[0]:  # row names beside one column are not points
+            words += is_text(names[1])
         # Coordinates' names over too many or too few cells are a fault to report, not a title.
         if (fits and words >= min(2, len(numeric))) or (paired and (fits or not row.comment)):
             units = all(is_unit(name) for name in names if name)
