@@ -11,14 +11,16 @@ Examples
 True
 """
 
-from multiscale_runs import conformance, simulate, theory, view
+from multiscale_runs import conformance, families, simulate, theory, view
 from multiscale_runs.analysis import Analysis, analyze
 from multiscale_runs.calibration import NullDistribution, null_distribution
 from multiscale_runs.checks import DataWarning, InputError
-from multiscale_runs.detection import Result, detect
+from multiscale_runs.detection import detect
 from multiscale_runs.io.export import export
+from multiscale_runs.io.image import read_image
 from multiscale_runs.io.read import read_points
 from multiscale_runs.limits import LimitError, Limits
+from multiscale_runs.result import Result
 from multiscale_runs.strips import Strip
 
 __version__ = "0.1.0"
@@ -36,7 +38,9 @@ __all__ = [
     "conformance",
     "detect",
     "export",
+    "families",
     "null_distribution",
+    "read_image",
     "read_points",
     "simulate",
     "theory",

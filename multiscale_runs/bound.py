@@ -5,6 +5,7 @@ import sys
 
 from multiscale_runs.settings import Settings
 from multiscale_runs.significance import binomial_tail
+from multiscale_runs.strips import StripClass
 
 
 def pvalue_bound(length: int, settings: Settings, *, bounding_box: bool = False) -> float:
@@ -19,7 +20,9 @@ def pvalue_bound(length: int, settings: Settings, *, bounding_box: bool = False)
     """
     if length == 0:
         return 1.0
-    q = binomial_tail(settings.n, settings.strip_area, settings.count_threshold)
+    classes = [StripClass(j, settings.depth, settings.max_slope) for j in range(settings.depth + 1)]
+    area = classes[0].area
+    q = binomial_tail(settings.n, area, settings.count_threshold)
     if settings.count_threshold >= settings.n or length > 2**settings.depth:
         return 0.0
     q = max(q, sys.float_info.min)  # where q underflows, a larger q keeps the bound true
@@ -27,11 +30,11 @@ def pvalue_bound(length: int, settings: Settings, *, bounding_box: bool = False)
     log_chance = length * math.log(q)
     if bounding_box:
         # The box is pinned by up to four points, each of which may help one strip of the path.
-        helped = binomial_tail(settings.n, settings.strip_area, settings.count_threshold - 1)
+        helped = binomial_tail(settings.n, area, settings.count_threshold - 1)
         log_chance += 4 * math.log(max(helped, q) / q)
 
     total = 0.0
-    for strips in settings.classes:
+    for strips in classes:
         starts = (strips.columns - length + 1) * strips.heights * strips.slopes
         if starts > 0:
             log_paths = math.log(starts) + (length - 1) * math.log(9 * min(9, strips.slopes))

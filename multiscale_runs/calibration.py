@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import count
 
@@ -12,6 +13,8 @@ from multiscale_runs.arrays import Floats
 from multiscale_runs.backgrounds.models import Description, catalogue_coordinates, make_background
 from multiscale_runs.backgrounds.rounding import make_rounding
 from multiscale_runs.checks import InputError, Seed, number
+from multiscale_runs.cloud import axis_names
+from multiscale_runs.families import Bands, find_family
 from multiscale_runs.limits import Limits
 from multiscale_runs.null import Effort, Null, make_null, simulate_null
 from multiscale_runs.report import out_of_reach
@@ -51,12 +54,14 @@ def monte_carlo_pvalue(observed: float, null: Null, effort: Effort) -> tuple[flo
 
 
 def null_distribution(
-    n: int,
+    n: int | tuple[int, int],
     *,
     window: Region | None = None,
     max_slope: float = 2.0,
     count_threshold: int | None = None,
     depth: int | None = None,
+    family: str | type[Bands] = "graph",
+    method: str = "longest",
     background: Description = "uniform",
     equal_area: bool = False,
     limits: Limits | None = None,
@@ -71,7 +76,8 @@ def null_distribution(
 
     The options are those of `detect`, which finds these simulations in the cache afterwards.
     With `bounding_box`, each cloud is analysed in its own bounding box. A "smooth" background
-    needs data: use `Result.null_distribution`.
+    needs data: use `Result.null_distribution`. For the family "image", n is (rows, columns); for
+    "space", the window sets the number of dimensions, which is otherwise 3.
 
     Examples
     --------
@@ -89,11 +95,25 @@ def null_distribution(
         raise InputError(
             "equal_area needs a window here, since there are no points to choose one by."
         )
-    names, nothing = ("x", "y"), np.empty((0, 2))
-    randoms = catalogue_coordinates(background, names)
-    frame = choose_window(nothing if randoms is None else randoms, window, names, equal_area)
+    kind = find_family(family)
+    kind.refuse(
+        window=window,
+        max_slope=max_slope,
+        depth=depth,
+        background=background,
+        equal_area=equal_area,
+        rounding=rounding,
+        bounding_box=bounding_box,
+    )
+    if (frame := kind.empty_window(n, window)) is None:
+        randoms = catalogue_coordinates(background, ("x", "y"))
+        known = np.empty((0, 2)) if randoms is None else randoms
+        frame = choose_window(known, window, ("x", "y"), equal_area)
+    names, nothing = tuple(axis_names(len(frame.low))), np.empty((0, len(frame.low)))
     settings = make_settings(
-        n,
+        math.prod(n) if kind.name == "image" else n,  # type: ignore[arg-type]
+        family=kind.fitted(frame),
+        method=method,
         max_slope=max_slope,
         count_threshold=count_threshold,
         depth=depth,
@@ -121,9 +141,9 @@ class NullDistribution:
         """Return a row for each value of the `statistic`, up to one past the largest seen.
 
         `clouds` had that value, the share `tail` had it or more, and `bound` is the proven limit
-        on that share, where there is one.
+        on that share, where there is one. Scores of heaviest runs are rounded down for this.
         """
-        clouds = np.append(np.bincount(self._statistics), 0)
+        clouds = np.append(np.bincount(self._statistics.astype(int)), 0)
         return pd.DataFrame(
             {
                 "statistic": range(len(clouds)),
@@ -133,24 +153,30 @@ class NullDistribution:
             }
         )
 
-    def length_threshold(self, level: float = 0.05) -> int:
-        """Return the smallest L* for which the rule L > L* has at most the given level.
+    def critical_value(self, level: float = 0.05) -> float:
+        """Return the least value such that rejecting above it has at most the given level.
 
         The simulations reach down to a level of 1/(`n_resamples` + 1). Below that, the answer
-        comes from the proven bound, and may be larger than it needs to be.
+        comes from the proven bound, if there is one, and may be larger than it needs to be.
         """
         level = number("level", level, 0, 1, ends="()")
-
         if level < 1 / (len(self._statistics) + 1) and self._null.bound(0) is None:
             raise InputError(out_of_reach(level, len(self._statistics)))
 
-        def holds_level(threshold: int) -> bool:
-            longer = np.count_nonzero(self._statistics > threshold)
-            simulated = (longer + 1) / (len(self._statistics) + 1)
+        def holds_level(threshold: float) -> bool:
+            above = np.count_nonzero(self._statistics > threshold)
+            simulated = (above + 1) / (len(self._statistics) + 1)
             bound = self._null.bound(threshold + 1)
             return bool(simulated <= level or (bound is not None and bound <= level))
 
-        return next(filter(holds_level, count()))
+        lengths = self._null.settings.method == "longest"
+        return next(filter(holds_level, count() if lengths else sorted(self._statistics.tolist())))
+
+    def length_threshold(self, level: float = 0.05) -> int:
+        """Return the paper's L* for a level: the `critical_value` of the longest run."""
+        if self._null.settings.method != "longest":
+            raise InputError("The heaviest run has a score, not a length. Use critical_value.")
+        return int(self.critical_value(level))
 
     def __repr__(self) -> str:
         return f"{self._title()}\n{self.table().to_string(index=False)}"
@@ -160,4 +186,5 @@ class NullDistribution:
 
     def _title(self) -> str:
         clouds, n = len(self._statistics), self._null.settings.n
-        return f"The statistic in {clouds:,} null clouds of {n:,} points"
+        noun = self._null.settings.family.noun
+        return f"The statistic in {clouds:,} null clouds of {n:,} {noun}s"

@@ -1,7 +1,7 @@
 """The user's points: checked, kept as they were given, and placed in the unit square."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -9,40 +9,82 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from multiscale_runs.arrays import Floats
+from multiscale_runs.arrays import Floats, Mask
 from multiscale_runs.checks import InputError
 from multiscale_runs.window import Region, Window, choose_window
 
 Points: TypeAlias = ArrayLike | pd.DataFrame
+Companions: TypeAlias = Callable[[tuple[str, ...]], Floats | None]
+
+
+def axis_names(dimensions: int) -> list[str]:
+    """
+    >>> axis_names(5)
+    ['x', 'y', 'z', 'x4', 'x5']
+    """
+    return ["x", "y", "z", *(f"x{i}" for i in range(4, dimensions + 1))][:dimensions]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns that a family takes: `least` to `most` coordinates, and then its `marks`."""
+
+    least: int
+    most: int
+    marks: tuple[str, ...]
+    shape: str
+
+    def names(self, columns: int) -> list[str]:
+        return [*axis_names(columns - len(self.marks)), *self.marks]
+
+    @property
+    def widths(self) -> range:
+        return range(self.least + len(self.marks), self.most + len(self.marks) + 1)
+
+
+PLANE = Layout(2, 2, (), "(n, 2)")
+DIRECTED = Layout(2, 2, ("angle",), "(n, 3)")
+SPACE = Layout(3, 8, (), "(n, d), with d from 3 to 8")
 
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """The user's rows, the names and values of their coordinates, and the window."""
+    """The user's rows, the names and values of their coordinates, and the window.
+
+    `marks` has a column for anything else that strips look at: a direction, or a pixel's value.
+    """
 
     rows: pd.DataFrame
     names: tuple[str, ...]
     coordinates: Floats
     window: Window
+    marks: Floats
 
     @cached_property
     def unit(self) -> Floats:
         return self.window.to_unit(self.coordinates)
+
+    def part(self, kept: Mask) -> "Cloud":
+        """Some of the points, in the same window."""
+        rows, coordinates, marks = self.rows[kept], self.coordinates[kept], self.marks[kept]
+        return replace(self, rows=rows, coordinates=coordinates, marks=marks)
 
 
 def make_cloud(
     points: Points,
     region: Region | None,
     equal_area: bool = False,
-    companions: Callable[[tuple[str, ...]], Floats | None] = lambda names: None,
+    companions: Companions = lambda names: None,
+    layout: Layout = PLANE,
 ) -> Cloud:
     """Check the points against the window, which is chosen here if `region` is None.
 
     A chosen window also holds the points that `companions` gives for the coordinates' names.
     """
-    rows = _as_table(points)
-    columns = _coordinate_columns(rows)
-    names, given = tuple(str(name) for name in columns.columns), _as_array(columns)
+    rows = _as_table(points, layout)
+    columns = _chosen_columns(rows, layout)
+    given, marks = np.hsplit(_as_array(columns), [columns.shape[1] - len(layout.marks)])
+    names = tuple(str(name) for name in columns.columns[: given.shape[1]])
     more = companions(names) if region is None else None
     window = choose_window(
         given if more is None else np.vstack([given, more]), region, names, equal_area
@@ -58,47 +100,54 @@ def make_cloud(
             f"{outside.sum():,} of {len(rows):,} points lie outside the window, {shape}. The first "
             f"is row {rows.index[row]}, with {place}. Widen the window, or remove those points."
         )
-    return Cloud(rows, names, coordinates, window)
+    return Cloud(rows, names, coordinates, window, marks)
 
 
 def point_coordinates(points: Points) -> Floats:
     """Return the points as an array of shape (n, 2), if they are finite numbers."""
-    return _as_array(_coordinate_columns(_as_table(points)))
+    return _as_array(_chosen_columns(_as_table(points, PLANE), PLANE))
 
 
 def _as_array(columns: pd.DataFrame) -> Floats:
     return np.column_stack([_as_numbers(column) for _, column in columns.items()])
 
 
-def _as_table(points: Points) -> pd.DataFrame:
+def _as_table(points: Points, layout: Layout) -> pd.DataFrame:
     if isinstance(points, pd.DataFrame):
         table = points.copy()
     else:
         try:
             array = np.asanyarray(points)
         except ValueError:
-            raise InputError("The points' rows differ in length; each must be x, y.") from None
+            raise InputError("The points' rows differ in length.") from None
         if array.size == 0:
-            array = np.empty((0, 2))
-        if array.ndim != 2 or array.shape[1] != 2:
-            advice = " Transpose it." if array.ndim == 2 and len(array) == 2 else ""
+            array = np.empty((0, layout.widths[0]))
+        if array.ndim != 2 or array.shape[1] not in layout.widths:
+            advice = " Transpose it." if array.ndim == 2 and len(array) in layout.widths else ""
+            if layout is PLANE and array.ndim == 2 and array.shape[1] > 2 and not advice:
+                advice = " The families 'oriented', 'space' and 'image' take more columns."
             got = f"shape {array.shape}" if array.ndim else f"a {type(points).__name__}"
             raise InputError(
-                f"The points must be a DataFrame or an array of shape (n, 2), not {got}.{advice}"
+                f"The points must be a DataFrame or an array of shape {layout.shape}, not "
+                f"{got}.{advice}"
             )
-        table = pd.DataFrame(array, columns=["x", "y"], copy=True)
+        table = pd.DataFrame(array, columns=layout.names(array.shape[1]), copy=True)
     if len(table) == 0:
         raise InputError("There are no points: the data have no rows.")
     return table
 
 
-def _coordinate_columns(rows: pd.DataFrame) -> pd.DataFrame:
-    """The columns x and y if there are such, else the only two."""
-    columns = rows[["x", "y"]] if {"x", "y"} <= set(rows.columns) else rows
-    if columns.shape[1] != 2:
+def _chosen_columns(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """The columns with the usual names (x, y, …) if there are such, else all of them."""
+    if rows.attrs.get("chosen") == list(rows.columns) and rows.shape[1] in layout.widths:
+        return rows  # `read_points` was told which is which
+    named = (layout.names(width) for width in reversed(layout.widths))
+    columns = next((rows[names] for names in named if set(names) <= set(rows.columns)), rows)
+    if columns.shape[1] not in layout.widths:
+        usual = layout.names(layout.widths[0])
         raise InputError(
-            f"The points need two columns, or one named x and one named y, but have "
-            f"{list(rows.columns)}. Select two, as in points[['a', 'b']]."
+            f"The points need the shape {layout.shape}, or columns named {usual}, but have "
+            f"{list(rows.columns)}. Select the columns, as in points[{list('abc'[: len(usual)])}]."
         )
     return columns
 

@@ -6,7 +6,9 @@ counts the strips of every height.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,31 +18,39 @@ from multiscale_runs.limits import Limits
 from multiscale_runs.significance import Significance
 from multiscale_runs.strips import BITS, StripClass
 
-COLUMNS = pd.Index(["j", "k", "l1", "l2", "count"])
 BLOCK = 2**16  # cells handled at once: few enough to stay in the processor's cache
 
+# `count_by_slope` for one cloud, or its like: a class and a threshold give blocks of strips.
+Counter: TypeAlias = Callable[[Any, int], Iterator[Ints]]
 
-def significant_strips(grid: Ints, significance: Significance, limits: Limits) -> pd.DataFrame:
+
+def significant_strips(count: Counter, significance: Significance, limits: Limits) -> pd.DataFrame:
     """Return j, k, l1, l2 and count for the strips of a class that are above their threshold.
 
     The rows are sorted by k, l1 and l2, so they do not depend on the order of the points.
     """
     strip_class, blocks, found = significance.strip_class, [], 0
-    limits.check_work(len(grid), strip_class)
-    for block in _count_by_slope(grid, strip_class, significance.least):
+    limits.check_work(significance.n, strip_class)
+    for block in count(strip_class, significance.least):
         if significance.varies:
-            k, l1, l2, count = block
-            block = block[:, count > significance.thresholds({"k": k, "l1": l1, "l2": l2})]
+            strips = dict(zip(strip_class.index, block[:-1], strict=True))
+            block = block[:, block[-1] > significance.thresholds(strips)]
         blocks.append(block)
         found += block.shape[1]
         limits.check_graph(found, strip_class)
 
-    k, l1, l2, count = np.hstack(blocks)
-    table = np.column_stack([np.full_like(k, strip_class.j), k, l1, l2, count])
-    return pd.DataFrame(table[np.lexsort([l2, l1, k])], columns=COLUMNS)
+    rows = np.hstack(blocks)
+    name = [np.full(found, value) for value in strip_class.name.values()]
+    table = np.vstack([*name, rows[:, np.lexsort(rows[::-1])]])
+    return pd.DataFrame(table.T, columns=_header(strip_class.node))
 
 
-def _count_by_slope(grid: Ints, strip_class: StripClass, threshold: int) -> Iterator[Ints]:
+@cache
+def _header(node: Any) -> pd.Index:
+    return pd.Index([*node._fields, "count"])
+
+
+def count_by_slope(grid: Ints, strip_class: StripClass, threshold: int) -> Iterator[Ints]:
     """Yield k, l1, l2 and count of the strips above `threshold`, some slopes at a time."""
     column, offset, height = strip_class.place(grid)
 

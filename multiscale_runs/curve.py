@@ -1,23 +1,136 @@
-"""§7.2: an estimate of the curve, from the run."""
+"""§7.2: a smooth estimate of the curve, its width and its points.
+
+The points near the run are taken as a mixture: a normal scatter about a spline, and a uniform
+background. The fit starts from the run's midlines, and in turn weighs each point by its chance
+of belonging to the curve, and refits the spline and the scatter to those weights.
+"""
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
+from scipy.spatial import cKDTree
 
 from multiscale_runs.analysis import Analysis
+from multiscale_runs.arrays import Floats, Mask
+from multiscale_runs.backgrounds.clearing import Clearing
+from multiscale_runs.window import Window
+
+NEAR = 3.0  # thicknesses of a strip, on each side, within which points take part
+ROUNDS = 25
+SPLINE_SIZES = (2, 3, 4, 5, 6, 8, 10, 13, 17, 22, 30, 40, 55, 80)
+FINE = np.linspace(0, 1, 2001)  # positions along the curve, at which the fit keeps it
 
 
-def estimate_curve(analysis: Analysis, run: pd.DataFrame) -> pd.DataFrame:
-    """Return x and y, in the user's units, of a line along the run's midlines.
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """`line` is in the unit square, and `width` in the user's units."""
 
-    The line passes through each strip's centre. Where two strips meet it takes the mean of their
-    midlines, and it stays within the window. An empty run gives no rows.
-    """
-    if run.empty:
-        return pd.DataFrame({"x": [], "y": []}, dtype=float)
-    strip_class = analysis._class(run["j"].iloc[0]).strip_class
-    starts, centres, ends = strip_class.locate(run, along=[-0.5, 0, 0.5]).swapaxes(0, 1)
-    line = np.empty((2 * len(run) + 1, 2))
-    line[::2] = np.vstack([starts[:1], (ends[:-1] + starts[1:]) / 2, ends[-1:]])
-    line[1::2] = centres
-    window = analysis._cloud.window
-    return pd.DataFrame(window.wrap(window.from_unit(line.clip(0, 1))), columns=["x", "y"])
+    line: Floats
+    width: float | None
+    members: Mask
+    clearing: Clearing
+
+
+def fit_curve(analysis: Analysis) -> Curve:
+    """Fit the curve of the winning run. Without a run it has no rows."""
+    run, cloud, family = analysis.longest_run(), analysis._cloud, analysis._settings.family
+    members, sides = np.zeros(analysis.n, dtype=bool), cloud.unit.shape[1] - 1
+    if not run:
+        return Curve(cloud.unit[:0], None, members, Clearing(cloud.unit[:0], 0))
+    search = analysis._class_of(run)
+    strips, held = search.strip_class, search.held_by(run)
+    guide_at, guide = _guide(
+        strips.locate(strips.table(run), np.linspace(-0.5, 0.5, 5)), family.graphs
+    )
+    line = np.column_stack([np.interp(FINE, guide_at, values) for values in guide.T])
+    thickness = min(strips.thickness, 0.5)
+
+    at, residual = _project(cloud.unit, line, family.graphs)
+    near = (np.linalg.norm(residual, axis=1) < NEAR * thickness) & (at >= 0) & (at <= 1)
+    near = (near | held) & family.traces(search.grid, held)
+    points, weights, deviation = cloud.unit[near], 0.8 * held[near], thickness / 3
+    volume = math.pi ** (sides / 2) / math.gamma(sides / 2 + 1) * (NEAR * thickness) ** sides
+    at, residual = at[near], residual[near]
+    for _ in range(ROUNDS if weights.any() else 0):
+        # The midlines count as points too, each about half a thickness off the curve. They hold
+        # the spline in the run where real points are scarce.
+        anchors = np.full(len(guide), (deviation / thickness) ** 2)
+        line, size = _spline(
+            np.append(at.clip(0, 1), guide_at),
+            np.vstack([points, guide]),
+            np.append(weights, anchors),
+            noise=deviation,
+            most=2 * len(run) + 2,
+        )
+        at, residual = _project(points, line, family.graphs)
+        squares, freedom = np.sum(residual**2, axis=1), max(1, weights.sum() - size)
+        fitted = math.sqrt(weights @ squares / sides / freedom)
+        # It narrows slowly, so that it does not close in on a few points and lose the rest.
+        deviation = min(max(fitted, 0.8 * deviation), NEAR * thickness / 2)
+        share = np.clip(weights.mean(), 0.01, 0.99)
+        density = np.exp(-squares / 2 / deviation**2) / (math.tau * deviation**2) ** (sides / 2)
+        weights = share * density / (share * density + (1 - share) / volume)
+
+    members[near] = weights > 0.5
+    clearing = Clearing(line, max(0.75 * thickness, 3.5 * deviation))
+    first, last = 0.0, 1.0
+    if members.sum() > 2:
+        first, last = np.sort(at[weights > 0.5])[[0, -1]].clip(0, 1)
+    kept = np.linspace(first, last, int(np.clip(8 * len(run), 100, 1000)) + 1)
+    width = _width(points, at, line, weights, cloud.window) if members.any() else None
+    return Curve(_along(line, kept).clip(0, 1), width, members, clearing)
+
+
+def _guide(midlines: Floats, graphs: bool) -> tuple[Floats, Floats]:
+    """A line through the strips that leaves out their ragged joints, and how far along each is."""
+    inner = midlines[:, 1:-1].reshape(-1, midlines.shape[-1])
+    guide = np.vstack([midlines[0, 0], inner, midlines[-1, -1]])
+    steps = np.diff(guide[:, :1] if graphs else guide, axis=0)
+    distance = np.append(0, np.linalg.norm(steps, axis=1).cumsum())
+    return distance / distance[-1], guide
+
+
+def _along(line: Floats, at: Floats) -> Floats:
+    return np.column_stack([np.interp(at, FINE, values) for values in line.T])
+
+
+def _project(points: Floats, line: Floats, vertically: bool) -> tuple[Floats, Floats]:
+    """How far along the line each point is (below 0 or above 1 beyond it), and how far off."""
+    if vertically:
+        at = (points[:, 0] - line[0, 0]) / (line[-1, 0] - line[0, 0])
+        return at, points[:, 1:] - _along(line, at)[:, 1:]
+    nearest = cKDTree(line).query(points)[1]
+    tangent, offset = np.gradient(line, FINE, axis=0)[nearest], points - line[nearest]
+    onward = np.sum(offset * tangent, axis=1) / np.maximum(np.sum(tangent**2, axis=1), 1e-12)
+    return FINE[nearest] + onward, offset - onward[:, np.newaxis] * tangent
+
+
+def _spline(
+    at: Floats, points: Floats, weights: Floats, noise: float, most: int
+) -> tuple[Floats, int]:
+    """Fit splines of several sizes, and return the best by Schwarz's criterion, with its size."""
+    from scipy.interpolate import BSpline
+
+    penalty = (points.shape[1] - 1) * math.log(2 + weights.sum())
+    fits = []
+    for size in (size for size in SPLINE_SIZES if size <= most):
+        degree = min(3, size - 1)
+        knots = np.pad(np.linspace(0, 1, size - degree + 1), degree, mode="edge")
+        basis = BSpline.design_matrix(at, knots, degree)
+        weighted = basis.T * weights
+        coefficients = np.linalg.lstsq((weighted @ basis).toarray(), weighted @ points)[0]
+        misfit = weights @ np.sum((basis @ coefficients - points) ** 2, axis=1) / noise**2
+        fits.append((misfit + penalty * size, size, BSpline(knots, coefficients, degree)))
+    _, size, spline = min(fits)
+    return spline(FINE), size
+
+
+def _width(points: Floats, at: Floats, line: Floats, weights: Floats, window: Window) -> float:
+    """The deviation of the weighted points at right angles to the line, in the user's units."""
+    line = window.from_unit(line)
+    tangent = _along(np.gradient(line, axis=0), at)
+    tangent /= np.maximum(np.linalg.norm(tangent, axis=1, keepdims=True), 1e-300)
+    offset = window.from_unit(points) - _along(line, at)
+    across = offset - np.sum(offset * tangent, axis=1, keepdims=True) * tangent
+    return math.sqrt(np.average(np.sum(across**2, axis=1), weights=weights) / (line.shape[1] - 1))

@@ -4,27 +4,22 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
-
-import pandas as pd
+from dataclasses import replace
 
 from multiscale_runs import report
 from multiscale_runs.analysis import Analysis, analyze
 from multiscale_runs.backgrounds.models import Description
 from multiscale_runs.backgrounds.rounding import make_rounding
-from multiscale_runs.calibration import NullDistribution, monte_carlo_pvalue
-from multiscale_runs.checks import DataWarning, Seed, number
+from multiscale_runs.calibration import monte_carlo_pvalue
+from multiscale_runs.checks import DataWarning, InputError, Seed, number, whole_number
 from multiscale_runs.cloud import Points
-from multiscale_runs.curve import estimate_curve
 from multiscale_runs.diagnostics import diagnose_cloud, diagnose_run
+from multiscale_runs.families import Bands
+from multiscale_runs.further import without_filament
 from multiscale_runs.limits import Limits
-from multiscale_runs.null import Effort, Null, make_null, simulate_null
+from multiscale_runs.null import Effort, Null, make_null
+from multiscale_runs.result import PvalueMethod, Result
 from multiscale_runs.window import Region
-
-FORMAT_VERSION = 1
-
-PvalueMethod = Literal["bound", "monte_carlo"]
 
 
 def detect(
@@ -34,12 +29,15 @@ def detect(
     max_slope: float = 2.0,
     count_threshold: int | None = None,
     depth: int | None = None,
+    family: str | type[Bands] = "graph",
+    method: str = "longest",
     background: Description = "uniform",
     equal_area: bool = False,
     limits: Limits | None = None,
     rounding: float | Sequence[float] | None = None,
     level: float = 0.05,
     length_threshold: float | None = None,
+    filaments: int = 1,
     n_resamples: int = 999,
     rng: Seed = 0,
     n_jobs: int = 1,
@@ -49,7 +47,9 @@ def detect(
 
     Parameters
     ----------
-    points, window, max_slope, count_threshold, depth, background, equal_area, limits
+    points, window, max_slope, count_threshold, depth, family, method
+        As for `analyze`.
+    background, equal_area, limits
         As for `analyze`.
     rounding
         The step to which the coordinates were rounded, or one for x and one for y. The null clouds
@@ -58,6 +58,9 @@ def detect(
         Reject when the p-value is at most this.
     length_threshold
         L*. If given, reject when L > L*, as the paper does, and simulate nothing.
+    filaments
+        How many to look for. After each rejection, the band round the curve is taken out of the
+        data and of the null clouds, and the rest is tested. See `Result.further`.
     n_resamples
         The most null clouds to simulate. None are needed if the proven bound on the p-value is at
         most 1/(`n_resamples` + 1), and few if the p-value is large.
@@ -81,6 +84,9 @@ def detect(
     level = number("level", level, 0, 1, ends="()")
     if length_threshold is not None:
         length_threshold = number("length_threshold", length_threshold, 0)
+        if method == "heaviest":
+            raise InputError("length_threshold is for the longest run. Give a level instead.")
+    filaments = whole_number("filaments", filaments, 1)
     effort = Effort(n_resamples, n_jobs, progress)
     analysis = analyze(
         points,
@@ -88,15 +94,37 @@ def detect(
         max_slope=max_slope,
         count_threshold=count_threshold,
         depth=depth,
+        family=family,
+        method=method,
         background=background,
         equal_area=equal_area,
         limits=limits,
     )
     null = _null_for(analysis, rounding, rng)
-    statistic = analysis.statistic
+    analysis.statistic  # noqa: B018 (any refusal comes before the diagnosis)
     cautions = diagnose_cloud(analysis, null.rounding, length_threshold)
-    from_reader = analysis._cloud.rows.attrs.get("warnings", [])  # `read_points` has issued these
+    results = [_decide(analysis, null, effort, level, length_threshold, cautions)]
+    while results[-1].reject and len(results) < filaments:
+        if (rest := without_filament(results[-1])) is None:
+            break
+        null = replace(null, settings=rest._settings, bounding_box=False)
+        results.append(_decide(rest, null, effort, level, length_threshold, cautions))
 
+    for caution in dict.fromkeys(caution for result in results for caution in result.warnings):
+        warnings.warn(caution, DataWarning, stacklevel=2)
+    from_reader = analysis._cloud.rows.attrs.get("warnings", [])  # `read_points` has issued these
+    return replace(results[0], warnings=[*from_reader, *results[0].warnings], further=results[1:])
+
+
+def _decide(
+    analysis: Analysis,
+    null: Null,
+    effort: Effort,
+    level: float,
+    length_threshold: float | None,
+    cautions: list[str],
+) -> Result:
+    statistic, least_pvalue = analysis.statistic, 1 / (effort.n_resamples + 1)
     bound = null.bound(statistic)
     pvalue: float | None = None
     method: PvalueMethod | None = None
@@ -104,19 +132,15 @@ def detect(
     if length_threshold is not None:
         reject = statistic > length_threshold
     else:
-        if bound is not None and bound <= 1 / (n_resamples + 1):
+        if bound is not None and bound <= least_pvalue:
             pvalue, method = bound, "bound"
         else:
             (pvalue, simulated), method = monte_carlo_pvalue(statistic, null, effort), "monte_carlo"
         reject = pvalue <= level
-        if not reject and level < 1 / (n_resamples + 1):
-            cautions.append(report.out_of_reach(level, n_resamples))
+        if not reject and level < least_pvalue:
+            cautions = [*cautions, report.out_of_reach(level, effort.n_resamples)]
 
-    if reject:
-        cautions += diagnose_run(analysis)
-    for caution in cautions:
-        warnings.warn(caution, DataWarning, stacklevel=2)
-    run = analysis._table(analysis.longest_run())
+    cautions = cautions + (diagnose_run(analysis) if reject else [])
     return Result(
         statistic=statistic,
         pvalue=pvalue,
@@ -126,11 +150,11 @@ def detect(
         level=level if length_threshold is None else None,
         length_threshold=length_threshold,
         reject=reject,
-        run=run,
-        curve=estimate_curve(analysis, run),
-        warnings=[*from_reader, *cautions],
-        _doubtful=bool(cautions),
+        run=analysis._table(analysis.longest_run()),
+        warnings=cautions,
+        further=[],
         analysis=analysis,
+        _doubtful=bool(cautions),
         _null=null,
         _effort=effort,
     )
@@ -138,95 +162,10 @@ def detect(
 
 def _null_for(analysis: Analysis, rounding: float | Sequence[float] | None, rng: Seed) -> Null:
     cloud, settings = analysis._cloud, analysis._settings
+    settings.family.refuse(rounding=rounding)
     lattice = None
     if rounding is not None:
         lattice = make_rounding(rounding, cloud.window, cloud.names, cloud.coordinates)
     # A box that holds a catalogue too is not pinned by the data.
     fitted = cloud.window.origin == "bounding box" and settings.background.catalogue is None
     return make_null(settings, bounding_box=fitted, rounding=lattice, rng=rng)
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
-    """The decision, and the evidence for it. Made by `detect`; print it to read it in words.
-
-    Attributes
-    ----------
-    statistic
-        L, the number of strips in the longest run.
-    pvalue, pvalue_method
-        How often a uniform cloud has so long a run: the ``"bound"``, or a ``"monte_carlo"``
-        estimate from `n_simulated` clouds. None when `length_threshold` decides.
-    pvalue_bound
-        A proven upper bound on the p-value; None unless the null is a uniform rectangle.
-    reject
-        Whether uniformity is rejected, at `level` or by `length_threshold`.
-    run, curve
-        The longest run's strips, as `Analysis.strips` gives them, and x and y of a line along
-        them, in the user's units. They are there for either decision.
-    warnings
-        Reasons not to take the decision at face value.
-    analysis
-        Every class's strips, graph and run.
-    """
-
-    statistic: int
-    pvalue: float | None
-    pvalue_bound: float | None
-    pvalue_method: PvalueMethod | None
-    n_simulated: int
-    level: float | None
-    length_threshold: float | None
-    reject: bool
-    run: pd.DataFrame
-    curve: pd.DataFrame
-    warnings: list[str]
-    analysis: Analysis
-    _doubtful: bool
-    _null: Null
-    _effort: Effort
-
-    def null_distribution(self) -> NullDistribution:
-        """Return the law of the statistic under this result's null, simulating what is missing."""
-        return NullDistribution(self._null, simulate_null(self._null, self._effort))
-
-    @property
-    def window(self) -> tuple[float, ...]:
-        """``(x0, x1, y0, y1)``, as given or as chosen."""
-        return self.analysis.window
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain data: what ``detect --json`` prints."""
-        analysis, window = self.analysis, self.analysis._cloud.window
-        return {
-            "format_version": FORMAT_VERSION,
-            "n": analysis.n,
-            "columns": list(analysis._cloud.names),
-            "window": list(analysis.window),
-            "window_origin": window.origin,
-            "polygon": None if window.polygon is None else window.polygon.wkt,
-            "equal_area": window.equal_area,
-            "background": analysis._settings.background.kind,
-            "rounding": list(self._null.rounding.steps) if self._null.rounding else None,
-            "depth": analysis.depth,
-            "max_slope": analysis.max_slope,
-            "count_threshold": analysis.count_threshold,
-            "statistic": self.statistic,
-            "j": None if self.run.empty else int(self.run["j"].iloc[0]),
-            "pvalue": self.pvalue,
-            "pvalue_bound": self.pvalue_bound,
-            "pvalue_method": self.pvalue_method,
-            "n_simulated": self.n_simulated,
-            "level": self.level,
-            "length_threshold": self.length_threshold,
-            "reject": self.reject,
-            "run": self.run.to_dict("records"),
-            "curve": self.curve.to_numpy().tolist(),
-            "warnings": list(self.warnings),
-        }
-
-    def __repr__(self) -> str:
-        return report.as_text(self)
-
-    def _repr_html_(self) -> str:
-        return report.as_html(report.verdict(self), report.facts(self) + report.cautions(self))

@@ -5,8 +5,10 @@ about once in a thousand clouds or less.
 """
 
 import math
+from itertools import combinations
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import ConvexHull, QhullError
 from scipy.special import chdtrc
 
@@ -25,19 +27,24 @@ def diagnose_cloud(
     analysis: Analysis, rounding: Rounding | None, length_threshold: float | None
 ) -> list[str]:
     """The warnings that hold whatever the decision is."""
-    found = [
-        _too_few(analysis, length_threshold),
-        _split_field(analysis) or _partly_filled(analysis) or _gradient(analysis),
-        _outside_background(analysis),
-        _repeats(analysis),
-        None if rounding else _coarse_rounding(analysis),
-    ]
+    cloud, family = analysis._cloud, analysis._settings.family
+    found = [family.caution(cloud)]
+    if family.noun == "point":
+        planes = (cloud.unit[:, pair] for pair in combinations(range(len(cloud.names)), 2))
+        uneven = (_partly_filled(analysis, unit) or _gradient(analysis, unit) for unit in planes)
+        found += [
+            _too_few(analysis, length_threshold),
+            _split_field(analysis) or next(filter(None, uneven), None),
+            _outside_background(analysis),
+            _repeats(analysis),
+            None if rounding else _coarse_rounding(analysis),
+        ]
     return [warning for warning in found if warning]
 
 
 def _too_few(analysis: Analysis, length_threshold: float | None) -> str | None:
     needed = 1 + min(search.significance.least for search in analysis._search.classes.values())
-    longest = min(analysis.n // needed, 2**analysis.depth)
+    longest = min(analysis.n // needed, max(c.most_strips for c in analysis._settings.classes))
     if longest > (length_threshold or 0):
         return None
     return (
@@ -56,8 +63,8 @@ def _expected(analysis: Analysis, side: int) -> Floats:
 
 def _split_field(analysis: Analysis) -> str | None:
     cloud = analysis._cloud
-    x, y = cloud.coordinates.T
-    plain = not cloud.window.equal_area and analysis._settings.background.density is None
+    x, y, *others = cloud.coordinates.T
+    plain = not (others or cloud.window.equal_area or analysis._settings.background.density)
     if not (plain and 340 < np.ptp(x) <= 360 and np.abs(y).max() <= 90 and field_start(x)):
         return None
     return (
@@ -67,11 +74,11 @@ def _split_field(analysis: Analysis) -> str | None:
     )
 
 
-def _partly_filled(analysis: Analysis) -> str | None:
+def _partly_filled(analysis: Analysis, unit: Floats) -> str | None:
     """Slide boxes of several sizes over the window, and mark those that chance would not empty."""
     from scipy.ndimage import convolve, maximum_filter
 
-    unit, side = analysis._cloud.unit, 32
+    side = 32
     expected, counts = _expected(analysis, side), histogram(unit, side)
     void = np.zeros((side, side), dtype=bool)
     for size in (1, 3, 5, 7, 11, 15):
@@ -84,11 +91,12 @@ def _partly_filled(analysis: Analysis) -> str | None:
         empty = max(empty, _beyond_hull(unit))
     if empty < NOTABLE_SHARE:
         return None
+    flat = len(analysis._cloud.names) == 2
+    ways = "(--window or --polygon), or as a background of random points" if flat else "(--window)"
     return (
         f"The points fill only part of the window: at least {empty:.0%} of it is empty. That "
         "crowds the rest, which can give a long run without any curve. Give the region that was "
-        "really observed as the window (--window or --polygon), or as a background of random "
-        "points."
+        f"really observed as the window {ways}."
     )
 
 
@@ -105,12 +113,12 @@ def _beyond_hull(unit: Floats) -> float:
     return outside if n * outside > 8 / 3 * math.log(n) + 9 * math.sqrt(math.log(n)) + 2 else 0.0
 
 
-def _gradient(analysis: Analysis) -> str | None:
+def _gradient(analysis: Analysis, unit: Floats) -> str | None:
     """Fit a quadratic trend to the counts, without the few crowded cells that a curve makes."""
     if analysis._settings.background.kind == "smooth":
         return None
     side = 16 if analysis.n >= 1000 else 8
-    counts, expected = histogram(analysis._cloud.unit, side), _expected(analysis, side)
+    counts, expected = histogram(unit, side), _expected(analysis, side)
     used = expected > 0
     for _ in range(3):
         coefficients = fit_polynomial(counts, expected * used, 2)
@@ -127,11 +135,14 @@ def _gradient(analysis: Analysis) -> str | None:
         return None
     cloud = analysis._cloud
     on_sphere = not cloud.window.equal_area and 30 < np.abs(analysis.window[2:]).max() <= 90
-    advice = " If these are longitude and latitude, use equal_area." if on_sphere else ""
+    advice = "Use background='smooth' (--background smooth), or give your own background."
+    if len(cloud.names) > 2:
+        advice = "Test a part of the window in which it is even."
+    elif on_sphere:
+        advice += " If these are longitude and latitude, use equal_area."
     return (
         f"The density has a broad gradient: it varies by a factor of about {high / low:.1f} across "
-        "the window. The denser part can give a long run without any curve. Use background="
-        f"'smooth' (--background smooth), or give your own background.{advice}"
+        f"the window. The denser part can give a long run without any curve. {advice}"
     )
 
 
@@ -151,7 +162,7 @@ def _outside_background(analysis: Analysis) -> str | None:
 
 def _repeats(analysis: Analysis) -> str | None:
     coordinates = analysis._cloud.coordinates
-    copies = np.unique(coordinates[:, 0] + 1j * coordinates[:, 1], return_counts=True)[1]
+    copies = pd.DataFrame(coordinates).value_counts(sort=False).to_numpy()
     # On a lattice some points coincide by chance.
     sites = math.prod(len(np.unique(values)) for values in coordinates.T)
     per_site = analysis.n / sites if all(map(lattice_step, coordinates.T)) else 0.0
@@ -173,16 +184,19 @@ def _coarse_rounding(analysis: Analysis) -> str | None:
     """A lattice matters where it lets a strip hold a quarter more than its share of the points."""
     cloud = analysis._cloud
     steps = np.array([lattice_step(values) for values in cloud.coordinates.T])
-    classes = [search.strip_class for search in analysis._search.classes.values()]
-    sizes = np.array(
-        [(c.width, c.thickness) for c in classes if c.j >= 2 and c.thickness <= 2 * c.width]
-    )
-    lines = sizes.reshape(-1, 2) * cloud.window.extent / np.where(steps > 0, steps, 1e-100)
+    sizes = [
+        [c.width if axis == c.name.get("axis", 0) else c.thickness for axis in range(len(steps))]
+        for c in analysis._settings.classes
+        if c.columns >= 4 and c.thickness <= 2 * c.width
+    ]
+    lines = np.reshape(sizes, (-1, len(steps))) * cloud.window.extent
+    lines /= np.where(steps > 0, steps, 1e-100)
     if not np.any(np.ceil(lines - 1e-6) > 1.25 * lines):
         return None
     rounded = " and ".join(f"{n} to {s:g}" for n, s in zip(cloud.names, steps, strict=True) if s)
-    option = f"{steps[0]:g}" if steps[0] == steps[1] else f"({steps[0]:g}, {steps[1]:g})"
-    flags = " ".join(f"--rounding {step:g}" for step in dict.fromkeys(steps.tolist()))
+    given = [f"{step:g}" for step in (steps[:1] if np.ptp(steps) == 0 else steps)]
+    option = given[0] if len(given) == 1 else f"({', '.join(given)})"
+    flags = " ".join(f"--rounding {step}" for step in given)
     return (
         f"The coordinates are rounded ({rounded}), coarsely enough that the rows of the lattice "
         f"can make runs. To simulate with the same rounding, use rounding={option} ({flags})."
@@ -194,22 +208,27 @@ def diagnose_run(analysis: Analysis) -> list[str]:
     run = analysis.longest_run()
     if not run:
         return []
-    search = analysis._class(run[0].j)
-    strips, table = search.strip_class, analysis._table(run)
-    length = len(run) * strips.width
+    search = analysis._class_of(run)
+    strips, table = search.strip_class, search.counted(run)
+    ends = strips.locate(table, [-0.5, 0.5])
+    length = min(len(run) * strips.width, np.ptp(ends, axis=(0, 1)).max())
     if strips.thickness >= 4 * strips.width and length < 6 * strips.thickness:
         sign = (
             f"its strips are {strips.thickness / strips.width:.0f} times as tall as they are wide"
         )
     else:
         # Beside a curve there is only background. Beside a blob's middle there is more blob.
-        steps = max(6, round(length / 4 / strips.height_step))
-        flanks = [[strip._replace(l1=strip.l1 + way * steps) for strip in run] for way in (-1, 1)]
-        expected = analysis.n * search.significance.shares(table).sum()
-        beside = min(search.held_by(flank).sum() for flank in flanks) - expected
-        if beside < max(0.3 * (table["count"].sum() - expected), 3 * math.sqrt(expected)):
+        steps = round(max(1.5 * strips.thickness, length / 4) / strips.height_step)
+        height = next(field for field in strips.index if field.startswith("l1"))
+        flanks = (
+            strips.nodes(table.assign(**{height: table[height] + s})) for s in (-steps, steps)
+        )
+        expected = search.significance.expected(table).sum()
+        noise = math.sqrt(search.significance.variances(table).sum())
+        beside = min(search.counted(flank)["count"].sum() for flank in flanks) - expected
+        if beside < max(0.3 * (table["count"].sum() - expected), 3 * noise):
             return []
-        sign = "the points are crowded on both sides of it too"
+        sign = "both sides of it are crowded too"
     return [
         f"The run may cross one dense blob and not follow a curve: {sign}. Look at the picture. To "
         "search past a blob, cut it out of the window (--polygon) or put it in the background."

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields, replace
 
 from multiscale_runs.checks import InputError, number
+from multiscale_runs.classes import BaseClass
 from multiscale_runs.strips import StripClass
 
 
@@ -36,22 +37,22 @@ class Limits:
         if n > self.points:
             raise self._refusal("points", f"There are {n:,} points", "Test a part or a sample")
 
-    def check_work(self, n: int, strip_class: StripClass) -> None:
-        if (work := _work(n, strip_class)) > self.work:
+    def check_work(self, n: int, strip_class: BaseClass) -> None:
+        if (work := strip_class.work(n)) <= self.work:
+            return
+        remedy = "Test a part of the data"
+        if isinstance(strip_class, StripClass):
             lower = range(strip_class.depth - 1, strip_class.j - 1, -1)
-            fits = [d for d in lower if _work(n, replace(strip_class, depth=d)) <= self.work]
-            raise self._refusal(
-                "work",
-                f"Counting class {strip_class.j} at depth {strip_class.depth} takes "
-                f"{work:.2g} steps",
-                f"Lower depth to {fits[0]} or less" if fits else "Lower max_slope",
-            )
+            fits = [d for d in lower if replace(strip_class, depth=d).work(n) <= self.work]
+            remedy = f"Lower depth to {fits[0]} or less" if fits else "Lower max_slope"
+        problem = f"Counting class {strip_class.key} takes {work:.2g} steps"
+        raise self._refusal("work", problem, remedy)
 
-    def check_graph(self, size: int, strip_class: StripClass) -> None:
+    def check_graph(self, size: int, strip_class: BaseClass) -> None:
         if size > self.graph:
             raise self._refusal(
                 "graph",
-                f"The graph of class {strip_class.j} has at least {size:,} strips and edges",
+                f"The graph of class {strip_class.key} has at least {size:,} strips and edges",
                 "Raise count_threshold, lower depth, or keep to the finer classes",
             )
 
@@ -60,7 +61,3 @@ class Limits:
             f"{problem}, above the limit of {getattr(self, limit):.3g}. {remedy}; or raise the "
             f"limit, with --max-{limit} or limits=Limits({limit}=...)."
         )
-
-
-def _work(n: int, strip_class: StripClass) -> int:
-    return strip_class.slopes * n + strip_class.size

@@ -18,9 +18,7 @@ from multiscale_runs import cache
 from multiscale_runs.backgrounds.rounding import Rounding
 from multiscale_runs.bound import pvalue_bound
 from multiscale_runs.checks import InputError, Seed, generator, whole_number
-from multiscale_runs.search import Search
 from multiscale_runs.settings import Settings
-from multiscale_runs.strips import to_grid
 from multiscale_runs.window import bounding_box
 
 # Part of the cache's key. Raise it with any change that alters a simulated statistic.
@@ -39,18 +37,20 @@ class Null:
     bounding_box: bool
     rounding: Rounding | None
     seed: int
-    repeatable: (
-        bool  # whether the same call would get this seed again, which makes it worth caching
-    )
+    repeatable: bool  # whether the same call gives these clouds again, so that they can be cached
 
     def statistic(self, replicate: int) -> float:
         stream = np.random.SeedSequence(self.seed, spawn_key=(NULL_STREAM, replicate))
-        unit = self.settings.background.draw(self.settings.n, np.random.default_rng(stream))
+        family, background = self.settings.family, self.settings.background
+        unit, marks = family.draw(self.settings.n, background, np.random.default_rng(stream))
         if self.rounding:
             unit = self.rounding.apply(unit)
         if self.bounding_box and np.ptp(unit, axis=0).all():
             unit = bounding_box(unit).to_unit(unit)
-        return Search(to_grid(unit), self.settings).statistic
+        if background.clearings:
+            visible = background.visible(unit)
+            unit, marks = unit[visible], marks[visible]
+        return self.settings.search(family.grid(unit, marks)).statistic
 
     @property
     def cache_key(self) -> dict[str, Any]:
@@ -63,11 +63,17 @@ class Null:
             "seed": self.seed,
         }
 
-    def bound(self, statistic: int) -> float | None:
-        """The proven bound on the p-value. Its proof needs a uniform rectangle, and no rounding."""
-        if self.rounding or self.settings.background.density:
+    def bound(self, statistic: float) -> float | None:
+        """The proven bound on the p-value. The proof covers the paper's test and null alone."""
+        background = self.settings.background
+        if (
+            self.rounding
+            or background.density
+            or background.clearings
+            or not self.settings.is_paper
+        ):
             return None
-        return pvalue_bound(statistic, self.settings, bounding_box=self.bounding_box)
+        return pvalue_bound(int(statistic), self.settings, bounding_box=self.bounding_box)
 
 
 def make_null(
@@ -78,7 +84,8 @@ def make_null(
         raise InputError("A bounding box needs at least two points.")
     drawn = int(generator(rng).integers(2**63))
     if isinstance(rng, int | np.integer):
-        return Null(settings, bounding_box, rounding, int(rng), repeatable=True)
+        # The code of the user's own family can change while its name stays the same.
+        return Null(settings, bounding_box, rounding, int(rng), settings.family.built_in)
     return Null(settings, bounding_box, rounding, drawn, repeatable=False)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -12,7 +12,7 @@ import numpy as np
 
 if TYPE_CHECKING:
     from multiscale_runs.analysis import Analysis
-    from multiscale_runs.detection import Result
+    from multiscale_runs.result import Result
 
 
 BACKGROUNDS = {
@@ -50,19 +50,27 @@ def as_html(title: str, rows: list[tuple[str, str]]) -> str:
 
 def of_analysis(analysis: Analysis) -> tuple[str, list[tuple[str, str]]]:
     """The settings, and the statistic if it is known. Showing an analysis computes nothing."""
+    settings = analysis._settings
     strips = (
         f"{len(analysis.classes)} classes, j = 0 to {analysis.depth}; a strip is significant with "
         f"more than {plural(analysis.count_threshold, 'point')}."
     )
+    if not settings.is_paper:
+        strips = (
+            f"{len(analysis.classes)} classes ({', '.join(settings.classes[0].named_by)}) of the "
+            f"family {settings.family.name}, for the {settings.method} run."
+        )
     run = vars(analysis._search).get("run")
     best = "Not computed yet: ask for .statistic, .longest_run() or .summary()."
     if run is not None:
-        best = plural(len(run), "strip") + (f" of class j = {run[0].j}." if run else ".")
+        where = f" of class {analysis._class_of(run).strip_class.label}." if run else "."
+        best = plural(len(run), "strip") + where
     return "Analysis", [("Searched", searched(analysis)), ("Strips", strips), ("Best run", best)]
 
 
 def cautions(result: Result) -> list[tuple[str, str]]:
-    return [("Warning", warning) for warning in result.warnings]
+    every = (warning for each in (result, *result.further) for warning in each.warnings)
+    return [("Warning", warning) for warning in dict.fromkeys(every)]
 
 
 def headline(result: Result) -> str:
@@ -73,9 +81,10 @@ def headline(result: Result) -> str:
 
 def verdict(result: Result) -> str:
     rule = "by the rule L > L*" if result.level is None else f"at level {result.level:g}"
-    null = (
-        "uniformity" if result.analysis._settings.background.kind == "uniform" else "the background"
-    )
+    settings = result.analysis._settings
+    null = "uniformity" if settings.background.kind == "uniform" else "the background"
+    if settings.family.noun == "pixel":
+        null = "white noise"
     return f"{headline(result)}: {null} is {'' if result.reject else 'not '}rejected {rule}."
 
 
@@ -83,13 +92,17 @@ def facts(result: Result) -> list[tuple[str, str]]:
     return [
         ("How sure", _certainty(result)),
         *_run(result),
+        *_further(result),
         ("Searched", searched(result.analysis)),
+        *_hint(result),
     ]
 
 
 def short_evidence(result: Result) -> str:
     """The statistic and the p-value, for a title."""
     length = f"longest run {plural(result.statistic, 'strip')}"
+    if result.analysis._settings.method == "heaviest":
+        length = f"heaviest run scores {result.statistic:.1f}"
     if result.pvalue is None:
         return f"{length}, L* = {result.length_threshold:g}"
     return f"{length}, p {'≤' if result.pvalue_method == 'bound' else '='} {result.pvalue:.2g}"
@@ -102,9 +115,13 @@ def _certainty(result: Result) -> str:
         if result.pvalue_bound is not None and result.pvalue_bound < 1:
             text += f" A proven bound gives p <= {result.pvalue_bound:.2g}."
         return text
-    points = BACKGROUNDS[result.analysis._settings.background.kind]
+    settings = result.analysis._settings
+    points = BACKGROUNDS[settings.background.kind]
+    if settings.family.noun == "pixel":
+        points = "pixels of white noise"
+    measure = "long" if settings.method == "longest" else "heavy"
     rounded = ", rounded like the data," if result._null.rounding else ""
-    meaning = f"the chance that {points}{rounded} give a run at least this long"
+    meaning = f"the chance that {points}{rounded} give a run at least this {measure}"
     if result.pvalue_method == "bound":
         return f"p <= {result.pvalue:.2g}, {meaning} (a proven bound)."
     source = f" (from {result.n_simulated:,} simulated clouds)" if result.n_simulated else ""
@@ -114,34 +131,63 @@ def _certainty(result: Result) -> str:
 def _run(result: Result) -> list[tuple[str, str]]:
     analysis, run = result.analysis, result.run
     if run.empty:
-        return [("Best run", "None: no strip holds enough points to be significant.")]
-    j = run["j"].iloc[0]
-    expected = analysis.n * analysis._class(j).significance.shares(run).sum()
-    strips = (
-        f"{plural(len(run), 'significant strip')} of class j = {j}, holding "
-        f"{plural(run['count'].sum(), 'point')} where {expected:,.1f} are expected."
-    )
+        return [("Best run", "None: no strip stands out enough.")]
+    search, noun = analysis._class_of(analysis.longest_run()), analysis._settings.family.noun
+    strips = f"{plural(len(run), 'significant strip')} of class {search.strip_class.label}, "
+    if noun == "point":
+        expected = search.significance.expected(run).sum()
+        strips += f"holding {plural(run['count'].sum(), noun)} where {expected:,.1f} are expected."
+    else:
+        strips += f"whose sums are {run['count'].mean() / 10:.1f} deviations high on average."
+    if analysis._settings.method == "heaviest":
+        strips += f" Its score is {result.statistic:.1f}."
     start, end = (position(analysis, result.curve.iloc[row].tolist()) for row in (0, -1))
-    place = f"({', '.join(analysis._cloud.names)}) from {start} to {end}."
-    return [("Best run", strips), ("Where", place)]
+    place = f"({', '.join(analysis._cloud.names)}) from {start} to {end}"
+    if result.reject and result.width is not None:
+        place += f"; about {plural(len(result.members), noun)}, scattered by {result.width:.2g}"
+    return [("Best run", strips), ("Where", f"{place}.")]
+
+
+def _further(result: Result) -> list[tuple[str, str]]:
+    rows = []
+    for number, other in enumerate(result.further, 2):
+        where = f" {_run(other)[-1][1]}" if other.reject else ""
+        rows.append((f"Search {number}", f"{headline(other)}: {short_evidence(other)}.{where}"))
+    return rows
+
+
+def _hint(result: Result) -> list[tuple[str, str]]:
+    settings = result.analysis._settings
+    if result.reject:
+        return []
+    hints = []
+    if settings.family.name == "graph":
+        hints.append("Steep and closed curves need the family planar (--family planar).")
+    if settings.method == "longest":
+        hints.append("The method heaviest (--method heaviest) finds fainter and thicker curves.")
+    return [("Next", " ".join(hints))] if hints else []
 
 
 def searched(analysis: Analysis) -> str:
     """The window, and the slopes in the user's units."""
+    window, names, family = analysis._cloud.window, analysis._cloud.names, analysis._settings.family
+    bounds = zip(names, window.low, window.high, strict=True)
+    place = listed(f"{name} from {low:.10g} to {high:.10g}" for name, low, high in bounds)
+    if window.origin != "given":
+        cube = window.origin == "unit square" and len(names) > 2
+        place += f" (the {'unit cube' if cube else window.origin})"
+    place += ", within a polygon" if window.polygon else ""
+    place += ", on the sphere" if window.equal_area else ""
+    return f"{plural(analysis.n, family.noun)}, {place}; {family.searches or _slopes(analysis)}."
+
+
+def _slopes(analysis: Analysis) -> str:
     window, (x, y) = analysis._cloud.window, analysis._cloud.names
-    x0, x1, y0, y1 = (f"{bound:.10g}" for bound in window.bounds)
-    origin = "" if window.origin == "given" else f" (the {window.origin})"
-    origin += ", within a polygon" if window.polygon else ""
-    rise, run = window.extent[1], window.extent[0]
-    units = f"{y} per unit of {x}"
+    rise, units = window.extent[1], f"{y} per unit of {x}"
     if window.equal_area:
-        rise = np.ptp(np.sin(np.radians(window.bounds[2:])))
-        origin, units = f"{origin}, on the sphere", f"sin({y}) per degree of {x}"
-    slope = analysis.max_slope * rise / run
-    return (
-        f"{plural(analysis.n, 'point')}, {x} from {x0} to {x1} and {y} from {y0} to {y1}{origin}; "
-        f"slopes from {-slope:.3g} to {slope:.3g} ({units})."
-    )
+        rise, units = np.ptp(np.sin(np.radians(window.bounds[2:]))), f"sin({y}) per degree of {x}"
+    slope = analysis.max_slope * rise / window.extent[0]
+    return f"slopes from {-slope:.3g} to {slope:.3g} ({units})"
 
 
 def position(analysis: Analysis, point: Sequence[float]) -> str:
@@ -160,3 +206,12 @@ def out_of_reach(level: float, n_resamples: int) -> str:
 
 def plural(count: float, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[object]) -> str:
+    """
+    >>> listed([1, 2, 3])
+    '1, 2 and 3'
+    """
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last

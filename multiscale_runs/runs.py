@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import networkx as nx
 
-from multiscale_runs.strips import Strip
+from multiscale_runs.classes import Node
 
 START = "start"
 
 
-def longest_run(graph: nx.DiGraph[Strip]) -> list[Strip]:
+def longest_run(graph: nx.DiGraph[Node]) -> list[Node]:
     """Return a path with the most strips; of those, one with the largest total count.
 
     A graph without edges gives its fullest strip, and one without nodes gives ``[]``.
@@ -29,7 +28,7 @@ def longest_run(graph: nx.DiGraph[Strip]) -> list[Strip]:
     return heaviest_run(graph, {strip: per_strip + count for strip, count in counts.items()})
 
 
-def heaviest_run(graph: nx.DiGraph[Strip], weights: Mapping[Strip, float]) -> list[Strip]:
+def heaviest_run(graph: nx.DiGraph[Node], weights: Mapping[Node, float]) -> list[Node]:
     """Return a path whose strips have the largest total weight. Weights are positive.
 
     `networkx.dag_longest_path` adds up edges, not nodes. So it gets a copy of the graph in which
@@ -38,7 +37,7 @@ def heaviest_run(graph: nx.DiGraph[Strip], weights: Mapping[Strip, float]) -> li
     """
     if not weights:
         return []
-    weighted: nx.DiGraph[Any] = nx.DiGraph()
+    weighted: nx.DiGraph[Node] = nx.DiGraph()
     weighted.add_weighted_edges_from((a, b, weights[b]) for a, b in graph.edges)
     firsts = [strip for strip, predecessors in weighted.in_degree() if predecessors == 0]
     firsts.append(max(weights, key=weights.__getitem__))  # the best run of a single strip

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.special import betainc, betaincinv
+from scipy.special import betainc, betaincinv, kl_div
 
 from multiscale_runs.arrays import Floats, Ints
 from multiscale_runs.backgrounds.density import Density
-from multiscale_runs.strips import StripClass, Table
+from multiscale_runs.classes import BaseClass, Table
 
 TAIL_PROBABILITY = 0.00024  # how often a strip is significant by chance in the paper's example
 
@@ -39,21 +39,34 @@ def binomial_threshold(n: int, p: float, tail: float = TAIL_PROBABILITY) -> int:
 class Significance:
     """The thresholds of one class.
 
-    A strip's threshold is the default one for its own expected count, plus `shift`. Without a
-    `density` all strips expect the same, and the threshold is N*.
+    A strip's threshold is the count that it exceeds with probability `tail`, plus `shift`. In the
+    paper all strips expect the same, and the threshold is N*.
     """
 
-    strip_class: StripClass
+    strip_class: BaseClass
     n: int
+    tail: float
     shift: int
     density: Density | None
 
     def shares(self, strips: Table) -> Floats:
         """The chance that a point of the background falls in each strip."""
+        shares = self.strip_class.shares(strips)
         if self.density is None:
-            return np.full(len(strips["k"]), self.strip_class.area)
+            return shares
         spots = self.strip_class.locate(strips, ALONG, ACROSS)
-        return np.minimum(1, self.strip_class.area * self.density.at(spots).mean(axis=1))
+        return np.minimum(1, shares * self.density.at(spots).mean(axis=1))
+
+    def expected(self, strips: Table) -> Floats:
+        return self.n * self.shares(strips)
+
+    def variances(self, strips: Table) -> Floats:
+        return self.expected(strips)
+
+    def evidence(self, strips: Table) -> Floats:
+        """The log of how much likelier each count is if it is its own mean, under Poisson's law."""
+        expected = self.expected(strips)
+        return kl_div(np.maximum(np.asarray(strips["count"]), expected), expected)
 
     @property
     def least(self) -> int:
@@ -75,12 +88,15 @@ class Significance:
     def _defaults(self) -> range:
         """The default thresholds that occur in the class."""
         levels = np.ones(1) if self.density is None else self.density.for_thresholds
-        shares = np.minimum(1, self.strip_class.area * np.array([levels.min(), levels.max()]))
-        low, high = (binomial_threshold(self.n, share) for share in shares.tolist())
+        shares = np.array([levels.min(), levels.max()]) * self.strip_class.share_range
+        low, high = (
+            max(self.strip_class.lowest_threshold, binomial_threshold(self.n, share, self.tail))
+            for share in np.minimum(1, shares).tolist()
+        )
         return range(low, high + 1)
 
     @cached_property
     def _largest_shares(self) -> Floats:
         """For each of those but the last, the largest share at which it is enough."""
         counts = np.array(self._defaults[:-1])
-        return betaincinv(counts + 1, self.n - counts, TAIL_PROBABILITY)
+        return betaincinv(counts + 1, self.n - counts, self.tail)

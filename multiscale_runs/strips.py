@@ -1,4 +1,4 @@
-"""§2: the strips, and which points they hold.
+"""§2: the strips, which points they hold, and which strips continue them.
 
 A strip is a parallelogram with vertical sides. Class j cuts the unit square into 2ʲ columns and
 puts strips in each at many heights and slopes. All have the same area, so the coarse classes
@@ -10,18 +10,17 @@ Points are integers here, in units of 2⁻³², so that membership is exact.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from multiscale_runs.arrays import Floats, Ints, Mask
+from multiscale_runs.classes import BaseClass, Node, Table
 
 BITS = 32
 ONE = 2**BITS
-
-Table: TypeAlias = pd.DataFrame | Mapping[str, Ints]  # strips, in columns named k, l1 and l2
+REACH = {"k": 0, "u": 4, "v": 4}  # how far a continuation may miss in column, height and slope
 
 
 def to_grid(unit: Floats) -> Ints:
@@ -43,7 +42,7 @@ class Strip(NamedTuple):
 
 
 @dataclass(frozen=True)
-class StripClass:
+class StripClass(BaseClass):
     """The anisotropy class 𝓡(j): every strip of one width and thickness.
 
     >>> strips = StripClass(j=3, depth=10, max_slope=2)
@@ -54,6 +53,12 @@ class StripClass:
     j: int
     depth: int
     max_slope: float
+
+    named_by: ClassVar[tuple[str, ...]] = ("j",)
+
+    @property
+    def node(self) -> Any:
+        return Strip
 
     @property
     def columns(self) -> int:
@@ -69,11 +74,6 @@ class StripClass:
     def thickness(self) -> float:
         """t, measured vertically."""
         return 2.0 ** (self.j - self.depth + 1)
-
-    @property
-    def area(self) -> float:
-        """The most of the unit square that one strip can cover."""
-        return min(1.0, self.width * self.thickness)
 
     @property
     def height_step(self) -> float:
@@ -105,9 +105,12 @@ class StripClass:
         """How many strips the class has."""
         return self.columns * self.heights * self.slopes
 
-    def __contains__(self, strip: Strip) -> bool:
+    def work(self, n: int) -> int:
+        return self.slopes * n + self.size
+
+    def __contains__(self, strip: Node) -> bool:
         return (
-            strip.j == self.j
+            self.key_of(strip) == self.key
             and 0 <= strip.k < self.columns
             and 0 <= strip.l1 < self.heights
             and abs(strip.l2) <= self.steepest
@@ -123,7 +126,7 @@ class StripClass:
         column, within = np.divmod(x * self.columns, ONE)
         return column, within - ONE // 2, y * self.heights
 
-    def holds(self, strip: Strip, grid: Ints) -> Mask:
+    def holds(self, strip: Node, grid: Ints) -> Mask:
         """Say which points lie in a strip. Its left and lower borders belong to it."""
         column, offset, height = self.place(grid)
         above_midline = height - (strip.l1 * ONE + strip.l2 * offset)
@@ -138,5 +141,18 @@ class StripClass:
         along, across = np.broadcast_arrays(np.atleast_1d(along), across)
         k, l1, l2 = (np.asarray(strips[name])[:, np.newaxis] for name in ("k", "l1", "l2"))
         x = (k + 0.5 + along) * self.width
-        y = (l1 + l2 * along) * self.height_step + across * self.thickness
-        return np.stack([x, y], axis=-1)
+        midline = l1 * self.height_step + l2 * self.slope_step * along * self.width
+        return np.stack([x, midline + across * self.thickness], axis=-1)
+
+    def exits(self, strips: Table) -> Any:
+        """Carried straight on for one column, strip (k, l1, l2) becomes (k + 1, l1 + l2, l2)."""
+        k, l1, l2 = self.entries(strips).T
+        return np.column_stack([k + 1, l1 + l2, l2])
+
+    def entries(self, strips: Table) -> Any:
+        return np.column_stack([strips["k"], strips["l1"], strips["l2"]])
+
+    @property
+    def reach(self) -> Mapping[str, int]:
+        """A good continuation is within four steps of the exit, in height (u) and slope (v)."""
+        return REACH

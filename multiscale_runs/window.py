@@ -9,7 +9,7 @@ import numpy as np
 from multiscale_runs.arrays import Floats, Mask
 from multiscale_runs.checks import InputError, require
 
-Region: TypeAlias = Sequence[float] | Any  # four bounds, or a polygon with __geo_interface__
+Region: TypeAlias = Sequence[float] | Any  # two bounds for each coordinate, or a polygon
 
 
 @dataclass(frozen=True)
@@ -95,12 +95,12 @@ def choose_window(
 ) -> Window:
     """The given window; else the unit square if it holds every point; else the bounding box."""
     if region is not None:
-        window = _given(region, equal_area)
+        window = _given(region, equal_area, len(names))
     elif equal_area:
         start = field_start(coordinates[:, 0])
         window = bounding_box(coordinates if start is None else _within_turn(coordinates, start))
     elif np.all((coordinates >= 0) & (coordinates <= 1)):
-        window = Window((0.0, 1.0, 0.0, 1.0), "unit square")
+        window = Window((0.0, 1.0) * len(names), "unit square")
     else:
         window = bounding_box(coordinates)
 
@@ -147,8 +147,8 @@ def _on_the_sphere(window: Window, coordinates: Floats, names: Sequence[str]) ->
     return replace(window, equal_area=True, first_longitude=first)
 
 
-def _given(region: Region, equal_area: bool) -> Window:
-    if hasattr(region, "__geo_interface__"):
+def _given(region: Region, equal_area: bool, dimensions: int) -> Window:
+    if hasattr(region, "__geo_interface__") and dimensions == 2:
         shapely = require("shapely", extra="polygons")
         polygon = shapely.geometry.shape(region)
         if polygon.geom_type not in ("Polygon", "MultiPolygon") or polygon.is_empty:
@@ -158,9 +158,9 @@ def _given(region: Region, equal_area: bool) -> Window:
         x0, y0, x1, y1 = polygon.bounds
         return Window((x0, x1, y0, y1), "given", polygon)
     try:
-        x0, x1, y0, y1 = map(float, region)
+        x0, x1, *others = np.array(list(region), float).reshape(2 * dimensions).tolist()
     except (TypeError, ValueError):
-        raise InputError(
-            f"The window must be 4 numbers (x0, x1, y0, y1) or a polygon, not {region!r:.80}."
-        ) from None
-    return Window((x0, x1 + 360 if equal_area and x1 < x0 else x1, y0, y1), "given")
+        rest = ") or a polygon" if dimensions == 2 else ", and so on)"
+        wanted = f"{2 * dimensions} numbers (x0, x1, y0, y1{rest}"
+        raise InputError(f"The window must be {wanted}, not {region!r:.80}.") from None
+    return Window((x0, x1 + 360 if equal_area and x1 < x0 else x1, *others), "given")

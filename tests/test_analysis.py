@@ -61,7 +61,7 @@ def test_no_significant_strip():
         ([(0, 0), (np.nan, 1)], {}, "row 1 has nan"),
         ([(0, 1j)], {}, "complex"),
         (np.ma.masked_equal([(0, 0), (1, 9)], 9), {}, "row 1 has nan"),
-        (pd.DataFrame({"a": [1], "b": [2], "c": [3]}), {}, "Select two"),
+        (pd.DataFrame({"a": [1], "b": [2], "c": [3]}), {}, "Select the columns"),
         ([(5, 1), (5, 2)], {}, "Every point has x = 5"),
         (POINTS, {"window": (0, 1, 1, 1)}, "no area"),
         (POINTS, {"window": (0, 1, 0)}, "4 numbers"),

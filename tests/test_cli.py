@@ -69,7 +69,7 @@ def test_calibrate():
         ("", [], "empty"),
         ("x,y\n", [], "no rows"),
         ("x,y\n1,2\n3,oops\n", [], "oops"),
-        ("x,y\n1,2,3\n4,5,6,7\n", [], "line 3"),
+        ("x,y\n1,2,3\n4,5,6,7\n", [], "line 2"),
         ("a,b,c\n1,2,3\n", [], "a, b, c"),
         ("x,y\n1,2\n", ["--x", "q"], "no column 'q'"),
         ("x,y\n1,2\n", ["--window", 0, 1, 0, 1], "outside the window"),

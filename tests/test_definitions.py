@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from support import ROOT, shared
 
 import multiscale_runs as msr
-from multiscale_runs import counts
+from multiscale_runs.strips import StripClass
 
 CASES = json.loads((ROOT / "tests/cases/expected.json").read_text())
 
@@ -115,8 +115,8 @@ def test_run_is_the_same_in_any_row_order_and_hash_seed():
 
 
 def test_classes_are_counted_once_and_only_when_needed(monkeypatch):
-    counted, count = [], counts._count_by_slope
-    monkeypatch.setattr(counts, "_count_by_slope", lambda *a: counted.append(a[1].j) or count(*a))
+    counted, place = [], StripClass.place
+    monkeypatch.setattr(StripClass, "place", lambda *a: counted.append(a[0].j) or place(*a))
     analysis = msr.analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
     assert counted == []
     assert analysis.statistic == 8

@@ -12,7 +12,7 @@ from support import command
 from untidy import cloud
 
 import multiscale_runs as msr
-from multiscale_runs import counts
+from multiscale_runs.strips import StripClass
 
 POINTS = cloud("clean", 0, n=256, on_curve=100)
 
@@ -43,7 +43,7 @@ def test_the_graph_limit_counts_strips_and_edges_exactly():
 
 
 def test_too_much_work_is_refused_before_any_is_done(monkeypatch):
-    monkeypatch.setattr(counts, "_count_by_slope", None)
+    monkeypatch.setattr(StripClass, "place", None)
     with pytest.raises(msr.LimitError, match="Lower depth"):
         msr.detect(np.random.default_rng(0).random((200_000, 2)))
 

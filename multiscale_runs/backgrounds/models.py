@@ -2,17 +2,20 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.arrays import Floats
+from multiscale_runs.arrays import Floats, Ints, Mask
 from multiscale_runs.backgrounds import smooth
+from multiscale_runs.backgrounds.clearing import Clearing
 from multiscale_runs.backgrounds.density import Density, cell_centres, coarsen, histogram
 from multiscale_runs.checks import InputError
 from multiscale_runs.cloud import Points, point_coordinates
+from multiscale_runs.strips import ONE
 from multiscale_runs.window import Window
 
 Description: TypeAlias = str | Callable[[Floats, Floats], Any] | Points
@@ -29,6 +32,14 @@ class Background:
     density: Density | None = None
     polygon_window: Window | None = None
     catalogue: Floats | None = None
+    clearings: tuple[Clearing, ...] = ()  # around filaments that are already found
+
+    def visible(self, unit: Floats) -> Mask:
+        """Say which positions are outside every clearing."""
+        cleared = np.zeros(unit.shape[:-1], dtype=bool)
+        for clearing in self.clearings:
+            cleared |= clearing.covers(unit)
+        return ~cleared
 
     def draw(self, n: int, rng: np.random.Generator) -> Floats:
         """Draw a null cloud in the unit square."""
@@ -44,22 +55,36 @@ class Background:
             points = np.vstack([points, more])
         return points[:n]
 
-    def density_for(self, unit: Floats) -> Density | None:
+    def density_for(self, grid: Ints) -> Density | None:
         """The density that sets a cloud's thresholds.
 
         A smooth background is fitted to each null cloud as it was to the data. That is how the
         p-value allows for the fit.
         """
-        if self.kind == "smooth" and self.density is not None:
-            return smooth.fit_smooth(unit, self.density.coverage)
-        return self.density
+        return self.refitted(grid[:, :2] / ONE).density if self.kind == "smooth" else self.density
+
+    def refitted(self, unit: Floats) -> "Background":
+        """The same, but for a smooth background, which is fitted to the visible points `unit`."""
+        if self.kind != "smooth" or self.density is None:
+            return self
+        coverage = self.density.coverage
+        fitted = smooth.fit_smooth(unit, coverage * self._seen)
+        return replace(self, density=Density.proportional_to(fitted.values, coverage))
+
+    @cached_property
+    def _seen(self) -> Mask:
+        return self.visible(cell_centres(smooth.SIDE))
 
     @property
     def fingerprint(self) -> str:
         """Differs between backgrounds that give different null clouds or thresholds."""
-        if self.density is None:
+        if self.density is None and not self.clearings:
             return self.kind
-        digest = hashlib.sha256(self.density.values.tobytes() + self.density.coverage.tobytes())
+        digest = hashlib.sha256()
+        if self.density is not None:
+            digest.update(self.density.values.tobytes() + self.density.coverage.tobytes())
+        for clearing in self.clearings:
+            digest.update(np.append(clearing.line, clearing.radius).tobytes())
         if window := self.polygon_window:
             digest.update(window.polygon.wkb + bytes([window.equal_area]))
         if self.catalogue is not None:

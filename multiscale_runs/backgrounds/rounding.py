@@ -38,13 +38,15 @@ def make_rounding(
 ) -> Rounding:
     """Check one step, or one for each coordinate, against the data."""
     given = np.ravel(rounding).tolist()
-    if len(given) not in (1, 2):
+    if len(given) not in (1, len(names)):
         raise InputError(
-            f"rounding must be one step, or one for x and one for y, not {rounding!r}."
+            f"rounding must be one step, or one for each coordinate, not {rounding!r}."
         )
     steps = [
         number("rounding", step, 0, size)
-        for step, size in zip(given * (2 // len(given)), window.extent.tolist(), strict=True)
+        for step, size in zip(
+            given * (len(names) // len(given)), window.extent.tolist(), strict=True
+        )
     ]
     anchors = []
     for name, step, values in zip(names, steps, coordinates.T, strict=True):

@@ -15,22 +15,29 @@ from multiscale_runs.cli.running import resources
 FORMAT_VERSION = 1
 
 
-@click.command()
+@click.command(cls=options.WithWindow)
 @click.option("--n", "-n", default=1024, help="The number of points in a cloud.")
+@options.image_shape
+@options.window
 @click.option("--bounding-box", is_flag=True, help="Analyse each cloud in its own bounding box.")
 @options.strips
 @options.simulations
 @options.as_json
-def calibrate(n: int, level: float, as_json: bool, **settings: Any) -> None:
-    """Print the null law of L, and the threshold L* for a level."""
+def calibrate(
+    n: int, shape: tuple[int, int] | None, level: float, as_json: bool, **settings: Any
+) -> None:
+    """Print the null law of the statistic, and the threshold for a level."""
     level = number("level", level, 0, 1, ends="()")
+    if (shape is not None) != (settings["family"] == "image"):
+        raise click.UsageError("--shape and --family image go together.")
     with resources(**settings) as python_options:
-        null = null_distribution(n, **python_options)
+        null = null_distribution(shape or n, **python_options)
     clouds, used = len(null.statistics), null._null.settings
-    table, threshold = null.table(), null.length_threshold(level)
+    table, threshold = null.table(), null.critical_value(level)
     if level < 1 / (clouds + 1):
         warnings.warn(report.out_of_reach(level, clouds), DataWarning, stacklevel=1)
 
+    longest = used.method == "longest"
     if as_json:
         record = {
             "format_version": FORMAT_VERSION,
@@ -39,19 +46,25 @@ def calibrate(n: int, level: float, as_json: bool, **settings: Any) -> None:
             "seed": settings["rng"],
             "n_resamples": clouds,
             "level": level,
-            "length_threshold": threshold,
+            "critical_value": threshold,
+            "length_threshold": threshold if longest else None,
             "table": table.to_dict("records"),
         }
         click.echo(json.dumps(record))
         return
+    symbol, about = "L" if longest else "score", f"family {used.family.name}"
+    if used.is_paper:
+        about = f"J = {used.depth}, S = {used.max_slope:g}, N* = {used.count_threshold}"
+    else:
+        table = table.drop(columns="bound")
     click.echo(
-        f"The longest run L in {clouds:,} uniform clouds of {report.plural(n, 'point')} "
-        f"(J = {used.depth}, S = {used.max_slope:g}, N* = {used.count_threshold}):\n"
+        f"The {'longest run L' if longest else 'score of the heaviest run'} in {clouds:,} null "
+        f"clouds of {report.plural(used.n, used.family.noun)} ({about}):\n"
     )
-    headers = ["L", "clouds", "share with L or more", "proven bound"]
+    headers = [symbol, "clouds", f"share with {symbol} or more", "proven bound"][: table.shape[1]]
     click.echo(table.to_string(index=False, header=headers, col_space=8, float_format="%.3g"))
-    longer = int((null.statistics > threshold).sum())
+    above = int((null.statistics > threshold).sum())
     click.echo(
-        f"\nAt level {level:g}, L* = {threshold}: reject when L > {threshold}. "
-        f"That rejects {longer:,} of these {clouds:,} clouds."
+        f"\nAt level {level:g}{f', L* = {threshold}' if longest else ''}: reject when {symbol} > "
+        f"{threshold:.4g}. That rejects {above:,} of these {clouds:,} clouds."
     )

@@ -12,15 +12,15 @@ from multiscale_runs.cli.pictures import save_results
 from multiscale_runs.cli.running import detect_in_file
 
 
-@click.command()
+@click.command(cls=options.WithWindow)
 @options.data
 @options.strips
-@options.length_threshold
+@options.decision
 @options.simulations
 @options.plot
 @options.as_json
 def detect(file: str, plot: Path | None, as_json: bool, **settings: Any) -> None:
-    """Test the points in FILE for a curve. The exit status is 0 for either decision."""
+    """Test the points or the image in FILE for a curve. Either decision exits with 0."""
     result = detect_in_file(file, **settings)
     if as_json:
         click.echo(json.dumps(result.to_dict()))

@@ -11,10 +11,10 @@ from multiscale_runs.cli.running import detect_in_file
 from multiscale_runs.view.explorer import make_page, require_bokeh
 
 
-@click.command()
+@click.command(cls=options.WithWindow)
 @options.data
 @options.strips
-@options.length_threshold
+@options.decision
 @options.simulations
 @click.option(
     "--output", type=options.OutputFile(".html", ".htm"), required=True, help="The page to write."

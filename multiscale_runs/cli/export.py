@@ -10,15 +10,19 @@ from multiscale_runs.cli.running import detect_in_file
 from multiscale_runs.io import export as files
 
 
-@click.command()
+@click.command(cls=options.WithWindow)
 @options.data
 @click.option("--output", "-o", required=True, type=click.Path(file_okay=False), help="The folder.")
 @click.option(
-    "--class", "classes", multiple=True, metavar="KEY", help="Only this class; repeatable."
+    "--class",
+    "classes",
+    multiple=True,
+    metavar="KEY",
+    help="Only this class, as 3 or 10_3; repeatable.",
 )
 @click.option("--overwrite", is_flag=True, help="Replace files that exist.")
 @options.strips
-@options.length_threshold
+@options.decision
 @options.simulations
 def export(
     file: str,
@@ -29,7 +33,7 @@ def export(
 ) -> None:
     """Write each class as GraphML and CSV, and the run as GeoJSON."""
     result = detect_in_file(file, **settings)
-    known = {str(key): key for key in result.analysis.classes}
+    known = {files.joined(key): key for key in result.analysis.classes}
     if unknown := [name for name in classes if name not in known]:
         raise click.UsageError(f"There is no class {unknown[0]}. Choose from {', '.join(known)}.")
     chosen = [known[name] for name in classes] or None

@@ -6,7 +6,9 @@ from typing import Any, TypeVar
 
 import click
 
+from multiscale_runs.families import BUILT_IN
 from multiscale_runs.limits import Limits
+from multiscale_runs.settings import METHODS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -36,18 +38,49 @@ class OutputFile(click.Path):
         return path
 
 
+class WithWindow(click.Command):
+    """A command whose --window takes every number that follows it. click wants a fixed count."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        gathered: list[str] = []
+        for argument in args:
+            if gathered[-2:-1] == ["--window"] and _is_number(argument):
+                gathered[-1] += f" {argument}"
+            else:
+                gathered.append(argument)
+        return super().parse_args(ctx, gathered)
+
+
+def _is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
+
+
+def _bounds(text: str) -> tuple[float, ...]:
+    return tuple(map(float, text.split()))
+
+
+window = click.option(
+    "--window",
+    type=_bounds,
+    metavar="X0 X1 Y0 Y1 ...",
+    help="The observed rectangle or box. By default the unit square if it holds every point, else "
+    "the bounding box.",
+)
+
 data = _together(
     click.argument("file", type=click.Path(exists=True, dir_okay=False, allow_dash=True)),
     click.option("--x", metavar="COLUMN", help="The column along which the curve runs."),
     click.option("--y", metavar="COLUMN", help="The other coordinate."),
     click.option(
-        "--window",
-        type=float,
-        nargs=4,
-        metavar="X0 X1 Y0 Y1",
-        help="The observed rectangle. By default the unit square if it holds every point, else "
-        "the bounding box.",
+        "--z", metavar="COLUMN", multiple=True, help="A further coordinate, for the family space."
     ),
+    click.option("--angle", metavar="COLUMN", help="The direction, for the family oriented."),
+    click.option("--degrees", is_flag=True, help="The direction is in degrees, not radians."),
+    window,
     click.option(
         "--polygon",
         type=click.Path(exists=True, dir_okay=False, path_type=Path),
@@ -68,11 +101,23 @@ data = _together(
         type=float,
         multiple=True,
         metavar="STEP",
-        help="Round the null clouds as the data were. Give it twice if x and y differ.",
+        help="Round the null clouds as the data were. Repeat it if the coordinates differ.",
     ),
 )
 
 strips = _together(
+    click.option(
+        "--family",
+        type=click.Choice(list(BUILT_IN)),
+        default="graph",
+        help="The kind of curve or data. 'planar' finds steep and closed curves.",
+    ),
+    click.option(
+        "--method",
+        type=click.Choice(list(METHODS)),
+        default="longest",
+        help="'heaviest' finds fainter and thicker curves than the paper's longest run.",
+    ),
     click.option("--max-slope", default=2.0, help="S: the steepest slope, in the unit square."),
     click.option(
         "--count-threshold",
@@ -102,8 +147,14 @@ simulations = _together(
     ),
 )
 
-length_threshold = click.option(
-    "--length-threshold", type=float, help="L*: reject when L > L*, and simulate nothing."
+decision = _together(
+    click.option(
+        "--length-threshold", type=float, help="L*: reject when L > L*, and simulate nothing."
+    ),
+    click.option("--filaments", default=1, help="How many filaments to look for, one by one."),
+)
+image_shape = click.option(
+    "--shape", type=int, nargs=2, metavar="ROWS COLUMNS", help="The size of an image."
 )
 plot = click.option(
     "--plot", type=OutputFile(".png", ".pdf", ".svg", ".jpg"), help="Draw a picture to this file."

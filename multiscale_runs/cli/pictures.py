@@ -1,18 +1,22 @@
 """Save pictures without a screen."""
 
 from collections.abc import Sequence
+from itertools import combinations, product
 from pathlib import Path
 
-from multiscale_runs.detection import Result
+from multiscale_runs.result import Result
 from multiscale_runs.view import canvas, plot_result
 
 
 def save_results(results: Sequence[Result], path: Path) -> None:
-    """Draw the results side by side."""
+    """Draw the results side by side; for one in space, its shadows on three planes."""
     from matplotlib.figure import Figure
 
-    width, height = canvas.figure_size(results[0].analysis)
-    figure = Figure(figsize=(0.85 * width * len(results), 0.85 * height), layout="constrained")
-    for result, ax in zip(results, figure.subplots(1, len(results), squeeze=False)[0], strict=True):
-        plot_result(result, ax)
+    analysis = results[0].analysis
+    planes = list(combinations(range(len(analysis._cloud.names)), 2))[:3]
+    panels = list(product(results, planes))
+    width, height = canvas.figure_size(analysis)
+    figure = Figure(figsize=(0.85 * width * len(panels), 0.85 * height), layout="constrained")
+    for place, (result, plane) in enumerate(panels, 1):
+        plot_result(result, figure.add_subplot(1, len(panels), place), plane=plane)
     figure.savefig(path, dpi=170)

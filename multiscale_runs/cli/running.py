@@ -10,9 +10,11 @@ import numpy as np
 
 from multiscale_runs.backgrounds.models import Description
 from multiscale_runs.checks import InputError, require
-from multiscale_runs.detection import Result, detect
+from multiscale_runs.detection import detect
+from multiscale_runs.io.image import read_image
 from multiscale_runs.io.read import read_points
 from multiscale_runs.limits import Limits
+from multiscale_runs.result import Result
 
 
 def detect_in_file(
@@ -20,6 +22,9 @@ def detect_in_file(
     *,
     x: str | None,
     y: str | None,
+    z: tuple[str, ...],
+    angle: str | None,
+    degrees: bool,
     window: tuple[float, ...] | None,
     polygon: Path | None,
     background: str,
@@ -29,17 +34,32 @@ def detect_in_file(
     """Read the files that the flags name, and test the points."""
     if window and polygon:
         raise click.UsageError("Give --window or --polygon, not both.")
-    points = read_points(file, x=x, y=y)
-    if note := points.attrs.get("note"):
-        click.echo(note, err=True)
+    columns = {"x": x, "y": y, "z": z, "angle": angle, "degrees": degrees}
+    data = _read_data(file, flags["family"], columns)
     with resources(**flags) as options:
         return detect(
-            points,
+            data,
             window=_read_polygon(polygon) if polygon else window,
-            background=_read_background(background, list(points.columns)),
+            background=_read_background(background, list(getattr(data, "columns", "xy"))),
             rounding=rounding or None,
             **options,
         )
+
+
+def _read_data(file: str, family: str, columns: dict[str, Any]) -> Any:
+    wanted = {"image": "", "space": "x y z", "oriented": "x y angle degrees"}.get(family, "x y")
+    for flag, value in columns.items():
+        if value and flag not in wanted.split():
+            raise click.UsageError(f"--{flag} makes no sense with --family {family}.")
+    if family == "image":
+        return read_image(file)
+    extra = {"space": columns["z"] or ["z"], "oriented": [columns["angle"] or "angle"]}
+    points = read_points(file, x=columns["x"], y=columns["y"], extra=extra.get(family, ()))
+    if note := points.attrs.get("note"):
+        click.echo(note, err=True)
+    if columns["degrees"]:
+        points.iloc[:, 2] = np.radians(points.iloc[:, 2])
+    return points
 
 
 @contextmanager

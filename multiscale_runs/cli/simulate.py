@@ -1,6 +1,7 @@
 """`multiscale-runs simulate`"""
 
 import sys
+from collections.abc import Container
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from multiscale_runs.cli import options
 @click.option("--n", "-n", default=1024, help="The number of points.")
 @click.option(
     "--curve",
-    type=click.Choice(["none", *clouds.CURVES, "holder"]),
+    type=click.Choice(["none", *clouds.CURVES, *clouds.PATHS, "holder"]),
     default="bow",
     help="'none' gives a uniform cloud, and 'holder' a random Hölder curve.",
 )
@@ -27,27 +28,48 @@ from multiscale_runs.cli import options
 @click.option("--span", type=float, nargs=2, metavar="X0 X1", help="Keep a fragment of the curve.")
 @click.option("--thickness", type=float, help="The standard deviation of noise about the curve.")
 @click.option("--uneven", type=float, help="How many times denser the curve is at x = 1 than at 0.")
+@click.option("--directed", is_flag=True, help="Give each point an angle, in radians.")
+@click.option("--angle-noise", type=float, help="The standard deviation of angles on the curve.")
+@click.option("--dimensions", type=int, help="The dimensions of a uniform cloud; else 2.")
+@options.image_shape
+@click.option("--amplitude", type=float, help="An image's curve, in deviations; else 1.5.")
 @click.option("--rounding", type=float, help="Round coordinates to multiples of this.")
 @click.option("--seed", default=0, help="The seed of the cloud.")
-@click.option("--output", "-o", type=options.OutputFile(), help="The CSV file; else stdout.")
-def simulate(
-    n: int, curve: str, rounding: float | None, seed: int, output: Path | None, **shape: Any
-) -> None:
-    """Write a random cloud as CSV, with columns x, y and on_curve."""
+@click.option("--output", "-o", type=options.OutputFile(), help="The file; else stdout.")
+def simulate(n: int, curve: str, seed: int, output: Path | None, **flags: Any) -> None:
+    """Write a random cloud as CSV, with columns x, y and on_curve; or with --shape, an image."""
     rng = generator(seed)
-    shape = {name: value for name, value in shape.items() if value is not None}
-    if curve == "none" and shape:
-        raise InputError(f"--{next(iter(shape)).replace('_', '-')} needs a curve, not 'none'.")
-    smoothness = {name: shape.pop(name) for name in ("alpha", "beta") if name in shape}
+    given = {
+        name: value for name, value in flags.items() if value is not None and value is not False
+    }
+    smoothness = {name: given.pop(name) for name in ("alpha", "beta") if name in given}
     if smoothness and curve != "holder":
         raise InputError("--alpha and --beta need --curve holder.")
-    if "uneven" in shape:
-        ratio = number("--uneven", shape.pop("uneven"), 0)
-        shape["density"] = lambda x: np.interp(x, [0, 1], [1, ratio])
+    f = clouds.holder_curve(**smoothness, rng=rng) if curve == "holder" else curve
 
+    if "shape" in given:
+        if output is None or output.suffix != ".npy":
+            raise InputError("An image needs an --output whose name ends in .npy.")
+        if curve == "none":
+            _only(given, ["shape"], "needs a curve, not 'none'")
+            f, given["amplitude"] = "line", 0
+        _only(given, ["shape", "amplitude", "span"], "is for points, not for an image")
+        np.save(output, clouds.image(curve=f, rng=rng, **given))
+        return
     if curve == "none":
-        points = clouds.uniform(n, rounding=rounding, rng=rng)
+        _only(given, ["dimensions", "directed", "rounding"], "needs a curve, not 'none'")
+        points = clouds.uniform(n, rng=rng, **given)
     else:
-        f = clouds.holder_curve(**smoothness, rng=rng) if curve == "holder" else curve
-        points = clouds.filament(n, f, rounding=rounding, rng=rng, **shape)
+        _only(given, given.keys() - {"amplitude"}, "needs --shape")
+        _only(given, given.keys() - {"dimensions"}, "needs --curve none; a curve sets its own")
+        if "uneven" in given:
+            ratio = number("--uneven", given.pop("uneven"), 0)
+            given["density"] = lambda x: np.interp(x, [0, 1], [1, ratio])
+        points = clouds.filament(n, f, rng=rng, **given)
     points.to_csv(output or sys.stdout, index=False, lineterminator="\n")
+
+
+def _only(given: dict[str, Any], allowed: Container[str], problem: str) -> None:
+    for name in given:
+        if name not in allowed:
+            raise InputError(f"--{name.replace('_', '-')} {problem}.")

@@ -7,9 +7,9 @@ import numpy as np
 
 from multiscale_runs.conformance.compare import Difference, run_fault
 from multiscale_runs.conformance.protocol import Answer, Case, edge_ends
-from multiscale_runs.graphs import REACH, pairs_within
+from multiscale_runs.graphs import pairs_within
 from multiscale_runs.report import plural
-from multiscale_runs.strips import ONE, Strip, StripClass, to_grid
+from multiscale_runs.strips import ONE, REACH, Strip, StripClass, to_grid
 
 MOST_SHOWN = 6
 
@@ -132,7 +132,9 @@ def _length(case: Case, wanted: Answer, j: int | None, *, too_long: bool) -> lis
             continue
         indices = analysis.strips(near)[["k", "l1", "l2"]].to_numpy()
         k, l1, l2 = indices.T
-        pairs = pairs_within(np.column_stack([k + 1, l1 + l2, l2]), indices, 2 * REACH)
+        pairs = pairs_within(
+            np.column_stack([k + 1, l1 + l2, l2]), indices, 2 * np.array([*REACH.values()])
+        )
         misses = [
             (Strip(near, *indices[a].tolist()), Strip(near, *indices[b].tolist())) for a, b in pairs
         ]

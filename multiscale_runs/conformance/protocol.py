@@ -76,7 +76,7 @@ def reference_answer(case: Case) -> Answer:
         answer["strip"] += strips
         answer["edge"] += [strips[a][:4] + strips[b][2:4] for a, b in search.edges.tolist()]
         answer["length"].append((j, len(search.run)))
-    answer["statistic"] = [(analysis.statistic,)]
+    answer["statistic"] = [(int(analysis.statistic),)]
     answer["run"] = [tuple(strip) for strip in analysis.longest_run()]
     return answer
 

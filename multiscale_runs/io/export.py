@@ -7,11 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
 from multiscale_runs.analysis import Analysis
 from multiscale_runs.checks import InputError
-from multiscale_runs.detection import Result
+from multiscale_runs.classes import Key
+from multiscale_runs.cloud import axis_names
+from multiscale_runs.geometry import outlines
+from multiscale_runs.result import Result
 
 FORMAT_VERSION = 1
 
@@ -20,7 +24,7 @@ def export(
     result: Result,
     folder: str | os.PathLike[str],
     *,
-    classes: Iterable[int] | None = None,
+    classes: Iterable[Key] | None = None,
     overwrite: bool = False,
 ) -> list[Path]:
     """Write GraphML and CSV for each class, and the run as GeoJSON. Returns the files' paths.
@@ -31,7 +35,9 @@ def export(
     analysis, folder = result.analysis, Path(folder)
     keys = analysis.classes if classes is None else [analysis._or_winner(j) for j in classes]
     names = ["export.json", "run.geojson", "run-points.csv"]
-    names += [f"class-{j}{end}" for j in keys for end in (".graphml", "-strips.csv", "-edges.csv")]
+    names += [
+        f"class-{joined(j)}{end}" for j in keys for end in (".graphml", "-strips.csv", "-edges.csv")
+    ]
     if not overwrite and (taken := [name for name in names if (folder / name).exists()]):
         raise InputError(
             f"{folder / taken[0]} exists already. Choose another folder, or ask to overwrite."
@@ -40,29 +46,38 @@ def export(
 
     folder.mkdir(parents=True, exist_ok=True)
     for j, (strips, edges) in tables.items():
-        strips.to_csv(folder / f"class-{j}-strips.csv", index=False)
-        edges.to_csv(folder / f"class-{j}-edges.csv", index=False)
-        nx.write_graphml(_graph(strips, edges), folder / f"class-{j}.graphml", named_key_ids=True)
+        strips.to_csv(folder / f"class-{joined(j)}-strips.csv", index=False)
+        edges.to_csv(folder / f"class-{joined(j)}-edges.csv", index=False)
+        nx.write_graphml(
+            _graph(strips, edges), folder / f"class-{joined(j)}.graphml", named_key_ids=True
+        )
     _write_json(_run_polygons(result), folder / "run.geojson")
     run = analysis.longest_run()
-    held = analysis._class(analysis._or_winner(None)).held_by(run)
+    held = analysis._class_of(run).held_by(run)
     _write_users_rows(analysis._cloud.rows[held], folder / "run-points.csv")
     index = {"format_version": FORMAT_VERSION, "files": names, "result": result.to_dict()}
     _write_json(index, folder / "export.json")
     return [folder / name for name in names]
 
 
-def _tables(analysis: Analysis, j: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+def joined(numbers: Key) -> str:
+    """A class or a strip, as it is written in names of files and nodes.
+
+    >>> joined(3), joined((10, 3))
+    ('3', '10_3')
+    """
+    return "_".join(map(str, np.atleast_1d(numbers).tolist()))
+
+
+def _tables(analysis: Analysis, j: Key) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The strips and the edges, with the column names that Gephi and Cytoscape look for."""
     search, strips = analysis._class(j), analysis.strips(j)
-    nodes = list(
-        strips.iloc[:, : strips.columns.get_loc("count")].itertuples(index=False, name=None)
-    )
-    ids = pd.Series(["_".join(map(str, node)) for node in nodes], dtype=object)
+    nodes = search.strip_class.nodes(strips)
+    ids = pd.Series([joined(node) for node in nodes], dtype=object)
     on_run = set(search.run)
     strips.insert(0, "id", ids)
-    strips["x"] = (strips["x_start"] + strips["x_end"]) / 2
-    strips["y"] = (strips["y_start"] + strips["y_end"]) / 2
+    for name in axis_names(len(analysis._cloud.names)):
+        strips[name] = (strips[f"{name}_start"] + strips[f"{name}_end"]) / 2
     strips["on_run"] = [node in on_run for node in nodes]
     return strips, pd.DataFrame(ids.to_numpy()[search.edges], columns=["source", "target"])
 
@@ -75,14 +90,16 @@ def _graph(strips: pd.DataFrame, edges: pd.DataFrame) -> "nx.DiGraph[str]":
 
 
 def _run_polygons(result: Result) -> dict[str, Any]:
-    outlines = result.analysis._outlines(result.run).tolist()
+    analysis = result.analysis
+    strip_class = analysis._class_of(analysis.longest_run()).strip_class
+    rings = outlines(strip_class, result.run, analysis._cloud.window).tolist()
     features = [
         {
             "type": "Feature",
             "geometry": {"type": "Polygon", "coordinates": [[*corners, corners[0]]]},
             "properties": strip,
         }
-        for corners, strip in zip(outlines, result.run.to_dict("records"), strict=True)
+        for corners, strip in zip(rings, result.run.to_dict("records"), strict=True)
     ]
     return {"type": "FeatureCollection", "format_version": FORMAT_VERSION, "features": features}
 

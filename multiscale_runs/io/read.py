@@ -80,6 +80,7 @@ def read_points(
     if not usable.all():
         points = points[usable]
     points.attrs["warnings"] = cautions
+    points.attrs["chosen"] = list(points.columns)  # in this order, even if y is named x
     if note:
         points.attrs["note"] = note
     for caution in cautions:

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from itertools import permutations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from multiscale_runs import geometry
 from multiscale_runs.analysis import Analysis
-from multiscale_runs.arrays import Floats
-from multiscale_runs.strips import Strip
+from multiscale_runs.arrays import Floats, Mask
+from multiscale_runs.checks import InputError
+from multiscale_runs.classes import Node
+from multiscale_runs.families import pixels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # From Okabe and Ito's palette, which readers without colour vision can tell apart.
 BLUE, SKY, ORANGE, VERMILION = "#0072B2", "#56B4E9", "#E69F00", "#D55E00"
-GREY, INK = "#8A8A8A", "#1A1A1A"
+GREY, INK, HALO = "#8A8A8A", "#1A1A1A", "#FBE3B0"
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = (7, 5)) -> Axes:
@@ -30,54 +35,97 @@ def axes(ax: Axes | None, size: tuple[float, float] = (7, 5)) -> Axes:
 
 def figure_size(analysis: Analysis) -> tuple[float, float]:
     """A wide figure for a wide window, else a nearly square one."""
-    width, height = analysis._cloud.window.extent[:2]
-    return (11, 5) if 1.8 < width / height < 20 else (7, 7.4)
+    width, height, *others = analysis._cloud.window.extent
+    return (11, 5) if 1.8 < width / height < 20 and not others else (7, 7.4)
 
 
-def draw_points(ax: Axes, analysis: Analysis, **style: Any) -> None:
-    """Draw the whole cloud, and fit the axes to the window."""
+@dataclass(frozen=True)
+class Canvas:
+    """Axes that show a cloud in the plane of two of its coordinates."""
+
+    ax: Axes
+    analysis: Analysis
+    plane: tuple[int, int] = (0, 1)
+
+    def __post_init__(self) -> None:
+        if tuple(self.plane) not in set(permutations(range(len(self.analysis._cloud.names)), 2)):
+            raise InputError(f"plane must be two of the coordinates, from 0, not {self.plane!r}.")
+
+    def points(self, **style: Any) -> None:
+        """Draw the whole cloud, and fit the axes to the window."""
+        ax, cloud, n = self.ax, self.analysis._cloud, self.analysis.n
+        if (image := picture(self.analysis)) is not None:
+            x0, x1, y0, y1 = cloud.window.bounds
+            shades: dict[str, Any] = {"cmap": "gray_r", "vmin": -3, "vmax": 5, "zorder": 0}
+            ax.imshow(image, origin="lower", extent=(x0, x1, y0, y1), **shades)
+        else:
+            size = float(np.clip(8000 / n, 0.5, 30))
+            style = {"s": size, "color": GREY, "linewidths": 0, "rasterized": n > 20_000, **style}
+            x, y = cloud.coordinates[:, self.plane].T
+            ax.scatter(x, y, zorder=1.5, **style)
+            self._directions(np.ones(n, bool), style["color"], 1.5)
+        xlim, ylim = ((cloud.window.low[axis], cloud.window.high[axis]) for axis in self.plane)
+        ax.set(xlim=xlim, ylim=ylim)
+        if cloud.window.first_longitude is not None:
+            ax.xaxis.set_major_formatter(lambda x, _: f"{cloud.window.wrap(np.array([x, 0]))[0]:g}")
+        if (polygon := cloud.window.polygon) is not None:
+            for ring in getattr(polygon.boundary, "geoms", [polygon.boundary]):
+                ax.plot(*ring.xy, color=INK, linewidth=0.8)
+        # Column names are the user's text, in which a dollar sign does not start a formula.
+        ax.set_xlabel(cloud.names[self.plane[0]], parse_math=False)
+        ax.set_ylabel(cloud.names[self.plane[1]], parse_math=False)
+
+    def members(self, strips: list[Node], label: str, **style: Any) -> None:
+        """Draw the points that lie in strips of one class, darker than the rest."""
+        if self.analysis._settings.family.noun != "point":
+            return
+        held = self.analysis._class_of(strips).held_by(strips)
+        style = {"s": float(np.clip(12_000 / self.analysis.n, 1, 30)), "color": INK, **style}
+        x, y = self.analysis._cloud.coordinates[held][:, self.plane].T
+        self.ax.scatter(x, y, linewidths=0, zorder=4, label=label, **style)
+        self._directions(held, style["color"], 4)
+
+    def _directions(self, chosen: Mask, colour: str, zorder: float) -> None:
+        from matplotlib.collections import LineCollection
+
+        if (ticks := direction_ticks(self.analysis)) is not None:
+            lines = list(ticks[chosen][..., self.plane])
+            self.ax.add_collection(LineCollection(lines, colors=colour, lw=0.7, zorder=zorder))
+
+    def outlines(self, strips: pd.DataFrame) -> Floats:
+        strip_class = self.analysis._settings.classes[0]
+        strip_class = self.analysis._class_of(strip_class.nodes(strips[:1])).strip_class
+        return geometry.outlines(strip_class, strips, self.analysis._cloud.window, self.plane)
+
+    def strips(self, strips: pd.DataFrame, **style: Any) -> None:
+        """Draw strips of one class at their true size."""
+        from matplotlib.collections import PolyCollection
+
+        self.ax.add_collection(PolyCollection(list(self.outlines(strips)), **style), autolim=False)
+
+    def run(self, run: pd.DataFrame, label: str | None) -> None:
+        """Draw a run. A halo of fixed width shows even strips that are thinner than a pixel."""
+        halo = {"facecolors": "none", "edgecolors": HALO, "linewidths": 13, "joinstyle": "round"}
+        self.strips(run, zorder=0.5, **halo)
+        solid = {"facecolors": ORANGE + "99", "edgecolors": VERMILION, "linewidths": 1.2}
+        self.strips(run, zorder=2, label=label, **solid)
+
+
+def picture(analysis: Analysis) -> Floats | None:
+    """An image's pixels by row and column, in deviations of its noise. None for points."""
+    if analysis._settings.family.noun != "pixel":
+        return None
+    return pixels.rebuilt(analysis._cloud).T
+
+
+def direction_ticks(analysis: Analysis) -> Floats | None:
+    """The ends of a short line through each point, if the points have directions."""
     cloud = analysis._cloud
-    size = float(np.clip(8000 / analysis.n, 0.5, 30))
-    style = {"s": size, "color": GREY, "linewidths": 0, "rasterized": analysis.n > 20_000, **style}
-    ax.scatter(cloud.coordinates[:, 0], cloud.coordinates[:, 1], zorder=1.5, **style)
-    ax.set(xlim=analysis.window[:2], ylim=analysis.window[2:4])
-    if cloud.window.first_longitude is not None:
-        ax.xaxis.set_major_formatter(lambda x, _: f"{cloud.window.wrap(np.array([x, 0]))[0]:g}")
-    if (polygon := cloud.window.polygon) is not None:
-        for ring in getattr(polygon.boundary, "geoms", [polygon.boundary]):
-            ax.plot(*ring.xy, color=INK, linewidth=0.8)
-    # Column names are the user's text, in which a dollar sign does not start a formula.
-    ax.set_xlabel(cloud.names[0], parse_math=False)
-    ax.set_ylabel(cloud.names[1], parse_math=False)
-
-
-def draw_members(
-    ax: Axes, analysis: Analysis, strips: list[Strip], label: str, **style: Any
-) -> None:
-    """Draw the points that lie in strips of one class, darker than the rest."""
-    held = analysis._cloud.coordinates[analysis._class(strips[0].j).held_by(strips)]
-    style = {"s": float(np.clip(12_000 / analysis.n, 1, 30)), "color": INK, **style}
-    ax.scatter(held[:, 0], held[:, 1], linewidths=0, zorder=4, label=label, **style)
-
-
-def outlines(analysis: Analysis, strips: pd.DataFrame) -> Floats:
-    """The corners of strips of one class, anticlockwise, in the user's units."""
-    return analysis._outlines(strips)
-
-
-def draw_strips(ax: Axes, analysis: Analysis, strips: pd.DataFrame, **style: Any) -> None:
-    """Draw strips of one class at their true size."""
-    from matplotlib.collections import PolyCollection
-
-    ax.add_collection(PolyCollection(list(outlines(analysis, strips)), **style), autolim=False)
-
-
-def draw_run(ax: Axes, analysis: Analysis, run: pd.DataFrame, label: str) -> None:
-    """Draw a run. A halo of fixed width shows even strips that are thinner than a pixel."""
-    halo = {"facecolors": "none", "edgecolors": "#FBE3B0", "linewidths": 13, "joinstyle": "round"}
-    draw_strips(ax, analysis, run, zorder=0.5, **halo)
-    solid = {"facecolors": ORANGE + "99", "edgecolors": VERMILION, "linewidths": 1.2}
-    draw_strips(ax, analysis, run, zorder=2, label=label, **solid)
+    if not analysis._settings.family.layout.marks:
+        return None
+    half = np.hstack([np.cos(cloud.marks), np.sin(cloud.marks)])
+    half *= 0.3 / np.sqrt(analysis.n + 100) / np.hypot(*(half / cloud.window.extent).T)[:, None]
+    return np.stack([cloud.coordinates - half, cloud.coordinates + half], axis=1)
 
 
 def legend_below(ax: Axes, columns: int = 4) -> None:

@@ -6,22 +6,28 @@ from typing import TYPE_CHECKING
 
 from multiscale_runs.analysis import Analysis
 from multiscale_runs.calibration import NullDistribution
-from multiscale_runs.detection import Result
+from multiscale_runs.result import Result
 from multiscale_runs.view import canvas
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+MEASURES = {"longest": "strips in the longest run", "heaviest": "score of the heaviest run"}
+
 
 def plot_lengths(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Draw the length of the longest run in each class. This computes every class."""
-    ax = canvas.axes(ax, (7, 4))
+    """Draw each class's candidate for the statistic: a length or a score. It computes them all."""
+    many, method = len(analysis.classes) > 14, analysis._settings.method
+    ax = canvas.axes(ax, (11 if many else 7, 4))
     winner = analysis._or_winner(None)
-    lengths = [len(analysis.longest_run(j)) for j in analysis.classes]
+    values = analysis.summary()["length" if method == "longest" else "score"].clip(lower=0)
     colours = [canvas.VERMILION if j == winner else canvas.SKY for j in analysis.classes]
-    ax.bar_label(ax.bar([str(j) for j in analysis.classes], lengths, color=colours), padding=2)
-    ax.set(xlabel="class j (long and thin to short and thick)", ylabel="strips in the longest run")
-    ax.set(title=f"The statistic is {analysis.statistic}", ylim=(0, 1.15 * max(1, *lengths)))
+    bars = ax.bar([str(j) for j in analysis.classes], values, color=colours)
+    ax.bar_label(bars, fmt="%.0f", padding=2)
+    fields = ", ".join(analysis._settings.classes[0].named_by)
+    ax.set(xlabel=f"class {fields} (long and thin to short and thick)", ylabel=MEASURES[method])
+    ax.set(title=f"The statistic is {analysis.statistic:.4g}", ylim=(0, 1.15 * max(1, *values)))
+    ax.tick_params(axis="x", labelrotation=90 if many else 0)
     ax.locator_params(axis="y", integer=True)
     return ax
 
@@ -33,13 +39,15 @@ def plot_null(source: Result | NullDistribution, ax: Axes | None = None) -> Axes
     """
     null = source.null_distribution() if isinstance(source, Result) else source
     ax, table = canvas.axes(ax, (7, 4)), null.table().query("clouds > 0")
-    bars = ax.bar(table["statistic"], table["clouds"], color=canvas.SKY, label="null clouds")
+    method = null._null.settings.method
+    middles = table["statistic"] + (0.5 if method == "heaviest" else 0)  # scores are rounded down
+    bars = ax.bar(middles, table["clouds"], color=canvas.SKY, label="null clouds")
     ax.bar_label(bars, padding=2)
     if isinstance(source, Result):
-        label = f"observed: {source.statistic}"
+        label = f"observed: {source.statistic:.4g}"
         ax.axvline(source.statistic, color=canvas.VERMILION, linewidth=2.5, label=label)
         canvas.legend_below(ax)
-    ax.set(xlabel="strips in the longest run", ylabel="clouds", title=null._title())
+    ax.set(xlabel=MEASURES[method], ylabel="clouds", title=null._title())
     ax.margins(x=0.1, y=0.12)
     ax.locator_params(integer=True)
     return ax

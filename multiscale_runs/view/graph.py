@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from multiscale_runs.analysis import Analysis
+from multiscale_runs.classes import Key
 from multiscale_runs.report import plural
 from multiscale_runs.view import canvas
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 MOST_EDGES = 20_000
 
 
-def plot_graph(analysis: Analysis, j: int | None = None, ax: Axes | None = None) -> Axes:
+def plot_graph(analysis: Analysis, j: Key | None = None, ax: Axes | None = None) -> Axes:
     """Draw the significance graph of class j, with its longest run marked.
 
     Each column is a layer, in which the strips are stacked by height and then by slope. j defaults
@@ -28,9 +29,10 @@ def plot_graph(analysis: Analysis, j: int | None = None, ax: Axes | None = None)
     j = analysis._or_winner(j)
     ax, search = canvas.axes(ax, (8, 5.5)), analysis._class(j)
     strips, edges = search.strips, search.edges
-    layers = strips.groupby("k")["count"]
+    layer = search.strip_class.layers(strips)
+    layers = strips.groupby(layer)["count"]
     height = (layers.cumcount() + 1) / (layers.transform("size") + 1)
-    places = np.column_stack([strips["k"], height])
+    places = np.column_stack([layer, height])
 
     drawn = edges[:: max(1, -(-len(edges) // MOST_EDGES))]
     opacity = float(np.clip(8 / max(1, len(drawn)) ** 0.6, 0.03, 0.7))
@@ -57,7 +59,7 @@ def plot_graph(analysis: Analysis, j: int | None = None, ax: Axes | None = None)
             color=canvas.VERMILION,
             linewidth=2.5,
             markersize=7,
-            label="longest run, with its counts",
+            label=f"{analysis._settings.method} run, with its counts",
         )
         for row in on_run[:40]:
             ax.annotate(
@@ -72,7 +74,7 @@ def plot_graph(analysis: Analysis, j: int | None = None, ax: Axes | None = None)
         canvas.legend_below(ax)
     part = "" if len(drawn) == len(edges) else f" ({len(drawn):,} drawn)"
     ax.set_title(f"Class {j}: {plural(len(strips), 'strip')}, {plural(len(edges), 'edge')}{part}")
-    ax.set(xlim=(-0.5, search.strip_class.columns - 0.5), ylim=(0, 1.04), yticks=[])
-    ax.set(xlabel="column k", ylabel="strips of the column, lowest first")
+    ax.set(xlim=(-0.5, search.strip_class.most_strips - 0.5), ylim=(0, 1.04), yticks=[])
+    ax.set(xlabel=search.strip_class.layer_name, ylabel="strips of the column, lowest first")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return ax

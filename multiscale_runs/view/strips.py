@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from multiscale_runs.analysis import Analysis
+from multiscale_runs.arrays import Floats
+from multiscale_runs.classes import Key, Node
 from multiscale_runs.report import plural
-from multiscale_runs.strips import Strip
 from multiscale_runs.view import canvas
 
 if TYPE_CHECKING:
@@ -17,19 +18,18 @@ if TYPE_CHECKING:
 MOST_STRIPS = 5000
 
 
-def plot_strip(analysis: Analysis, strip: Strip, ax: Axes | None = None) -> Axes:
+def plot_strip(analysis: Analysis, strip: Node, ax: Axes | None = None) -> Axes:
     """Draw one strip up close, with its measurements, its points and its good continuations."""
     strip = analysis._checked(strip)
     ax = canvas.axes(ax, (8, 5.5))
+    drawing = canvas.Canvas(ax, analysis)
     table, onward = analysis._table([strip]), analysis.continuations(strip)
     onward = onward[onward["status"] != "too far"]
     significant = onward[onward["status"] == "significant"]
-    canvas.draw_points(ax, analysis, s=22, color="#555555")
+    drawing.points(s=22, color="#555555")
     if not onward.empty:
         label = f"{len(onward)} good continuations"
-        canvas.draw_strips(
-            ax,
-            analysis,
+        drawing.strips(
             onward,
             facecolors="#ECECEC",
             edgecolors="#D8D8D8",
@@ -38,27 +38,23 @@ def plot_strip(analysis: Analysis, strip: Strip, ax: Axes | None = None) -> Axes
             label=label,
         )
         label = f"{len(significant)} of them significant"
-        canvas.draw_strips(
-            ax,
-            analysis,
+        drawing.strips(
             significant,
             facecolors=canvas.SKY + "0C",
             edgecolors=canvas.BLUE,
             linewidths=0.7,
             label=label,
         )
-    canvas.draw_strips(
-        ax,
-        analysis,
+    drawing.strips(
         table,
         facecolors=canvas.ORANGE + "66",
         edgecolors=canvas.VERMILION,
         linewidths=1.5,
     )
-    canvas.draw_members(ax, analysis, [strip], "its points", s=22)
+    drawing.members([strip], "its points", s=22)
 
-    own = canvas.outlines(analysis, table)[0]
-    shown = np.vstack([own, *canvas.outlines(analysis, onward)])
+    own = drawing.outlines(table)[0]
+    shown = np.vstack([own, *drawing.outlines(onward)])
     low, high = shown.min(axis=0), shown.max(axis=0)
     margin = (high - low) * [0.16, 0.2]
     ax.set(
@@ -67,13 +63,19 @@ def plot_strip(analysis: Analysis, strip: Strip, ax: Axes | None = None) -> Axes
     )
 
     row = table.iloc[0]
-    ax.plot(
-        [row.x_start, row.x_end],
-        [row.y_start, row.y_end],
-        "--",
-        color=canvas.VERMILION,
-        linewidth=1,
-    )
+    title = f"{strip}: count {int(row['count'])}"
+    if analysis._settings.family.graphs:
+        title = f"{strip}: {plural(int(row['count']), 'point')}, slope {row.slope:.3g}"
+        _draw_measures(ax, row, own, margin)
+    ax.set_title(title)
+    canvas.legend_below(ax)
+    return ax
+
+
+def _draw_measures(ax: Axes, row: Any, own: Floats, margin: Floats) -> None:
+    """Mark the width and the thickness of a strip whose sides are vertical."""
+    middle = (own + own[::-1])[: len(own) // 2] / 2
+    ax.plot(*middle.T, "--", color=canvas.VERMILION, linewidth=1)
     below, left = own[:, 1].min() - margin[1] / 3, row.x_start - margin[0] / 4
     arrow = {"arrowstyle": "<->", "color": canvas.INK, "shrinkA": 0, "shrinkB": 0}
     ax.annotate("", (row.x_start, below), (row.x_end, below), arrowprops=arrow)
@@ -88,29 +90,32 @@ def plot_strip(analysis: Analysis, strip: Strip, ax: Axes | None = None) -> Axes
         va="center",
         **offset,
     )
-    ax.set_title(f"{strip}: {plural(int(row['count']), 'point')}, slope {row.slope:.3g}")
-    canvas.legend_below(ax)
-    return ax
 
 
-def plot_class(analysis: Analysis, j: int | None = None, ax: Axes | None = None) -> Axes:
+def plot_class(
+    analysis: Analysis,
+    j: Key | None = None,
+    ax: Axes | None = None,
+    *,
+    plane: tuple[int, int] = (0, 1),
+) -> Axes:
     """Draw the significant strips of class j over the points, with its longest run marked.
 
-    j defaults to the class of the winning run. Of a huge class, the fullest strips are drawn.
+    j defaults to the class of the winning run. Of a huge class, the fullest strips are drawn. In
+    space, `plane` says which two coordinates to show.
     """
     j = analysis._or_winner(j)
     ax = canvas.axes(ax, canvas.figure_size(analysis))
+    drawing = canvas.Canvas(ax, analysis, plane)
     strips, run = analysis.strips(j), analysis.longest_run(j)
     shown = strips.nlargest(MOST_STRIPS, "count")
-    canvas.draw_points(ax, analysis)
+    drawing.points()
     if run:
         opacity = float(np.clip(12 / len(shown) ** 0.6, 0.08, 0.8))
         part = "" if len(shown) == len(strips) else f"the fullest {len(shown):,} "
         style = {"facecolors": [(canvas.SKY, opacity / 4)], "edgecolors": [(canvas.BLUE, opacity)]}
-        canvas.draw_strips(
-            ax, analysis, shown, linewidths=0.6, label=f"{part}significant strips", **style
-        )
-        canvas.draw_run(ax, analysis, analysis._table(run), f"longest run ({len(run)})")
+        drawing.strips(shown, linewidths=0.6, label=f"{part}significant strips", **style)
+        drawing.run(analysis._table(run), f"{analysis._settings.method} run ({len(run)})")
         canvas.legend_below(ax)
     ax.set_title(f"Class {j}: {plural(len(strips), 'significant strip')}")
     return ax

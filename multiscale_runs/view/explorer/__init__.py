@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from multiscale_runs.checks import InputError, require
 
 if TYPE_CHECKING:
-    from multiscale_runs.detection import Result
+    from multiscale_runs.result import Result
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def require_bokeh() -> None:
 def make_page(result: Result, source: str) -> Page:
     """As `explore`, with a few words on where the points come from."""
     require_bokeh()
-    from multiscale_runs.detection import Result
+    from multiscale_runs.result import Result
     from multiscale_runs.view.explorer.content import prepare
     from multiscale_runs.view.explorer.layout import render
 

@@ -13,22 +13,22 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from multiscale_runs import report
+from multiscale_runs import geometry, report
 from multiscale_runs.analysis import Analysis
-from multiscale_runs.arrays import Ints
-from multiscale_runs.detection import Result
+from multiscale_runs.arrays import Floats, Ints
+from multiscale_runs.classes import Key, Node
+from multiscale_runs.graphs import component_labels, edges_among
+from multiscale_runs.heaviest import WeighedClass
 from multiscale_runs.limits import LimitError
+from multiscale_runs.result import Result
 from multiscale_runs.search import ClassSearch
-from multiscale_runs.strips import Strip
-from multiscale_runs.view.canvas import outlines
+from multiscale_runs.view import canvas
 
 STEPS = range(-2, 5)  # the thresholds on offer, in steps from N*
 
 # Beyond these a level is not built, unless it holds the winning run.
-MAX_COUNTED = 300_000_000  # all strips of the class, significant or not
+MAX_WORK = 500_000_000  # steps of counting
 MAX_STRIPS = 120_000
 MAX_EDGES = 250_000
 
@@ -49,6 +49,9 @@ class Content:
     names: tuple[str, ...]
     window: tuple[float, ...]
     points: dict[str, Any]
+    image: Floats | None
+    ticks: Floats | None
+    layer_name: str
     data: dict[str, Any]
 
 
@@ -60,8 +63,12 @@ def prepare(result: Result) -> Content:
     classes, opening = _classes(analysis, thresholds)
     points = _points(analysis, classes)
 
-    facts = report.facts(result) + [("Warning", warning) for warning in result.warnings]
-    if len(points["x"]) < analysis.n:
+    facts = report.facts(result) + report.cautions(result)
+    cloud, settings = analysis._cloud, analysis._settings
+    image, ticks = canvas.picture(analysis), canvas.direction_ticks(analysis)
+    if len(cloud.names) > 2:
+        facts.append(("Drawn", f"The shadow of the space on {report.listed(cloud.names[:2])}."))
+    if len(points["x"]) < analysis.n and image is None:
         drawn = f"{len(points['x']):,} of the points: a sample, and all in the strips shown."
         facts.append(("Drawn", drawn))
     data = {
@@ -69,10 +76,21 @@ def prepare(result: Result) -> Content:
         "opening": opening,
         "thresholds": thresholds,
         "tested": analysis.count_threshold,
-        "fields": list(Strip._fields),
+        "fields": list(settings.classes[0].node._fields),
+        "method": settings.method,
+        "noun": settings.family.noun,
     }
-    cloud = analysis._cloud
-    return Content(report.verdict(result), facts, cloud.names, analysis.window, points, data)
+    return Content(
+        verdict=report.verdict(result),
+        facts=facts,
+        names=cloud.names,
+        window=analysis.window,
+        points=points,
+        image=image,
+        ticks=None if ticks is None else ticks[:SHOWN_POINTS],
+        layer_name=settings.classes[0].layer_name,
+        data=data,
+    )
 
 
 def _classes(analysis: Analysis, thresholds: list[int]) -> tuple[list[dict[str, Any]], int]:
@@ -81,36 +99,41 @@ def _classes(analysis: Analysis, thresholds: list[int]) -> tuple[list[dict[str, 
     packed: list[dict[str, Any]] = []
     opening = analysis.classes[-1]
     affordable = thresholds
-    # Classes grow from fine to coarse, so a threshold that is too low for one is not tried on
-    # the next: merely finding its strips could fill the memory.
+    # The paper's classes grow from fine to coarse, so a threshold that is too low for one is not
+    # tried on the next: merely finding its strips could fill the memory.
     for key in reversed(analysis.classes):
         tested = analysis._class(key)
         wins = bool(winning_run) and winning_run[0] in tested.strip_class
-        if not wins and tested.strip_class.size > MAX_COUNTED:
-            affordable = []
-        levels = _levels(analysis, key, affordable)
-        affordable = sorted(levels)
+        too_large = not wins and tested.strip_class.work(analysis.n) > MAX_WORK
+        levels = _levels(analysis, key, [] if too_large else affordable)
+        if analysis._settings.is_paper:
+            affordable = sorted(levels)
         if wins:
             opening, levels[analysis.count_threshold] = key, tested
-        label = f"j = {key}" if isinstance(key, int) else str(key)
+        label = tested.strip_class.label
         packed.insert(0, {"label": label, **_pack(analysis, levels, thresholds)})
     return packed, analysis.classes.index(opening)
 
 
-def _levels(analysis: Analysis, key: Any, thresholds: list[int]) -> dict[int, ClassSearch]:
+def _levels(analysis: Analysis, key: Key, thresholds: list[int]) -> dict[int, ClassSearch]:
     """Search a class from the highest threshold down, until its graph grows too large."""
     if not thresholds:
         return {}
     lowest = analysis.with_threshold(thresholds[0])
-    levels = {}
+    levels, share = {}, _share(analysis)
     with contextlib.suppress(LimitError):  # the page says which levels it lacks
         lowest._class(key).strips  # noqa: B018 (counted once here, and reused by each level)
         for threshold in reversed(thresholds):
             search = lowest.with_threshold(threshold)._class(key)
-            if len(search.strips) > MAX_STRIPS or len(search.edges) > MAX_EDGES:
+            if len(search.strips) > MAX_STRIPS * share or len(search.edges) > MAX_EDGES * share:
                 break
             levels[threshold] = search
     return levels
+
+
+def _share(analysis: Analysis) -> float:
+    """How much of the limits one class gets. Beyond the paper, many classes are large."""
+    return 1.0 if analysis._settings.is_paper else min(1.0, 4 / len(analysis.classes))
 
 
 def _pack(
@@ -122,16 +145,14 @@ def _pack(
     base = levels[min(levels)]
     chosen = _choose(base, [search.run for search in levels.values()], analysis)
     strips = base.strips.iloc[chosen]
-    index = _index(strips)
-
-    position = np.full(len(base.strips), -1)
-    position[chosen] = np.arange(len(chosen))
-    edges = position[base.edges]
-    edges = edges[(edges >= 0).all(axis=1)]
-    members = [np.flatnonzero(base.strip_class.holds(Strip(*row), base.grid)) for row in index]
-    corners = outlines(analysis, strips)
+    index, strip_class = _index(strips), base.strip_class
+    edges = edges_among(chosen, len(base.strips), base.edges)
+    members = [np.flatnonzero(strip_class.holds(s, base.grid)) for s in strip_class.nodes(strips)]
+    corners = geometry.outlines(strip_class, strips, analysis._cloud.window)
     return {
-        "strips": {name: _packed(strips[name]) for name in (*Strip._fields, "count")},
+        "strips": {name: _packed(strips[name]) for name in strips},
+        "layers": _packed(strip_class.layers(strips)),
+        "scores": base.scores(strips) if isinstance(base, WeighedClass) else None,
         "corners": corners.shape[1],
         "xs": corners[..., 0].ravel(),
         "ys": corners[..., 1].ravel(),
@@ -143,7 +164,7 @@ def _pack(
     }
 
 
-def _choose(base: ClassSearch, runs: list[list[Strip]], analysis: Analysis) -> Ints:
+def _choose(base: ClassSearch, runs: list[list[Node]], analysis: Analysis) -> Ints:
     """The rows of `base.strips` to store, in their own order.
 
     The runs come first, and then the strips that are significant at N*. Among equals, the runs'
@@ -155,13 +176,13 @@ def _choose(base: ClassSearch, runs: list[list[Strip]], analysis: Analysis) -> I
     beside_run = np.zeros_like(in_run)
     beside_run[edges[in_run[edges].any(axis=1)]] = True
     isolated = np.bincount(edges.ravel(), minlength=len(counts)) == 0
-    tested = analysis._class(base.strip_class.j).significance.thresholds(base.strips)
+    tested = analysis._class(base.strip_class.key).significance.thresholds(base.strips)
     order = np.lexsort([-counts, isolated, ~beside_run, counts <= tested, ~in_run])
 
     rank = np.argsort(order)
     edges_added = np.bincount(rank[edges].max(axis=1), minlength=len(order))
     fits = (edges_added.cumsum() <= SHOWN_EDGES) & (counts[order].cumsum() <= SHOWN_MEMBERS)
-    size = min(int(fits.sum()), SHOWN_STRIPS, MEMBER_TESTS // analysis.n)
+    size = int(min(fits.sum(), _share(analysis) * min(SHOWN_STRIPS, MEMBER_TESTS // analysis.n)))
     return np.sort(order[: max(size, int(in_run.sum()))])
 
 
@@ -189,10 +210,7 @@ def _level(search: ClassSearch, stored: pd.MultiIndex) -> dict[str, Any]:
 
 def _components(size: int, edges: Ints) -> Ints:
     """Each strip's weakly connected component, numbered from 1 for the largest."""
-    if size == 0:
-        return np.empty(0, np.int64)
-    adjacency = coo_array((np.ones(len(edges), bool), tuple(edges.T)), shape=(size, size))
-    labels = connected_components(adjacency, directed=False)[1]
+    labels = component_labels(size, edges)
     largest_first = np.argsort(-np.bincount(labels), kind="stable")
     return np.argsort(largest_first)[labels] + 1
 
@@ -201,6 +219,8 @@ def _points(analysis: Analysis, classes: list[dict[str, Any]]) -> dict[str, Any]
     """The points to draw. Each class's `members` are renumbered as positions among them."""
     built = [packed for packed in classes if "members" in packed]
     sample = np.random.default_rng(0).permutation(analysis.n)[:SHOWN_POINTS]
+    if analysis._settings.family.noun == "pixel":  # the image itself is drawn
+        sample = sample[:1]
     drawn = np.unique(np.concatenate([sample, *(packed["members"] for packed in built)]))
     for packed in built:
         packed["members"] = _packed(np.searchsorted(drawn, packed["members"]))
@@ -210,10 +230,10 @@ def _points(analysis: Analysis, classes: list[dict[str, Any]]) -> dict[str, Any]
 
 
 def _index(strips: pd.DataFrame) -> pd.MultiIndex:
-    return pd.MultiIndex.from_frame(strips[list(Strip._fields)])
+    return pd.MultiIndex.from_frame(strips.drop(columns="count"))
 
 
-def _positions(index: pd.MultiIndex, strips: list[Strip]) -> Ints:
+def _positions(index: pd.MultiIndex, strips: list[Node]) -> Ints:
     return index.get_indexer(strips) if strips else np.empty(0, np.int64)
 
 

@@ -23,7 +23,7 @@ function makeView(data, {classIndex, threshold, component}) {
 
   const shown = (strip) =>
     component ? level.component[strip] === component : level.component[strip] > 0
-  const {k, count} = stored.strips
+  const [k, count] = [stored.layers, stored.strips.count]
   view.significant = [...level.component.keys()].filter((strip) => level.component[strip] > 0)
   view.run = Array.from(level.run).filter(shown)
   stored.sources.forEach((source, i) => {
@@ -103,12 +103,12 @@ function status(data, view, {threshold, component}) {
     level.significant === 0
       ? "no significant strip, so no graph and no run."
       : `${plural(level.significant, "significant strip")}, ${plural(level.edges, "edge")},
-        ${plural(level.components, "component")}; the longest run has
+        ${plural(level.components, "component")}; the ${data.method} run has
         ${plural(level.run.length, "strip")}.`,
   ]
   if (component) {
     const size = plural(level.component_size[visible[0]], "strip")
-    const without = view.run.length ? "" : ", without the longest run"
+    const without = view.run.length ? "" : `, without the ${data.method} run`
     sentences.push(`Component ${component} is isolated: ${size}${without}.`)
   }
   if (view.significant.length < level.significant) {
@@ -169,8 +169,11 @@ function detail(data, view, strip, marked) {
     return plural(all, role.slice(0, -1)) + (drawn < all ? ` (${drawn} shown)` : "")
   }
   const step = view.run.indexOf(strip) + 1
-  return `<b>Strip ${stripLabel(data, view, strip)}</b> holds
-    ${plural(stored.strips.count[strip], "point")}, and has ${neighbours("predecessors")} and
+  const count = stored.strips.count[strip]
+  const holds = data.noun === "point" ? `holds ${plural(count, "point")}` : `counts ${count}`
+  const scores = stored.scores === null ? "" : `, scores ${stored.scores[strip].toFixed(1)}`
+  return `<b>Strip ${stripLabel(data, view, strip)}</b>
+    ${holds}${scores}, and has ${neighbours("predecessors")} and
     ${neighbours("successors")}. It is in component ${level.component[strip]}
     (${plural(level.component_size[strip], "strip")})${
       step ? `, and is step ${step} of ${view.run.length} in the run` : ""

@@ -12,13 +12,14 @@ from bokeh.embed import file_html
 from bokeh.layouts import column, row
 from bokeh.models import widgets
 from bokeh.models.annotations.legends import Legend, LegendItem
+from bokeh.palettes import Greys256
 from bokeh.plotting import figure
 from bokeh.resources import Resources
 
-from multiscale_runs.view.canvas import BLUE, GREY, INK, ORANGE, SKY, VERMILION
+from multiscale_runs.view.canvas import BLUE, GREY, HALO, INK, ORANGE, SKY, VERMILION
 from multiscale_runs.view.explorer.content import Content
 
-GREEN, HALO = "#007A58", "#FBE3B0"
+GREEN = "#007A58"
 SELECTED_ROW = f".slick-cell.selected {{ background: {INK} !important; color: white; }}"
 
 # From bottom to top. Each role differs from the others in shape too, not in colour alone.
@@ -29,7 +30,7 @@ ROLES: dict[str, tuple[str, dict[str, Any], dict[str, Any]]] = {
         {"marker": "circle", "size": 6, "fill_color": SKY, "line_color": BLUE, "line_width": 0.5},
     ),
     "run": (
-        "longest run",
+        "{method} run",
         {"fill_color": ORANGE, "fill_alpha": 0.6, "line_color": VERMILION, "line_width": 2},
         {"marker": "square", "size": 11, "fill_color": ORANGE, "line_color": INK},
     ),
@@ -65,7 +66,7 @@ def render(content: Content, source: str) -> str:
     table = _table(content.data["fields"])
     sources["table"] = table.source
     controls = _controls(content.data)
-    plots = {"cloud": _cloud(content, sources), "graph": _graph(sources)}
+    plots = {"cloud": _cloud(content, sources), "graph": _graph(content, sources)}
     notes = {name: _note(name) for name in ("status", "detail")}
 
     parts = controls | plots | notes | {"table": table}
@@ -120,7 +121,10 @@ def _note(name: str) -> Any:
 def _controls(data: dict[str, Any]) -> dict[str, Any]:
     thresholds = data["thresholds"]
     controls: dict[str, Any] = {
-        "classes": widgets.Select(title="Class", width=245),
+        "classes": widgets.Select(
+            title="Class",
+            width=215 + 6 * len(data["classes"][0]["label"]),
+        ),
         "threshold": widgets.Slider(
             title="Count threshold N*",
             start=thresholds[0],
@@ -167,14 +171,23 @@ def _cloud(content: Content, sources: dict[str, Any]) -> Any:
     plot.yaxis.axis_label = models.PlainText(text=content.names[1])
 
     size = float(np.clip(110 / np.sqrt(len(content.points["x"])), 1.5, 7))
+    if content.image is not None:
+        x0, x1, y0, y1 = content.window
+        shades = models.LinearColorMapper(palette=Greys256[::-1], low=0, high=80)
+        tenths = np.round(10 * (content.image + 3)).astype(np.uint8, order="C")
+        plot.image([tenths], x=x0, y=y0, dw=x1 - x0, dh=y1 - y0, color_mapper=shades)
+    if content.ticks is not None:
+        plot.segment(*content.ticks.reshape(-1, 4).T.copy(), color=GREY)
     renderers = {}
     for role, (label, style, _) in ROLES.items():
-        renderers[label] = plot.patches("xs", "ys", source=sources[role], **style)
+        renderers[label.format_map(content.data)] = plot.patches(
+            "xs", "ys", source=sources[role], **style
+        )
         if role == "strips":
             # A halo of fixed width shows a run that is thinner than a pixel, or lies in a crowd.
             halo = {"line_color": HALO, "line_width": 12, "line_alpha": 0.8, "line_join": "round"}
             plot.patches("xs", "ys", source=sources["run"], fill_color=None, **halo)
-        elif role == "run":
+        elif role == "run" and content.image is None:
             plot.scatter("x", "y", source=sources["points"], size=size, color="#555", line_width=0)
     members = plot.scatter(
         "x", "y", source=sources["members"], size=7, fill_color="white", line_color=INK
@@ -186,30 +199,30 @@ def _cloud(content: Content, sources: dict[str, Any]) -> Any:
             renderers=[members], tooltips=tooltips, formatters=formatters, visible=False
         )
     )
-    _legend(plot, renderers | {"its points": members})
+    _legend(plot, renderers | {f"its {content.data['noun']}s": members})
     return plot
 
 
-def _graph(sources: dict[str, Any]) -> Any:
+def _graph(content: Content, sources: dict[str, Any]) -> Any:
     """The significance graph, in layers by column."""
     plot = _figure("graph", x_range=(0, 1), y_range=(-0.04, 1.04), min_height=220)
-    plot.xaxis.axis_label = "column k (a node for each strip, in order of height; edges lead right)"
+    plot.xaxis.axis_label = f"{content.layer_name} (strips in order of height; edges lead right)"
     plot.xaxis.ticker = models.AdaptiveTicker(min_interval=1, num_minor_ticks=0)
     plot.yaxis.visible = False
     for name, style in EDGES.items():
         plot.segment("x0", "y0", "x1", "y1", source=sources[name], **style)
     renderers = {
-        label: plot.scatter("x", "y", source=sources[role], **style)
+        label.format_map(content.data): plot.scatter("x", "y", source=sources[role], **style)
         for role, (label, _, style) in ROLES.items()
     }
-    nodes, tooltips = [renderers["significant"]], "@label: @count points"
+    nodes, tooltips = [renderers["significant"]], "@label: count @count"
     plot.add_tools(models.HoverTool(renderers=nodes, tooltips=tooltips, limit=1, visible=False))
     _legend(plot, renderers)
     return plot
 
 
 def _table(fields: list[str]) -> Any:
-    widths = {"role": 160} | dict.fromkeys(fields, 42)
+    widths = {"role": 160} | {field: max(42, 10 * len(field) + 5) for field in fields}
     widths |= {"count": 55, "predecessors": 102, "successors": 85, "component": 85}
     return widgets.DataTable(
         name="rows",

@@ -1,0 +1,167 @@
+"""Why one strip continues another or does not, and why a run ends where it does."""
+
+from __future__ import annotations
+
+import textwrap
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from multiscale_runs.arrays import Floats
+from multiscale_runs.classes import BaseClass, Key, Node
+from multiscale_runs.report import listed, plural
+from multiscale_runs.search import ClassSearch
+
+if TYPE_CHECKING:
+    from multiscale_runs.analysis import Analysis
+
+STEP_NAMES = {"u": "height step", "v": "slope step", "c": "curvature step"}
+
+
+def _limits(strip_class: BaseClass) -> dict[str, int]:
+    """The part of `reach` that is about height and shape. It follows the part about columns."""
+    return {name: most for name, most in strip_class.reach.items() if name[0] in STEP_NAMES}
+
+
+def _steps(strip_class: BaseClass, sources: pd.DataFrame, targets: pd.DataFrame) -> Floats:
+    """From each source's exit to its target's entry. A row is NaN if their columns do not meet."""
+    entries, size = strip_class.entries(targets), len(_limits(strip_class))
+    ways = entries - strip_class.exits(sources).reshape(-1, len(sources), entries.shape[1])
+    steps = np.full((ways.shape[1], size), np.nan)
+    for way in ways:
+        meets = np.all(way[:, :-size] == 0, axis=1)
+        steps[meets] = way[meets, -size:]
+    return steps
+
+
+def _steps_from(strip: Node, others: pd.DataFrame, strips: BaseClass, backwards: bool) -> Floats:
+    if others.empty:
+        return np.empty((0, len(_limits(strips))))
+    pair = strips.table([strip]), others
+    return _steps(strips, *(pair[::-1] if backwards else pair))
+
+
+def _within_reach(strip: Node, strip_class: BaseClass, backwards: bool) -> list[Node]:
+    """Candidates in the adjacent columns, one for each combination of allowed steps.
+
+    A step depends on its own field of the other strip, and on the later fields. So the fields can
+    be solved for from the last to the first.
+    """
+    wanted = np.array(list(product(*(range(-m, m + 1) for m in _limits(strip_class).values()))))
+    fields, found = strip_class.index[-wanted.shape[1] :], []
+    for k in (strip.k - 1, strip.k + 1):
+        others = strip_class.table([strip._replace(k=k)] * len(wanted))
+        if np.isnan(_steps_from(strip, others[:1], strip_class, backwards)).any():
+            continue
+        for position, field in reversed(list(enumerate(fields))):
+            miss = wanted - _steps_from(strip, others, strip_class, backwards)
+            others[field] += (-1 if backwards else 1) * np.floor(miss[:, position]).astype(int)
+        found += [other for other in strip_class.nodes(others) if other in strip_class]
+    return found
+
+
+def continuations(analysis: Analysis, strip: Node, *, backwards: bool = False) -> pd.DataFrame:
+    """With `backwards`, the strips that `strip` continues."""
+    search = analysis._class_of([strip])
+    strip_class, limits = search.strip_class, _limits(search.strip_class)
+    most = np.array(list(limits.values()))
+    close = np.all(np.abs(_steps_from(strip, search.strips, strip_class, backwards)) <= 2 * most, 1)
+    near = {*_within_reach(strip, strip_class, backwards), *strip_class.nodes(search.strips[close])}
+    table = analysis._described(search, search.counted(sorted(near)))
+
+    steps = _steps_from(strip, table, strip_class, backwards)
+    allowed = np.all(np.abs(steps) <= most, axis=1)
+    significant = table["count"].to_numpy() > search.significance.thresholds(table)
+    status = np.select([~allowed, significant], ["too far", "significant"], "too few points")
+    shown = steps.astype(int) if np.all(steps % 1 == 0) else steps
+    added = {**dict(zip(limits, shown.T, strict=True)), "status": status}
+    for position, (name, values) in enumerate(added.items(), len(strip) + 1):
+        table.insert(position, name, values)
+    order = np.lexsort([np.abs(steps).max(axis=1), -table["count"], ~allowed])
+    return table.iloc[order[(allowed | significant)[order]]].reset_index(drop=True)
+
+
+def explain_edge(analysis: Analysis, source: Node, target: Node) -> str:
+    search, other = analysis._class_of([source]), analysis._class_of([target])
+    strip_class = search.strip_class
+    if other is not search:
+        keys = f"{strip_class.key} and {other.strip_class.key}"
+        return f"No edge: the strips are in different classes, {keys}."
+    table, limits = search.counted([source, target]), _limits(strip_class)
+    steps = dict(zip(limits, _steps(strip_class, table[:1], table[1:])[0].tolist(), strict=True))
+    reasons = [
+        f"the {STEP_NAMES[name[0]]} {name} = {step:g} is beyond ±{limits[name]}"
+        for name, step in steps.items()
+        if abs(step) > limits[name]
+    ]
+    if np.isnan(list(steps.values())).any():
+        reasons.append(f"column {target.k} is not the one that follows column {source.k}")
+    needed = search.significance.thresholds(table) + 1
+    for which, count, least in zip(("first", "second"), table["count"], needed, strict=True):
+        if count < least:
+            reasons.append(f"the {which} strip {_holds(analysis, count)} and needs {least}")
+    if reasons:
+        return f"No edge: {'; '.join(reasons)}."
+    return (
+        f"There is an edge: the strips {_holds(analysis, *table['count'])}, and the steps "
+        f"{_named(steps)} are within {_allowed(limits)}."
+    )
+
+
+def _holds(analysis: Analysis, *counts: int) -> str:
+    """What one strip holds, or two."""
+    ending = "s" if len(counts) == 1 else ""
+    if analysis._settings.family.noun == "pixel":
+        return f"count{ending} {listed(counts)}"
+    return f"hold{ending} {listed([*counts[:-1], plural(counts[-1], 'point')])}"
+
+
+def _named(steps: dict[str, float]) -> str:
+    return listed(f"{name} = {step:g}" for name, step in steps.items())
+
+
+def _allowed(limits: dict[str, int]) -> str:
+    values = list(limits.values())
+    return listed(f"±{most}" for most in (values[:1] if len(set(values)) == 1 else values))
+
+
+def explain_run(analysis: Analysis, j: Key) -> str:
+    run, search = analysis.longest_run(j), analysis._class(j)
+    if not run:
+        return f"There is no run: no strip of class {j} is significant."
+    paragraphs = [
+        f"The run has {plural(len(run), 'strip')}, in columns {run[0].k} to {run[-1].k} "
+        f"of class {j}.",
+        f"It starts at {run[0]}: {_why_not_on(analysis, search, run[0], backwards=True)}",
+        f"It stops at {run[-1]}: {_why_not_on(analysis, search, run[-1], backwards=False)}",
+    ]
+    return "\n".join(textwrap.fill(text, 100, subsequent_indent="  ") for text in paragraphs)
+
+
+def _why_not_on(analysis: Analysis, search: ClassSearch, end: Node, *, backwards: bool) -> str:
+    strip_class, limits = search.strip_class, _limits(search.strip_class)
+    if analysis._settings.family.graphs and end.k == (0 if backwards else strip_class.columns - 1):
+        return f"that is the {'left' if backwards else 'right'} side of the window."
+    near = continuations(analysis, end, backwards=backwards)
+    if (near["status"] == "significant").any():
+        return "to go on, it would retrace a stretch that it has counted already."
+    allowed, too_far = near[near["status"] != "too far"], near[near["status"] == "too far"]
+    noun = "possible predecessors" if backwards else "good continuations"
+    if allowed.empty:
+        return f"its {noun} would lie outside the window."
+    text = (
+        f"the fullest of its {len(allowed)} {noun}, {strip_class.nodes(allowed)[0]}, "
+        f"{_holds(analysis, allowed['count'].iloc[0])} and needs "
+        f"{search.significance.thresholds(allowed)[0] + 1}."
+    )
+    if not too_far.empty:
+        excess = too_far[list(limits)].abs() - list(limits.values())
+        nearest = too_far.loc[[excess.max(axis=1).idxmin()]]
+        steps = _named(nearest[list(limits)].iloc[0].to_dict())
+        text += (
+            f" The significant {strip_class.nodes(nearest)[0]} is too far: "
+            f"{steps}, where {_allowed(limits)} is allowed."
+        )
+    return text

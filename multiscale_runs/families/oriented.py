@@ -1,0 +1,138 @@
+"""§7.3.2: each point has a direction, and a strip holds it only if that matches its slope.
+
+A point then lies in just 16 strips of a class. Listing those, in place of sweeping every slope,
+makes the work grow as n log n.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from multiscale_runs.arrays import Floats, Ints, Mask
+from multiscale_runs.backgrounds.models import Background
+from multiscale_runs.classes import Node, Table
+from multiscale_runs.cloud import DIRECTED, Cloud
+from multiscale_runs.families.bands import Bands
+from multiscale_runs.families.family import Family
+from multiscale_runs.strips import BITS, ONE, to_grid
+from multiscale_runs.window import Window
+
+MATCH = 2  # steps of l2, each t/w, by which a direction may differ from the strip's slope
+NEAR = np.arange(-1, 3)  # from a point's own cell to the four heights, or slopes, that hold it
+
+
+class Heading(NamedTuple):
+    depth: int
+    j: int
+    axis: int
+    k: int
+    l1: int
+    l2: int
+
+
+@dataclass(frozen=True)
+class Headings(Bands):
+    """The grid's third column is the direction in the user's coordinates, as a share of π."""
+
+    aspect: float = 1.0  # the window's width over its height
+
+    bend = 2 * MATCH
+    thickest = 0.5
+    named_by: ClassVar[tuple[str, ...]] = ("depth", "j", "axis")
+    lowest_threshold = 1  # a single point is never evidence of a curve
+
+    @classmethod
+    def at_depth(cls, depth: int, max_slope: float, aspect: float = 1.0) -> list[Self]:
+        scales = super().at_depth(depth, max_slope)
+        return [cls(c.j, depth, max_slope, axis, aspect) for c in scales for axis in (0, 1)]
+
+    @property
+    def node(self) -> Any:
+        return Heading
+
+    def work(self, n: int) -> int:
+        return len(NEAR) ** 2 * n
+
+    @property
+    def _steps_per_slope(self) -> float:
+        """The value of l2 for a slope of 1 in the user's coordinates."""
+        return (1 / self.aspect if self.axis else self.aspect) / self.slope_step
+
+    def slope_cells(self, grid: Ints) -> Ints:
+        """Each point's slope in steps of l2, rounded down."""
+        angle = np.pi * grid[:, 2] / ONE
+        slope = np.tan(np.pi / 2 - angle if self.axis else angle) * self._steps_per_slope
+        return np.floor(slope.clip(-ONE, ONE)).astype(np.int64)
+
+    def holds(self, strip: Node, grid: Ints) -> Mask:
+        above = self.slope_cells(grid) - strip.l2
+        return super().holds(strip, grid) & (above >= -MATCH) & (above < MATCH)
+
+    def shares(self, strips: Table) -> Floats:
+        """Steep strips match a narrower range of angles."""
+        l2 = np.asarray(strips["l2"])
+        low, high = (np.arctan((l2 + end) / self._steps_per_slope) for end in (-MATCH, MATCH))
+        return self.area * (high - low) / np.pi
+
+    @cached_property
+    def share_range(self) -> tuple[float, float]:
+        least, most = self.shares({"l2": np.array([self.steepest, 0])})
+        return least, most
+
+
+def count_by_point(grid: Ints, strip_class: Headings, threshold: int) -> Iterator[Ints]:
+    steepest, heights = strip_class.steepest, strip_class.heights
+    column, offset, height = strip_class.place(grid)
+    slopes = strip_class.slope_cells(grid)[:, np.newaxis] + NEAR
+    point, which = np.nonzero(np.abs(slopes) <= steepest)
+    l2 = slopes[point, which]
+    l1 = ((height[point] - l2 * offset[point]) >> BITS)[:, np.newaxis] + NEAR
+    pair, which = np.nonzero((l1 >= 0) & (l1 < heights))
+
+    shape = strip_class.columns, heights, strip_class.slopes
+    strips = np.ravel_multi_index(
+        (column[point[pair]], l1[pair, which], l2[pair] + steepest), shape
+    )
+    strips, count = np.unique(strips, return_counts=True)
+    k, l1, slope = np.unravel_index(strips[count > threshold], shape)
+    yield np.array([k, l1, slope - steepest, count[count > threshold]])
+
+
+class Oriented(Family):
+    def shape_of(self, window: Window) -> tuple[float, ...]:
+        return (float(window.extent[0] / window.extent[1]),)
+
+    def draw(
+        self, n: int, background: Background, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        return background.draw(n, rng), np.pi * rng.random((n, 1))
+
+    def grid(self, unit: Floats, marks: Floats) -> Ints:
+        return to_grid(np.hstack([unit, marks / np.pi % 1]))
+
+    def traces(self, grid: Ints, held: Mask) -> Mask:
+        return held
+
+    def caution(self, cloud: Cloud) -> str | None:
+        angles = cloud.marks[:, 0]
+        if (largest := np.abs(angles).max()) > 2.01 * np.pi:
+            return (
+                f"The directions reach {largest:.4g}, so they may be in degrees, but are taken as "
+                "radians. Convert them with numpy.radians, or pass --degrees."
+            )
+        # Rayleigh's test. A curve alone holds too few of the points to pass the second condition.
+        agreement = abs(np.exp(2j * angles).mean())
+        if math.exp(-len(angles) * agreement**2) < 0.001 and agreement > 0.15:
+            return (
+                "The directions are not uniform: they favour one. The null takes all as equally "
+                "likely, so a long run can arise without any curve. Compare with the family "
+                "'planar', which uses positions alone."
+            )
+        return None
+
+
+ORIENTED = Oriented("oriented", Headings, count_by_point, layout=DIRECTED, refuses=("equal_area",))

@@ -1,0 +1,93 @@
+"""§7.1, 2 < α ≤ 3: strips with parabolic midlines, linked by position, slope and curvature.
+
+A step of l3 lowers a strip's centre by δ₁ and raises both its ends by δ₁. Take that bend out of
+the points' heights, and the strips of one curvature are counted as straight ones are.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from multiscale_runs.arrays import Floats, Ints, Mask
+from multiscale_runs.classes import Node, Table
+from multiscale_runs.counts import count_by_slope
+from multiscale_runs.families.bands import STRIDE, Bands
+from multiscale_runs.families.family import Family
+from multiscale_runs.strips import BITS, ONE
+
+
+class Parabola(NamedTuple):
+    depth: int
+    j: int
+    k: int
+    l1: int
+    l2: int
+    l3: int
+
+
+@dataclass(frozen=True)
+class _Bent(Bands):
+    """The strips of one curvature. Their ends have the slopes l2 ± 2·l3, and those stay in ±S."""
+
+    l3: Any = 0
+
+    @property
+    def steepest(self) -> int:
+        return super().steepest - 2 * abs(self.l3)
+
+    def place(self, grid: Ints) -> tuple[Ints, Ints, Ints]:
+        column, offset, height = super().place(grid)
+        bend = ((offset // STRIDE) ** 2 >> (BITS - 3)) - ONE  # 8·offset² − 1, rounded down
+        return column, offset, height - self.l3 * bend
+
+
+class Parabolas(Bands):
+    @property
+    def node(self) -> Any:
+        return Parabola
+
+    def bent(self, l3: Any) -> _Bent:
+        return _Bent(self.j, self.depth, self.max_slope, l3=l3)
+
+    @property
+    def curvatures(self) -> range:
+        return range(-(self.steepest // 2), self.steepest // 2 + 1)
+
+    @property
+    def slopes(self) -> int:
+        """How many pairs (l2, l3) there are."""
+        most = self.steepest // 2
+        return (2 * most + 1) * (2 * self.steepest + 1) - 4 * most * (most + 1)
+
+    def __contains__(self, strip: Node) -> bool:
+        return strip in self.bent(strip.l3)
+
+    def holds(self, strip: Node, grid: Ints) -> Mask:
+        return self.bent(strip.l3).holds(strip, grid)
+
+    def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
+        spots = super().locate(strips, along, across)
+        bend = np.asarray(strips["l3"])[:, np.newaxis] * (8 * np.square(along) - 1)
+        spots[..., 1] += bend * self.height_step
+        return spots
+
+    def _ends(self, strips: Table, side: Any) -> Ints:
+        border, height, slope = super()._ends(strips, side).T
+        l3 = np.asarray(strips["l3"])
+        return np.column_stack([border, height + l3, slope + side * 2 * l3, l3])
+
+    @property
+    def reach(self) -> Mapping[str, int]:
+        return {"k": 0, "u": 2, "v": 4, "c": 4}
+
+
+def count_by_curvature(grid: Ints, strip_class: Parabolas, threshold: int) -> Iterator[Ints]:
+    for l3 in strip_class.curvatures:
+        block = np.hstack(list(count_by_slope(grid, strip_class.bent(l3), threshold)))
+        yield np.insert(block, 3, l3, axis=0)
+
+
+PARABOLIC = Family("parabolic", Parabolas, count_by_curvature, graphs=True, searches=None, effort=2)

@@ -1,0 +1,35 @@
+"""§7.1, α ≤ 1: curves without tangents. Upright rectangles, linked by position alone."""
+
+from collections.abc import Mapping
+from typing import Self
+
+from multiscale_runs.families.bands import Bands
+from multiscale_runs.families.family import Family
+
+TALLEST = 1 / 4  # of the window. Taller rectangles say little about where a curve is.
+
+
+class Rectangles(Bands):
+    """The paper's strips of slope 0, from a quarter as tall as wide up to much taller."""
+
+    @classmethod
+    def at_depth(cls, depth: int, max_slope: float) -> list[Self]:
+        every = [cls(j, depth, max_slope=0) for j in range(depth + 1)]
+        return [c for c in every if c.width / 4 <= c.thickness <= TALLEST] or every[:1]
+
+    @property
+    def reach(self) -> Mapping[str, int]:
+        """Two rectangles are linked if they touch. Their slopes are always the same."""
+        return {"k": 0, "u": 4, "v": 0}
+
+
+# A rectangle has 9 continuations where the paper's strips have 81, and there are far fewer
+# rectangles. So many more of them can be significant before chance makes long runs.
+ROUGH = Family(
+    "rough",
+    Rectangles,
+    graphs=True,
+    searches="rough graphs of functions",
+    tail=0.02,
+    refuses=("max_slope",),
+)
