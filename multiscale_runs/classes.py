@@ -4,6 +4,7 @@
 start there and skip this file.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, TypeAlias
@@ -131,6 +132,11 @@ class BaseClass(ABC):
 
     def count_in(self, strip: Node, grid: Ints) -> int:
         return int(self.holds(strip, grid).sum())
+
+    @property
+    def choices(self) -> int:
+        """How many good continuations a strip has, at most."""
+        return math.prod(2 * steps + 1 for steps in self.reach.values())
 
     @property
     def most_strips(self) -> int:

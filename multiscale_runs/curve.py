@@ -1,8 +1,9 @@
 """§7.2: a smooth estimate of the curve, its width and its points.
 
-The points near the run are taken as a mixture: a normal scatter about a spline, and a uniform
-background. The fit starts from the run's midlines, and in turn weighs each point by its chance
-of belonging to the curve, and refits the spline and the scatter to those weights.
+The run is first carried on over any short gaps. The points near it are taken as a mixture: a normal
+scatter about a spline, and a uniform background. The fit starts from the run's midlines, and in
+turn weighs each point by its chance of belonging to the curve, and refits the spline and the
+scatter to those weights.
 """
 
 import math
@@ -14,6 +15,7 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis import Analysis
 from multiscale_runs.arrays import Floats, Mask
 from multiscale_runs.backgrounds.clearing import Clearing
+from multiscale_runs.neighbours import extended
 from multiscale_runs.window import Window
 
 NEAR = 3.0  # thicknesses of a strip, on each side, within which points take part
@@ -39,14 +41,14 @@ def fit_curve(analysis: Analysis) -> Curve:
     if not run:
         return Curve(cloud.unit[:0], None, members, Clearing(cloud.unit[:0], 0))
     search = analysis._class_of(run)
+    run = extended(run, search)
     strips, held = search.strip_class, search.held_by(run)
-    guide_at, guide = _guide(
-        strips.locate(strips.table(run), np.linspace(-0.5, 0.5, 5)), family.graphs
-    )
+    axis = 0 if family.graphs else strips.name.get("axis")  # the curve is a graph over this, if any
+    guide_at, guide = _guide(strips.locate(strips.table(run), np.linspace(-0.5, 0.5, 5)), axis)
     line = np.column_stack([np.interp(FINE, guide_at, values) for values in guide.T])
     thickness = min(strips.thickness, 0.5)
 
-    at, residual = _project(cloud.unit, line, family.graphs)
+    at, residual = _project(cloud.unit, line, axis)
     near = (np.linalg.norm(residual, axis=1) < NEAR * thickness) & (at >= 0) & (at <= 1)
     near = (near | held) & family.traces(search.grid, held)
     points, weights, deviation = cloud.unit[near], 0.8 * held[near], thickness / 3
@@ -63,7 +65,7 @@ def fit_curve(analysis: Analysis) -> Curve:
             noise=deviation,
             most=2 * len(run) + 2,
         )
-        at, residual = _project(points, line, family.graphs)
+        at, residual = _project(points, line, axis)
         squares, freedom = np.sum(residual**2, axis=1), max(1, weights.sum() - size)
         fitted = math.sqrt(weights @ squares / sides / freedom)
         # It narrows slowly, so that it does not close in on a few points and lose the rest.
@@ -82,11 +84,11 @@ def fit_curve(analysis: Analysis) -> Curve:
     return Curve(_along(line, kept).clip(0, 1), width, members, clearing)
 
 
-def _guide(midlines: Floats, graphs: bool) -> tuple[Floats, Floats]:
+def _guide(midlines: Floats, axis: int | None) -> tuple[Floats, Floats]:
     """A line through the strips that leaves out their ragged joints, and how far along each is."""
     inner = midlines[:, 1:-1].reshape(-1, midlines.shape[-1])
     guide = np.vstack([midlines[0, 0], inner, midlines[-1, -1]])
-    steps = np.diff(guide[:, :1] if graphs else guide, axis=0)
+    steps = np.diff(guide if axis is None else guide[:, [axis]], axis=0)
     distance = np.append(0, np.linalg.norm(steps, axis=1).cumsum())
     return distance / distance[-1], guide
 
@@ -95,11 +97,11 @@ def _along(line: Floats, at: Floats) -> Floats:
     return np.column_stack([np.interp(at, FINE, values) for values in line.T])
 
 
-def _project(points: Floats, line: Floats, vertically: bool) -> tuple[Floats, Floats]:
+def _project(points: Floats, line: Floats, axis: int | None) -> tuple[Floats, Floats]:
     """How far along the line each point is (below 0 or above 1 beyond it), and how far off."""
-    if vertically:
-        at = (points[:, 0] - line[0, 0]) / (line[-1, 0] - line[0, 0])
-        return at, points[:, 1:] - _along(line, at)[:, 1:]
+    if axis is not None:
+        at = (points[:, axis] - line[0, axis]) / (line[-1, axis] - line[0, axis])
+        return at, points - _along(line, at)
     nearest = cKDTree(line).query(points)[1]
     tangent, offset = np.gradient(line, FINE, axis=0)[nearest], points - line[nearest]
     onward = np.sum(offset * tangent, axis=1) / np.maximum(np.sum(tangent**2, axis=1), 1e-12)

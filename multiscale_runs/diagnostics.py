@@ -21,6 +21,7 @@ from multiscale_runs.window import field_start
 
 RARE = 0.001
 NOTABLE_SHARE = 0.05  # less empty space than this raises the density too little to matter
+EDGE = 0.03  # of the window
 
 
 def diagnose_cloud(
@@ -204,14 +205,20 @@ def _coarse_rounding(analysis: Analysis) -> str | None:
 
 
 def diagnose_run(analysis: Analysis) -> list[str]:
-    """The warning for a rejection that one dense blob would explain."""
+    """The warning for a rejection that an edge or one dense blob would explain."""
     run = analysis.longest_run()
     if not run:
         return []
     search = analysis._class_of(run)
     strips, table = search.strip_class, search.counted(run)
-    ends = strips.locate(table, [-0.5, 0.5])
-    length = min(len(run) * strips.width, np.ptp(ends, axis=(0, 1)).max())
+    spots = strips.locate(table, [-0.5, 0, 0.5])
+    margins = np.minimum(spots, 1 - spots).max(axis=(0, 1))
+    if margins.min() < EDGE:
+        return [
+            "The run lies along an edge of the window, where surveys often pile up points that "
+            "belong just outside. Look at the picture. To search past it, leave out that margin."
+        ]
+    length = min(len(run) * strips.width, np.ptp(spots, axis=(0, 1)).max())
     if strips.thickness >= 4 * strips.width and length < 6 * strips.thickness:
         sign = (
             f"its strips are {strips.thickness / strips.width:.0f} times as tall as they are wide"

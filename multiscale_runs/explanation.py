@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import textwrap
-from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.arrays import Floats
-from multiscale_runs.classes import BaseClass, Key, Node
+from multiscale_runs.classes import Key, Node
+from multiscale_runs.neighbours import step_limits, steps_between, steps_from, within_reach
 from multiscale_runs.report import listed, plural
 from multiscale_runs.search import ClassSearch
 
@@ -20,58 +19,16 @@ if TYPE_CHECKING:
 STEP_NAMES = {"u": "height step", "v": "slope step", "c": "curvature step"}
 
 
-def _limits(strip_class: BaseClass) -> dict[str, int]:
-    """The part of `reach` that is about height and shape. It follows the part about columns."""
-    return {name: most for name, most in strip_class.reach.items() if name[0] in STEP_NAMES}
-
-
-def _steps(strip_class: BaseClass, sources: pd.DataFrame, targets: pd.DataFrame) -> Floats:
-    """From each source's exit to its target's entry. A row is NaN if their columns do not meet."""
-    entries, size = strip_class.entries(targets), len(_limits(strip_class))
-    ways = entries - strip_class.exits(sources).reshape(-1, len(sources), entries.shape[1])
-    steps = np.full((ways.shape[1], size), np.nan)
-    for way in ways:
-        meets = np.all(way[:, :-size] == 0, axis=1)
-        steps[meets] = way[meets, -size:]
-    return steps
-
-
-def _steps_from(strip: Node, others: pd.DataFrame, strips: BaseClass, backwards: bool) -> Floats:
-    if others.empty:
-        return np.empty((0, len(_limits(strips))))
-    pair = strips.table([strip]), others
-    return _steps(strips, *(pair[::-1] if backwards else pair))
-
-
-def _within_reach(strip: Node, strip_class: BaseClass, backwards: bool) -> list[Node]:
-    """Candidates in the adjacent columns, one for each combination of allowed steps.
-
-    A step depends on its own field of the other strip, and on the later fields. So the fields can
-    be solved for from the last to the first.
-    """
-    wanted = np.array(list(product(*(range(-m, m + 1) for m in _limits(strip_class).values()))))
-    fields, found = strip_class.index[-wanted.shape[1] :], []
-    for k in (strip.k - 1, strip.k + 1):
-        others = strip_class.table([strip._replace(k=k)] * len(wanted))
-        if np.isnan(_steps_from(strip, others[:1], strip_class, backwards)).any():
-            continue
-        for position, field in reversed(list(enumerate(fields))):
-            miss = wanted - _steps_from(strip, others, strip_class, backwards)
-            others[field] += (-1 if backwards else 1) * np.floor(miss[:, position]).astype(int)
-        found += [other for other in strip_class.nodes(others) if other in strip_class]
-    return found
-
-
 def continuations(analysis: Analysis, strip: Node, *, backwards: bool = False) -> pd.DataFrame:
     """With `backwards`, the strips that `strip` continues."""
     search = analysis._class_of([strip])
-    strip_class, limits = search.strip_class, _limits(search.strip_class)
+    strip_class, limits = search.strip_class, step_limits(search.strip_class)
     most = np.array(list(limits.values()))
-    close = np.all(np.abs(_steps_from(strip, search.strips, strip_class, backwards)) <= 2 * most, 1)
-    near = {*_within_reach(strip, strip_class, backwards), *strip_class.nodes(search.strips[close])}
+    close = np.all(np.abs(steps_from(strip, search.strips, strip_class, backwards)) <= 2 * most, 1)
+    near = {*within_reach(strip, strip_class, backwards), *strip_class.nodes(search.strips[close])}
     table = analysis._described(search, search.counted(sorted(near)))
 
-    steps = _steps_from(strip, table, strip_class, backwards)
+    steps = steps_from(strip, table, strip_class, backwards)
     allowed = np.all(np.abs(steps) <= most, axis=1)
     significant = table["count"].to_numpy() > search.significance.thresholds(table)
     status = np.select([~allowed, significant], ["too far", "significant"], "too few points")
@@ -89,8 +46,10 @@ def explain_edge(analysis: Analysis, source: Node, target: Node) -> str:
     if other is not search:
         keys = f"{strip_class.key} and {other.strip_class.key}"
         return f"No edge: the strips are in different classes, {keys}."
-    table, limits = search.counted([source, target]), _limits(strip_class)
-    steps = dict(zip(limits, _steps(strip_class, table[:1], table[1:])[0].tolist(), strict=True))
+    table, limits = search.counted([source, target]), step_limits(strip_class)
+    steps = dict(
+        zip(limits, steps_between(strip_class, table[:1], table[1:])[0].tolist(), strict=True)
+    )
     reasons = [
         f"the {STEP_NAMES[name[0]]} {name} = {step:g} is beyond ±{limits[name]}"
         for name, step in steps.items()
@@ -141,7 +100,7 @@ def explain_run(analysis: Analysis, j: Key) -> str:
 
 
 def _why_not_on(analysis: Analysis, search: ClassSearch, end: Node, *, backwards: bool) -> str:
-    strip_class, limits = search.strip_class, _limits(search.strip_class)
+    strip_class, limits = search.strip_class, step_limits(search.strip_class)
     if analysis._settings.family.graphs and end.k == (0 if backwards else strip_class.columns - 1):
         return f"that is the {'left' if backwards else 'right'} side of the window."
     near = continuations(analysis, end, backwards=backwards)

@@ -11,7 +11,7 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 
-from multiscale_runs.arrays import Floats
+from multiscale_runs.arrays import Floats, Ints, Mask
 from multiscale_runs.classes import BaseClass, Node, Table, as_arrays
 from multiscale_runs.graphs import component_labels, edges_among, significance_graph
 from multiscale_runs.runs import heaviest_run
@@ -21,6 +21,10 @@ SHALLOWEST = 5  # the depth of the largest strips, which cover a sixteenth of th
 CHANCE_CONTINUATIONS = 1.7  # how many significant continuations a strip has by chance
 LEAST_SCORE = 0.01  # so that a significant strip never shortens a run
 
+# A bright filament makes millions of edges among strips that merely cross it. So a run chooses from
+# the best strips of each column alone: an equal part of the first number, but at least the second.
+PER_CLASS, PER_COLUMN = 2400, 100
+
 
 def depths(deepest: int) -> range:
     return range(min(deepest, SHALLOWEST), deepest + 1)
@@ -28,23 +32,17 @@ def depths(deepest: int) -> range:
 
 def tail(strip_class: BaseClass, most_by_chance: int) -> float:
     """The chance that a strip is significant: as high as leaves a null cloud's graph sparse."""
-    return min(
-        0.02, CHANCE_CONTINUATIONS / _choices(strip_class), most_by_chance / strip_class.size
-    )
+    return min(0.02, CHANCE_CONTINUATIONS / strip_class.choices, most_by_chance / strip_class.size)
 
 
 def toll(strip_class: BaseClass) -> float:
     """What each strip pays for having been chosen among the continuations of the one before."""
-    return math.log(_choices(strip_class)) / 2
+    return math.log(strip_class.choices) / 2
 
 
 def handicap(strip_class: BaseClass) -> float:
     """What a run pays for having been chosen among all the strips of its class."""
     return math.log(strip_class.size) / 2
-
-
-def _choices(strip_class: BaseClass) -> int:
-    return math.prod(2 * steps + 1 for steps in strip_class.reach.values())
 
 
 class WeighedClass(ClassSearch):
@@ -77,12 +75,18 @@ class WeighedClass(ClassSearch):
         scores, layers = self.scores(columns), self.strip_class.layers(columns)
         if _most_weight(np.zeros_like(layers), layers, scores).max(initial=0) <= floor:
             return [], 0.0
-        component = component_labels(len(strips), self.edges)
+        crowded_out = _beyond_best(
+            layers, scores, max(PER_COLUMN, PER_CLASS // self.strip_class.columns)
+        )
+        if crowded_out.any():
+            strips, scores, layers = (part[~crowded_out] for part in (strips, scores, layers))
+        edges = self.edges_of(strips)
+        component = component_labels(len(strips), edges)
         most = _most_weight(component, layers, scores)[component]
         chosen = np.flatnonzero((most > floor) & (most >= scores.max()))
         if len(chosen) == 0:
             return [], 0.0
-        edges = edges_among(chosen, len(strips), self.edges)
+        edges = edges_among(chosen, len(strips), edges)
         graph = significance_graph(strips.iloc[chosen], edges, self.strip_class)
         run = self.best_run(_with_scores(graph, scores[chosen]))
         return run, self.rank(graph, run)[0]
@@ -93,7 +97,16 @@ def _with_scores(graph: nx.DiGraph[Node], scores: Floats) -> nx.DiGraph[Node]:
     return graph
 
 
-def _most_weight(groups: np.ndarray, layers: np.ndarray, scores: Floats) -> Floats:
+def _beyond_best(layers: Ints, scores: Floats, count: int) -> Mask:
+    """Mark the strips that score less than the best `count` of their layer."""
+    beyond = np.zeros(len(scores), dtype=bool)
+    for layer in np.flatnonzero(np.bincount(layers) > count):
+        here = layers == layer
+        beyond[here] = scores[here] < np.partition(scores[here], -count)[-count]
+    return beyond
+
+
+def _most_weight(groups: Ints, layers: Ints, scores: Floats) -> Floats:
     """For each group of strips, the sum over its layers of the best score there."""
     span = layers.max(initial=0) + 1
     cells, cell = np.unique(groups.astype(np.int64) * span + layers, return_inverse=True)
@@ -108,20 +121,25 @@ class HeaviestSearch(Search):
     class_search = WeighedClass
 
     @cached_property
-    def _best(self) -> tuple[list[Node], float]:
-        best: tuple[list[Node], float] = [], 0.0
+    def _best(self) -> tuple[ClassSearch | None, float]:
+        winner, most = None, 0.0
         for search in reversed(self.classes.values()):
             assert isinstance(search, WeighedClass)
-            run, weight = search.run_above(best[1] + handicap(search.strip_class))
-            if (value := weight - handicap(search.strip_class)) > best[1]:
-                best = run, value
-        return best
+            price = handicap(search.strip_class)
+            if (score := search.run_above(most + price)[1] - price) > most:
+                winner, most = search, score
+        return winner, most
+
+    @property
+    def finished(self) -> bool:
+        return "_best" in vars(self)
 
     @cached_property
     def run(self) -> list[Node]:
-        return self._best[0]
+        winner = self._best[0]
+        return winner.run if winner else []
 
     @property
     def statistic(self) -> float:
         # Rounded, so that equal counts tie in whatever order their scores were added.
-        return round(self._best[1], 9) if self.run else 0.0
+        return round(self._best[1], 9)

@@ -60,9 +60,9 @@ def of_analysis(analysis: Analysis) -> tuple[str, list[tuple[str, str]]]:
             f"{len(analysis.classes)} classes ({', '.join(settings.classes[0].named_by)}) of the "
             f"family {settings.family.name}, for the {settings.method} run."
         )
-    run = vars(analysis._search).get("run")
     best = "Not computed yet: ask for .statistic, .longest_run() or .summary()."
-    if run is not None:
+    if analysis._search.finished:
+        run = analysis.longest_run()
         where = f" of class {analysis._class_of(run).strip_class.label}." if run else "."
         best = plural(len(run), "strip") + where
     return "Analysis", [("Searched", searched(analysis)), ("Strips", strips), ("Best run", best)]

@@ -42,10 +42,13 @@ class ClassSearch:
 
     @cached_property
     def edges(self) -> Ints:
-        def check(edges: int) -> None:
-            self.limits.check_graph(len(self.strips) + edges, self.strip_class)
+        return self.edges_of(self.strips)
 
-        edges = good_continuations(self.strips, self.strip_class, check)
+    def edges_of(self, strips: pd.DataFrame) -> Ints:
+        def check(edges: int) -> None:
+            self.limits.check_graph(len(strips) + edges, self.strip_class)
+
+        edges = good_continuations(strips, self.strip_class, check)
         check(len(edges))
         return edges
 
@@ -112,6 +115,10 @@ class Search:
             if search.strip_class.most_strips > len(best) and len(search.run) > len(best):
                 best = search.run
         return best
+
+    @property
+    def finished(self) -> bool:
+        return "run" in vars(self)
 
     @property
     def statistic(self) -> float:

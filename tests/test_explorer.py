@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import networkx as nx
@@ -76,7 +77,7 @@ class Reader:
 
     def strips(self, role):
         labels = self.drawn(role)["label"]
-        return [msr.Strip(*map(int, re.findall(r"=(-?\d+)", label))) for label in labels]
+        return [tuple(map(int, re.findall(r"=(-?\d+)", label))) for label in labels]
 
     def places(self):
         nodes = self.drawn("strips")
@@ -327,6 +328,30 @@ def test_a_cloud_without_significant_strips_has_a_page(visit):
     assert "no significant strip" in reader.note("status")
     reader.click("cloud", 0.5, 0.5)
     reader.assert_selects_nothing()
+
+
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [
+        (msr.simulate.filament(256, "circle", on_curve=150, rng=0), {"family": "planar"}),
+        (msr.simulate.filament(256, "helix", on_curve=100, rng=0), {"family": "space"}),
+        (msr.simulate.filament(256, on_curve=40, directed=True, rng=0), {"family": "oriented"}),
+        (
+            msr.simulate.image((40, 64), amplitude=3, rng=0),
+            {"family": "image", "method": "heaviest"},
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
+def test_other_families_and_methods_have_pages(visit, data, options):
+    result = msr.detect(data, n_resamples=19, **options)
+    msr.view.explore(result).save("family.html")
+    reader, run = visit("family.html"), result.analysis.longest_run()
+    assert reader.strips("run") == run
+    assert all(a[0] < b[0] for a, b in pairwise(reader.places()[strip] for strip in run))
+    reader.press("forward")
+    wanted = [str(label) for label in result.analysis.members(run[0]).index]
+    assert list(reader.drawn("members")["row"]) == wanted
 
 
 def test_demo_writes_a_small_page(visit):

@@ -9,6 +9,8 @@ import multiscale_runs as msr
 
 SETS = {
     "gd1": (["phi1", "phi2"], (-70, -20, -5, 5)),
+    "gd1_wide": (["phi1", "phi2"], (-70, -20, -5, 5)),
+    "attpc_3d": (["x", "y", "z"], None),
     "chevron": (["x", "y"], (0, 128, 0, 128)),
     "grb_fermi": (["ra", "sin_dec"], (0, 360, -1, 1)),
     "lansing": (["x", "y"], (0, 1, 0, 1)),
@@ -61,3 +63,50 @@ def test_raw_sky_coordinates_need_equal_area():
 
 def test_a_dense_blob_is_called_one():
     assert "one dense blob" in detect("sanjacinto").warnings[-1]
+
+
+HEAVIEST = {"method": "heaviest", "n_resamples": 19}
+
+
+@pytest.mark.parametrize("name", ["gd1", "gd1_wide"])
+def test_the_heaviest_run_traces_the_stream(name):
+    result = detect(name, **HEAVIEST)
+    assert result.reject
+    assert np.ptp(result.curve.x) > 25
+    assert distance_from_track(result.curve) < 0.3
+
+
+def test_the_heaviest_run_follows_both_arms_of_the_chevron():
+    labelled = pd.read_csv(shared("data/chevron/chevron.csv")).query("`class` == 'data'")
+    members = detect("chevron", **HEAVIEST).members.index
+    for _, arm in labelled.groupby(labelled.x > labelled.x.median()):
+        assert arm.index.isin(members).mean() > 0.8
+
+
+def test_the_row_of_trees_along_the_edge_of_lansing_comes_with_a_warning():
+    result = detect("lansing", **HEAVIEST)
+    assert result.curve.y.min() > 0.97
+    assert "along an edge" in result.warnings[0]
+
+
+def test_the_main_track_of_attpc():
+    """It is the densest one, below z = 910 and right of x = -70."""
+    members = detect("attpc_3d", family="space", **HEAVIEST).members
+    assert members.z.between(670, 910).sum() == len(members) > 65
+
+
+def test_a_fault_in_murchison():
+    faults = pd.read_csv(shared("data/murchison_directed/murchison_directed.csv"))
+    faults["angle"] = np.radians(faults.angle_deg)
+    result = msr.detect(faults, family="oriented", n_resamples=19)
+    assert result.reject
+    assert np.ptp(result.curve.y) > 300_000
+    assert result.width < 2000  # metres
+
+
+@pytest.mark.parametrize("method", ["longest", "heaviest"])
+def test_the_streak_and_not_its_stars(method):
+    image = msr.read_image(shared("data/streak_image/long.fits"))
+    curve = msr.detect(image, family="image", method=method, n_resamples=1).curve
+    assert (curve.x.min(), curve.x.max()) == pytest.approx((20, 340), abs=15)
+    assert np.abs(curve.y - np.interp(curve.x, [20, 340], [338, 310])).mean() < 2

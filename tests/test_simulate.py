@@ -73,3 +73,19 @@ def test_a_holder_curve_is_in_its_class(alpha, beta, max_slope, seed):
 def test_bad_options(options, cause):
     with pytest.raises(InputError, match=cause):
         simulate.filament(10, **options)
+
+
+@pytest.mark.parametrize("alpha", [0.3, 0.5, 1])
+def test_a_rough_curve_is_in_its_class(alpha):
+    x = np.sort(np.random.default_rng(0).random(800))
+    y = simulate.holder_curve(alpha, 0.7, rng=1)(x)
+    ratios = np.abs(y[:, None] - y) / (np.abs(x[:, None] - x) + np.eye(800)) ** alpha
+    assert 0.2 < ratios.max() <= 0.7
+
+
+def test_points_on_a_path_have_its_tangents():
+    points = simulate.filament(500, "circle", on_curve=300, directed=True, rng=0)
+    x, y, angle = (points[points.on_curve][["x", "y", "angle"]] - [0.5, 0.5, 0]).to_numpy().T
+    assert np.hypot(x, y) == pytest.approx(0.3)
+    assert x * np.cos(angle) + y * np.sin(angle) == pytest.approx(0, abs=1e-3)
+    assert list(simulate.uniform(5, dimensions=4)) == ["x", "y", "z", "x4", "on_curve"]

@@ -58,7 +58,9 @@ class Tubes(BaseClass):
             for j in range(depth + 1)
             for axis in range(dimensions)
         )
-        return [c for c in every if c.j == 0 or c.thickness <= min(3 * c.width, 1 / 3)]
+        # Stout tubes give a small cloud enough columns, and are the only cheap ones for large d.
+        stoutest = max(3, dimensions - 1)
+        return [c for c in every if c.j == 0 or c.thickness <= min(stoutest * c.width, 1 / 3)]
 
     @property
     def node(self) -> Any:

@@ -106,7 +106,8 @@ class Canvas:
     def run(self, run: pd.DataFrame, label: str | None) -> None:
         """Draw a run. A halo of fixed width shows even strips that are thinner than a pixel."""
         halo = {"facecolors": "none", "edgecolors": HALO, "linewidths": 13, "joinstyle": "round"}
-        self.strips(run, zorder=0.5, **halo)
+        over_image = self.analysis._settings.family.noun == "pixel"
+        self.strips(run, zorder=0.5, alpha=0.3 if over_image else None, **halo)
         solid = {"facecolors": ORANGE + "99", "edgecolors": VERMILION, "linewidths": 1.2}
         self.strips(run, zorder=2, label=label, **solid)
 

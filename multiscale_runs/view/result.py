@@ -29,7 +29,7 @@ def plot_result(result: Result, ax: Axes | None = None, *, plane: tuple[int, int
         hide = "" if each is result else "_"  # matplotlib leaves such labels out of the legend
         if run:
             drawing = canvas.Canvas(ax, analysis, plane)
-            drawing.run(each.run, f"{hide}best run (class {analysis._or_winner(None)})")
+            drawing.run(each.run, f"{hide}best run, class {analysis._or_winner(None)}")
             drawing.members(run, f"{hide}its points")
         if each.reject:
             x, y = analysis._cloud.window.unwrap(each.curve.to_numpy())[:, plane].T
