@@ -1,7 +1,16 @@
 """The multiscale significant-runs test of Arias-Castro, Donoho and Huo (2006).
 
 The algorithm is four short modules, in the paper's order: `strips` (§2), then `counts`, `graphs`
-and `runs` (§3). `search` takes one cloud through them. Only the names in `__all__` are public.
+and `runs` (§3). `search` takes one cloud through them. Around that core:
+
+- `heaviest` and `families` vary it, through the interface in `classes`.
+- `cloud`, `window`, `backgrounds` and `settings` prepare the input, for `analysis`.
+- `null`, `bound` and `calibration` say what chance does, and `detection` decides.
+- `curve`, `diagnostics`, `explanation`, `inspection` and `report` describe the outcome.
+- `theory` and `simulate` are §4 and the two hypotheses.
+- `io`, `view`, `conformance` and `cli` use the core, which knows none of them.
+
+Only the names in `__all__` are public.
 
 Examples
 --------

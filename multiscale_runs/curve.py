@@ -76,10 +76,7 @@ def fit_curve(analysis: Analysis) -> Curve:
 
     members[near] = weights > 0.5
     clearing = Clearing(line, max(0.75 * thickness, 3.5 * deviation))
-    first, last = 0.0, 1.0
-    if members.sum() > 2:
-        first, last = np.sort(at[weights > 0.5])[[0, -1]].clip(0, 1)
-    kept = np.linspace(first, last, int(np.clip(8 * len(run), 100, 1000)) + 1)
+    kept = np.linspace(*_span(at[weights > 0.5]), int(np.clip(8 * len(run), 100, 1000)) + 1)
     width = _width(points, at, line, weights, cloud.window) if members.any() else None
     return Curve(_along(line, kept).clip(0, 1), width, members, clearing)
 
@@ -91,6 +88,15 @@ def _guide(midlines: Floats, axis: int | None) -> tuple[Floats, Floats]:
     steps = np.diff(guide if axis is None else guide[:, [axis]], axis=0)
     distance = np.append(0, np.linalg.norm(steps, axis=1).cumsum())
     return distance / distance[-1], guide
+
+
+def _span(at: Floats) -> tuple[float, float]:
+    """From the first member to the last, without strays that are five usual gaps beyond an end."""
+    at = np.sort(at.clip(0, 1))
+    if len(at) < 3 or at[0] == at[-1]:
+        return 0.0, 1.0
+    lead = np.arange(len(at)) - at / (5 * np.diff(at).mean())
+    return at[lead.argmin()], at[lead.argmax()]
 
 
 def _along(line: Floats, at: Floats) -> Floats:

@@ -37,12 +37,12 @@ def tail(strip_class: BaseClass, most_by_chance: int) -> float:
 
 def toll(strip_class: BaseClass) -> float:
     """What each strip pays for having been chosen among the continuations of the one before."""
-    return math.log(strip_class.choices) / 2
+    return math.log(strip_class.choices) / 2 if strip_class.columns > 1 else 0.0
 
 
 def handicap(strip_class: BaseClass) -> float:
     """What a run pays for having been chosen among all the strips of its class."""
-    return math.log(strip_class.size) / 2
+    return 0.6 * math.log(strip_class.size)
 
 
 class WeighedClass(ClassSearch):

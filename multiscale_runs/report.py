@@ -144,7 +144,8 @@ def _run(result: Result) -> list[tuple[str, str]]:
     start, end = (position(analysis, result.curve.iloc[row].tolist()) for row in (0, -1))
     place = f"({', '.join(analysis._cloud.names)}) from {start} to {end}"
     if result.reject and result.width is not None:
-        place += f"; about {plural(len(result.members), noun)}, scattered by {result.width:.2g}"
+        width = f"{round(result.width, _decimals(analysis._cloud.window.extent.min()) + 1):.2g}"
+        place += f"; about {plural(len(result.members), noun)}, scattered by {width}"
     return [("Best run", strips), ("Where", f"{place}.")]
 
 
@@ -192,8 +193,12 @@ def _slopes(analysis: Analysis) -> str:
 
 def position(analysis: Analysis, point: Sequence[float]) -> str:
     """A point, to about a thousandth of the window."""
-    decimals = (max(0, 3 - math.floor(math.log10(size))) for size in analysis._cloud.window.extent)
+    decimals = map(_decimals, analysis._cloud.window.extent)
     return f"({', '.join(f'{value:.{d}f}' for value, d in zip(point, decimals, strict=True))})"
+
+
+def _decimals(size: float) -> int:
+    return max(0, 3 - math.floor(math.log10(size)))
 
 
 def out_of_reach(level: float, n_resamples: int) -> str:

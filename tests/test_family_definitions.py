@@ -124,11 +124,11 @@ def test_the_heaviest_run():
         @cache
         def weight_from(strip, graph=graph, mean=mean):
             count = graph.nodes[strip]["count"]
-            score = count * math.log(count / mean) - count + mean - math.log(85) / 2
+            score = count * math.log(count / mean) - count + mean - (strip.j > 0) * math.log(85) / 2
             assert graph.nodes[strip]["score"] == pytest.approx(max(0.01, score))
             return max(0.01, score) + max(map(weight_from, graph.succ[strip]), default=0)
 
-        scores[key] = max(map(weight_from, graph), default=0) - math.log(size) / 2
+        scores[key] = max(map(weight_from, graph), default=0) - 0.6 * math.log(size)
     assert analysis.statistic == pytest.approx(max(scores.values()))
     assert list(analysis.summary().score) == pytest.approx(list(scores.values()))
     assert analysis.longest_run() == analysis.longest_run(max(scores, key=scores.get))

@@ -8,7 +8,7 @@ N, LEVEL = 1024, 0.05
 COUNTS = sorted({round(2 ** (step / 4)) for step in range(8, 33)})  # from 4 to 256
 
 
-def power_curve(power, first, lowest=0.6):
+def power_curve(power, first, lowest=0.6, highest=0.88):
     """Measure `power` at counts from `first`, down until it is low and up until it is high.
 
     It may return several powers, of which the first decides when to stop going up.
@@ -18,7 +18,7 @@ def power_curve(power, first, lowest=0.6):
     while found[low].max() > lowest and low > 0:
         low -= 1
         found[low] = np.atleast_1d(power(COUNTS[low]))
-    while found[high][0] < 0.88 and high < len(COUNTS) - 1:
+    while found[high][0] < highest and high < len(COUNTS) - 1:
         high += 1
         found[high] = np.atleast_1d(power(COUNTS[high]))
     return COUNTS[low : high + 1], np.array([found[i] for i in range(low, high + 1)])

@@ -14,7 +14,7 @@ from needed import LEVEL, N, as_text, points_needed, power_curve
 import multiscale_runs as msr
 
 TRIALS, NULLS = 100, 1000
-STREAM = 2006  # no seed of this stream played a part in choosing the method's constants
+STREAM = 326  # no seed of this stream played a part in choosing the method's constants
 METHODS = {
     "heaviest": lambda points: [msr.analyze(points, method="heaviest").statistic],
     "longest": lambda points: [msr.analyze(points).statistic],

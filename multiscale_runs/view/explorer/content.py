@@ -120,7 +120,7 @@ def _levels(analysis: Analysis, key: Key, thresholds: list[int]) -> dict[int, Cl
     if not thresholds:
         return {}
     lowest = analysis.with_threshold(thresholds[0])
-    levels, share = {}, _share(analysis)
+    levels, share = {}, _share(analysis, key)
     with contextlib.suppress(LimitError):  # the page says which levels it lacks
         lowest._class(key).strips  # noqa: B018 (counted once here, and reused by each level)
         for threshold in reversed(thresholds):
@@ -131,9 +131,10 @@ def _levels(analysis: Analysis, key: Key, thresholds: list[int]) -> dict[int, Cl
     return levels
 
 
-def _share(analysis: Analysis) -> float:
+def _share(analysis: Analysis, key: Key) -> float:
     """How much of the limits one class gets. Beyond the paper, many classes are large."""
-    return 1.0 if analysis._settings.is_paper else min(1.0, 4 / len(analysis.classes))
+    whole = analysis._settings.is_paper or key == analysis._or_winner(None)
+    return 1.0 if whole else min(1.0, 4 / len(analysis.classes))
 
 
 def _pack(
@@ -182,7 +183,8 @@ def _choose(base: ClassSearch, runs: list[list[Node]], analysis: Analysis) -> In
     rank = np.argsort(order)
     edges_added = np.bincount(rank[edges].max(axis=1), minlength=len(order))
     fits = (edges_added.cumsum() <= SHOWN_EDGES) & (counts[order].cumsum() <= SHOWN_MEMBERS)
-    size = int(min(fits.sum(), _share(analysis) * min(SHOWN_STRIPS, MEMBER_TESTS // analysis.n)))
+    share = _share(analysis, base.strip_class.key)
+    size = int(min(fits.sum(), share * min(SHOWN_STRIPS, MEMBER_TESTS // analysis.n)))
     return np.sort(order[: max(size, int(in_run.sum()))])
 
 
