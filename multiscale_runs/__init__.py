@@ -4,9 +4,8 @@ The algorithm is four short modules, in the paper's order: `strips` (§2), then 
 and `runs` (§3). `search` takes one cloud through them. Around that core:
 
 - `heaviest` and `families` vary it, through the interface in `classes`.
-- `cloud`, `window`, `backgrounds` and `settings` prepare the input, for `analysis`.
-- `null`, `bound` and `calibration` say what chance does, and `detection` decides.
-- `curve`, `diagnostics`, `explanation`, `inspection` and `report` describe the outcome.
+- `inputs` and `backgrounds` prepare the data and the null hypothesis, for `analysis`.
+- `calibration` says what chance does, `detection` decides, and `outcome` describes the `result`.
 - `theory` and `simulate` are §4 and the two hypotheses.
 - `io`, `view`, `conformance` and `cli` use the core, which knows none of them.
 
@@ -22,13 +21,13 @@ True
 
 from multiscale_runs import conformance, families, simulate, theory, view
 from multiscale_runs.analysis import Analysis, analyze
-from multiscale_runs.calibration import NullDistribution, null_distribution
+from multiscale_runs.calibration.distribution import NullDistribution, null_distribution
 from multiscale_runs.checks import DataWarning, InputError
 from multiscale_runs.detection import detect
+from multiscale_runs.inputs.limits import LimitError, Limits
 from multiscale_runs.io.export import export
 from multiscale_runs.io.image import read_image
 from multiscale_runs.io.read import read_points
-from multiscale_runs.limits import LimitError, Limits
 from multiscale_runs.result import Result
 from multiscale_runs.strips import Strip
 

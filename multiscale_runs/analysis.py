@@ -10,17 +10,17 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
-from multiscale_runs import explanation, geometry, inspection, report
 from multiscale_runs.backgrounds.models import Description, catalogue_coordinates, make_background
 from multiscale_runs.checks import InputError, whole_number
 from multiscale_runs.classes import Key, Node
-from multiscale_runs.cloud import Cloud, Points
 from multiscale_runs.families import Bands, find_family
 from multiscale_runs.heaviest import WeighedClass
-from multiscale_runs.limits import Limits
+from multiscale_runs.inputs.cloud import Cloud, Points
+from multiscale_runs.inputs.limits import Limits
+from multiscale_runs.inputs.settings import Settings, make_settings
+from multiscale_runs.inputs.window import Region
+from multiscale_runs.outcome import explanation, geometry, inspection, report
 from multiscale_runs.search import ClassSearch
-from multiscale_runs.settings import Settings, make_settings
-from multiscale_runs.window import Region
 
 
 def analyze(

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.arrays import Ints
-from multiscale_runs.limits import Limits
+from multiscale_runs.inputs.limits import Limits
 from multiscale_runs.significance import Significance
 from multiscale_runs.strips import BITS, StripClass
 

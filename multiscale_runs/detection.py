@@ -6,20 +6,20 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
-from multiscale_runs import report
 from multiscale_runs.analysis import Analysis, analyze
 from multiscale_runs.backgrounds.models import Description
 from multiscale_runs.backgrounds.rounding import make_rounding
-from multiscale_runs.calibration import monte_carlo_pvalue
+from multiscale_runs.calibration.distribution import monte_carlo_pvalue
+from multiscale_runs.calibration.null import Effort, Null, make_null
 from multiscale_runs.checks import DataWarning, InputError, Seed, number, whole_number
-from multiscale_runs.cloud import Points
-from multiscale_runs.diagnostics import diagnose_cloud, diagnose_run
 from multiscale_runs.families import Bands
-from multiscale_runs.further import without_filament
-from multiscale_runs.limits import Limits
-from multiscale_runs.null import Effort, Null, make_null
+from multiscale_runs.inputs.cloud import Points
+from multiscale_runs.inputs.limits import Limits
+from multiscale_runs.inputs.window import Region
+from multiscale_runs.outcome import report
+from multiscale_runs.outcome.diagnostics import diagnose_cloud, diagnose_run
+from multiscale_runs.outcome.further import without_filament
 from multiscale_runs.result import PvalueMethod, Result
-from multiscale_runs.window import Region
 
 
 def detect(

@@ -8,12 +8,12 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from multiscale_runs import report
 from multiscale_runs.analysis import Analysis
-from multiscale_runs.calibration import NullDistribution
-from multiscale_runs.cloud import axis_names
-from multiscale_runs.curve import Curve, fit_curve
-from multiscale_runs.null import Effort, Null, simulate_null
+from multiscale_runs.calibration.distribution import NullDistribution
+from multiscale_runs.calibration.null import Effort, Null, simulate_null
+from multiscale_runs.inputs.cloud import axis_names
+from multiscale_runs.outcome import report
+from multiscale_runs.outcome.curve import Curve, fit_curve
 
 FORMAT_VERSION = 1
 SETTINGS = ("family", "method", "depth", "max_slope", "count_threshold")

@@ -15,12 +15,12 @@ from multiscale_runs.arrays import Ints, Mask
 from multiscale_runs.classes import BaseClass, Key, Node
 from multiscale_runs.counts import Counter, significant_strips
 from multiscale_runs.graphs import good_continuations, significance_graph
-from multiscale_runs.limits import Limits
+from multiscale_runs.inputs.limits import Limits
 from multiscale_runs.runs import longest_run
 from multiscale_runs.significance import Significance
 
 if TYPE_CHECKING:
-    from multiscale_runs.settings import Settings
+    from multiscale_runs.inputs.settings import Settings
 
 
 @dataclass(eq=False)

@@ -14,8 +14,8 @@ from scipy.special import gammainccinv, pdtrc
 
 from multiscale_runs.arrays import Floats
 from multiscale_runs.checks import InputError, number, whole_number
-from multiscale_runs.cloud import Points, point_coordinates
-from multiscale_runs.settings import MAX_DEPTH, default_depth
+from multiscale_runs.inputs.cloud import Points, point_coordinates
+from multiscale_runs.inputs.settings import MAX_DEPTH, default_depth
 from multiscale_runs.strips import Strip, StripClass
 
 __all__ = [

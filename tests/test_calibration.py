@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import multiscale_runs as msr
-from multiscale_runs.bound import pvalue_bound
-from multiscale_runs.calibration import sequential_pvalue
-from multiscale_runs.null import Null
-from multiscale_runs.settings import make_settings
+from multiscale_runs.calibration.bound import pvalue_bound
+from multiscale_runs.calibration.distribution import sequential_pvalue
+from multiscale_runs.calibration.null import Null
+from multiscale_runs.inputs.settings import make_settings
 
 SMALL = {"count_threshold": 5, "n_resamples": 40}
 

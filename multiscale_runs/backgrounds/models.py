@@ -14,9 +14,9 @@ from multiscale_runs.backgrounds import smooth
 from multiscale_runs.backgrounds.clearing import Clearing
 from multiscale_runs.backgrounds.density import Density, cell_centres, coarsen, histogram
 from multiscale_runs.checks import InputError
-from multiscale_runs.cloud import Points, point_coordinates
+from multiscale_runs.inputs.cloud import Points, point_coordinates
+from multiscale_runs.inputs.window import Window
 from multiscale_runs.strips import ONE
-from multiscale_runs.window import Window
 
 Description: TypeAlias = str | Callable[[Floats, Floats], Any] | Points
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from multiscale_runs.arrays import Floats
 from multiscale_runs.checks import InputError, number
-from multiscale_runs.window import Window
+from multiscale_runs.inputs.window import Window
 
 TOLERANCE = 0.02  # in steps: enough for float32, and for a step such as 1/60 in decimals
 

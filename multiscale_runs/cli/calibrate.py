@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
-from multiscale_runs import report
-from multiscale_runs.calibration import null_distribution
+from multiscale_runs.calibration.distribution import null_distribution
 from multiscale_runs.checks import DataWarning, number
 from multiscale_runs.cli import options
 from multiscale_runs.cli.running import resources
+from multiscale_runs.outcome import report
 
 FORMAT_VERSION = 1
 

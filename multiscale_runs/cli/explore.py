@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from multiscale_runs import report
 from multiscale_runs.cli import options
 from multiscale_runs.cli.running import detect_in_file
+from multiscale_runs.outcome import report
 from multiscale_runs.view.explorer import make_page, require_bokeh
 
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from multiscale_runs import report
 from multiscale_runs.cli import options
 from multiscale_runs.cli.running import detect_in_file
 from multiscale_runs.io import export as files
+from multiscale_runs.outcome import report
 
 
 @click.command(cls=options.WithWindow)

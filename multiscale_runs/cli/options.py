@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 import click
 
 from multiscale_runs.families import BUILT_IN
-from multiscale_runs.limits import Limits
-from multiscale_runs.settings import METHODS
+from multiscale_runs.inputs.limits import Limits
+from multiscale_runs.inputs.settings import METHODS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

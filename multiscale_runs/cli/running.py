@@ -11,9 +11,9 @@ import numpy as np
 from multiscale_runs.backgrounds.models import Description
 from multiscale_runs.checks import InputError, require
 from multiscale_runs.detection import detect
+from multiscale_runs.inputs.limits import Limits
 from multiscale_runs.io.image import read_image
 from multiscale_runs.io.read import read_points
-from multiscale_runs.limits import Limits
 from multiscale_runs.result import Result
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from multiscale_runs.checks import whole_number
 from multiscale_runs.conformance.protocol import Case
-from multiscale_runs.settings import make_settings
+from multiscale_runs.inputs.settings import make_settings
 from multiscale_runs.strips import ONE, StripClass
 
 Point = tuple[int, int]  # in units of 2⁻³²

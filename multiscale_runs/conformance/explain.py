@@ -8,7 +8,7 @@ import numpy as np
 from multiscale_runs.conformance.compare import Difference, run_fault
 from multiscale_runs.conformance.protocol import Answer, Case, edge_ends
 from multiscale_runs.graphs import pairs_within
-from multiscale_runs.report import plural
+from multiscale_runs.outcome.report import plural
 from multiscale_runs.strips import ONE, REACH, Strip, StripClass, to_grid
 
 MOST_SHOWN = 6

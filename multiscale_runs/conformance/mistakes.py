@@ -13,7 +13,7 @@ import numpy as np
 
 from multiscale_runs.arrays import Floats, Ints, Mask
 from multiscale_runs.conformance.protocol import Answer, Case, Row
-from multiscale_runs.settings import default_depth
+from multiscale_runs.inputs.settings import default_depth
 from multiscale_runs.strips import StripClass
 
 MOST_WORK = 2**18  # distinct points times slopes, past which a case is too large to model

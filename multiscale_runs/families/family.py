@@ -11,11 +11,11 @@ from multiscale_runs.arrays import Floats, Ints, Mask
 from multiscale_runs.backgrounds.models import Background
 from multiscale_runs.checks import InputError
 from multiscale_runs.classes import BaseClass
-from multiscale_runs.cloud import PLANE, Cloud, Companions, Layout, Points, make_cloud
 from multiscale_runs.counts import Counter, count_by_slope
+from multiscale_runs.inputs.cloud import PLANE, Cloud, Companions, Layout, Points, make_cloud
+from multiscale_runs.inputs.window import Region, Window
 from multiscale_runs.significance import TAIL_PROBABILITY, Significance
 from multiscale_runs.strips import to_grid
-from multiscale_runs.window import Region, Window
 
 DEFAULTS = {"max_slope": 2, "background": "uniform", "equal_area": False, "bounding_box": False}
 

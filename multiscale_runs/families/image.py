@@ -21,12 +21,12 @@ from multiscale_runs.arrays import Floats, Ints, Mask
 from multiscale_runs.backgrounds.models import Background
 from multiscale_runs.checks import InputError, whole_number
 from multiscale_runs.classes import BaseClass, Node, Table
-from multiscale_runs.cloud import Cloud, Companions, Points
 from multiscale_runs.counts import Counter
 from multiscale_runs.families import pixels
 from multiscale_runs.families.family import Family
+from multiscale_runs.inputs.cloud import Cloud, Companions, Points
+from multiscale_runs.inputs.window import Region, Window
 from multiscale_runs.significance import Significance
-from multiscale_runs.window import Region, Window
 
 LENGTHS = (256, 128, 64, 32, 16, 8)
 THICKNESSES = (1, 2, 4)

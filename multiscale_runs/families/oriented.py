@@ -15,11 +15,11 @@ import numpy as np
 from multiscale_runs.arrays import Floats, Ints, Mask
 from multiscale_runs.backgrounds.models import Background
 from multiscale_runs.classes import Node, Table
-from multiscale_runs.cloud import DIRECTED, Cloud
 from multiscale_runs.families.bands import Bands
 from multiscale_runs.families.family import Family
+from multiscale_runs.inputs.cloud import DIRECTED, Cloud
+from multiscale_runs.inputs.window import Window
 from multiscale_runs.strips import BITS, ONE, to_grid
-from multiscale_runs.window import Window
 
 MATCH = 2  # steps of l2, each t/w, by which a direction may differ from the strip's slope
 NEAR = np.arange(-1, 3)  # from a point's own cell to the four heights, or slopes, that hold it

@@ -9,8 +9,8 @@ import numpy as np
 
 from multiscale_runs.arrays import Floats, Ints
 from multiscale_runs.checks import InputError
-from multiscale_runs.cloud import Cloud, Points
-from multiscale_runs.window import Window
+from multiscale_runs.inputs.cloud import Cloud, Points
+from multiscale_runs.inputs.window import Window
 
 SIGMA = 1024  # one standard deviation of the noise, in the whole numbers that strips add up
 CLIP = 3  # standard deviations. A star then counts for no more than a faint streak of its size.

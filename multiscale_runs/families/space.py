@@ -20,12 +20,12 @@ from numpy.typing import ArrayLike
 from multiscale_runs.arrays import Floats, Ints, Mask
 from multiscale_runs.backgrounds.models import Background
 from multiscale_runs.classes import BaseClass, Node, Table
-from multiscale_runs.cloud import SPACE as LAYOUT
-from multiscale_runs.cloud import axis_names
 from multiscale_runs.counts import BLOCK
 from multiscale_runs.families.family import Family
+from multiscale_runs.inputs.cloud import SPACE as LAYOUT
+from multiscale_runs.inputs.cloud import axis_names
+from multiscale_runs.inputs.window import Region, Window, choose_window
 from multiscale_runs.strips import BITS, ONE
-from multiscale_runs.window import Region, Window, choose_window
 
 
 @cache

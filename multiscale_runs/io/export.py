@@ -13,8 +13,8 @@ import pandas as pd
 from multiscale_runs.analysis import Analysis
 from multiscale_runs.checks import InputError
 from multiscale_runs.classes import Key
-from multiscale_runs.cloud import axis_names
-from multiscale_runs.geometry import outlines
+from multiscale_runs.inputs.cloud import axis_names
+from multiscale_runs.outcome.geometry import outlines
 from multiscale_runs.result import Result
 
 FORMAT_VERSION = 1

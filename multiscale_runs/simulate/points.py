@@ -11,7 +11,7 @@ import pandas as pd
 
 from multiscale_runs.arrays import Floats
 from multiscale_runs.checks import InputError, Seed, generator, number, whole_number
-from multiscale_runs.cloud import SPACE, axis_names
+from multiscale_runs.inputs.cloud import SPACE, axis_names
 from multiscale_runs.simulate.curves import Function, trace
 
 _MOST_POINTS = 10**8

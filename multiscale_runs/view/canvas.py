@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from multiscale_runs import geometry
 from multiscale_runs.analysis import Analysis
 from multiscale_runs.arrays import Floats, Mask
 from multiscale_runs.checks import InputError
 from multiscale_runs.classes import Node
 from multiscale_runs.families import pixels
+from multiscale_runs.outcome import geometry
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

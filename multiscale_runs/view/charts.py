@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from multiscale_runs.analysis import Analysis
-from multiscale_runs.calibration import NullDistribution
+from multiscale_runs.calibration.distribution import NullDistribution
 from multiscale_runs.result import Result
 from multiscale_runs.view import canvas
 

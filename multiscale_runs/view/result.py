@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from multiscale_runs import report
+from multiscale_runs.outcome import report
 from multiscale_runs.result import Result
 from multiscale_runs.view import canvas
 

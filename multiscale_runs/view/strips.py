@@ -9,7 +9,7 @@ import numpy as np
 from multiscale_runs.analysis import Analysis
 from multiscale_runs.arrays import Floats
 from multiscale_runs.classes import Key, Node
-from multiscale_runs.report import plural
+from multiscale_runs.outcome.report import plural
 from multiscale_runs.view import canvas
 
 if TYPE_CHECKING:

@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from multiscale_runs import geometry, report
 from multiscale_runs.analysis import Analysis
 from multiscale_runs.arrays import Floats, Ints
 from multiscale_runs.classes import Key, Node
 from multiscale_runs.graphs import component_labels, edges_among
 from multiscale_runs.heaviest import WeighedClass
-from multiscale_runs.limits import LimitError
+from multiscale_runs.inputs.limits import LimitError
+from multiscale_runs.outcome import geometry, report
 from multiscale_runs.result import Result
 from multiscale_runs.search import ClassSearch
 from multiscale_runs.view import canvas

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from multiscale_runs.arrays import Floats, Mask
 from multiscale_runs.checks import InputError
-from multiscale_runs.window import Region, Window, choose_window
+from multiscale_runs.inputs.window import Region, Window, choose_window
 
 Points: TypeAlias = ArrayLike | pd.DataFrame
 Companions: TypeAlias = Callable[[tuple[str, ...]], Floats | None]

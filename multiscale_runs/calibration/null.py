@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from multiscale_runs import cache
 from multiscale_runs.backgrounds.rounding import Rounding
-from multiscale_runs.bound import pvalue_bound
+from multiscale_runs.calibration import cache
+from multiscale_runs.calibration.bound import pvalue_bound
 from multiscale_runs.checks import InputError, Seed, generator, whole_number
-from multiscale_runs.settings import Settings
-from multiscale_runs.window import bounding_box
+from multiscale_runs.inputs.settings import Settings
+from multiscale_runs.inputs.window import bounding_box
 
 # Part of the cache's key. Raise it with any change that alters a simulated statistic.
 REVISION = 1

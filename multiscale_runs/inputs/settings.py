@@ -12,7 +12,7 @@ from multiscale_runs.checks import InputError, number, whole_number
 from multiscale_runs.classes import BaseClass
 from multiscale_runs.families import GRAPH
 from multiscale_runs.families.family import Family
-from multiscale_runs.limits import Limits
+from multiscale_runs.inputs.limits import Limits
 from multiscale_runs.search import Search
 from multiscale_runs.significance import Significance
 from multiscale_runs.strips import StripClass

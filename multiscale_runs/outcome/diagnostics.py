@@ -17,7 +17,7 @@ from multiscale_runs.arrays import Floats
 from multiscale_runs.backgrounds.density import cell_of, histogram
 from multiscale_runs.backgrounds.rounding import Rounding, lattice_step
 from multiscale_runs.backgrounds.smooth import fit_polynomial, polynomials
-from multiscale_runs.window import field_start
+from multiscale_runs.inputs.window import field_start
 
 RARE = 0.001
 NOTABLE_SHARE = 0.05  # less empty space than this raises the density too little to matter

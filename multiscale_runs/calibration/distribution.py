@@ -12,14 +12,14 @@ import pandas as pd
 from multiscale_runs.arrays import Floats
 from multiscale_runs.backgrounds.models import Description, catalogue_coordinates, make_background
 from multiscale_runs.backgrounds.rounding import make_rounding
+from multiscale_runs.calibration.null import Effort, Null, make_null, simulate_null
 from multiscale_runs.checks import InputError, Seed, number
-from multiscale_runs.cloud import axis_names
 from multiscale_runs.families import Bands, find_family
-from multiscale_runs.limits import Limits
-from multiscale_runs.null import Effort, Null, make_null, simulate_null
-from multiscale_runs.report import out_of_reach
-from multiscale_runs.settings import make_settings
-from multiscale_runs.window import Region, choose_window
+from multiscale_runs.inputs.cloud import axis_names
+from multiscale_runs.inputs.limits import Limits
+from multiscale_runs.inputs.settings import make_settings
+from multiscale_runs.inputs.window import Region, choose_window
+from multiscale_runs.outcome.report import out_of_reach
 
 STOP_AFTER = 20  # replicates that reach the observed value
 

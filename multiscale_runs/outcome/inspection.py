@@ -12,8 +12,8 @@ import pandas as pd
 from multiscale_runs.arrays import Ints
 from multiscale_runs.checks import InputError
 from multiscale_runs.classes import Key, Node
-from multiscale_runs.cloud import make_cloud
 from multiscale_runs.heaviest import WeighedClass, handicap
+from multiscale_runs.inputs.cloud import make_cloud
 
 if TYPE_CHECKING:
     from multiscale_runs.analysis import Analysis

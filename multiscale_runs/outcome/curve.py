@@ -15,8 +15,8 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis import Analysis
 from multiscale_runs.arrays import Floats, Mask
 from multiscale_runs.backgrounds.clearing import Clearing
-from multiscale_runs.neighbours import extended
-from multiscale_runs.window import Window
+from multiscale_runs.inputs.window import Window
+from multiscale_runs.outcome.neighbours import extended
 
 NEAR = 3.0  # thicknesses of a strip, on each side, within which points take part
 ROUNDS = 25

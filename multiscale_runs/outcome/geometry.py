@@ -4,8 +4,8 @@ import numpy as np
 
 from multiscale_runs.arrays import Floats
 from multiscale_runs.classes import BaseClass, Table
-from multiscale_runs.cloud import axis_names
-from multiscale_runs.window import Window
+from multiscale_runs.inputs.cloud import axis_names
+from multiscale_runs.inputs.window import Window
 
 
 def measures(

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.classes import Key, Node
-from multiscale_runs.neighbours import step_limits, steps_between, steps_from, within_reach
-from multiscale_runs.report import listed, plural
+from multiscale_runs.outcome.neighbours import step_limits, steps_between, steps_from, within_reach
+from multiscale_runs.outcome.report import listed, plural
 from multiscale_runs.search import ClassSearch
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 import math
 import sys
 
-from multiscale_runs.settings import Settings
+from multiscale_runs.inputs.settings import Settings
 from multiscale_runs.significance import binomial_tail
 from multiscale_runs.strips import StripClass
 
@@ -14,7 +14,7 @@ def pvalue_bound(length: int, settings: Settings, *, bounding_box: bool = False)
     The strips of a path are disjoint, and multinomial counts are negatively associated. So all of
     them are significant with probability at most q^length, where q is that of a single strip.
 
-    >>> from multiscale_runs.settings import make_settings
+    >>> from multiscale_runs.inputs.settings import make_settings
     >>> f"{pvalue_bound(5, make_settings(1024)):.1e}"
     '5.8e-06'
     """

@@ -1,0 +1,1 @@
+"""What the statistic does by chance: the proven bound, the null clouds and their cache."""

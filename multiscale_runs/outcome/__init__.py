@@ -1,0 +1,1 @@
+"""What a search found, for people: the curve, warnings, explanations and the report."""
