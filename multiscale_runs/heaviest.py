@@ -32,7 +32,7 @@ def depths(deepest: int) -> range:
 
 def tail(strip_class: BaseClass, most_by_chance: int) -> float:
     """The chance that a strip is significant: as high as leaves a null cloud's graph sparse."""
-    return min(0.02, CHANCE_CONTINUATIONS / strip_class.choices, most_by_chance / strip_class.size)
+    return min(CHANCE_CONTINUATIONS / strip_class.choices, most_by_chance / strip_class.size)
 
 
 def toll(strip_class: BaseClass) -> float:
@@ -79,7 +79,8 @@ class WeighedClass(ClassSearch):
             layers, scores, max(PER_COLUMN, PER_CLASS // self.strip_class.columns)
         )
         if crowded_out.any():
-            strips, scores, layers = (part[~crowded_out] for part in (strips, scores, layers))
+            kept = ~crowded_out
+            strips, scores, layers = strips[kept], scores[kept], layers[kept]
         edges = self.edges_of(strips)
         component = component_labels(len(strips), edges)
         most = _most_weight(component, layers, scores)[component]

@@ -8,7 +8,6 @@ slopes take a few passes over the image, as in Brady's fast Radon transform.
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -213,16 +212,16 @@ class Image(Family):
         return np.column_stack([(unit * self.shape).astype(np.int64), values])
 
     def counter(self, grid: Ints) -> Counter:
-        @cache
-        def line_sums(long: int, axis: int) -> Any:
-            if long > 1:
-                return _doubled(line_sums(long // 2, axis))
-            image = np.zeros((int(self.shape[axis]), 1, int(self.shape[1 - axis])), np.int32)
-            image[grid[:, axis], 0, grid[:, 1 - axis]] = grid[:, 2]
-            return image
+        image = np.zeros([int(side) for side in self.shape], np.int32)
+        image[grid[:, 0], grid[:, 1]] = grid[:, 2]
+        # For each axis, the sums along lines of 1, 2, 4, … pixels, as far as they are needed.
+        lines = [image[:, np.newaxis]], [image.T[:, np.newaxis]]
 
         def count(strips: Axoids, threshold: int) -> Iterator[Ints]:
-            thin = line_sums(strips.long, strips.axis)
+            known = lines[strips.axis]
+            while len(known) < strips.long.bit_length():
+                known.append(_doubled(known[-1]))
+            thin = known[strips.long.bit_length() - 1]
             sums: Any = sum(thin[..., row : row + strips.heights] for row in range(strips.thick))
             near = int(threshold / TENTHS * pixels.SIGMA * math.sqrt(strips.long * strips.thick))
             k, rise, l1 = np.unravel_index(np.flatnonzero(sums > near), sums.shape)

@@ -10,20 +10,20 @@ TALLEST = 1 / 4  # of the window. Taller rectangles say little about where a cur
 
 
 class Rectangles(Bands):
-    """The paper's strips of slope 0, from a quarter as tall as wide up to much taller."""
+    """The paper's strips of slope 0, from flat and wide to tall and narrow."""
 
     @classmethod
     def at_depth(cls, depth: int, max_slope: float) -> list[Self]:
         every = [cls(j, depth, max_slope=0) for j in range(depth + 1)]
-        return [c for c in every if c.width / 4 <= c.thickness <= TALLEST] or every[:1]
+        return [c for c in every if c.thickness <= TALLEST] or every[:1]
 
     @property
     def reach(self) -> Mapping[str, int]:
-        """Two rectangles are linked if they touch. Their slopes are always the same."""
-        return {"k": 0, "u": 4, "v": 0}
+        """Two rectangles are linked if at most one thickness lies between them."""
+        return {"k": 0, "u": 8, "v": 0}
 
 
-# A rectangle has 9 continuations where the paper's strips have 81, and there are far fewer
+# A rectangle has 17 continuations where the paper's strips have 81, and there are far fewer
 # rectangles. So many more of them can be significant before chance makes long runs.
 ROUGH = Family(
     "rough",

@@ -15,6 +15,7 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis import Analysis
 from multiscale_runs.arrays import Floats, Mask
 from multiscale_runs.backgrounds.clearing import Clearing
+from multiscale_runs.classes import BaseClass, Node
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.outcome.neighbours import extended
 
@@ -44,7 +45,7 @@ def fit_curve(analysis: Analysis) -> Curve:
     run = extended(run, search)
     strips, held = search.strip_class, search.held_by(run)
     axis = 0 if family.graphs else strips.name.get("axis")  # the curve is a graph over this, if any
-    guide_at, guide = _guide(strips.locate(strips.table(run), np.linspace(-0.5, 0.5, 5)), axis)
+    guide_at, guide = _guide(strips, run, axis)
     line = np.column_stack([np.interp(FINE, guide_at, values) for values in guide.T])
     thickness = min(strips.thickness, 0.5)
 
@@ -55,15 +56,15 @@ def fit_curve(analysis: Analysis) -> Curve:
     volume = math.pi ** (sides / 2) / math.gamma(sides / 2 + 1) * (NEAR * thickness) ** sides
     at, residual = at[near], residual[near]
     for _ in range(ROUNDS if weights.any() else 0):
-        # The midlines count as points too, each about half a thickness off the curve. They hold
+        # Each midline counts as one more point, about half a thickness off the curve. That holds
         # the spline in the run where real points are scarce.
-        anchors = np.full(len(guide), (deviation / thickness) ** 2)
+        anchors = np.full(len(guide), (deviation / thickness) ** 2 * 4 * len(run) / len(guide))
         line, size = _spline(
             np.append(at.clip(0, 1), guide_at),
             np.vstack([points, guide]),
             np.append(weights, anchors),
             noise=deviation,
-            most=2 * len(run) + 2,
+            most=2 * len(run) + (12 if axis is None else 2),
         )
         at, residual = _project(points, line, axis)
         squares, freedom = np.sum(residual**2, axis=1), max(1, weights.sum() - size)
@@ -81,8 +82,11 @@ def fit_curve(analysis: Analysis) -> Curve:
     return Curve(_along(line, kept).clip(0, 1), width, members, clearing)
 
 
-def _guide(midlines: Floats, axis: int | None) -> tuple[Floats, Floats]:
+def _guide(strips: BaseClass, run: list[Node], axis: int | None) -> tuple[Floats, Floats]:
     """A line through the strips that leaves out their ragged joints, and how far along each is."""
+    spots = max(2, 32 // len(run))
+    along = [-0.5, *((np.arange(spots) + 0.5) / spots - 0.5), 0.5]
+    midlines = strips.locate(strips.table(run), along)
     inner = midlines[:, 1:-1].reshape(-1, midlines.shape[-1])
     guide = np.vstack([midlines[0, 0], inner, midlines[-1, -1]])
     steps = np.diff(guide if axis is None else guide[:, [axis]], axis=0)
