@@ -59,8 +59,10 @@ class Tubes(BaseClass):
             for axis in range(dimensions)
         )
         # Stout tubes give a small cloud enough columns, and are the only cheap ones for large d.
-        stoutest = max(3, dimensions - 1)
-        return [c for c in every if c.j == 0 or c.thickness <= min(stoutest * c.width, 1 / 3)]
+        stoutest = 3 ** (dimensions - 2)
+        return [
+            c for c in every if c.j == 0 or (c.j <= depth - 4 and c.thickness <= stoutest * c.width)
+        ]
 
     @property
     def node(self) -> Any:
@@ -120,9 +122,14 @@ class Tubes(BaseClass):
         return k, l1, l2
 
     def __contains__(self, strip: Node) -> bool:
-        k, l1, l2 = self._split(strip._asdict())
-        within = np.all((l1 >= 0) & (l1 <= self.cells) & (np.abs(l2) <= self.steepest))
-        return bool(within and 0 <= k[0] < self.columns and self.key_of(strip) == self.key)
+        k, *rest = strip[len(self.named_by) :]
+        heights, slopes = rest[: self.dimensions - 1], rest[self.dimensions - 1 :]
+        return (
+            self.key_of(strip) == self.key
+            and 0 <= k < self.columns
+            and 0 <= min(heights) <= max(heights) <= self.cells
+            and max(map(abs, slopes)) <= self.steepest
+        )
 
     def place(self, grid: Ints) -> tuple[Ints, Ints, Ints]:
         """As `StripClass.place`, with a column of heights for each of `others`."""
@@ -167,7 +174,8 @@ class Tubes(BaseClass):
     @property
     def reach(self) -> Mapping[str, int]:
         letters = ascii_lowercase[: self.dimensions - 1]
-        return {"k": 0, **{f"u{c}": 1 for c in letters}, **{f"v{c}": 4 for c in letters}}
+        bend = min(4, 2 * self.steepest)
+        return {"k": 0, **{f"u{c}": 1 for c in letters}, **{f"v{c}": bend for c in letters}}
 
 
 def count_tubes(grid: Ints, tubes: Tubes, threshold: int) -> Iterator[Ints]:

@@ -11,6 +11,7 @@ from multiscale_runs.classes import BaseClass, Node
 from multiscale_runs.search import ClassSearch
 
 PATIENCE = 3  # strips in a row that add nothing, after which an extension gives up
+MOST_CHOICES = 1000  # with more continuations than this, as in four dimensions, none is tried
 
 
 def step_limits(strip_class: BaseClass) -> dict[str, int]:
@@ -62,6 +63,8 @@ def extended(run: list[Node], search: ClassSearch) -> list[Node]:
     gives the best of so many, or with a third of the run's usual evidence if that is more.
     """
     strip_class, evidence = search.strip_class, search.significance.evidence
+    if strip_class.choices > MOST_CHOICES:
+        return run
     price = max(math.log(strip_class.choices), float(np.median(evidence(search.counted(run)))) / 3)
     for backwards in (True, False):
         strips, gains = [run[0 if backwards else -1]], [0.0]
