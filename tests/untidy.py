@@ -14,7 +14,7 @@ def gradient(x, y):
 
 
 def cloud(kind, seed, n=1024, on_curve=0):
-    """`kind` is "clean", "disc", "gradient" or "rounded". The curve is the middle of the bow."""
+    """`kind` is "clean", "disc", "gradient", "rounded" or "jittered". The curve is a bow."""
     rng = np.random.default_rng(seed)
     points = rng.random((4 * n, 2))
     if kind == "disc":
@@ -25,4 +25,8 @@ def cloud(kind, seed, n=1024, on_curve=0):
     if on_curve:
         planted = msr.simulate.filament(on_curve, "bow", fraction=1, span=(0.1, 0.9), rng=rng)
         points[:on_curve] = planted[["x", "y"]]
-    return (np.round(points / 0.02) * 0.02).round(2) if kind == "rounded" else points
+    if kind in ("rounded", "jittered"):
+        points = (np.round(points / 0.02) * 0.02).round(2)
+    if kind == "jittered":
+        points = rng.uniform((points - 0.01).clip(0), (points + 0.01).clip(max=1))
+    return points

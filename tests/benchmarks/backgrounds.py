@@ -26,6 +26,8 @@ ROWS = [
     ("gradient", "smooth", {"background": "smooth", "n_resamples": 59}),
     ("rounded", "default", {}),
     ("rounded", "rounding=0.02", {"rounding": 0.02}),
+    ("jittered", "default", {}),
+    ("jittered", "default, heaviest run", {"method": "heaviest"}),
 ]
 
 
