@@ -46,7 +46,7 @@ class Rough(Bands):
         super().__init__(J, j, S=0)
 
     def leads(self, a, b):
-        return self.meets(a, b, steps=8)
+        return self.meets(a, b, steps=4)
 
 
 class Parabolic(Bands):

@@ -46,6 +46,8 @@ class WithWindow(click.Command):
         for argument in args:
             if gathered[-2:-1] == ["--window"] and _is_number(argument):
                 gathered[-1] += f" {argument}"
+            elif argument.startswith("--window="):
+                gathered += argument.split("=", 1)
             else:
                 gathered.append(argument)
         return super().parse_args(ctx, gathered)

@@ -19,11 +19,11 @@ class Rectangles(Bands):
 
     @property
     def reach(self) -> Mapping[str, int]:
-        """Two rectangles are linked if at most one thickness lies between them."""
-        return {"k": 0, "u": 8, "v": 0}
+        """Two rectangles are linked if they touch."""
+        return {"k": 0, "u": 4, "v": 0}
 
 
-# A rectangle has 17 continuations where the paper's strips have 81, and there are far fewer
+# A rectangle has 9 continuations where the paper's strips have 81, and there are far fewer
 # rectangles. So many more of them can be significant before chance makes long runs.
 ROUGH = Family(
     "rough",

@@ -137,7 +137,7 @@ def _read_fits(file: File) -> Table:
             if isinstance(unit, fits.BinTableHDU | fits.TableHDU) and not unit.is_image
         ]
         if not tables:
-            raise InputError(f"{file.name} has no FITS table. Give a catalogue, not an image.")
+            raise InputError(f"{file.name} has no FITS table. An image needs --family image.")
         table = _from_astropy(file, tables[0], unit_parse_strict="silent")
         return _first_of(table, [unit.name or "unnamed" for unit in tables], "table")
 

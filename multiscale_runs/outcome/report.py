@@ -144,8 +144,10 @@ def _run(result: Result) -> list[tuple[str, str]]:
     start, end = (position(analysis, result.curve.iloc[row].tolist()) for row in (0, -1))
     place = f"({', '.join(analysis._cloud.names)}) from {start} to {end}"
     if result.reject and result.width is not None:
-        width = f"{round(result.width, _decimals(analysis._cloud.window.extent.min()) + 1):.2g}"
-        place += f"; about {plural(len(result.members), noun)}, scattered by {width}"
+        width = round(
+            float(f"{result.width:.2g}"), _decimals(min(analysis._cloud.window.extent)) + 1
+        )
+        place += f"; about {plural(len(result.members), noun)}, scattered by {width:g}"
     return [("Best run", strips), ("Where", f"{place}.")]
 
 

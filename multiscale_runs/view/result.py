@@ -36,5 +36,7 @@ def plot_result(result: Result, ax: Axes | None = None, *, plane: tuple[int, int
             ax.plot(x, y, color=canvas.BLUE, lw=1.6, zorder=3, label=f"{hide}estimated curve")
     if not result.run.empty:
         canvas.legend_below(ax)
-    ax.set_title(f"{report.headline(result)}: {report.short_evidence(result)}", fontsize=13)
+    headline, evidence = report.headline(result), report.short_evidence(result)
+    gap = "\n" if len(headline + evidence) > 55 else " "
+    ax.set_title(f"{headline}:{gap}{evidence}", fontsize=13)
     return ax
