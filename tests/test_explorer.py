@@ -64,7 +64,7 @@ class Reader:
 
     def __init__(self, page, frame):
         self.page, self.frame = page, frame
-        frame.get_by_text("counts above").wait_for()
+        frame.get_by_text(re.compile(r"^Class .*N\* = ")).wait_for()
         self.settle()
 
     def settle(self):
@@ -77,7 +77,8 @@ class Reader:
 
     def strips(self, role):
         labels = self.drawn(role)["label"]
-        return [tuple(map(int, re.findall(r"=(-?\d+)", label))) for label in labels]
+        strips = [tuple(map(int, re.findall(r"=(-?\d+)", label))) for label in labels]
+        return [msr.Strip(*strip) if len(strip) == 4 else strip for strip in strips]
 
     def places(self):
         nodes = self.drawn("strips")
@@ -334,7 +335,7 @@ def test_a_cloud_without_significant_strips_has_a_page(visit):
     ("data", "options"),
     [
         (msr.simulate.filament(256, "circle", on_curve=150, rng=0), {"family": "planar"}),
-        (msr.simulate.filament(256, "helix", on_curve=100, rng=0), {"family": "space"}),
+        (msr.simulate.filament(256, "helix", on_curve=45, rng=0), {"family": "space"}),
         (msr.simulate.filament(256, on_curve=40, directed=True, rng=0), {"family": "oriented"}),
         (
             msr.simulate.image((40, 64), amplitude=3, rng=0),

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING
 
 import numpy as np
+
+from multiscale_runs.inputs.cloud import axis_names
 
 if TYPE_CHECKING:
     from multiscale_runs.analysis import Analysis
@@ -141,20 +143,33 @@ def _run(result: Result) -> list[tuple[str, str]]:
         strips += f"whose sums are {run['count'].mean() / 10:.1f} deviations high on average."
     if analysis._settings.method == "heaviest":
         strips += f" Its score is {result.statistic:.1f}."
-    start, end = (position(analysis, result.curve.iloc[row].tolist()) for row in (0, -1))
-    place = f"({', '.join(analysis._cloud.names)}) from {start} to {end}"
-    if result.reject and result.width is not None:
-        width = round(
-            float(f"{result.width:.2g}"), _decimals(min(analysis._cloud.window.extent)) + 1
-        )
-        place += f"; about {plural(len(result.members), noun)}, scattered by {width:g}"
-    return [("Best run", strips), ("Where", f"{place}.")]
+    axes = axis_names(len(analysis._cloud.names))
+    start = run[[f"{axis}_start" for axis in axes]].iloc[0]
+    end = run[[f"{axis}_end" for axis in axes]].iloc[-1]
+    rows = [("Best run", strips), ("Where", f"{_between(analysis, start, end)}.")]
+    return [*rows, ("Curve", _curve(result))] if result.reject else rows
+
+
+def _curve(result: Result) -> str:
+    analysis = result.analysis
+    text = _between(analysis, result.curve.iloc[0], result.curve.iloc[-1])
+    if result.width is not None:
+        decimals = _decimals(min(analysis._cloud.window.extent)) + 1
+        width = round(float(f"{result.width:.2g}"), decimals)
+        members = plural(len(result.members), analysis._settings.family.noun)
+        text += f"; about {members}, scattered by {width:g}"
+    return f"{text}."
+
+
+def _between(analysis: Analysis, start: Iterable[float], end: Iterable[float]) -> str:
+    names = ", ".join(analysis._cloud.names)
+    return f"({names}) from {position(analysis, start)} to {position(analysis, end)}"
 
 
 def _further(result: Result) -> list[tuple[str, str]]:
     rows = []
     for number, other in enumerate(result.further, 2):
-        where = f" {_run(other)[-1][1]}" if other.reject else ""
+        where = f" {_curve(other)}" if other.reject and len(other.run) else ""
         rows.append((f"Search {number}", f"{headline(other)}: {short_evidence(other)}.{where}"))
     return rows
 
@@ -193,7 +208,7 @@ def _slopes(analysis: Analysis) -> str:
     return f"slopes from {-slope:.3g} to {slope:.3g} ({units})"
 
 
-def position(analysis: Analysis, point: Sequence[float]) -> str:
+def position(analysis: Analysis, point: Iterable[float]) -> str:
     """A point, to about a thousandth of the window."""
     decimals = map(_decimals, analysis._cloud.window.extent)
     return f"({', '.join(f'{value:.{d}f}' for value, d in zip(point, decimals, strict=True))})"
