@@ -10,6 +10,7 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
+from multiscale_runs.arrays import Ints
 from multiscale_runs.backgrounds.models import Description, catalogue_coordinates, make_background
 from multiscale_runs.checks import InputError, whole_number
 from multiscale_runs.classes import Key, Node
@@ -105,10 +106,11 @@ def analyze(
 class Analysis:
     """The classes of one cloud, each computed when it is first asked for. Made by `analyze`."""
 
-    def __init__(self, cloud: Cloud, settings: Settings) -> None:
+    def __init__(self, cloud: Cloud, settings: Settings, _grid: Ints | None = None) -> None:
         self._cloud = cloud
         self._settings = settings
-        self._search = settings.search(settings.family.grid(cloud.unit, cloud.marks))
+        grid = settings.family.grid(cloud.unit, cloud.marks) if _grid is None else _grid
+        self._search = settings.search(grid)
         self._graphs: dict[Key, nx.DiGraph[Node]] = {}
 
     @property
@@ -236,7 +238,8 @@ class Analysis:
 
     def with_threshold(self, count_threshold: int) -> Analysis:
         """Return the analysis of the same cloud at another N*."""
-        other = Analysis(self._cloud, self._settings.with_threshold(count_threshold))
+        settings = self._settings.with_threshold(count_threshold)
+        other = Analysis(self._cloud, settings, self._search.grid)
         for j, search in other._search.classes.items():
             search.reuse_counts(self._class(j))
         return other

@@ -112,8 +112,10 @@ def detect(
 
     for caution in dict.fromkeys(caution for result in results for caution in result.warnings):
         warnings.warn(caution, DataWarning, stacklevel=2)
-    from_reader = analysis._cloud.rows.attrs.get("warnings", [])  # `read_points` has issued these
-    return replace(results[0], warnings=[*from_reader, *results[0].warnings], further=results[1:])
+    first = results[0]  # completed in place: a copy would have to fit its curve again
+    first.warnings[:0] = analysis._cloud.rows.attrs.get("warnings", [])  # issued by `read_points`
+    first.further.extend(results[1:])
+    return first
 
 
 def _decide(

@@ -18,7 +18,6 @@ from multiscale_runs.io.table import (
     TEXT,
     Column,
     Table,
-    counted,
     default_name,
     is_missing,
     is_number,
@@ -26,6 +25,7 @@ from multiscale_runs.io.table import (
     mostly_numbers,
     row_labels,
 )
+from multiscale_runs.outcome.report import plural
 
 SAMPLE = 200  # rows that are looked at to learn the layout
 _ROW_NAME_HEADINGS = ("", "Unnamed: 0", "rownames", "row.names")
@@ -69,7 +69,7 @@ def tabulate(file: str, rows: Iterator[Row], separator: str | None = None) -> Ta
     doubts = list(header.doubts)
     if comments:
         doubts.append(
-            f"left out {counted(len(comments), 'comment')} that could be data, the first in line "
+            f"left out {plural(len(comments), 'comment')} that could be data, the first in line "
             f"{comments[0].line}. To keep such a row, remove the mark that it starts with"
         )
     if label := _summary_label(columns):
@@ -122,7 +122,7 @@ def _data_rows(
         else:
             model = "the header has" if header.found else "most rows have"
             raise InputError(
-                f"{file}, line {row.line} has {counted(len(row.cells), 'cell')} "
+                f"{file}, line {row.line} has {plural(len(row.cells), 'cell')} "
                 f"({str(row.cells)[1:-1][:80]}), but {model} {width}. Give each row one cell for "
                 f"each column, quote any cell that holds the separator (a decimal comma, say), "
                 f"and start any other line with #."

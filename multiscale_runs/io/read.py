@@ -14,7 +14,8 @@ from multiscale_runs.checks import DataWarning, InputError
 from multiscale_runs.io.columns import choose_columns
 from multiscale_runs.io.formats import read_table
 from multiscale_runs.io.source import Source, load
-from multiscale_runs.io.table import counted, parse_columns
+from multiscale_runs.io.table import parse_columns
+from multiscale_runs.outcome.report import plural
 
 
 def read_points(
@@ -72,7 +73,7 @@ def read_points(
         if not usable.any():
             raise InputError(f"{table.file}: every row has {fault}. Choose other columns.")
         cautions.append(
-            f"{table.file}: left out {(~usable).sum():,} of {counted(len(values), 'row')} with "
+            f"{table.file}: left out {(~usable).sum():,} of {plural(len(values), 'row')} with "
             f"{fault}. The first is {table.place(int(usable.argmin()))}."
         )
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from multiscale_runs.arrays import Floats, Ints
 from multiscale_runs.checks import InputError
+from multiscale_runs.outcome.report import plural
 
 Column: TypeAlias = NDArray[Any]  # of float64 or of TEXT
 TEXT = np.dtypes.StringDType()
@@ -69,10 +70,6 @@ def from_series(series: pd.Series) -> Column:
     return np.array(
         [cell.decode("latin-1") if isinstance(cell, bytes) else str(cell) for cell in cells], TEXT
     )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -193,7 +190,7 @@ def _parse_spelled(table: Table, position: int, cells: list[str], mark: str) -> 
         raise InputError(
             f"{table.file}, {table.place(bad[0])}: column {table.names[position]!r} has "
             f"{first[:60]!r}, which is not a number such as -12{mark}5 "
-            f"({counted(len(bad), 'such cell')} in {counted(len(cells), 'row')}). "
+            f"({plural(len(bad), 'such cell')} in {plural(len(cells), 'row')}). "
             + (
                 "Convert sexagesimal angles to decimal degrees."
                 if sexagesimal
