@@ -17,12 +17,13 @@ MEASURES = {"longest": "strips in the longest run", "heaviest": "score of the he
 
 def plot_lengths(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Draw each class's candidate for the statistic: a length or a score. It computes them all."""
-    many, method = len(analysis.classes) > 14, analysis._settings.method
+    labels, method = [str(j) for j in analysis.classes], analysis._settings.method
+    many = len("".join(labels)) > 45  # too much text to stand side by side
     ax = canvas.axes(ax, (11 if many else 7, 4))
     winner = analysis._or_winner(None)
     values = analysis.summary()["length" if method == "longest" else "score"].clip(lower=0)
     colours = [canvas.VERMILION if j == winner else canvas.SKY for j in analysis.classes]
-    bars = ax.bar([str(j) for j in analysis.classes], values, color=colours)
+    bars = ax.bar(labels, values, color=colours)
     ax.bar_label(bars, fmt="%.0f", padding=2)
     fields = ", ".join(analysis._settings.classes[0].named_by)
     ax.set(xlabel=f"class {fields} (long and thin to short and thick)", ylabel=MEASURES[method])
