@@ -1,0 +1,156 @@
+"""What users stored with the release opens whole, and agrees with what is written now."""
+
+import hashlib
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import record
+from record import RELEASE, recorded
+
+import multiscale_runs as msr
+
+pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
+
+# Keys whose values may improve: in any result, and beyond the paper's family and method.
+FREE = {"curve", "width", "members", "warnings", "further", "rule"}
+DECISION = {"pvalue", "pvalue_bound", "pvalue_method", "n_simulated", "reject", "bound"}
+
+
+def assert_holds(current, released, free=FREE, at="the top"):
+    """`current` has all that `released` has, with the same values except under the `free` keys."""
+    if isinstance(released, dict):
+        assert released.keys() <= current.keys(), at
+        for key in released.keys() - free:
+            assert_holds(current[key], released[key], free, key)
+    elif isinstance(released, list):
+        assert len(current) == len(released), at
+        for new, old in zip(current, released, strict=True):
+            assert_holds(new, old, free, at)
+    elif isinstance(released, float):
+        assert current == pytest.approx(released, rel=1e-9, abs=1e-8), at
+    else:
+        assert (current, type(current)) == (released, type(released)), at
+
+
+def assert_same_graph(current, released):
+    assert current.is_directed()
+    assert (set(current), set(current.edges)) == (set(released), set(released.edges))
+    assert_holds(dict(current.nodes), dict(released.nodes))
+    assert_holds(current.graph, released.graph)
+
+
+def need_same_streams():
+    if record.random_streams() != recorded("numpy.json")["streams"]:
+        pytest.skip("this NumPy draws other random numbers than the one that was recorded")
+
+
+def read_json(path):
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", record.OUTPUTS)
+def test_json_output(name):
+    current, released = json.loads(record.output(name)), recorded(f"outputs/{name}.json")
+    for later in released.get("further", []):  # its values depend on the fitted curve
+        assert later.keys() <= current["further"][0].keys()
+    if name not in ("detect", "detect-threshold"):
+        need_same_streams()
+    assert_holds(current, released, FREE if released["method"] == "longest" else FREE | DECISION)
+
+
+@pytest.mark.parametrize("name", record.EXPORTED)
+def test_export(name):
+    old, new = RELEASE / "exports" / name, Path("new")
+    result = record.result_of(name, count_threshold=record.EXPORTED[name])
+    j = record.winning_class(result.analysis)
+    written = msr.export(result, new, classes=[j])
+
+    released, current = read_json(old / "export.json"), read_json(new / "export.json")
+    files = released.pop("files")
+    assert set(files) <= set(current["files"]) & {path.name for path in written}
+    assert_holds(current, released, FREE | DECISION)
+    assert_holds(read_json(new / "run.geojson"), read_json(old / "run.geojson"))
+    for file in files:
+        if file.endswith(".csv"):
+            table = pd.read_csv(old / file)
+            pd.testing.assert_frame_equal(pd.read_csv(new / file)[table.columns], table, rtol=1e-9)
+        elif file.endswith(".graphml"):
+            graph = nx.read_graphml(old / file)
+            assert_same_graph(nx.read_graphml(new / file), graph)
+            edges = {tuple(tuple(map(int, n.split("_"))) for n in edge) for edge in graph.edges}
+            assert edges == set(result.analysis.graph(j).edges)
+
+    rows = pd.read_csv(old / "run-points.csv")[["x", "y"]]
+    np.testing.assert_allclose(msr.read_points(old / "run-points.csv")[["x", "y"]], rows)
+
+
+def test_cases_file():
+    released = recorded("cases.json")
+    cases = msr.conformance.read_cases(RELEASE / "cases.json")
+    stored = [(entry["name"], entry["rule"], entry["input"]) for entry in released["cases"]]
+    assert [(case.name, case.rule, case.input) for case in cases] == stored
+
+    msr.conformance.write_cases(cases, "cases.json")
+    current = read_json("cases.json")
+    for entry in current["cases"] + released["cases"]:
+        entry["answer"] = {kind: sorted(rows) for kind, rows in entry["answer"].items()}
+    assert_holds(current, released, {"run"})  # which is one right answer among several
+
+
+@pytest.fixture
+def cache(name, tmp_path, monkeypatch):
+    """The one file in a copy of a released cache, with the NumPy version of its key."""
+    folder = shutil.copytree(RELEASE / "cache" / name, tmp_path / "cache")
+    monkeypatch.setenv("MULTISCALE_RUNS_CACHE", str(folder))
+    monkeypatch.setattr(np, "__version__", recorded("numpy.json")["version"])
+    (file,) = folder.iterdir()
+    return file
+
+
+@pytest.mark.parametrize("name", record.NULLS)
+def test_cache_is_used(name, cache):
+    before = cache.read_bytes(), cache.stat().st_mtime_ns
+    assert record.null_statistics(name) == recorded("nulls.json")[name]
+    assert list(cache.parent.iterdir()) == [cache]
+    assert (cache.read_bytes(), cache.stat().st_mtime_ns) == before
+
+    # Numbers that no simulation gives show that the file is read, and is extended.
+    stored = read_json(cache)
+    marked = stored["statistics"] = [statistic + 1000 for statistic in stored["statistics"]]
+    signed = json.dumps([stored["key"], marked], sort_keys=True)
+    stored["sha256"] = hashlib.sha256(signed.encode()).hexdigest()
+    cache.write_text(json.dumps(stored), encoding="utf-8")
+    assert record.null_statistics(name, len(marked) + 1)[:-1] == marked
+
+
+@pytest.mark.parametrize("name", record.NULLS)
+def test_cache_agrees_with_a_fresh_simulation(name, tmp_path, monkeypatch):
+    need_same_streams()
+    monkeypatch.setenv("MULTISCALE_RUNS_CACHE", str(tmp_path))
+    assert record.null_statistics(name) == pytest.approx(
+        recorded("nulls.json")[name], rel=1e-9, abs=1e-8
+    )
+
+
+@pytest.mark.parametrize("name", record.PICKLED)
+def test_pickled_graph(name):
+    released = recorded("graphs.json")[name]
+    analysis = record.analysis_of(name).with_threshold(released.pop("count_threshold"))
+    j = released.pop("class")
+    current = analysis.graph(tuple(j) if isinstance(j, list) else j)
+
+    graph = pickle.loads((RELEASE / "graphs" / f"{name}.pickle").read_bytes())
+    assert record.graph_facts(graph) == released
+    assert_same_graph(current, graph)
+    assert {type(node) for node in graph} == {type(node) for node in current}
+    for node in next(iter(graph.edges)):
+        members = analysis.members(node)
+        assert len(members) > 0
+        if released["type"] != "Axoid":  # whose count is a sum of pixels
+            assert len(members) == graph.nodes[node]["count"]
