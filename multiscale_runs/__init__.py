@@ -1,13 +1,8 @@
 """The multiscale significant-runs test of Arias-Castro, Donoho and Huo (2006).
 
-The algorithm is four short modules, in the paper's order: `strips` (§2), then `counts`, `graphs`
-and `runs` (§3). `search` takes one cloud through them. Around that core:
-
-- `heaviest` and `families` vary it, through the interface in `classes`.
-- `inputs` and `backgrounds` prepare the data and the null hypothesis, for `analysis`.
-- `calibration` says what chance does, `detection` decides, and `outcome` describes the `result`.
-- `theory` and `simulate` are §4 and the two hypotheses.
-- `io`, `view`, `conformance` and `cli` use the core, which knows none of them.
+Read `paper` first: it is the whole test, in one short file. The folders are floors, and each
+imports only from those below: `engine`, `families`, `methods`, `nulls`, `inputs`, `analysis`,
+`decision`, then `io`, `view` and `conformance`, and `cli` on top. docs/design.md is the map.
 
 Only the names in `__all__` are public.
 
@@ -19,17 +14,17 @@ Examples
 True
 """
 
-from multiscale_runs import conformance, families, simulate, theory, view
-from multiscale_runs.analysis import Analysis, analyze
-from multiscale_runs.calibration.distribution import NullDistribution, null_distribution
-from multiscale_runs.checks import DataWarning, InputError
-from multiscale_runs.detection import detect
-from multiscale_runs.inputs.limits import LimitError, Limits
+from multiscale_runs import conformance, families, paper, simulate, theory, view
+from multiscale_runs.analysis.analysis import Analysis, analyze
+from multiscale_runs.basics import DataWarning, InputError
+from multiscale_runs.decision.calibration import null_distribution
+from multiscale_runs.decision.detection import detect
+from multiscale_runs.decision.result import Result
+from multiscale_runs.engine import LimitError, Limits, Strip
 from multiscale_runs.io.export import export
 from multiscale_runs.io.image import read_image
 from multiscale_runs.io.read import read_points
-from multiscale_runs.result import Result
-from multiscale_runs.strips import Strip
+from multiscale_runs.nulls.distribution import NullDistribution
 
 __version__ = "0.1.0"
 
@@ -48,6 +43,7 @@ __all__ = [
     "export",
     "families",
     "null_distribution",
+    "paper",
     "read_image",
     "read_points",
     "simulate",

@@ -12,11 +12,10 @@ from itertools import count
 import numpy as np
 from scipy.special import gammainccinv, pdtrc
 
-from multiscale_runs.arrays import Floats
-from multiscale_runs.checks import InputError, number, whole_number
+from multiscale_runs.basics import Floats, InputError, number, whole_number
+from multiscale_runs.engine import Strip, StripClass, default_depth
 from multiscale_runs.inputs.cloud import Points, point_coordinates
-from multiscale_runs.inputs.settings import MAX_DEPTH, default_depth
-from multiscale_runs.strips import Strip, StripClass
+from multiscale_runs.inputs.options import MAX_DEPTH
 
 __all__ = [
     "adapted_class",

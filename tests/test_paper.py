@@ -1,90 +1,66 @@
-"""The script behind docs/paper.md, run as a reader would run it."""
+"""`paper.py` against the conformance cases, and the engine against `paper.py`."""
 
-import re
-import subprocess
-import sys
+import ast
+import math
+import runpy
+import shutil
 from pathlib import Path
 
-import pandas as pd
+import numpy as np
 import pytest
-from matplotlib.image import imread
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-DOCS = Path(__file__).parents[1] / "docs"
+import multiscale_runs as msr
+from multiscale_runs import conformance, paper
 
-
-def run_script(*arguments):
-    command = [sys.executable, "-B", DOCS / "examples" / "paper.py", *arguments]
-    return subprocess.run(command, capture_output=True, text=True, timeout=300)
-
-
-@pytest.fixture(scope="module")
-def output(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("paper") / "new" / "folder"
-    done = run_script("--quick", "--output", folder)
-    assert (done.returncode, done.stderr) == (0, "")
-    return folder
+coordinates = st.integers(0, 31).map(lambda i: i / 32) | st.floats(0, 1, exclude_max=True)
+clouds = st.lists(st.tuples(coordinates, coordinates), min_size=1, max_size=16).map(np.array)
 
 
-@pytest.fixture(scope="module")
-def page():
-    return (DOCS / "paper.md").read_text(encoding="utf-8")
+@settings(max_examples=40)
+@given(clouds, st.integers(0, 4), st.sampled_from([0, 0.3, 1, 2]), st.integers(0, 3))
+def test_the_engine_takes_the_same_steps(points, depth, slope, threshold):
+    analysis = msr.analyze(points, depth=depth, max_slope=slope, count_threshold=threshold)
+    assert analysis.statistic == paper.statistic(points, depth, slope, threshold)
+    on_grid = np.floor(points * 2**32) / 2**32
+    for j in analysis.classes:
+        strips = paper.significant_strips(on_grid, j, depth, slope, threshold)
+        wanted = analysis.strips(j)[strips.columns].to_numpy().tolist()
+        assert sorted(strips.to_numpy().tolist()) == wanted
+        graph = paper.significance_graph(strips)
+        assert set(graph.edges) == {(a[1:], b[1:]) for a, b in analysis.graph(j).edges}
+        assert len(paper.longest_run(graph)) == len(analysis.longest_run(j))
 
 
-def table(output, name):
-    return pd.read_csv(output / f"paper-{name}.csv")
+def test_it_passes_verify():
+    """On the quick cases. tests/benchmarks/speed.py runs the others too."""
+    cases = conformance.cases(random=3, max_points=60)
+    quick = [case for case in cases if slopes_needed(case) <= 700 and len(case.points) < 10**5]
+    assert len(quick) > 60
+    assert conformance.verify(paper.statistic, quick).passed
 
 
-def test_it_draws_exactly_the_pictures_on_the_page(output, page):
-    shown = set(re.findall(r"\(images/(paper-\w+\.png)\)", page))
-    assert len(shown) == 8
-    assert {path.name for path in output.glob("*.png")} == shown
-    for name in shown:
-        picture = imread(output / name)
-        assert picture.shape == imread(DOCS / "images" / name).shape
-        assert picture[..., :3].std() > 0.05  # not blank
+def slopes_needed(case):
+    coarsest = math.ceil(math.log2(case.analyze().statistic + 1))
+    return case.max_slope * 2 ** (case.depth + 2 - 2 * coarsest) + case.depth
 
 
-def test_the_page_quotes_the_formulas(output, page):
-    values = table(output, "formulas").set_index("quantity")["value"]
-    assert round(values["P(Poisson(2) > 8)"], 5) == 0.00024
-    for quantity, digits in [
-        ("P(Poisson(2) > 8)", 6),
-        ("P(Binomial(1024, 2/1024) > 8)", 6),
-        ("L* at that p0", 2),
-        ("L* at the p0 of (4.1)", 2),
-        ("p0 with L* = 3.74", 5),
-        ("lambda* as printed", 2),
-        ("lambda* corrected", 2),
-    ]:
-        assert f"{values[quantity]:.{digits}f}" in page
+def test_a_copy_works_alone():
+    source = Path(shutil.copy(paper.__file__, "copy.py"))
+    nodes = list(ast.walk(ast.parse(source.read_text(encoding="utf-8"))))
+    imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    imported |= {node.names[0].name for node in nodes if isinstance(node, ast.Import)}
+    assert imported == {"math", "itertools", "numpy", "pandas", "networkx"}
+    diagonal = [(i / 64, i / 64) for i in range(64)]
+    assert runpy.run_path(str(source))["statistic"](diagonal, 6, 2, 7) == 8
 
 
-def test_the_dictionary_has_the_size_on_the_page(output, page):
-    strips = table(output, "complexity").set_index("n")["strips"]
-    # Each class has 2n pairs of a column and a height, times its slopes; the finest have only 0.
-    slopes = [2 * (4 * 1024 // 4**j) + 1 for j in range(11)]
-    assert strips[1024] == 2 * 1024 * sum(slopes)
-    assert f"{strips[1024]:,}" in page
+@pytest.mark.parametrize("points", [[[0.5, 1.5]], [[0.5, np.nan]], [0.5, 0.5], [[0, 0, 0]]])
+def test_points_outside_the_square_are_refused(points):
+    with pytest.raises(ValueError, match=r"\(n, 2\) array"):
+        paper.statistic(points, 2, 1, 0)
 
 
-def test_the_simulations_tell_curves_from_noise(output):
-    null = table(output, "null").set_index("source")
-    counts = null.loc["ours"].filter(like="L")
-    assert (counts.sum(axis=1) == 10).all()
-    assert counts[["L=4", "L>=5"]].sum(axis=None) == 0
-    power = table(output, "power").set_index(["curve", "L*"])["power"]
-    assert power["line", 2] > 0.5 > power["sine", 3]
-    assert table(output, "lemmas").filter(like="largest").max(axis=None) <= 4
-
-
-def test_the_points_needed_grow_far_more_slowly_than_n(output):
-    exponents = table(output, "exponents").set_index("quantity")["exponent"]
-    assert 0 < exponents["needed"] < 0.7
-    assert (table(output, "growth")["level_bound"] < 0.05).all()
-
-
-def test_an_output_that_is_a_file_is_refused(tmp_path):
-    (tmp_path / "taken").touch()
-    done = run_script("--quick", "--output", tmp_path / "taken")
-    assert done.returncode == 2
-    assert "cannot make the folder" in done.stderr
+def test_no_points_make_no_run():
+    assert paper.statistic(np.empty((0, 2)), 2, 1, 0) == 0

@@ -3,12 +3,11 @@
 import io
 import sys
 import warnings
-from typing import Any
 
 import click
 
 from multiscale_runs import __version__
-from multiscale_runs.checks import DataWarning, InputError
+from multiscale_runs.basics import DataWarning, InputError
 from multiscale_runs.cli.calibrate import calibrate
 from multiscale_runs.cli.demo import demo
 from multiscale_runs.cli.detect import detect
@@ -25,7 +24,7 @@ class _Refusal(click.ClickException):
 class _Commands(click.Group):
     """Turns bad input into a message and exit status 2, and warnings into plain lines."""
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # for consoles that lack Unicode
         try:
@@ -45,7 +44,7 @@ class _Commands(click.Group):
             ctx.exit(130)
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     click.echo(f"Warning: {message}", err=True)
 
 

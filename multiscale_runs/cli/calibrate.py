@@ -6,11 +6,12 @@ from typing import Any
 
 import click
 
-from multiscale_runs.calibration.distribution import null_distribution
-from multiscale_runs.checks import DataWarning, number
+from multiscale_runs.basics import DataWarning, number, plural
 from multiscale_runs.cli import options
 from multiscale_runs.cli.running import resources
-from multiscale_runs.outcome import report
+from multiscale_runs.decision.calibration import null_distribution
+from multiscale_runs.families import FAMILIES
+from multiscale_runs.nulls.distribution import null_of, out_of_reach
 
 FORMAT_VERSION = 1
 
@@ -28,16 +29,16 @@ def calibrate(
 ) -> None:
     """Print the null law of the statistic, and the threshold for a level."""
     level = number("level", level, 0, 1, ends="()")
-    if (shape is not None) != (settings["family"] == "image"):
+    if (shape is not None) != FAMILIES[settings["family"]].layout.raster:
         raise click.UsageError("--shape and --family image go together.")
     with resources(**settings) as python_options:
         null = null_distribution(shape or n, **python_options)
-    clouds, used = len(null.statistics), null._null.settings
+    clouds, used = len(null.statistics), null_of(null).settings
     table, threshold = null.table(), null.critical_value(level)
     if level < 1 / (clouds + 1):
-        warnings.warn(report.out_of_reach(level, clouds), DataWarning, stacklevel=1)
+        warnings.warn(out_of_reach(level, clouds), DataWarning, stacklevel=1)
 
-    longest = used.method == "longest"
+    longest = used.method.whole
     if as_json:
         record = {
             "format_version": FORMAT_VERSION,
@@ -52,14 +53,13 @@ def calibrate(
         }
         click.echo(json.dumps(record))
         return
-    symbol, about = "L" if longest else "score", f"family {used.family.name}"
-    if used.is_paper:
-        about = f"J = {used.depth}, S = {used.max_slope:g}, N* = {used.count_threshold}"
-    else:
-        table = table.drop(columns="bound")
+    symbol, values, table = used.method.symbol, used.to_dict(), table.dropna(axis="columns")
+    symbols = {"J": values["depth"], "S": values["max_slope"], "N*": values["count_threshold"]}
+    sizes = "".join(f", {name} = {value:g}" for name, value in symbols.items() if value is not None)
+    about = f"family {used.family.name}{sizes}"
     click.echo(
         f"The {'longest run L' if longest else 'score of the heaviest run'} in {clouds:,} null "
-        f"clouds of {report.plural(used.n, used.family.noun)} ({about}):\n"
+        f"clouds of {plural(used.n, used.family.layout.noun)} ({about}):\n"
     )
     headers = [symbol, "clouds", f"share with {symbol} or more", "proven bound"][: table.shape[1]]
     click.echo(table.to_string(index=False, header=headers, col_space=8, float_format="%.3g"))

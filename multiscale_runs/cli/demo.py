@@ -4,9 +4,10 @@ from pathlib import Path
 
 import click
 
-from multiscale_runs import detection, simulate
+from multiscale_runs import simulate
 from multiscale_runs.cli import options
 from multiscale_runs.cli.pictures import save_results
+from multiscale_runs.decision import detection
 from multiscale_runs.view.explorer import make_page, require_bokeh
 
 N, ON_CURVE = 1024, 51  # the paper's n, and ε = 1/20 of it

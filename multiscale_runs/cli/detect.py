@@ -8,8 +8,7 @@ import click
 
 from multiscale_runs.cli import options
 from multiscale_runs.cli.pictures import save_results
-from multiscale_runs.cli.running import detect_in_file
-from multiscale_runs.outcome import report
+from multiscale_runs.cli.running import as_text, detect_in_file
 
 
 @click.command(cls=options.WithWindow)
@@ -25,6 +24,6 @@ def detect(file: str, plot: Path | None, as_json: bool, **settings: Any) -> None
     if as_json:
         click.echo(json.dumps(result.to_dict()))
     else:
-        click.echo(report.as_text(result, with_warnings=False))
+        click.echo(as_text(result))
     if plot:
         save_results([result], plot)

@@ -5,9 +5,8 @@ from typing import Any
 import click
 
 from multiscale_runs.cli import options
-from multiscale_runs.cli.running import detect_in_file
+from multiscale_runs.cli.running import as_text, detect_in_file
 from multiscale_runs.io import export as files
-from multiscale_runs.outcome import report
 
 
 @click.command(cls=options.WithWindow)
@@ -38,5 +37,5 @@ def export(
         raise click.UsageError(f"There is no class {unknown[0]}. Choose from {', '.join(known)}.")
     chosen = [known[name] for name in classes] or None
     written = files.export(result, output, classes=chosen, overwrite=overwrite)
-    click.echo(report.as_text(result, with_warnings=False))
+    click.echo(as_text(result))
     click.echo(f"Wrote {len(written)} files to {output}; export.json lists them.")

@@ -1,25 +1,22 @@
 """Flags that several commands share. Each is passed on under the name of its Python option."""
 
 from collections.abc import Callable
+from functools import reduce
+from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeAlias
 
 import click
 
-from multiscale_runs.families import BUILT_IN
-from multiscale_runs.inputs.limits import Limits
-from multiscale_runs.inputs.settings import METHODS
+from multiscale_runs.engine import Limits
+from multiscale_runs.families import FAMILIES
+from multiscale_runs.methods import METHODS
 
-Command = TypeVar("Command", bound=Callable[..., Any])
+Command: TypeAlias = Callable[..., None]
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
-    def decorate(command: Command) -> Command:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
+def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
 class OutputFile(click.Path):
@@ -29,7 +26,9 @@ class OutputFile(click.Path):
         super().__init__(dir_okay=False, writable=True, path_type=Path)
         self.suffixes = suffixes
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+    def convert(
+        self, value: str | PathLike[str], param: click.Parameter | None, ctx: click.Context | None
+    ) -> Path:
         path = Path(str(super().convert(value, param, ctx)))
         if not path.parent.is_dir():
             self.fail(f"the folder {path.parent} does not exist.", param, ctx)
@@ -110,7 +109,7 @@ data = _together(
 strips = _together(
     click.option(
         "--family",
-        type=click.Choice(list(BUILT_IN)),
+        type=click.Choice(list(FAMILIES)),
         default="graph",
         help="The kind of curve or data. 'planar' finds steep and closed curves.",
     ),

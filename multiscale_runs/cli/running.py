@@ -8,13 +8,17 @@ from typing import Any
 import click
 import numpy as np
 
-from multiscale_runs.backgrounds.models import Description
-from multiscale_runs.checks import InputError, require
-from multiscale_runs.detection import detect
-from multiscale_runs.inputs.limits import Limits
+from multiscale_runs.basics import InputError, require
+from multiscale_runs.decision import report
+from multiscale_runs.decision.detection import detect
+from multiscale_runs.decision.result import Result, finding_of
+from multiscale_runs.engine import Limits
+from multiscale_runs.families import FAMILIES
+from multiscale_runs.inputs.backgrounds import Description
+from multiscale_runs.inputs.cloud import Points
+from multiscale_runs.inputs.window import Region
 from multiscale_runs.io.image import read_image
 from multiscale_runs.io.read import read_points
-from multiscale_runs.result import Result
 
 
 def detect_in_file(
@@ -34,8 +38,7 @@ def detect_in_file(
     """Read the files that the flags name, and test the points."""
     if window and polygon:
         raise click.UsageError("Give --window or --polygon, not both.")
-    columns = {"x": x, "y": y, "z": z, "angle": angle, "degrees": degrees}
-    data = _read_data(file, flags["family"], columns)
+    data = _read_data(file, flags["family"], x, y, z, angle, degrees)
     with resources(**flags) as options:
         return detect(
             data,
@@ -46,18 +49,31 @@ def detect_in_file(
         )
 
 
-def _read_data(file: str, family: str, columns: dict[str, Any]) -> Any:
-    wanted = {"image": "", "space": "x y z", "oriented": "x y angle degrees"}.get(family, "x y")
-    for flag, value in columns.items():
-        if value and flag not in wanted.split():
+def as_text(result: Result) -> str:
+    """The report without its warnings, which went to stderr."""
+    return report.as_text(finding_of(result), with_warnings=False)
+
+
+def _read_data(
+    file: str,
+    family: str,
+    x: str | None,
+    y: str | None,
+    z: tuple[str, ...],
+    angle: str | None,
+    degrees: bool,
+) -> Points:
+    layout = FAMILIES[family].layout
+    wanted = [] if layout.raster else layout.names(layout.widths[0])
+    for flag, value in {"x": x, "y": y, "z": z, "angle": angle, "degrees": degrees}.items():
+        if value and flag.replace("degrees", "angle") not in wanted:
             raise click.UsageError(f"--{flag} makes no sense with --family {family}.")
-    if family == "image":
+    if layout.raster:
         return read_image(file)
-    extra = {"space": columns["z"] or ["z"], "oriented": [columns["angle"] or "angle"]}
-    points = read_points(file, x=columns["x"], y=columns["y"], extra=extra.get(family, ()))
+    points = read_points(file, x=x, y=y, extra=z or ([angle] if angle else wanted[2:]))
     if note := points.attrs.get("note"):
         click.echo(note, err=True)
-    if columns["degrees"]:
+    if degrees:
         points.iloc[:, 2] = np.radians(points.iloc[:, 2])
     return points
 
@@ -104,7 +120,7 @@ def _read_background(name: str, columns: list[str]) -> Description:
         raise InputError(f"{path} is not a .npy file of numbers.") from None
 
 
-def _read_polygon(path: Path) -> Any:
+def _read_polygon(path: Path) -> Region:
     """Read WKT, or GeoJSON, whose features are united."""
     shapely = require("shapely", extra="polygons")
     try:

@@ -9,7 +9,7 @@ import click
 import numpy as np
 
 from multiscale_runs import simulate as clouds
-from multiscale_runs.checks import InputError, generator, number
+from multiscale_runs.basics import InputError, generator, number
 from multiscale_runs.cli import options
 
 

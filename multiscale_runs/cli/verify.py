@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from multiscale_runs import conformance
-from multiscale_runs.checks import InputError
+from multiscale_runs.basics import InputError
 from multiscale_runs.cli import options
 from multiscale_runs.conformance.verification import MAX_OUTPUT, TIMEOUT
 

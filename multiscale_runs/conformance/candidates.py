@@ -13,8 +13,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import IO, TypeAlias
 
-from multiscale_runs.arrays import Floats
-from multiscale_runs.checks import InputError, number
+from multiscale_runs.basics import Floats, InputError, number
 from multiscale_runs.conformance.protocol import Answer, Case, NoAnswer, from_python, parse
 
 Function: TypeAlias = Callable[[Floats, int, float, int], object]

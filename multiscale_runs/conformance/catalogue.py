@@ -11,10 +11,10 @@ from itertools import product
 
 import numpy as np
 
-from multiscale_runs.checks import whole_number
+from multiscale_runs.basics import whole_number
 from multiscale_runs.conformance.protocol import Case
-from multiscale_runs.inputs.settings import make_settings
-from multiscale_runs.strips import ONE, StripClass
+from multiscale_runs.engine import ONE, StripClass
+from multiscale_runs.inputs.options import make_settings
 
 Point = tuple[int, int]  # in units of 2⁻³²
 Index = tuple[int, int, int]  # k, l1, l2

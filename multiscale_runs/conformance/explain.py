@@ -5,13 +5,19 @@ from itertools import pairwise
 
 import numpy as np
 
+from multiscale_runs.basics import plural
 from multiscale_runs.conformance.compare import Difference, run_fault
 from multiscale_runs.conformance.protocol import Answer, Case, edge_ends
-from multiscale_runs.graphs import pairs_within
-from multiscale_runs.outcome.report import plural
-from multiscale_runs.strips import ONE, REACH, Strip, StripClass, to_grid
+from multiscale_runs.engine import ONE, Limits, Strip, StripClass, to_grid
+from multiscale_runs.engine.graphs import good_continuations
 
 MOST_SHOWN = 6
+
+
+class _TwiceTheReach(StripClass):
+    @property
+    def reach(self) -> dict[str, int]:
+        return {name: 2 * steps for name, steps in super().reach.items()}
 
 
 def explain(case: Case, wanted: Answer, difference: Difference) -> list[str]:
@@ -41,13 +47,14 @@ def _strip(case: Case, strip: Strip) -> list[str]:
     if not 0 <= strip.j <= case.depth:
         return [f"There is no {_name(strip)}: the classes are j = 0 to {case.depth}."]
     strips = StripClass(strip.j, case.depth, case.max_slope)
-    if strip not in strips:
+    node = strips.node(*strip)
+    if node not in strips:
         return [
             f"There is no {_name(strip)}: class {strip.j} has 0 <= k < {strips.columns}, "
             f"0 <= l1 < {strips.heights} and |l2| <= {strips.steepest}."
         ]
     grid = to_grid(case.points)
-    held = strips.holds(strip, grid)
+    held = strips.holds(node, grid)
     count, threshold = int(held.sum()), case.count_threshold
     verdict = f"above N* = {threshold}" if count > threshold else f"not above N* = {threshold}"
     lines = [f"The {_name(strip)} holds {plural(count, 'point')}, which is {verdict}."]
@@ -117,7 +124,7 @@ def _run(case: Case, wanted: Answer, difference: Difference) -> list[str]:
 def _length(case: Case, wanted: Answer, j: int | None, *, too_long: bool) -> list[str]:
     """Show a longest run, and for an answer that is too long, what nearly makes a longer one."""
     analysis = case.analyze()
-    run = analysis.longest_run(j)
+    run = [Strip(*strip) for strip in analysis.longest_run(j)]
     lines = [f"A longest run has {plural(len(run), 'strip')}."]
     lines += [
         f"  The {_name(strip)} holds {plural(len(analysis.members(strip)), 'point')}."
@@ -127,14 +134,12 @@ def _length(case: Case, wanted: Answer, j: int | None, *, too_long: bool) -> lis
         lines += [line for a, b in pairwise(run[:MOST_SHOWN]) for line in _step(case, wanted, a, b)]
         return lines + [line for strip in run[:2] for line in _strip(case, strip)]
 
-    for near in analysis.classes if j is None else [j]:
+    for near in range(case.depth + 1) if j is None else [j]:
         if len(analysis.longest_run(near)) < len(run):
             continue
-        indices = analysis.strips(near)[["k", "l1", "l2"]].to_numpy()
-        k, l1, l2 = indices.T
-        pairs = pairs_within(
-            np.column_stack([k + 1, l1 + l2, l2]), indices, 2 * np.array([*REACH.values()])
-        )
+        strips = analysis.strips(near)[["k", "l1", "l2"]]
+        indices, lax = strips.to_numpy(), _TwiceTheReach(near, case.depth, case.max_slope)
+        pairs = good_continuations(strips, lax, Limits(graph=1e300))
         misses = [
             (Strip(near, *indices[a].tolist()), Strip(near, *indices[b].tolist())) for a, b in pairs
         ]

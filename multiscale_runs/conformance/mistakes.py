@@ -11,10 +11,9 @@ from itertools import product
 
 import numpy as np
 
-from multiscale_runs.arrays import Floats, Ints, Mask
+from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.conformance.protocol import Answer, Case, Row
-from multiscale_runs.inputs.settings import default_depth
-from multiscale_runs.strips import StripClass
+from multiscale_runs.engine import StripClass, default_depth
 
 MOST_WORK = 2**18  # distinct points times slopes, past which a case is too large to model
 MOST_STRIPS = 20_000

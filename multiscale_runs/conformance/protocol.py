@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from multiscale_runs.analysis import Analysis, analyze
-from multiscale_runs.arrays import Floats
-from multiscale_runs.strips import Strip
+from multiscale_runs.analysis.analysis import Analysis, analyze, study_of
+from multiscale_runs.basics import Floats
+from multiscale_runs.engine import Strip
 
 # The kinds of line, in the algorithm's order, and the numbers that each carries.
 FIELDS = {
@@ -71,7 +71,7 @@ def reference_answer(case: Case) -> Answer:
     """Every line that a complete and correct program prints."""
     analysis = case.analyze()
     answer: Answer = {kind: [] for kind in KINDS}
-    for j, search in analysis._search.classes.items():
+    for j, search in enumerate(study_of(analysis).search.classes.values()):
         strips = list(map(tuple, search.strips.to_numpy().tolist()))
         answer["strip"] += strips
         answer["edge"] += [strips[a][:4] + strips[b][2:4] for a, b in search.edges.tolist()]

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from multiscale_runs.checks import InputError
+from multiscale_runs.basics import InputError
 from multiscale_runs.conformance.protocol import Case, reference_answer
-from multiscale_runs.strips import ONE
+from multiscale_runs.engine import ONE
 
 FORMAT_VERSION = 1
 

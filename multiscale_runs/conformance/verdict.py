@@ -4,8 +4,8 @@ import textwrap
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from multiscale_runs.basics import plural
 from multiscale_runs.conformance.protocol import KINDS, Case
-from multiscale_runs.outcome.report import plural
 
 FORMAT_VERSION = 1
 MOST_LINES = 24

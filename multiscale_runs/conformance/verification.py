@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from multiscale_runs.checks import InputError
+from multiscale_runs.basics import InputError
 from multiscale_runs.conformance import catalogue
 from multiscale_runs.conformance.candidates import Candidate, asker
 from multiscale_runs.conformance.compare import first_difference

@@ -7,15 +7,13 @@ which loses little and makes counting four times as quick.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from multiscale_runs.arrays import Floats, Ints
-from multiscale_runs.checks import InputError
-from multiscale_runs.classes import Table
-from multiscale_runs.strips import ONE, StripClass, to_grid
+from multiscale_runs.basics import Floats, InputError, Ints
+from multiscale_runs.engine import ONE, StripClass, Table, to_grid
 
 STRIDE = 4  # a step of l2 is this many δ₂, and so raises the right end by 2δ₁
 
@@ -40,6 +38,7 @@ class Bands(StripClass):
 
     bend: ClassVar[int] = 8  # how many steps the slope may change from one strip to the next
     thickest: ClassVar[float] = 1.0  # the largest ratio of thickness to width
+    node: ClassVar[type] = Band
     named_by: ClassVar[tuple[str, ...]] = ("depth", "j")
 
     def to_frame(self, unit: Floats) -> Floats:
@@ -51,13 +50,9 @@ class Bands(StripClass):
         return framed[..., ::-1] if self.axis else framed
 
     @classmethod
-    def at_depth(cls, depth: int, max_slope: float) -> list[Self]:
+    def at_depth(cls, depth: int, max_slope: float, *shape: float) -> list[Self]:
         every = [cls(j, depth, max_slope) for j in range(depth + 1)]
         return [c for c in every if c.j == 0 or c.thickness <= cls.thickest * c.width]
-
-    @property
-    def node(self) -> Any:
-        return Band
 
     @property
     def slope_step(self) -> float:
@@ -74,13 +69,13 @@ class Bands(StripClass):
     def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
         return self.from_frame(super().locate(strips, along, across))
 
-    def entries(self, strips: Table) -> Any:
+    def entries(self, strips: Table) -> Ints:
         return self._ends(strips, -1)
 
-    def exits(self, strips: Table) -> Any:
+    def exits(self, strips: Table) -> Ints:
         return self._ends(strips, +1)
 
-    def _ends(self, strips: Table, side: Any) -> Ints:
+    def _ends(self, strips: Table, side: int | Ints) -> Ints:
         """The column border, the height and the slope at the left (−1) or right (+1) ends."""
         k, l1, l2 = super().entries(strips).T
         return np.column_stack([k + (side + 1) // 2, l1 + side * l2 * STRIDE // 2, l2])

@@ -1,23 +1,41 @@
 """What a family supplies. The defaults are those for plain points in the plane."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
-from multiscale_runs.arrays import Floats, Ints, Mask
-from multiscale_runs.backgrounds.models import Background
-from multiscale_runs.checks import InputError
-from multiscale_runs.classes import BaseClass
-from multiscale_runs.counts import Counter, count_by_slope
-from multiscale_runs.inputs.cloud import PLANE, Cloud, Companions, Layout, Points, make_cloud
-from multiscale_runs.inputs.window import Region, Window
-from multiscale_runs.significance import TAIL_PROBABILITY, Significance
-from multiscale_runs.strips import to_grid
+from multiscale_runs.basics import Floats, Ints, Mask, axis_names, listed, plural
+from multiscale_runs.engine import BaseClass, Significance, to_grid
+from multiscale_runs.engine.significance import TAIL_PROBABILITY
+from multiscale_runs.families.uneven import Landscape, Uneven
 
-DEFAULTS = {"max_slope": 2, "background": "uniform", "equal_area": False, "bounding_box": False}
+Positions: TypeAlias = Callable[[int, np.random.Generator], Floats]  # draws from the background
+
+# A class is left out if counting it takes more steps than both of these.
+STEPS_PER_CLASS = 7e6
+STEPS_PER_POINT = 150
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The data that a family takes: coordinates, and then `marks`; or a `raster` of pixels."""
+
+    dimensions: range = range(2, 3)
+    marks: tuple[str, ...] = ()
+    raster: bool = False
+
+    @property
+    def noun(self) -> str:
+        return "pixel" if self.raster else "point"
+
+    @property
+    def widths(self) -> list[int]:
+        return [dimensions + len(self.marks) for dimensions in self.dimensions]
+
+    def names(self, width: int) -> list[str]:
+        return [*axis_names(width - len(self.marks)), *self.marks]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,56 +43,47 @@ class Family:
     """A kind of strip, and the kind of data that it holds."""
 
     name: str
-    strips: Any  # a subclass of BaseClass, whose `at_depth` gives its classes
-    count: Callable[[Ints, Any, int], Iterator[Ints]] = count_by_slope
-    significance: type[Significance] = Significance
-    layout: Layout = PLANE
-    graphs: bool = False  # whether every curve that it finds is the graph of a function y = f(x)
-    searches: str | None = "curves of every direction"  # None for those within the slopes ±S
-    noun: str = "point"
+    at_depth: Callable[..., Sequence[BaseClass]]  # the classes for J, S and `shape`
+    law: type[Uneven] = Uneven
+    layout: Layout = Layout()
     tail: float = TAIL_PROBABILITY  # for the longest run
     most_by_chance: int = 4000  # significant strips in one class, for the heaviest run
     effort: float = 1.0  # scales the work that one class may take
     refuses: tuple[str, ...] = ()  # the options that make no sense for it
+    graphs: bool = False  # whether every curve that it finds is the graph of a function y = f(x)
     built_in: bool = True
     shape: tuple[float, ...] = ()  # what its classes need to know about the window
 
-    def classes(self, depth: int, max_slope: float) -> list[BaseClass]:
-        return self.strips.at_depth(depth, max_slope, *self.shape)
+    # For reports:
+    searches: str | None = "curves of every direction"  # None for those within the slopes ±S
+    null_name: str = "uniformity"
+    null_data: str = "uniform points"
+    hint: str = ""  # what to try if it finds nothing
 
-    def counter(self, grid: Ints) -> Counter:
-        return partial(self.count, grid)
+    def classes(self, depth: int, max_slope: float, n: int) -> list[BaseClass]:
+        """The classes of a search at one depth, from coarse to fine."""
+        return self.classes_at([depth], max_slope, n)
 
-    def refuse(self, **options: object) -> None:
-        """Raise an error if an option that the family has no use for is not at its default."""
-        for option in self.refuses:
-            value = options.get(option)
-            if not (value is None or (np.isscalar(value) and value == DEFAULTS.get(option))):
-                raise InputError(
-                    f"The option {option} makes no sense for the family {self.name!r}. Leave it "
-                    "out, or choose another family."
-                )
+    def classes_at(self, depths: Iterable[int], max_slope: float, n: int) -> list[BaseClass]:
+        every = {c.key: c for depth in depths for c in self.at_depth(depth, max_slope, *self.shape)}
+        budget = max(STEPS_PER_CLASS * self.effort, STEPS_PER_POINT * n)
+        return [strips for strips in every.values() if strips.work(n) <= budget]
 
-    def cloud(
-        self, points: Points, region: Region | None, equal_area: bool, companions: Companions
-    ) -> Cloud:
-        return make_cloud(points, region, equal_area, companions, self.layout)
+    def significance(
+        self, strips: BaseClass, n: int, tail: float, shift: int, density: Landscape | None
+    ) -> Significance:
+        return self.law(strips, n, tail, shift, density)
 
-    def shape_of(self, window: Window) -> tuple[float, ...]:
+    def shape_of(self, extent: Floats) -> tuple[float, ...]:
         return ()
 
-    def empty_window(self, n: Any, region: Region | None) -> Window | None:
-        """The window of a null distribution without data, if it is not that of plane points."""
-        return None
+    def fitted(self, extent: Floats) -> "Family":
+        """The family for a window with these sides."""
+        return replace(self, shape=self.shape_of(extent))
 
-    def fitted(self, window: Window) -> "Family":
-        return replace(self, shape=shape) if (shape := self.shape_of(window)) else self
-
-    def draw(
-        self, n: int, background: Background, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
+    def draw(self, n: int, positions: Positions, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """The positions of a null cloud in the unit square, and what else its points carry."""
-        return background.draw(n, rng), np.empty((n, 0))
+        return positions(n, rng), np.empty((n, 0))
 
     def grid(self, unit: Floats, marks: Floats) -> Ints:
         """The data in whole numbers, as the strips take them."""
@@ -84,6 +93,18 @@ class Family:
         """The points that may belong to the curve of a run which holds those marked `held`."""
         return np.ones_like(held)
 
-    def caution(self, cloud: Cloud) -> str | None:
+    def picture(self, grid: Ints) -> Floats | None:
+        """Pixels by row and column, in deviations of their noise. None for points."""
+        return None
+
+    def caution(self, grid: Ints, marks: Floats) -> str | None:
         """A warning that is peculiar to this kind of data."""
         return None
+
+    def contents(self, counts: Sequence[int]) -> str:
+        """What one strip holds, or two."""
+        verb = "holds" if len(counts) == 1 else "hold"
+        return f"{verb} {listed([*counts[:-1], plural(counts[-1], 'point')])}"
+
+    def run_contents(self, counts: Ints, expected: Floats) -> str:
+        return f"holding {plural(counts.sum(), 'point')} where {expected.sum():,.1f} are expected"

@@ -6,30 +6,26 @@ slopes take a few passes over the image, as in Brady's fast Radon transform.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from functools import cached_property, lru_cache
+from typing import NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
-from multiscale_runs.arrays import Floats, Ints, Mask
-from multiscale_runs.backgrounds.models import Background
-from multiscale_runs.checks import InputError, whole_number
-from multiscale_runs.classes import BaseClass, Node, Table
-from multiscale_runs.counts import Counter
-from multiscale_runs.families import pixels
-from multiscale_runs.families.family import Family
-from multiscale_runs.inputs.cloud import Cloud, Companions, Points
-from multiscale_runs.inputs.window import Region, Window
-from multiscale_runs.significance import Significance
+from multiscale_runs.basics import Floats, InputError, Ints, Mask, listed
+from multiscale_runs.engine import BaseClass, Node, Table
+from multiscale_runs.families.family import Family, Layout, Positions
+from multiscale_runs.families.uneven import Uneven
 
 LENGTHS = (256, 128, 64, 32, 16, 8)
 THICKNESSES = (1, 2, 4)
 TENTHS = 10
+SIGMA = 1024  # one standard deviation of the noise, in the whole numbers that strips add up
+CLIP = 3  # standard deviations. A star then counts for no more than a faint streak of its size.
 
 
 class Axoid(NamedTuple):
@@ -45,7 +41,7 @@ class Axoid(NamedTuple):
 
 @dataclass(frozen=True)
 class Axoids(BaseClass):
-    """The grid's columns are a pixel's x, y and value, in units of `pixels.SIGMA`."""
+    """The grid's columns are a pixel's x, y and value, in units of `SIGMA`."""
 
     long: int
     thick: int
@@ -53,6 +49,7 @@ class Axoids(BaseClass):
     along: int  # the image's size in pixels, along the strips
     across: int
 
+    node = Axoid
     named_by = ("long", "thick", "axis")
 
     @classmethod
@@ -64,10 +61,6 @@ class Axoids(BaseClass):
             for axis in (0, 1)
             if 4 * thick <= long <= sides[axis]
         ]
-
-    @property
-    def node(self) -> Any:
-        return Axoid
 
     @property
     def columns(self) -> int:
@@ -120,11 +113,22 @@ class Axoids(BaseClass):
         held[held] = (height >= l1) & (height < l1 + self.thick)
         return held
 
-    def count_in(self, strip: Node, grid: Ints) -> int:
-        return int(self.counts(grid[self.holds(strip, grid), 2].sum()))
+    def count_strips(self, grid: Ints, threshold: int) -> Iterator[Ints]:
+        pixels = grid if isinstance(grid, Pixels) else grid.view(Pixels)
+        thin = pixels.line_sums(self.axis, (self.along, self.across), self.long)
+        sums = thin[..., : self.heights]
+        for row in range(1, self.thick):
+            sums = sums + thin[..., row : row + self.heights]
+        near = int(threshold / TENTHS * SIGMA * math.sqrt(self.long * self.thick))
+        k, rise, l1 = np.unravel_index(np.flatnonzero(sums > near), sums.shape)
+        counts = self.counts(sums[k, rise, l1])
+        yield np.array([k, l1, rise - self.long + 1, counts])[:, counts > threshold]
 
-    def counts(self, sums: Any) -> Ints:
-        deviation = pixels.SIGMA * math.sqrt(self.long * self.thick)
+    def count_in(self, strip: Node, grid: Ints) -> int:
+        return int(self.counts(np.asarray(grid)[self.holds(strip, grid), 2].sum()))
+
+    def counts(self, sums: NDArray[np.integer]) -> Ints:
+        deviation = SIGMA * math.sqrt(self.long * self.thick)
         return np.floor(TENTHS * sums / deviation).astype(np.int64)
 
     def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
@@ -134,10 +138,10 @@ class Axoids(BaseClass):
         spots = [(k + 0.5 + along) * self.width, (midline + across * self.thick) / self.across]
         return np.stack(spots[::-1] if self.axis else spots, axis=-1)
 
-    def entries(self, strips: Table) -> Any:
+    def entries(self, strips: Table) -> Ints:
         return np.column_stack([strips[name] for name in self.index])
 
-    def exits(self, strips: Table) -> Any:
+    def exits(self, strips: Table) -> Ints:
         k, l1, l2 = self.entries(strips).T
         return np.column_stack([k + 1, l1 + l2, l2])
 
@@ -152,7 +156,7 @@ def _halves(rise: Ints) -> tuple[Ints, Ints]:
     return half, rise - half
 
 
-def _doubled(sums: Any) -> Any:
+def _doubled(sums: NDArray[np.int32]) -> NDArray[np.int32]:
     """From the sums along lines of one length, by column, rise and height, to twice the length."""
     columns, rises, heights = sums.shape
     length = (rises + 1) // 2
@@ -163,7 +167,25 @@ def _doubled(sums: Any) -> Any:
     return shifted[::2, half + length - 1, length] + shifted[1::2, half + length - 1, length + rise]
 
 
-class NormalSignificance(Significance):
+class Pixels(np.ndarray):
+    """An image's grid. It keeps the sums along lines, which all its classes build on."""
+
+    @cached_property
+    def _sums(self) -> dict[tuple[int, int], NDArray[np.int32]]:
+        return {}
+
+    def line_sums(self, axis: int, sides: tuple[int, int], length: int) -> NDArray[np.int32]:
+        if (axis, length) not in self._sums:
+            if length > 1:
+                sums = _doubled(self.line_sums(axis, sides, length // 2))
+            else:
+                sums = np.zeros((sides[0], 1, sides[1]), np.int32)
+                sums[self[:, axis], 0, self[:, 1 - axis]] = self[:, 2]
+            self._sums[axis, length] = sums
+        return self._sums[axis, length]
+
+
+class Normal(Uneven):
     @property
     def least(self) -> int:
         return max(0, math.ceil(-TENTHS * ndtri(self.tail)) - 1 + self.shift)
@@ -182,66 +204,81 @@ class NormalSignificance(Significance):
         return (np.maximum(0, np.asarray(strips["count"])) / TENTHS) ** 2 / 2
 
 
+def standardised(values: Floats) -> Ints:
+    """Measure the pixels against the mean and the standard deviation of those that are usual.
+
+    Those are within four robust deviations of the median. The median and its deviation would not
+    do by themselves: on pixels with whole values they move in steps.
+    """
+    distance = np.abs(values - np.median(values))
+    robust = np.median(distance) / 0.6745
+    if robust == 0:
+        raise InputError(
+            "More than half of the pixels have the same value, so the noise cannot be estimated. "
+            "Set any blank border to NaN, or give the image before it was clipped or thresholded."
+        )
+    usual = values[distance <= 4 * robust]
+    deviations = (values - usual.mean()) / usual.std()
+    return np.round(deviations.clip(-CLIP, CLIP) * SIGMA).astype(np.int64)
+
+
+@lru_cache(maxsize=1)
+def _centres(sides: tuple[int, ...]) -> Floats:
+    """Every pixel's position in the unit square."""
+    return (np.indices(sides).reshape(2, -1).T + 0.5) / sides
+
+
 class Image(Family):
-    def cloud(
-        self, points: Points, region: Region | None, equal_area: bool, companions: Companions
-    ) -> Cloud:
-        values = pixels.as_image(points)
-        present = np.flatnonzero(np.isfinite(values))
-        y, x = np.unravel_index(present, values.shape)
-        rows = pd.DataFrame({"x": x, "y": y, "value": values[y, x]}, index=present)
-        table = rows.to_numpy(float)
-        return Cloud(rows, ("x", "y"), table[:, :2], pixels.window(values.shape), table[:, 2:])
+    def shape_of(self, extent: Floats) -> tuple[float, ...]:
+        return tuple(round(side) for side in extent)
 
-    def shape_of(self, window: Window) -> tuple[float, ...]:
-        return tuple(round(side) for side in window.extent)
-
-    def empty_window(self, n: Any, region: Region | None) -> Window:
-        if np.shape(n) != (2,):
-            raise InputError(f"For an image, give its rows and columns in place of n = {n!r}.")
-        return pixels.window([whole_number("An image's side", side, pixels.SMALLEST) for side in n])
-
-    def draw(
-        self, n: int, background: Background, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
-        centres = pixels.centres(self.shape)
+    def draw(self, n: int, positions: Positions, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        centres = _centres(self.shape)
         return centres, rng.standard_normal((len(centres), 1))
 
     def grid(self, unit: Floats, marks: Floats) -> Ints:
-        values = pixels.standardised(marks[:, 0]) if marks.size else np.zeros(len(unit), int)
-        return np.column_stack([(unit * self.shape).astype(np.int64), values])
-
-    def counter(self, grid: Ints) -> Counter:
-        image = np.zeros([int(side) for side in self.shape], np.int32)
-        image[grid[:, 0], grid[:, 1]] = grid[:, 2]
-        # For each axis, the sums along lines of 1, 2, 4, … pixels, as far as they are needed.
-        lines = [image[:, np.newaxis]], [image.T[:, np.newaxis]]
-
-        def count(strips: Axoids, threshold: int) -> Iterator[Ints]:
-            known = lines[strips.axis]
-            while len(known) < strips.long.bit_length():
-                known.append(_doubled(known[-1]))
-            thin = known[strips.long.bit_length() - 1]
-            sums: Any = sum(thin[..., row : row + strips.heights] for row in range(strips.thick))
-            near = int(threshold / TENTHS * pixels.SIGMA * math.sqrt(strips.long * strips.thick))
-            k, rise, l1 = np.unravel_index(np.flatnonzero(sums > near), sums.shape)
-            counts = strips.counts(sums[k, rise, l1])
-            yield np.array([k, l1, rise - strips.long + 1, counts])[:, counts > threshold]
-
-        return count
+        values = standardised(marks[:, 0]) if marks.size else np.zeros(len(unit), int)
+        return np.column_stack([(unit * self.shape).astype(np.int64), values]).view(Pixels)
 
     def traces(self, grid: Ints, held: Mask) -> Mask:
-        return grid[:, 2] > 1.5 * pixels.SIGMA
+        return np.asarray(grid[:, 2] > 1.5 * SIGMA)
 
-    def caution(self, cloud: Cloud) -> str | None:
-        return pixels.caution(cloud)
+    def picture(self, grid: Ints) -> Floats:
+        image = np.zeros([int(side) for side in self.shape[::-1]])
+        image[grid[:, 1], grid[:, 0]] = grid[:, 2] / SIGMA
+        return image
+
+    def caution(self, grid: Ints, marks: Floats) -> str | None:
+        """Say if pixels are missing, or if neighbours are more alike than white noise allows."""
+        image, found = self.picture(grid), []
+        if missing := image.size - len(grid):
+            found.append(
+                f"{missing:,} of {image.size:,} pixels have no finite value, and count as "
+                "background."
+            )
+        alike = max(np.mean(image[1:] * image[:-1]), np.mean(image[:, 1:] * image[:, :-1]))
+        if alike > 0.03 + 4 / math.sqrt(image.size):
+            found.append(
+                f"The noise is not white: neighbouring pixels have a correlation of {alike:.2f}. A "
+                "gradient, stars or smoothing can then give a long run without any curve. Subtract "
+                "the background, set sources to NaN or bin the pixels, and look at the picture."
+            )
+        return " ".join(found) or None
+
+    def contents(self, counts: Sequence[int]) -> str:
+        return f"count{'s' if len(counts) == 1 else ''} {listed(counts)}"
+
+    def run_contents(self, counts: Ints, expected: Floats) -> str:
+        return f"whose sums are {counts.mean() / TENTHS:.1f} deviations high on average"
 
 
 IMAGE = Image(
     "image",
-    Axoids,
-    significance=NormalSignificance,
-    noun="pixel",
+    Axoids.at_depth,
+    law=Normal,
+    layout=Layout(raster=True),
+    null_name="white noise",
+    null_data="pixels of white noise",
     most_by_chance=300,
     refuses=(
         "window",

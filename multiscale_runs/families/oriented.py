@@ -7,19 +7,15 @@ makes the work grow as n log n.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from multiscale_runs.arrays import Floats, Ints, Mask
-from multiscale_runs.backgrounds.models import Background
-from multiscale_runs.classes import Node, Table
+from multiscale_runs.basics import Floats, Ints, Mask
+from multiscale_runs.engine import BITS, ONE, Node, Table, to_grid
 from multiscale_runs.families.bands import Bands
-from multiscale_runs.families.family import Family
-from multiscale_runs.inputs.cloud import DIRECTED, Cloud
-from multiscale_runs.inputs.window import Window
-from multiscale_runs.strips import BITS, ONE, to_grid
+from multiscale_runs.families.family import Family, Layout, Positions
+from multiscale_runs.families.uneven import Uneven
 
 MATCH = 2  # steps of l2, each t/w, by which a direction may differ from the strip's slope
 NEAR = np.arange(-1, 3)  # from a point's own cell to the four heights, or slopes, that hold it
@@ -42,74 +38,71 @@ class Headings(Bands):
 
     bend = 2 * MATCH
     thickest = 0.5
-    named_by: ClassVar[tuple[str, ...]] = ("depth", "j", "axis")
-    lowest_threshold = 1  # a single point is never evidence of a curve
+    node = Heading
+    named_by = ("depth", "j", "axis")
 
     @classmethod
-    def at_depth(cls, depth: int, max_slope: float, aspect: float = 1.0) -> list[Self]:
+    def at_depth(cls, depth: int, max_slope: float, *shape: float) -> list[Self]:
         scales = super().at_depth(depth, max_slope)
-        return [cls(c.j, depth, max_slope, axis, aspect) for c in scales for axis in (0, 1)]
-
-    @property
-    def node(self) -> Any:
-        return Heading
+        return [cls(c.j, depth, max_slope, axis, *shape) for c in scales for axis in (0, 1)]
 
     def work(self, n: int) -> int:
         return len(NEAR) ** 2 * n
 
     @property
-    def _steps_per_slope(self) -> float:
+    def steps_per_slope(self) -> float:
         """The value of l2 for a slope of 1 in the user's coordinates."""
         return (1 / self.aspect if self.axis else self.aspect) / self.slope_step
 
     def slope_cells(self, grid: Ints) -> Ints:
         """Each point's slope in steps of l2, rounded down."""
         angle = np.pi * grid[:, 2] / ONE
-        slope = np.tan(np.pi / 2 - angle if self.axis else angle) * self._steps_per_slope
+        slope = np.tan(np.pi / 2 - angle if self.axis else angle) * self.steps_per_slope
         return np.floor(slope.clip(-ONE, ONE)).astype(np.int64)
 
     def holds(self, strip: Node, grid: Ints) -> Mask:
         above = self.slope_cells(grid) - strip.l2
         return super().holds(strip, grid) & (above >= -MATCH) & (above < MATCH)
 
-    def shares(self, strips: Table) -> Floats:
-        """Steep strips match a narrower range of angles."""
-        l2 = np.asarray(strips["l2"])
-        low, high = (np.arctan((l2 + end) / self._steps_per_slope) for end in (-MATCH, MATCH))
-        return self.area * (high - low) / np.pi
+    def count_strips(self, grid: Ints, threshold: int) -> Iterator[Ints]:
+        steepest, heights = self.steepest, self.heights
+        column, offset, height = self.place(grid)
+        slopes = self.slope_cells(grid)[:, np.newaxis] + NEAR
+        point, which = np.nonzero(np.abs(slopes) <= steepest)
+        l2 = slopes[point, which]
+        l1 = ((height[point] - l2 * offset[point]) >> BITS)[:, np.newaxis] + NEAR
+        pair, which = np.nonzero((l1 >= 0) & (l1 < heights))
 
-    @cached_property
-    def share_range(self) -> tuple[float, float]:
-        least, most = self.shares({"l2": np.array([self.steepest, 0])})
-        return least, most
+        shape = self.columns, heights, self.slopes
+        strips = np.ravel_multi_index(
+            (column[point[pair]], l1[pair, which], l2[pair] + steepest), shape
+        )
+        strips, count = np.unique(strips, return_counts=True)
+        k, l1, slope = np.unravel_index(strips[count > threshold], shape)
+        yield np.array([k, l1, slope - steepest, count[count > threshold]])
 
 
-def count_by_point(grid: Ints, strip_class: Headings, threshold: int) -> Iterator[Ints]:
-    steepest, heights = strip_class.steepest, strip_class.heights
-    column, offset, height = strip_class.place(grid)
-    slopes = strip_class.slope_cells(grid)[:, np.newaxis] + NEAR
-    point, which = np.nonzero(np.abs(slopes) <= steepest)
-    l2 = slopes[point, which]
-    l1 = ((height[point] - l2 * offset[point]) >> BITS)[:, np.newaxis] + NEAR
-    pair, which = np.nonzero((l1 >= 0) & (l1 < heights))
+class Directed(Uneven):
+    """Steep strips match a narrower range of angles, and so expect fewer points."""
 
-    shape = strip_class.columns, heights, strip_class.slopes
-    strips = np.ravel_multi_index(
-        (column[point[pair]], l1[pair, which], l2[pair] + steepest), shape
-    )
-    strips, count = np.unique(strips, return_counts=True)
-    k, l1, slope = np.unravel_index(strips[count > threshold], shape)
-    yield np.array([k, l1, slope - steepest, count[count > threshold]])
+    strip_class: Headings
+    lowest = 1  # a single point is never evidence of a curve
+
+    def areas(self, strips: Table) -> Floats:
+        l2, steps = np.asarray(strips["l2"]), self.strip_class.steps_per_slope
+        low, high = (np.arctan((l2 + end) / steps) for end in (-MATCH, MATCH))
+        return self.strip_class.area * (high - low) / np.pi
+
+    def area_range(self) -> Floats:
+        return self.areas({"l2": np.array([self.strip_class.steepest, 0])})
 
 
 class Oriented(Family):
-    def shape_of(self, window: Window) -> tuple[float, ...]:
-        return (float(window.extent[0] / window.extent[1]),)
+    def shape_of(self, extent: Floats) -> tuple[float, ...]:
+        return (float(extent[0] / extent[1]),)
 
-    def draw(
-        self, n: int, background: Background, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
-        return background.draw(n, rng), np.pi * rng.random((n, 1))
+    def draw(self, n: int, positions: Positions, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        return positions(n, rng), np.pi * rng.random((n, 1))
 
     def grid(self, unit: Floats, marks: Floats) -> Ints:
         return to_grid(np.hstack([unit, marks / np.pi % 1]))
@@ -117,8 +110,8 @@ class Oriented(Family):
     def traces(self, grid: Ints, held: Mask) -> Mask:
         return held
 
-    def caution(self, cloud: Cloud) -> str | None:
-        angles = cloud.marks[:, 0]
+    def caution(self, grid: Ints, marks: Floats) -> str | None:
+        angles = marks[:, 0]
         if (largest := np.abs(angles).max()) > 2.01 * np.pi:
             return (
                 f"The directions reach {largest:.4g}, so they may be in degrees, but are taken as "
@@ -135,4 +128,10 @@ class Oriented(Family):
         return None
 
 
-ORIENTED = Oriented("oriented", Headings, count_by_point, layout=DIRECTED, refuses=("equal_area",))
+ORIENTED = Oriented(
+    "oriented",
+    Headings.at_depth,
+    law=Directed,
+    layout=Layout(marks=("angle",)),
+    refuses=("equal_area",),
+)

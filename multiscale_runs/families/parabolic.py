@@ -6,17 +6,15 @@ the points' heights, and the strips of one curvature are counted as straight one
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from multiscale_runs.arrays import Floats, Ints, Mask
-from multiscale_runs.classes import Node, Table
-from multiscale_runs.counts import count_by_slope
+from multiscale_runs.basics import Floats, Ints, Mask
+from multiscale_runs.engine import BITS, ONE, Node, Table
 from multiscale_runs.families.bands import STRIDE, Bands
 from multiscale_runs.families.family import Family
-from multiscale_runs.strips import BITS, ONE
 
 
 class Parabola(NamedTuple):
@@ -32,7 +30,7 @@ class Parabola(NamedTuple):
 class _Bent(Bands):
     """The strips of one curvature. Their ends have the slopes l2 ± 2·l3, and those stay in ±S."""
 
-    l3: Any = 0
+    l3: int = 0
 
     @property
     def steepest(self) -> int:
@@ -45,16 +43,10 @@ class _Bent(Bands):
 
 
 class Parabolas(Bands):
-    @property
-    def node(self) -> Any:
-        return Parabola
+    node = Parabola
 
-    def bent(self, l3: Any) -> _Bent:
+    def bent(self, l3: int) -> _Bent:
         return _Bent(self.j, self.depth, self.max_slope, l3=l3)
-
-    @property
-    def curvatures(self) -> range:
-        return range(-(self.steepest // 2), self.steepest // 2 + 1)
 
     @property
     def slopes(self) -> int:
@@ -68,13 +60,18 @@ class Parabolas(Bands):
     def holds(self, strip: Node, grid: Ints) -> Mask:
         return self.bent(strip.l3).holds(strip, grid)
 
+    def count_strips(self, grid: Ints, threshold: int) -> Iterator[Ints]:
+        for l3 in range(-(self.steepest // 2), self.steepest // 2 + 1):
+            block = np.hstack(list(self.bent(l3).count_strips(grid, threshold)))
+            yield np.insert(block, 3, l3, axis=0)
+
     def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
         spots = super().locate(strips, along, across)
         bend = np.asarray(strips["l3"])[:, np.newaxis] * (8 * np.square(along) - 1)
         spots[..., 1] += bend * self.height_step
         return spots
 
-    def _ends(self, strips: Table, side: Any) -> Ints:
+    def _ends(self, strips: Table, side: int | Ints) -> Ints:
         border, height, slope = super()._ends(strips, side).T
         l3 = np.asarray(strips["l3"])
         return np.column_stack([border, height + l3, slope + side * 2 * l3, l3])
@@ -84,10 +81,4 @@ class Parabolas(Bands):
         return {"k": 0, "u": 2, "v": 4, "c": 4}
 
 
-def count_by_curvature(grid: Ints, strip_class: Parabolas, threshold: int) -> Iterator[Ints]:
-    for l3 in strip_class.curvatures:
-        block = np.hstack(list(count_by_slope(grid, strip_class.bent(l3), threshold)))
-        yield np.insert(block, 3, l3, axis=0)
-
-
-PARABOLIC = Family("parabolic", Parabolas, count_by_curvature, graphs=True, searches=None, effort=2)
+PARABOLIC = Family("parabolic", Parabolas.at_depth, graphs=True, searches=None, effort=2)

@@ -7,17 +7,15 @@ clockwise is followed from its other end.
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from multiscale_runs.arrays import Floats, Ints, Mask
-from multiscale_runs.classes import Node, Table
-from multiscale_runs.counts import count_by_slope
+from multiscale_runs.basics import Floats, Ints, Mask
+from multiscale_runs.engine import Node, Table, to_grid
 from multiscale_runs.families.bands import Bands
 from multiscale_runs.families.family import Family
-from multiscale_runs.strips import to_grid
 
 LEGS = 4
 HEADING = np.array([1, 1, -1, -1, 0])  # whether each leg's coordinate rises or falls; no fifth leg
@@ -33,12 +31,9 @@ class Stretch(NamedTuple):
 
 
 class Legs(Bands):
+    node = Stretch
     thickest = 0.5
     layer_name = "columns passed, going east, north, west and south"
-
-    @property
-    def node(self) -> Any:
-        return Stretch
 
     def over(self, axis: int) -> Bands:
         return Bands(self.j, self.depth, self.max_slope, axis)
@@ -57,6 +52,12 @@ class Legs(Bands):
         over_x, over_y = (self.over(axis).holds(strip, grid) for axis in (0, 1))
         return np.where(strip.leg % 2, over_y, over_x)
 
+    def count_strips(self, grid: Ints, threshold: int) -> Iterator[Ints]:
+        for axis in (0, 1):
+            block = np.hstack(list(self.over(axis).count_strips(grid, threshold)))
+            for leg in (axis, axis + 2):
+                yield np.insert(block, 0, leg, axis=0)
+
     def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
         """`along` rises in the direction of travel."""
         leg = np.asarray(strips["leg"])[:, np.newaxis, np.newaxis]
@@ -70,11 +71,11 @@ class Legs(Bands):
     def reach(self) -> Mapping[str, int]:
         return {"leg": 0, **super().reach}
 
-    def entries(self, strips: Table) -> Any:
+    def entries(self, strips: Table) -> Ints:
         leg = np.asarray(strips["leg"])
         return np.column_stack([leg, self._ends(strips, -HEADING[leg])])
 
-    def exits(self, strips: Table) -> Any:
+    def exits(self, strips: Table) -> Ints:
         """Straight on; or round a corner, for a strip that already leans towards the next leg.
 
         There the midline is drawn on to the first border of the next leg's columns, so that the
@@ -123,11 +124,4 @@ class Legs(Bands):
         return path[: repeats.argmax()] if repeats.any() else path
 
 
-def count_by_leg(grid: Ints, strip_class: Legs, threshold: int) -> Iterator[Ints]:
-    for axis in (0, 1):
-        block = np.hstack(list(count_by_slope(grid, strip_class.over(axis), threshold)))
-        for leg in (axis, axis + 2):
-            yield np.insert(block, 0, leg, axis=0)
-
-
-PLANAR = Family("planar", Legs, count_by_leg, effort=2)
+PLANAR = Family("planar", Legs.at_depth, effort=2)

@@ -13,7 +13,7 @@ class Rectangles(Bands):
     """The paper's strips of slope 0, from flat and wide to tall and narrow."""
 
     @classmethod
-    def at_depth(cls, depth: int, max_slope: float) -> list[Self]:
+    def at_depth(cls, depth: int, max_slope: float, *shape: float) -> list[Self]:
         every = [cls(j, depth, max_slope=0) for j in range(depth + 1)]
         return [c for c in every if c.thickness <= TALLEST] or every[:1]
 
@@ -27,7 +27,7 @@ class Rectangles(Bands):
 # rectangles. So many more of them can be significant before chance makes long runs.
 ROUGH = Family(
     "rough",
-    Rectangles,
+    Rectangles.at_depth,
     graphs=True,
     searches="rough graphs of functions",
     tail=0.02,

@@ -12,29 +12,25 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import product
 from string import ascii_lowercase
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from multiscale_runs.arrays import Floats, Ints, Mask
-from multiscale_runs.backgrounds.models import Background
-from multiscale_runs.classes import BaseClass, Node, Table
-from multiscale_runs.counts import BLOCK
-from multiscale_runs.families.family import Family
-from multiscale_runs.inputs.cloud import SPACE as LAYOUT
-from multiscale_runs.inputs.cloud import axis_names
-from multiscale_runs.inputs.window import Region, Window, choose_window
-from multiscale_runs.strips import BITS, ONE
+from multiscale_runs.basics import Floats, Ints, Mask
+from multiscale_runs.engine import BITS, ONE, BaseClass, Node, Table
+from multiscale_runs.engine.counts import BLOCK
+from multiscale_runs.families.family import Family, Layout, Positions
 
 
 @cache
-def tube_type(dimensions: int) -> Any:
+def tube_type(dimensions: int) -> type:
     letters = ascii_lowercase[: dimensions - 1]
     fields = ["depth", "j", "axis", "k", *(name + c for name in ("l1", "l2") for c in letters)]
-    # `__reduce__` lets results be pickled, although the type has no name in this module.
-    members = {"__slots__": (), "__reduce__": lambda tube: (_make_tube, (dimensions, *tube))}
-    return type("Tube", (namedtuple("Tube", fields),), members)
+    tube = namedtuple("Tube", fields)  # type: ignore[misc]
+    # `__reduce__` lets graphs be pickled, although the type has no name in this module.
+    tube.__reduce__ = lambda node: (_make_tube, (dimensions, *node))  # type: ignore[assignment, misc]
+    return tube
 
 
 def _make_tube(dimensions: int, *values: int) -> Node:
@@ -65,7 +61,7 @@ class Tubes(BaseClass):
         ]
 
     @property
-    def node(self) -> Any:
+    def node(self) -> type:  # type: ignore[override]
         return tube_type(self.dimensions)
 
     @property
@@ -137,7 +133,7 @@ class Tubes(BaseClass):
         return column, within - ONE // 2, grid[:, self.others] * self.cells
 
     def holds(self, strip: Node, grid: Ints) -> Mask:
-        k, l1, l2 = self._split(strip._asdict())
+        k, l1, l2 = self._split(dict(zip(self.fields, map(np.asarray, strip), strict=True)))
         column, offset, height = self.place(grid)
         beside = height - (l1 * ONE + l2 * offset[:, np.newaxis])
         return (column == k) & np.all((beside >= -ONE) & (beside < ONE), axis=1)
@@ -163,11 +159,11 @@ class Tubes(BaseClass):
         first = centre - sides.sum(axis=1) / 2
         return first[:, np.newaxis] + np.concatenate([sides, -sides], axis=1).cumsum(axis=1)
 
-    def entries(self, strips: Table) -> Any:
+    def entries(self, strips: Table) -> Ints:
         k, l1, l2 = self._split(strips)
         return np.column_stack([k, l1 - l2 / 2, l2])
 
-    def exits(self, strips: Table) -> Any:
+    def exits(self, strips: Table) -> Ints:
         k, l1, l2 = self._split(strips)
         return np.column_stack([k + 1, l1 + l2 / 2, l2])
 
@@ -177,54 +173,46 @@ class Tubes(BaseClass):
         bend = min(4, 2 * self.steepest)
         return {"k": 0, **{f"u{c}": 1 for c in letters}, **{f"v{c}": bend for c in letters}}
 
-
-def count_tubes(grid: Ints, tubes: Tubes, threshold: int) -> Iterator[Ints]:
-    """As `count_by_slope`: shear, count cells, and add two adjacent ones in each direction."""
-    column, offset, height = tubes.place(grid)
-    sides, side = len(tubes.others), tubes.cells + 4  # cells −1 … `cells`, and one beyond each
-    slope = np.arange(-tubes.steepest, tubes.steepest + 1)
-    cell = [
-        ((heights - slope[:, np.newaxis] * offset) >> BITS).clip(-2, tubes.cells + 1) + 2
-        for heights in height.T
-    ]
-    every = np.array(list(product(range(len(slope)), repeat=sides)))
-    rows = max(1, BLOCK // max(len(grid), tubes.columns * side**sides))
-    for first in range(0, len(every), rows):
-        block = every[first : first + rows]
-        shape = (len(block), tubes.columns, *[side] * sides)
-        number = np.arange(len(block))[:, np.newaxis] * tubes.columns + column
-        for cells, slopes in zip(cell, block.T, strict=True):
-            number = number * side + cells[slopes]
-        counts = np.bincount(number.ravel(), minlength=math.prod(shape))
-        counts = counts.astype(np.min_scalar_type(len(grid)))
-        for direction in range(sides):
-            counts[: -(side**direction)] += counts[side**direction :].copy()
-        crowded = np.flatnonzero(counts > threshold)
-        row, k, *lowest = np.unravel_index(crowded, shape)
-        l1 = np.array(lowest) - 1
-        exists = np.all((l1 >= 0) & (l1 <= tubes.cells), axis=0)
-        yield np.vstack([k, l1, slope[block[row]].T, counts[crowded]])[:, exists]
+    def count_strips(self, grid: Ints, threshold: int) -> Iterator[Ints]:
+        """As `count_by_slope`: shear, count cells, and add two adjacent ones in each direction."""
+        column, offset, height = self.place(grid)
+        sides, side = len(self.others), self.cells + 4  # cells −1 … `cells`, and one beyond each
+        slope = np.arange(-self.steepest, self.steepest + 1)
+        cell = [
+            ((heights - slope[:, np.newaxis] * offset) >> BITS).clip(-2, self.cells + 1) + 2
+            for heights in height.T
+        ]
+        every = np.array(list(product(range(len(slope)), repeat=sides)))
+        rows = max(1, BLOCK // max(len(grid), self.columns * side**sides))
+        for first in range(0, len(every), rows):
+            block = every[first : first + rows]
+            shape = (len(block), self.columns, *[side] * sides)
+            number = np.arange(len(block))[:, np.newaxis] * self.columns + column
+            for cells, slopes in zip(cell, block.T, strict=True):
+                number = number * side + cells[slopes]
+            counts = np.bincount(number.ravel(), minlength=math.prod(shape))
+            counts = counts.astype(np.min_scalar_type(len(grid)))
+            for direction in range(sides):
+                counts[: -(side**direction)] += counts[side**direction :].copy()
+            crowded = np.flatnonzero(counts > threshold)
+            row, k, *lowest = np.unravel_index(crowded, shape)
+            l1 = np.array(lowest) - 1
+            exists = np.all((l1 >= 0) & (l1 <= self.cells), axis=0)
+            yield np.vstack([k, l1, slope[block[row]].T, counts[crowded]])[:, exists]
 
 
 class Space(Family):
-    def shape_of(self, window: Window) -> tuple[float, ...]:
-        return (len(window.low),)
+    def shape_of(self, extent: Floats) -> tuple[float, ...]:
+        return (len(extent),)
 
-    def empty_window(self, n: Any, region: Region | None) -> Window:
-        dimensions = 3 if region is None else min(max(3, np.size(region) // 2), LAYOUT.most)
-        return choose_window(np.empty((0, dimensions)), region, axis_names(dimensions))
-
-    def draw(
-        self, n: int, background: Background, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
+    def draw(self, n: int, positions: Positions, rng: np.random.Generator) -> tuple[Floats, Floats]:
         return rng.random((n, int(self.shape[0]))), np.empty((n, 0))
 
 
 SPACE = Space(
     "space",
-    Tubes,
-    count_tubes,
-    layout=LAYOUT,
+    Tubes.at_depth,
+    layout=Layout(dimensions=range(3, 9)),
     most_by_chance=1000,
     refuses=("background", "equal_area"),
 )

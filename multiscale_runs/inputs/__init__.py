@@ -1,1 +1,1 @@
-"""The user's points and options, checked and made ready for a search."""
+"""The user's data and options: checked once, and mapped to the unit square."""

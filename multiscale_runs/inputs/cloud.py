@@ -9,42 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from multiscale_runs.arrays import Floats, Mask
-from multiscale_runs.checks import InputError
+from multiscale_runs.basics import Floats, InputError, Mask
+from multiscale_runs.families.family import Layout
 from multiscale_runs.inputs.window import Region, Window, choose_window
 
 Points: TypeAlias = ArrayLike | pd.DataFrame
 Companions: TypeAlias = Callable[[tuple[str, ...]], Floats | None]
-
-
-def axis_names(dimensions: int) -> list[str]:
-    """
-    >>> axis_names(5)
-    ['x', 'y', 'z', 'x4', 'x5']
-    """
-    return ["x", "y", "z", *(f"x{i}" for i in range(4, dimensions + 1))][:dimensions]
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The columns that a family takes: `least` to `most` coordinates, and then its `marks`."""
-
-    least: int
-    most: int
-    marks: tuple[str, ...]
-    shape: str
-
-    def names(self, columns: int) -> list[str]:
-        return [*axis_names(columns - len(self.marks)), *self.marks]
-
-    @property
-    def widths(self) -> range:
-        return range(self.least + len(self.marks), self.most + len(self.marks) + 1)
-
-
-PLANE = Layout(2, 2, (), "(n, 2)")
-DIRECTED = Layout(2, 2, ("angle",), "(n, 3)")
-SPACE = Layout(3, 8, (), "(n, d), with d from 3 to 8")
+PLANE = Layout()
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,17 +95,22 @@ def _as_table(points: Points, layout: Layout) -> pd.DataFrame:
             array = np.empty((0, layout.widths[0]))
         if array.ndim != 2 or array.shape[1] not in layout.widths:
             advice = " Transpose it." if array.ndim == 2 and len(array) in layout.widths else ""
-            if layout is PLANE and array.ndim == 2 and array.shape[1] > 2 and not advice:
+            if layout == PLANE and array.ndim == 2 and array.shape[1] > 2 and not advice:
                 advice = " The families 'oriented', 'space' and 'image' take more columns."
             got = f"shape {array.shape}" if array.ndim else f"a {type(points).__name__}"
             raise InputError(
-                f"The points must be a DataFrame or an array of shape {layout.shape}, not "
+                f"The points must be a DataFrame or an array of shape {_shape(layout)}, not "
                 f"{got}.{advice}"
             )
         table = pd.DataFrame(array, columns=layout.names(array.shape[1]), copy=True)
     if len(table) == 0:
         raise InputError("There are no points: the data have no rows.")
     return table
+
+
+def _shape(layout: Layout) -> str:
+    least, most = layout.widths[0], layout.widths[-1]
+    return f"(n, {least})" if least == most else f"(n, d), with d from {least} to {most}"
 
 
 def _chosen_columns(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
@@ -146,7 +122,7 @@ def _chosen_columns(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
     if columns.shape[1] not in layout.widths:
         usual = layout.names(layout.widths[0])
         raise InputError(
-            f"The points need the shape {layout.shape}, or columns named {usual}, but have "
+            f"The points need the shape {_shape(layout)}, or columns named {usual}, but have "
             f"{list(rows.columns)}. Select the columns, as in points[{list('abc'[: len(usual)])}]."
         )
     return columns

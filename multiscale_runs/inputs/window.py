@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias, Union
 
 import numpy as np
 
-from multiscale_runs.arrays import Floats, Mask
-from multiscale_runs.checks import InputError, require
+from multiscale_runs.basics import Floats, InputError, Mask, require
 
-Region: TypeAlias = Sequence[float] | Any  # two bounds for each coordinate, or a polygon
+if TYPE_CHECKING:
+    from shapely import MultiPolygon, Polygon
+
+Region: TypeAlias = Union[Sequence[float], "Polygon", "MultiPolygon"]
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Window:
 
     bounds: tuple[float, ...]
     origin: Literal["given", "unit square", "bounding box"]
-    polygon: Any = None
+    polygon: "Polygon | MultiPolygon | None" = None
     equal_area: bool = False
     first_longitude: float | None = None
 
@@ -74,6 +76,13 @@ class Window:
         shapely = require("shapely", extra="polygons")
         shapely.prepare(self.polygon)
         return shapely.intersects_xy(self.polygon, coordinates[..., 0], coordinates[..., 1])
+
+    def observed(self, unit: Floats) -> Mask:
+        return self.in_polygon(self.from_unit(unit))
+
+    @property
+    def fingerprint(self) -> bytes:
+        return (self.polygon.wkb if self.polygon else b"") + bytes([self.equal_area])
 
 
 def _within_turn(coordinates: Floats, first: float, last: float | None = None) -> Floats:

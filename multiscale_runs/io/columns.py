@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from multiscale_runs.checks import InputError
+from multiscale_runs.basics import InputError
 from multiscale_runs.io.table import Table, is_numeric
 
 _LONGITUDE, _LATITUDE = "(?:longitude|long|lon|lng)[ew]?", "(?:latitude|lat)[ns]?"

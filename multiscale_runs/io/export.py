@@ -4,18 +4,16 @@ import json
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.analysis import Analysis
-from multiscale_runs.checks import InputError
-from multiscale_runs.classes import Key
-from multiscale_runs.inputs.cloud import axis_names
-from multiscale_runs.outcome.geometry import outlines
-from multiscale_runs.result import Result
+from multiscale_runs.analysis.geometry import outlines
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import InputError, axis_names
+from multiscale_runs.decision.result import Result, finding_of
+from multiscale_runs.engine import Key
 
 FORMAT_VERSION = 1
 
@@ -32,8 +30,9 @@ def export(
     `classes` defaults to all of them. No file is replaced without `overwrite`. docs/inspect.md
     describes the files.
     """
-    analysis, folder = result.analysis, Path(folder)
-    keys = analysis.classes if classes is None else [analysis._or_winner(j) for j in classes]
+    study, folder = finding_of(result).study, Path(folder)
+    chosen = result.analysis.classes if classes is None else classes
+    keys = [study.class_at(j).strip_class.key for j in chosen]
     names = ["export.json", "run.geojson", "run-points.csv"]
     names += [
         f"class-{joined(j)}{end}" for j in keys for end in (".graphml", "-strips.csv", "-edges.csv")
@@ -42,7 +41,7 @@ def export(
         raise InputError(
             f"{folder / taken[0]} exists already. Choose another folder, or ask to overwrite."
         )
-    tables = {j: _tables(analysis, j) for j in keys}  # any refusal comes before the first file
+    tables = {j: _tables(study, j) for j in keys}  # any refusal comes before the first file
 
     folder.mkdir(parents=True, exist_ok=True)
     for j, (strips, edges) in tables.items():
@@ -51,10 +50,9 @@ def export(
         nx.write_graphml(
             _graph(strips, edges), folder / f"class-{joined(j)}.graphml", named_key_ids=True
         )
-    _write_json(_run_polygons(result), folder / "run.geojson")
-    run = analysis.longest_run()
-    held = analysis._class_of(run).held_by(run)
-    _write_users_rows(analysis._cloud.rows[held], folder / "run-points.csv")
+    _write_json(_run_polygons(study, result.run), folder / "run.geojson")
+    held = study.held_by(study.search.run)
+    _write_users_rows(study.cloud.rows[held], folder / "run-points.csv")
     index = {"format_version": FORMAT_VERSION, "files": names, "result": result.to_dict()}
     _write_json(index, folder / "export.json")
     return [folder / name for name in names]
@@ -69,14 +67,15 @@ def joined(numbers: Key) -> str:
     return "_".join(map(str, np.atleast_1d(numbers).tolist()))
 
 
-def _tables(analysis: Analysis, j: Key) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _tables(study: Study, j: Key) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The strips and the edges, with the column names that Gephi and Cytoscape look for."""
-    search, strips = analysis._class(j), analysis.strips(j)
+    search = study.class_at(j)
+    strips = study.described(search, search.strips)
     nodes = search.strip_class.nodes(strips)
     ids = pd.Series([joined(node) for node in nodes], dtype=object)
     on_run = set(search.run)
     strips.insert(0, "id", ids)
-    for name in axis_names(len(analysis._cloud.names)):
+    for name in axis_names(len(study.cloud.names)):
         strips[name] = (strips[f"{name}_start"] + strips[f"{name}_end"]) / 2
     strips["on_run"] = [node in on_run for node in nodes]
     return strips, pd.DataFrame(ids.to_numpy()[search.edges], columns=["source", "target"])
@@ -89,22 +88,21 @@ def _graph(strips: pd.DataFrame, edges: pd.DataFrame) -> "nx.DiGraph[str]":
     return graph
 
 
-def _run_polygons(result: Result) -> dict[str, Any]:
-    analysis = result.analysis
-    strip_class = analysis._class_of(analysis.longest_run()).strip_class
-    rings = outlines(strip_class, result.run, analysis._cloud.window).tolist()
+def _run_polygons(study: Study, run: pd.DataFrame) -> dict[str, object]:
+    strip_class = study.class_of(study.search.run).strip_class
+    rings = outlines(strip_class, run, study.cloud.window).tolist()
     features = [
         {
             "type": "Feature",
             "geometry": {"type": "Polygon", "coordinates": [[*corners, corners[0]]]},
             "properties": strip,
         }
-        for corners, strip in zip(rings, result.run.to_dict("records"), strict=True)
+        for corners, strip in zip(rings, run.to_dict("records"), strict=True)
     ]
     return {"type": "FeatureCollection", "format_version": FORMAT_VERSION, "features": features}
 
 
-def _write_json(record: dict[str, Any], path: Path) -> None:
+def _write_json(record: dict[str, object], path: Path) -> None:
     path.write_text(json.dumps(record) + "\n", encoding="utf-8")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from multiscale_runs.checks import InputError, require
+from multiscale_runs.basics import InputError, require
 from multiscale_runs.io.layout import SAMPLE, Row, tabulate
 from multiscale_runs.io.source import File, only_one_read, reading
 from multiscale_runs.io.table import Table, default_name, from_series, is_number, row_labels

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from multiscale_runs.arrays import Floats
-from multiscale_runs.checks import DataWarning, InputError, require
+from multiscale_runs.basics import DataWarning, Floats, InputError, require
 from multiscale_runs.io.source import File, Source, load, only_one_read, reading
 
 _BITS_PER_SAMPLE, _ORIENTATION, _SAMPLE_FORMAT = 258, 274, 339  # TIFF tags

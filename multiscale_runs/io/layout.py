@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from multiscale_runs.checks import InputError
+from multiscale_runs.basics import InputError, plural
 from multiscale_runs.io.columns import is_unit, named_pairs
 from multiscale_runs.io.table import (
     TEXT,
@@ -25,7 +25,6 @@ from multiscale_runs.io.table import (
     mostly_numbers,
     row_labels,
 )
-from multiscale_runs.outcome.report import plural
 
 SAMPLE = 200  # rows that are looked at to learn the layout
 _ROW_NAME_HEADINGS = ("", "Unnamed: 0", "rownames", "row.names")

@@ -10,12 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.checks import DataWarning, InputError
+from multiscale_runs.basics import DataWarning, InputError, plural
 from multiscale_runs.io.columns import choose_columns
 from multiscale_runs.io.formats import read_table
 from multiscale_runs.io.source import Source, load
 from multiscale_runs.io.table import parse_columns
-from multiscale_runs.outcome.report import plural
 
 
 def read_points(

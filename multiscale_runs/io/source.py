@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
-from multiscale_runs.checks import InputError
+from multiscale_runs.basics import InputError
 
 Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 

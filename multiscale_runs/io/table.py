@@ -13,9 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from multiscale_runs.arrays import Floats, Ints
-from multiscale_runs.checks import InputError
-from multiscale_runs.outcome.report import plural
+from multiscale_runs.basics import Floats, InputError, Ints, plural
 
 Column: TypeAlias = NDArray[Any]  # of float64 or of TEXT
 TEXT = np.dtypes.StringDType()

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from multiscale_runs.checks import InputError
+from multiscale_runs.basics import InputError
 from multiscale_runs.io.layout import SAMPLE, Row, tabulate
 from multiscale_runs.io.source import File
 from multiscale_runs.io.table import SPREADSHEET_ERRORS, Table, is_number

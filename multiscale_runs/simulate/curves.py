@@ -5,8 +5,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from multiscale_runs.arrays import Floats
-from multiscale_runs.checks import InputError, number
+from multiscale_runs.basics import Floats, InputError, number
 
 Function = Callable[[Floats], Floats]
 

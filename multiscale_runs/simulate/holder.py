@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from multiscale_runs.arrays import Floats
-from multiscale_runs.checks import Seed, generator, number
+from multiscale_runs.basics import Floats, Seed, generator, number
 
 
 @dataclass(frozen=True, eq=False)

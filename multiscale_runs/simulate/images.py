@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from multiscale_runs.arrays import Floats
-from multiscale_runs.checks import InputError, Seed, generator, number, whole_number
+from multiscale_runs.basics import Floats, InputError, Seed, generator, number, whole_number
 from multiscale_runs.simulate.curves import Function, trace
 
 

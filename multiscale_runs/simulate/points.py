@@ -9,9 +9,16 @@ import math
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.arrays import Floats
-from multiscale_runs.checks import InputError, Seed, generator, number, whole_number
-from multiscale_runs.inputs.cloud import SPACE, axis_names
+from multiscale_runs.basics import (
+    Floats,
+    InputError,
+    Seed,
+    axis_names,
+    generator,
+    number,
+    whole_number,
+)
+from multiscale_runs.families.space import SPACE
 from multiscale_runs.simulate.curves import Function, trace
 
 _MOST_POINTS = 10**8
@@ -30,7 +37,7 @@ def uniform(
     >>> uniform(1000, rng=0).shape
     (1000, 3)
     """
-    nothing = np.empty((0, whole_number("dimensions", dimensions, 2, SPACE.most)))
+    nothing = np.empty((0, whole_number("dimensions", dimensions, 2, SPACE.layout.dimensions[-1])))
     n, angles = whole_number("n", n, 1, _MOST_POINTS), np.empty(0) if directed else None
     return _cloud(n, nothing, angles, rounding, generator(rng))
 

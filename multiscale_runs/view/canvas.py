@@ -9,12 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.analysis import Analysis
-from multiscale_runs.arrays import Floats, Mask
-from multiscale_runs.checks import InputError
-from multiscale_runs.classes import Node
-from multiscale_runs.families import pixels
-from multiscale_runs.outcome import geometry
+from multiscale_runs.analysis import geometry
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Floats, InputError, Mask
+from multiscale_runs.engine import Node
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,9 +31,9 @@ def axes(ax: Axes | None, size: tuple[float, float] = (7, 5)) -> Axes:
     return plt.subplots(figsize=size, layout="constrained")[1]
 
 
-def figure_size(analysis: Analysis) -> tuple[float, float]:
+def figure_size(study: Study) -> tuple[float, float]:
     """A wide figure for a wide window, else a nearly square one."""
-    width, height, *others = analysis._cloud.window.extent
+    width, height, *others = study.cloud.window.extent
     return (11, 5) if 1.8 < width / height < 20 and not others else (7, 7.4)
 
 
@@ -44,17 +42,17 @@ class Canvas:
     """Axes that show a cloud in the plane of two of its coordinates."""
 
     ax: Axes
-    analysis: Analysis
+    study: Study
     plane: tuple[int, int] = (0, 1)
 
     def __post_init__(self) -> None:
-        if tuple(self.plane) not in set(permutations(range(len(self.analysis._cloud.names)), 2)):
+        if tuple(self.plane) not in set(permutations(range(len(self.study.cloud.names)), 2)):
             raise InputError(f"plane must be two of the coordinates, from 0, not {self.plane!r}.")
 
     def points(self, **style: Any) -> None:
         """Draw the whole cloud, and fit the axes to the window."""
-        ax, cloud, n = self.ax, self.analysis._cloud, self.analysis.n
-        if (image := picture(self.analysis)) is not None:
+        ax, cloud, n = self.ax, self.study.cloud, self.study.n
+        if (image := self.study.family.picture(self.study.grid)) is not None:
             x0, x1, y0, y1 = cloud.window.bounds
             shades: dict[str, Any] = {"cmap": "gray_r", "vmin": -3, "vmax": 5, "zorder": 0}
             ax.imshow(image, origin="lower", extent=(x0, x1, y0, y1), **shades)
@@ -77,25 +75,25 @@ class Canvas:
 
     def members(self, strips: list[Node], label: str, **style: Any) -> None:
         """Draw the points that lie in strips of one class, darker than the rest."""
-        if self.analysis._settings.family.noun != "point":
+        if self.study.family.layout.raster:
             return
-        held = self.analysis._class_of(strips).held_by(strips)
-        style = {"s": float(np.clip(12_000 / self.analysis.n, 1, 30)), "color": INK, **style}
-        x, y = self.analysis._cloud.coordinates[held][:, self.plane].T
+        held = self.study.held_by(strips)
+        style = {"s": float(np.clip(12_000 / self.study.n, 1, 30)), "color": INK, **style}
+        x, y = self.study.cloud.coordinates[held][:, self.plane].T
         self.ax.scatter(x, y, linewidths=0, zorder=4, label=label, **style)
         self._directions(held, style["color"], 4)
 
     def _directions(self, chosen: Mask, colour: str, zorder: float) -> None:
         from matplotlib.collections import LineCollection
 
-        if (ticks := direction_ticks(self.analysis)) is not None:
+        if (ticks := direction_ticks(self.study)) is not None:
             lines = list(ticks[chosen][..., self.plane])
             self.ax.add_collection(LineCollection(lines, colors=colour, lw=0.7, zorder=zorder))
 
     def outlines(self, strips: pd.DataFrame) -> Floats:
-        strip_class = self.analysis._settings.classes[0]
-        strip_class = self.analysis._class_of(strip_class.nodes(strips[:1])).strip_class
-        return geometry.outlines(strip_class, strips, self.analysis._cloud.window, self.plane)
+        strip_class = self.study.settings.classes[0]
+        strip_class = self.study.class_of(strip_class.nodes(strips[:1])).strip_class
+        return geometry.outlines(strip_class, strips, self.study.cloud.window, self.plane)
 
     def strips(self, strips: pd.DataFrame, **style: Any) -> None:
         """Draw strips of one class at their true size."""
@@ -106,26 +104,19 @@ class Canvas:
     def run(self, run: pd.DataFrame, label: str | None) -> None:
         """Draw a run. A halo of fixed width shows even strips that are thinner than a pixel."""
         halo = {"facecolors": "none", "edgecolors": HALO, "linewidths": 13, "joinstyle": "round"}
-        over_image = self.analysis._settings.family.noun == "pixel"
+        over_image = self.study.family.layout.raster
         self.strips(run, zorder=0.5, alpha=0.3 if over_image else None, **halo)
         solid = {"facecolors": ORANGE + "99", "edgecolors": VERMILION, "linewidths": 1.2}
         self.strips(run, zorder=2, label=label, **solid)
 
 
-def picture(analysis: Analysis) -> Floats | None:
-    """An image's pixels by row and column, in deviations of its noise. None for points."""
-    if analysis._settings.family.noun != "pixel":
-        return None
-    return pixels.rebuilt(analysis._cloud).T
-
-
-def direction_ticks(analysis: Analysis) -> Floats | None:
+def direction_ticks(study: Study) -> Floats | None:
     """The ends of a short line through each point, if the points have directions."""
-    cloud = analysis._cloud
-    if not analysis._settings.family.layout.marks:
+    cloud = study.cloud
+    if not study.family.layout.marks:
         return None
     half = np.hstack([np.cos(cloud.marks), np.sin(cloud.marks)])
-    half *= 0.3 / np.sqrt(analysis.n + 100) / np.hypot(*(half / cloud.window.extent).T)[:, None]
+    half *= 0.3 / np.sqrt(study.n + 100) / np.hypot(*(half / cloud.window.extent).T)[:, None]
     return np.stack([cloud.coordinates - half, cloud.coordinates + half], axis=1)
 
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from multiscale_runs.analysis import Analysis
-from multiscale_runs.classes import Key
-from multiscale_runs.outcome.report import plural
+from multiscale_runs.analysis.analysis import Analysis, study_of
+from multiscale_runs.basics import plural
+from multiscale_runs.engine import Key
 from multiscale_runs.view import canvas
 
 if TYPE_CHECKING:
@@ -26,9 +26,9 @@ def plot_graph(analysis: Analysis, j: Key | None = None, ax: Axes | None = None)
     from matplotlib.collections import LineCollection
     from matplotlib.ticker import MaxNLocator
 
-    j = analysis._or_winner(j)
-    ax, search = canvas.axes(ax, (8, 5.5)), analysis._class(j)
-    strips, edges = search.strips, search.edges
+    ax, study = canvas.axes(ax, (8, 5.5)), study_of(analysis)
+    search = study.class_at(j)
+    j, strips, edges = search.strip_class.key, search.strips, search.edges
     layer = search.strip_class.layers(strips)
     layers = strips.groupby(layer)["count"]
     height = (layers.cumcount() + 1) / (layers.transform("size") + 1)
@@ -59,7 +59,7 @@ def plot_graph(analysis: Analysis, j: Key | None = None, ax: Axes | None = None)
             color=canvas.VERMILION,
             linewidth=2.5,
             markersize=7,
-            label=f"{analysis._settings.method} run, with its counts",
+            label=f"{study.method.name} run, with its counts",
         )
         for row in on_run[:40]:
             ax.annotate(

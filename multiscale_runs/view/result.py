@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from multiscale_runs.outcome import report
-from multiscale_runs.result import Result
+from multiscale_runs.decision import report
+from multiscale_runs.decision.result import Result, finding_of
 from multiscale_runs.view import canvas
 
 if TYPE_CHECKING:
@@ -22,21 +22,21 @@ def plot_result(result: Result, ax: Axes | None = None, *, plane: tuple[int, int
     >>> ax.get_title()
     'Curve found: longest run ...'
     """
-    ax = canvas.axes(ax, canvas.figure_size(result.analysis))
-    canvas.Canvas(ax, result.analysis, plane).points()
-    for each in (result, *(other for other in result.further if other.reject)):
-        analysis, run = each.analysis, each.analysis.longest_run()
-        hide = "" if each is result else "_"  # matplotlib leaves such labels out of the legend
-        if run:
-            drawing = canvas.Canvas(ax, analysis, plane)
-            drawing.run(each.run, f"{hide}best run, class {analysis._or_winner(None)}")
-            drawing.members(run, f"{hide}its points")
-        if each.reject:
-            x, y = analysis._cloud.window.unwrap(each.curve.to_numpy())[:, plane].T
+    finding = finding_of(result)
+    ax = canvas.axes(ax, canvas.figure_size(finding.study))
+    canvas.Canvas(ax, finding.study, plane).points()
+    for each in (finding, *(other for other in finding.further if other.decision.reject)):
+        study, drawing = each.study, canvas.Canvas(ax, each.study, plane)
+        hide = "" if each is finding else "_"  # matplotlib leaves such labels out of the legend
+        if study.search.run:
+            drawing.run(each.run, f"{hide}best run, class {study.class_at(None).strip_class.key}")
+            drawing.members(study.search.run, f"{hide}its points")
+        if each.decision.reject:
+            x, y = study.cloud.window.from_unit(each.fit.line)[:, plane].T
             ax.plot(x, y, color=canvas.BLUE, lw=1.6, zorder=3, label=f"{hide}estimated curve")
     if not result.run.empty:
         canvas.legend_below(ax)
-    headline, evidence = report.headline(result), report.short_evidence(result)
+    headline, evidence = report.headline(finding), report.short_evidence(finding)
     gap = "\n" if len(headline + evidence) > 55 else " "
     ax.set_title(f"{headline}:{gap}{evidence}", fontsize=13)
     return ax

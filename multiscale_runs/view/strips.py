@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
-from multiscale_runs.analysis import Analysis
-from multiscale_runs.arrays import Floats
-from multiscale_runs.classes import Key, Node
-from multiscale_runs.outcome.report import plural
+from multiscale_runs.analysis.analysis import Analysis, study_of
+from multiscale_runs.basics import Floats, plural
+from multiscale_runs.engine import Key
 from multiscale_runs.view import canvas
 
 if TYPE_CHECKING:
@@ -18,12 +19,13 @@ if TYPE_CHECKING:
 MOST_STRIPS = 5000
 
 
-def plot_strip(analysis: Analysis, strip: Node, ax: Axes | None = None) -> Axes:
+def plot_strip(analysis: Analysis, strip: Sequence[int], ax: Axes | None = None) -> Axes:
     """Draw one strip up close, with its measurements, its points and its good continuations."""
-    strip = analysis._checked(strip)
+    study = study_of(analysis)
+    strip = study.checked(strip)
     ax = canvas.axes(ax, (8, 5.5))
-    drawing = canvas.Canvas(ax, analysis)
-    table, onward = analysis._table([strip]), analysis.continuations(strip)
+    drawing = canvas.Canvas(ax, study)
+    table, onward = study.table([strip]), analysis.continuations(strip)
     onward = onward[onward["status"] != "too far"]
     significant = onward[onward["status"] == "significant"]
     drawing.points(s=22, color="#555555")
@@ -64,7 +66,7 @@ def plot_strip(analysis: Analysis, strip: Node, ax: Axes | None = None) -> Axes:
 
     row = table.iloc[0]
     title = f"{strip}: count {int(row['count'])}"
-    if analysis._settings.family.graphs:
+    if study.family.graphs:
         title = f"{strip}: {plural(int(row['count']), 'point')}, slope {row.slope:.3g}"
         _draw_measures(ax, row, own, margin)
     ax.set_title(title)
@@ -72,7 +74,7 @@ def plot_strip(analysis: Analysis, strip: Node, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _draw_measures(ax: Axes, row: Any, own: Floats, margin: Floats) -> None:
+def _draw_measures(ax: Axes, row: pd.Series, own: Floats, margin: Floats) -> None:
     """Mark the width and the thickness of a strip whose sides are vertical."""
     middle = (own + own[::-1])[: len(own) // 2] / 2
     ax.plot(*middle.T, "--", color=canvas.VERMILION, linewidth=1)
@@ -104,9 +106,10 @@ def plot_class(
     j defaults to the class of the winning run. Of a huge class, the fullest strips are drawn. In
     space, `plane` says which two coordinates to show.
     """
-    j = analysis._or_winner(j)
-    ax = canvas.axes(ax, canvas.figure_size(analysis))
-    drawing = canvas.Canvas(ax, analysis, plane)
+    study = study_of(analysis)
+    j = study.class_at(j).strip_class.key
+    ax = canvas.axes(ax, canvas.figure_size(study))
+    drawing = canvas.Canvas(ax, study, plane)
     strips, run = analysis.strips(j), analysis.longest_run(j)
     shown = strips.nlargest(MOST_STRIPS, "count")
     drawing.points()
@@ -115,7 +118,7 @@ def plot_class(
         part = "" if len(shown) == len(strips) else f"the fullest {len(shown):,} "
         style = {"facecolors": [(canvas.SKY, opacity / 4)], "edgecolors": [(canvas.BLUE, opacity)]}
         drawing.strips(shown, linewidths=0.6, label=f"{part}significant strips", **style)
-        drawing.run(analysis._table(run), f"{analysis._settings.method} run ({len(run)})")
+        drawing.run(study.table(run), f"{study.method.name} run ({len(run)})")
         canvas.legend_below(ax)
     ax.set_title(f"Class {j}: {plural(len(strips), 'significant strip')}")
     return ax

@@ -4,18 +4,13 @@
 scripts look it up as the reader clicks. Bokeh is imported when a page is made, not before.
 """
 
-from __future__ import annotations
-
 import html
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from multiscale_runs.checks import InputError, require
-
-if TYPE_CHECKING:
-    from multiscale_runs.result import Result
+from multiscale_runs.basics import InputError, require
+from multiscale_runs.decision.result import Result, finding_of
 
 
 @dataclass(frozen=True)
@@ -54,7 +49,6 @@ def require_bokeh() -> None:
 def make_page(result: Result, source: str) -> Page:
     """As `explore`, with a few words on where the points come from."""
     require_bokeh()
-    from multiscale_runs.result import Result
     from multiscale_runs.view.explorer.content import prepare
     from multiscale_runs.view.explorer.layout import render
 
@@ -62,4 +56,4 @@ def make_page(result: Result, source: str) -> Page:
         raise InputError(
             f"explore takes the result of detect(points), but got {type(result).__name__}."
         )
-    return Page(render(prepare(result), source))
+    return Page(render(prepare(finding_of(result)), source))

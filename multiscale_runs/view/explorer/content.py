@@ -13,16 +13,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
-from multiscale_runs.analysis import Analysis
-from multiscale_runs.arrays import Floats, Ints
-from multiscale_runs.classes import Key, Node
-from multiscale_runs.graphs import component_labels, edges_among
-from multiscale_runs.heaviest import WeighedClass
-from multiscale_runs.inputs.limits import LimitError
-from multiscale_runs.outcome import geometry, report
-from multiscale_runs.result import Result
-from multiscale_runs.search import ClassSearch
+from multiscale_runs.analysis import geometry
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Floats, Ints, listed
+from multiscale_runs.decision import report
+from multiscale_runs.decision.finding import Finding
+from multiscale_runs.engine import ClassSearch, Key, LimitError, Node
+from multiscale_runs.engine.components import component_labels, edges_among
 from multiscale_runs.view import canvas
 
 STEPS = range(-2, 5)  # the thresholds on offer, in steps from N*
@@ -55,36 +54,36 @@ class Content:
     data: dict[str, Any]
 
 
-def prepare(result: Result) -> Content:
+def prepare(finding: Finding) -> Content:
     """Compute the page's content."""
-    analysis = result.analysis
-    step = max(1, analysis.count_threshold // 8)
-    thresholds = [t for i in STEPS if (t := analysis.count_threshold + i * step) >= 0]
-    classes, opening = _classes(analysis, thresholds)
-    points = _points(analysis, classes)
+    study = finding.study
+    step = max(1, study.settings.count_threshold // 8)
+    thresholds = [t for i in STEPS if (t := study.settings.count_threshold + i * step) >= 0]
+    classes, opening = _classes(study, thresholds)
+    points = _points(study, classes)
 
-    facts = report.facts(result) + report.cautions(result)
-    cloud, settings = analysis._cloud, analysis._settings
-    image, ticks = canvas.picture(analysis), canvas.direction_ticks(analysis)
+    facts = report.facts(finding) + report.cautions(finding)
+    cloud, settings = study.cloud, study.settings
+    image, ticks = study.family.picture(study.grid), canvas.direction_ticks(study)
     if len(cloud.names) > 2:
-        facts.append(("Drawn", f"The shadow of the space on {report.listed(cloud.names[:2])}."))
-    if len(points["x"]) < analysis.n and image is None:
+        facts.append(("Drawn", f"The shadow of the space on {listed(cloud.names[:2])}."))
+    if len(points["x"]) < study.n and image is None:
         drawn = f"{len(points['x']):,} of the points: a sample, and all in the strips shown."
         facts.append(("Drawn", drawn))
     data = {
         "classes": classes,
         "opening": opening,
         "thresholds": thresholds,
-        "tested": analysis.count_threshold,
-        "fields": list(settings.classes[0].node._fields),
-        "method": settings.method,
-        "noun": settings.family.noun,
+        "tested": study.settings.count_threshold,
+        "fields": list(settings.classes[0].fields),
+        "method": settings.method.name,
+        "noun": settings.family.layout.noun,
     }
     return Content(
-        verdict=report.verdict(result),
+        verdict=report.verdict(finding),
         facts=facts,
         names=cloud.names,
-        window=analysis.window,
+        window=study.cloud.window.bounds,
         points=points,
         image=image,
         ticks=None if ticks is None else ticks[:SHOWN_POINTS],
@@ -93,67 +92,65 @@ def prepare(result: Result) -> Content:
     )
 
 
-def _classes(analysis: Analysis, thresholds: list[int]) -> tuple[list[dict[str, Any]], int]:
+def _classes(study: Study, thresholds: list[int]) -> tuple[list[dict[str, Any]], int]:
     """Pack every class, and say which the page opens on."""
-    winning_run = analysis.longest_run()
+    winning_run = study.search.run
     packed: list[dict[str, Any]] = []
-    opening = analysis.classes[-1]
-    affordable = thresholds
-    # The paper's classes grow from fine to coarse, so a threshold that is too low for one is not
+    keys, affordable = list(study.search.classes), thresholds
+    opening = keys[-1]
+    # Classes of one area grow from fine to coarse, so a threshold that is too low for one is not
     # tried on the next: merely finding its strips could fill the memory.
-    for key in reversed(analysis.classes):
-        tested = analysis._class(key)
+    for key in reversed(keys):
+        tested = study.class_at(key)
         wins = bool(winning_run) and winning_run[0] in tested.strip_class
-        too_large = not wins and tested.strip_class.work(analysis.n) > MAX_WORK
-        levels = _levels(analysis, key, [] if too_large else affordable)
-        if analysis._settings.is_paper:
+        too_large = not wins and tested.strip_class.work(study.n) > MAX_WORK
+        levels = _levels(study, key, [] if too_large else affordable)
+        if _share(study, None) == 1:
             affordable = sorted(levels)
         if wins:
-            opening, levels[analysis.count_threshold] = key, tested
+            opening, levels[study.settings.count_threshold] = key, tested
         label = tested.strip_class.label
-        packed.insert(0, {"label": label, **_pack(analysis, levels, thresholds)})
-    return packed, analysis.classes.index(opening)
+        packed.insert(0, {"label": label, **_pack(study, levels, thresholds)})
+    return packed, keys.index(opening)
 
 
-def _levels(analysis: Analysis, key: Key, thresholds: list[int]) -> dict[int, ClassSearch]:
+def _levels(study: Study, key: Key, thresholds: list[int]) -> dict[int, ClassSearch]:
     """Search a class from the highest threshold down, until its graph grows too large."""
     if not thresholds:
         return {}
-    lowest = analysis.with_threshold(thresholds[0])
-    levels, share = {}, _share(analysis, key)
+    lowest = study.with_threshold(thresholds[0])
+    levels, share = {}, _share(study, key)
     with contextlib.suppress(LimitError):  # the page says which levels it lacks
-        lowest._class(key).strips  # noqa: B018 (counted once here, and reused by each level)
+        lowest.class_at(key).strips  # noqa: B018 (counted once here, and reused by each level)
         for threshold in reversed(thresholds):
-            search = lowest.with_threshold(threshold)._class(key)
+            search = lowest.with_threshold(threshold).class_at(key)
             if len(search.strips) > MAX_STRIPS * share or len(search.edges) > MAX_EDGES * share:
                 break
             levels[threshold] = search
     return levels
 
 
-def _share(analysis: Analysis, key: Key) -> float:
-    """How much of the limits one class gets. Beyond the paper, many classes are large."""
-    whole = analysis._settings.is_paper or key == analysis._or_winner(None)
-    return 1.0 if whole else min(1.0, 4 / len(analysis.classes))
+def _share(study: Study, key: Key | None) -> float:
+    """How much of the limits a class gets. Where strips come in many areas, they share them."""
+    areas = {strips.area for strips in study.settings.classes}
+    return 1.0 if key == study.class_at(None).strip_class.key else 1 / len(areas)
 
 
-def _pack(
-    analysis: Analysis, levels: dict[int, ClassSearch], thresholds: list[int]
-) -> dict[str, Any]:
+def _pack(study: Study, levels: dict[int, ClassSearch], thresholds: list[int]) -> dict[str, Any]:
     """The stored strips of a class, their edges and points, and a level for each threshold."""
     if not levels:
         return {"levels": [None] * len(thresholds)}
     base = levels[min(levels)]
-    chosen = _choose(base, [search.run for search in levels.values()], analysis)
+    chosen = _choose(base, [search.run for search in levels.values()], study)
     strips = base.strips.iloc[chosen]
     index, strip_class = _index(strips), base.strip_class
     edges = edges_among(chosen, len(base.strips), base.edges)
     members = [np.flatnonzero(strip_class.holds(s, base.grid)) for s in strip_class.nodes(strips)]
-    corners = geometry.outlines(strip_class, strips, analysis._cloud.window)
+    corners = geometry.outlines(strip_class, strips, study.cloud.window)
     return {
         "strips": {name: _packed(strips[name]) for name in strips},
         "layers": _packed(strip_class.layers(strips)),
-        "scores": base.scores(strips) if isinstance(base, WeighedClass) else None,
+        "scores": study.method.columns(base.significance, strips).get("score"),
         "corners": corners.shape[1],
         "xs": corners[..., 0].ravel(),
         "ys": corners[..., 1].ravel(),
@@ -165,7 +162,7 @@ def _pack(
     }
 
 
-def _choose(base: ClassSearch, runs: list[list[Node]], analysis: Analysis) -> Ints:
+def _choose(base: ClassSearch, runs: list[list[Node]], study: Study) -> Ints:
     """The rows of `base.strips` to store, in their own order.
 
     The runs come first, and then the strips that are significant at N*. Among equals, the runs'
@@ -177,23 +174,23 @@ def _choose(base: ClassSearch, runs: list[list[Node]], analysis: Analysis) -> In
     beside_run = np.zeros_like(in_run)
     beside_run[edges[in_run[edges].any(axis=1)]] = True
     isolated = np.bincount(edges.ravel(), minlength=len(counts)) == 0
-    tested = analysis._class(base.strip_class.key).significance.thresholds(base.strips)
+    tested = study.class_at(base.strip_class.key).significance.thresholds(base.strips)
     order = np.lexsort([-counts, isolated, ~beside_run, counts <= tested, ~in_run])
 
     rank = np.argsort(order)
     edges_added = np.bincount(rank[edges].max(axis=1), minlength=len(order))
     fits = (edges_added.cumsum() <= SHOWN_EDGES) & (counts[order].cumsum() <= SHOWN_MEMBERS)
-    share = _share(analysis, base.strip_class.key)
-    size = int(min(fits.sum(), share * min(SHOWN_STRIPS, MEMBER_TESTS // analysis.n)))
+    share = _share(study, base.strip_class.key)
+    size = int(min(fits.sum(), share * min(SHOWN_STRIPS, MEMBER_TESTS // study.n)))
     return np.sort(order[: max(size, int(in_run.sum()))])
 
 
-def _level(search: ClassSearch, stored: pd.MultiIndex) -> dict[str, Any]:
+def _level(search: ClassSearch, stored: pd.MultiIndex) -> dict[str, object]:
     """Describe a whole graph, and the place of each stored strip in it."""
     size, edges = len(search.strips), search.edges
     rows = _index(search.strips).get_indexer(stored)  # −1 for a strip that is not significant
 
-    def for_stored(values: Ints) -> Any:
+    def for_stored(values: Ints) -> NDArray[np.integer]:
         return _packed(np.append(values, 0)[rows])
 
     component = _components(size, edges)
@@ -217,16 +214,16 @@ def _components(size: int, edges: Ints) -> Ints:
     return np.argsort(largest_first)[labels] + 1
 
 
-def _points(analysis: Analysis, classes: list[dict[str, Any]]) -> dict[str, Any]:
+def _points(study: Study, classes: list[dict[str, Any]]) -> dict[str, Any]:
     """The points to draw. Each class's `members` are renumbered as positions among them."""
     built = [packed for packed in classes if "members" in packed]
-    sample = np.random.default_rng(0).permutation(analysis.n)[:SHOWN_POINTS]
-    if analysis._settings.family.noun == "pixel":  # the image itself is drawn
+    sample = np.random.default_rng(0).permutation(study.n)[:SHOWN_POINTS]
+    if study.family.layout.raster:  # the image itself is drawn
         sample = sample[:1]
     drawn = np.unique(np.concatenate([sample, *(packed["members"] for packed in built)]))
     for packed in built:
         packed["members"] = _packed(np.searchsorted(drawn, packed["members"]))
-    cloud = analysis._cloud
+    cloud = study.cloud
     x, y = cloud.coordinates[drawn, :2].T.copy()
     return {"x": x, "y": y, "row": [str(label) for label in cloud.rows.index[drawn]]}
 
@@ -239,7 +236,7 @@ def _positions(index: pd.MultiIndex, strips: list[Node]) -> Ints:
     return index.get_indexer(strips) if strips else np.empty(0, np.int64)
 
 
-def _packed(values: Any) -> Any:
+def _packed(values: ArrayLike) -> NDArray[np.integer]:
     """Whole numbers in the narrowest type that holds them and that browsers have."""
     values = np.asarray(values)
     return values.astype(np.int16 if np.abs(values).max(initial=0) < 2**15 else np.int32)

@@ -1,0 +1,112 @@
+"""Why one strip continues another or does not, and why a run ends where it does."""
+
+import textwrap
+
+import numpy as np
+import pandas as pd
+
+from multiscale_runs.analysis.neighbours import step_limits, steps_between, steps_from, within_reach
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import listed, plural
+from multiscale_runs.engine import ClassSearch, Node
+
+STEP_NAMES = {"u": "height step", "v": "slope step", "c": "curvature step"}
+
+
+def continuations(study: Study, strip: Node, *, backwards: bool = False) -> pd.DataFrame:
+    """With `backwards`, the strips that `strip` continues."""
+    search = study.class_of([strip])
+    strip_class, limits = search.strip_class, step_limits(search.strip_class)
+    most = np.array(list(limits.values()))
+    close = np.all(np.abs(steps_from(strip, search.strips, strip_class, backwards)) <= 2 * most, 1)
+    near = {*within_reach(strip, strip_class, backwards), *strip_class.nodes(search.strips[close])}
+    table = study.described(search, study.counted(sorted(near)))
+
+    steps = steps_from(strip, table, strip_class, backwards)
+    allowed = np.all(np.abs(steps) <= most, axis=1)
+    significant = table["count"].to_numpy() > search.significance.thresholds(table)
+    status = np.select([~allowed, significant], ["too far", "significant"], "too few points")
+    shown = steps.astype(int) if np.all(steps % 1 == 0) else steps
+    added = {**dict(zip(limits, shown.T, strict=True)), "status": status}
+    for position, (name, values) in enumerate(added.items(), len(strip) + 1):
+        table.insert(position, name, values)
+    order = np.lexsort([np.abs(steps).max(axis=1), -table["count"], ~allowed])
+    return table.iloc[order[(allowed | significant)[order]]].reset_index(drop=True)
+
+
+def explain_edge(study: Study, source: Node, target: Node) -> str:
+    search, other = study.class_of([source]), study.class_of([target])
+    strip_class, contents = search.strip_class, study.family.contents
+    if other is not search:
+        keys = f"{strip_class.key} and {other.strip_class.key}"
+        return f"No edge: the strips are in different classes, {keys}."
+    table, limits = study.counted([source, target]), step_limits(strip_class)
+    steps = dict(
+        zip(limits, steps_between(strip_class, table[:1], table[1:])[0].tolist(), strict=True)
+    )
+    reasons = [
+        f"the {STEP_NAMES[name[0]]} {name} = {step:g} is beyond ±{limits[name]}"
+        for name, step in steps.items()
+        if abs(step) > limits[name]
+    ]
+    if np.isnan(list(steps.values())).any():
+        reasons.append(f"column {target.k} is not the one that follows column {source.k}")
+    needed = search.significance.thresholds(table) + 1
+    for which, count, least in zip(("first", "second"), table["count"], needed, strict=True):
+        if count < least:
+            reasons.append(f"the {which} strip {contents([count])} and needs {least}")
+    if reasons:
+        return f"No edge: {'; '.join(reasons)}."
+    return (
+        f"There is an edge: the strips {contents(list(table['count']))}, and the steps "
+        f"{_named(steps)} are within {_allowed(limits)}."
+    )
+
+
+def _named(steps: dict[str, float]) -> str:
+    return listed(f"{name} = {step:g}" for name, step in steps.items())
+
+
+def _allowed(limits: dict[str, int]) -> str:
+    values = list(limits.values())
+    return listed(f"±{most}" for most in (values[:1] if len(set(values)) == 1 else values))
+
+
+def explain_run(study: Study, search: ClassSearch) -> str:
+    run, j = search.run, search.strip_class.key
+    if not run:
+        return f"There is no run: no strip of class {j} is significant."
+    paragraphs = [
+        f"The run has {plural(len(run), 'strip')}, in columns {run[0].k} to {run[-1].k} "
+        f"of class {j}.",
+        f"It starts at {run[0]}: {_why_not_on(study, search, run[0], backwards=True)}",
+        f"It stops at {run[-1]}: {_why_not_on(study, search, run[-1], backwards=False)}",
+    ]
+    return "\n".join(textwrap.fill(text, 100, subsequent_indent="  ") for text in paragraphs)
+
+
+def _why_not_on(study: Study, search: ClassSearch, end: Node, *, backwards: bool) -> str:
+    strip_class, limits = search.strip_class, step_limits(search.strip_class)
+    if study.family.graphs and end.k == (0 if backwards else strip_class.columns - 1):
+        return f"that is the {'left' if backwards else 'right'} side of the window."
+    near = continuations(study, end, backwards=backwards)
+    if (near["status"] == "significant").any():
+        return "to go on, it would retrace a stretch that it has counted already."
+    allowed, too_far = near[near["status"] != "too far"], near[near["status"] == "too far"]
+    noun = "possible predecessors" if backwards else "good continuations"
+    if allowed.empty:
+        return f"its {noun} would lie outside the window."
+    text = (
+        f"the fullest of its {len(allowed)} {noun}, {strip_class.nodes(allowed)[0]}, "
+        f"{study.family.contents(list(allowed['count'][:1]))} and needs "
+        f"{search.significance.thresholds(allowed)[0] + 1}."
+    )
+    if not too_far.empty:
+        excess = too_far[list(limits)].abs() - list(limits.values())
+        nearest = too_far.loc[[excess.max(axis=1).idxmin()]]
+        steps = _named(nearest[list(limits)].iloc[0].to_dict())
+        text += (
+            f" The significant {strip_class.nodes(nearest)[0]} is too far: "
+            f"{steps}, where {_allowed(limits)} is allowed."
+        )
+    return text

@@ -1,0 +1,83 @@
+"""The strips that could continue a given one, whether they are significant or not."""
+
+import math
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Floats
+from multiscale_runs.engine import BaseClass, Node
+
+PATIENCE = 3  # strips in a row that add nothing, after which an extension gives up
+MOST_CHOICES = 1000  # with more continuations than this, as in four dimensions, none is tried
+
+
+def step_limits(strip_class: BaseClass) -> dict[str, int]:
+    """The part of `reach` that is about height and shape. It follows the part about columns."""
+    return {name: most for name, most in strip_class.reach.items() if name not in ("leg", "k")}
+
+
+def steps_between(strip_class: BaseClass, sources: pd.DataFrame, targets: pd.DataFrame) -> Floats:
+    """From each source's exit to its target's entry. A row is NaN if their columns do not meet."""
+    entries, size = strip_class.entries(targets), len(step_limits(strip_class))
+    ways = entries - strip_class.exits(sources).reshape(-1, len(sources), entries.shape[1])
+    steps = np.full((ways.shape[1], size), np.nan)
+    for way in ways:
+        meets = np.all(way[:, :-size] == 0, axis=1)
+        steps[meets] = way[meets, -size:]
+    return steps
+
+
+def steps_from(strip: Node, others: pd.DataFrame, strips: BaseClass, backwards: bool) -> Floats:
+    if others.empty:
+        return np.empty((0, len(step_limits(strips))))
+    pair = strips.table([strip]), others
+    return steps_between(strips, *(pair[::-1] if backwards else pair))
+
+
+def within_reach(strip: Node, strip_class: BaseClass, backwards: bool) -> list[Node]:
+    """Candidates in the adjacent columns, one for each combination of allowed steps.
+
+    A step depends on its own field of the other strip, and on the later fields. So the fields can
+    be solved for from the last to the first.
+    """
+    wanted = np.array(list(product(*(range(-m, m + 1) for m in step_limits(strip_class).values()))))
+    fields, found = strip_class.index[-wanted.shape[1] :], []
+    for k in (strip.k - 1, strip.k + 1):
+        others = strip_class.table([strip._replace(k=k)] * len(wanted))
+        if np.isnan(steps_from(strip, others[:1], strip_class, backwards)).any():
+            continue
+        for position, field in reversed(list(enumerate(fields))):
+            miss = wanted - steps_from(strip, others, strip_class, backwards)
+            others[field] += (-1 if backwards else 1) * np.floor(miss[:, position]).astype(int)
+        found += [other for other in strip_class.nodes(others) if other in strip_class]
+    return found
+
+
+def extended(run: list[Node], study: Study) -> list[Node]:
+    """Carry a run on over gaps, for as long as the strips beyond them make up for those.
+
+    Each step takes the fullest continuation. It pays for that choice with the evidence that chance
+    gives the best of so many, or with a third of the run's usual evidence if that is more.
+    """
+    search = study.class_of(run)
+    strip_class, evidence = search.strip_class, search.significance.evidence
+    if strip_class.choices > MOST_CHOICES:
+        return run
+    price = max(math.log(strip_class.choices), float(np.median(evidence(study.counted(run)))) / 3)
+    for backwards in (True, False):
+        strips, gains = [run[0 if backwards else -1]], [0.0]
+        while len(gains) - np.argmax(gains) <= PATIENCE:
+            if not (onward := within_reach(strips[-1], strip_class, backwards)):
+                break
+            table = study.counted(onward)
+            # Of equally full strips, the one that is nearest to straight on.
+            turn = np.abs(steps_from(strips[-1], table, strip_class, backwards)).sum(axis=1)
+            best = np.lexsort([turn, -table["count"]])[0]
+            strips.append(onward[best])
+            gains.append(gains[-1] + evidence(table)[best] - price)
+        added = strips[1 : np.argmax(gains) + 1]
+        run = added[::-1] + run if backwards else run + added
+    return strip_class.without_repeats(run)

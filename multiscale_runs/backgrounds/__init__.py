@@ -1,1 +1,0 @@
-"""§7.4: null hypotheses other than a uniform rectangle."""

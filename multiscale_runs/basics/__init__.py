@@ -1,0 +1,13 @@
+"""Under every floor: names for arrays, errors, the checks of single options, and wording."""
+
+from multiscale_runs.basics.arrays import Floats, Ints, Mask
+from multiscale_runs.basics.checks import (
+    DataWarning,
+    InputError,
+    Seed,
+    generator,
+    number,
+    require,
+    whole_number,
+)
+from multiscale_runs.basics.words import axis_names, listed, plural

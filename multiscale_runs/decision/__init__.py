@@ -1,0 +1,1 @@
+"""From an analysis to an answer: the p-value, the fitted curve, the warnings and the report."""

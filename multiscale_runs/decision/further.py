@@ -1,0 +1,33 @@
+"""Further filaments: what is left to test once one is found."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.nulls.background import Clearing
+
+TRIAL_POINTS = 50_000  # of the background, to measure the share that is left
+
+
+def without_filament(study: Study, clearing: Clearing) -> Study | None:
+    """The analysis of the points outside a band round the curve; None if few or none are left.
+
+    Its null clouds are drawn over the whole window, as dense as the points that are left, and
+    lose the same band. So neither the filament nor the hole that it leaves sways the next p-value.
+    """
+    cloud, settings = study.cloud, study.settings
+    clearings = (*settings.background.clearings, clearing)
+    background = replace(settings.background, clearings=clearings)
+    kept = background.visible(cloud.unit)
+
+    rng, draws = np.random.default_rng(0), range(-(-TRIAL_POINTS // settings.n))
+    trials = np.vstack([settings.family.draw(settings.n, background.draw, rng)[0] for _ in draws])
+    share = background.visible(trials).mean()
+    if kept.sum() < 2 or share < 0.1:
+        return None
+    n = round(kept.sum() / share)
+    if background.catalogue is not None:
+        n = min(n, len(background.catalogue))
+    background = background.refitted(cloud.unit[kept])
+    return Study(cloud.part(kept), replace(settings, n=n, background=background))

@@ -1,0 +1,156 @@
+"""A finding in words, and as plain data."""
+
+from collections.abc import Iterable
+
+from multiscale_runs.analysis import wording
+from multiscale_runs.analysis.wording import Lines
+from multiscale_runs.basics import axis_names, plural
+from multiscale_runs.decision.finding import Finding
+
+FORMAT_VERSION = 1
+SETTINGS = ("family", "method", "depth", "max_slope", "count_threshold")
+
+BACKGROUNDS = {
+    "smooth": "points from a smooth density fitted to the data",
+    "density": "points from the given density",
+    "map": "points from the given map",
+    "catalogue": "points from the given catalogue",
+}
+
+
+def as_text(finding: Finding, *, with_warnings: bool = True) -> str:
+    """The verdict, and under it a labelled line for each fact."""
+    lines = facts(finding) + (cautions(finding) if with_warnings else [])
+    return wording.as_text(verdict(finding), lines)
+
+
+def as_html(finding: Finding) -> str:
+    return wording.as_html(verdict(finding), facts(finding) + cautions(finding))
+
+
+def as_dict(finding: Finding) -> dict[str, object]:
+    study, window = finding.study, finding.study.cloud.window
+    settings, run = study.settings.to_dict(), study.search.run
+    name = study.class_of(run).strip_class.name if run else None
+    return {
+        "format_version": FORMAT_VERSION,
+        "n": study.n,
+        "columns": list(study.cloud.names),
+        "window": list(window.bounds),
+        "window_origin": window.origin,
+        "polygon": None if window.polygon is None else window.polygon.wkt,
+        "equal_area": window.equal_area,
+        "background": study.settings.background.kind,
+        "rounding": list(finding.null.rounding.steps) if finding.null.rounding else None,
+        **{key: settings[key] for key in SETTINGS},
+        "statistic": finding.decision.statistic,
+        "j": name.get("j") if name else None,
+        "class": name,
+        **vars(finding.decision),
+        "run": finding.run.to_dict("records"),
+        "curve": finding.curve.to_numpy().tolist(),
+        "width": finding.fit.width,
+        "members": [row if isinstance(row, int) else str(row) for row in finding.members.index],
+        "warnings": finding.warnings,
+        "further": [as_dict(other) for other in finding.further],
+    }
+
+
+def cautions(finding: Finding) -> Lines:
+    every = (warning for each in (finding, *finding.further) for warning in each.warnings)
+    return [("Warning", warning) for warning in dict.fromkeys(every)]
+
+
+def headline(finding: Finding) -> str:
+    if not finding.decision.reject:
+        return "No curve found"
+    return "Possible curve, but see the warning" if finding.doubts else "Curve found"
+
+
+def verdict(finding: Finding) -> str:
+    decision, settings = finding.decision, finding.study.settings
+    rule = "by the rule L > L*" if decision.level is None else f"at level {decision.level:g}"
+    described = settings.background.kind in BACKGROUNDS
+    null = "the background" if described else settings.family.null_name
+    return f"{headline(finding)}: {null} is {'' if decision.reject else 'not '}rejected {rule}."
+
+
+def facts(finding: Finding) -> Lines:
+    return [
+        ("How sure", _certainty(finding)),
+        *_run(finding),
+        *_further(finding),
+        ("Searched", wording.searched(finding.study)),
+        *_hint(finding),
+    ]
+
+
+def short_evidence(finding: Finding) -> str:
+    """The statistic and the p-value, for a title."""
+    decision = finding.decision
+    run = finding.study.method.describe(decision.statistic)
+    if decision.pvalue is None:
+        return f"{run}, L* = {decision.length_threshold:g}"
+    return f"{run}, p {'≤' if decision.pvalue_method == 'bound' else '='} {decision.pvalue:.2g}"
+
+
+def _certainty(finding: Finding) -> str:
+    decision, settings = finding.decision, finding.study.settings
+    if decision.pvalue is None:
+        relation = "is above" if decision.reject else "is not above"
+        text = f"L = {decision.statistic} {relation} L* = {decision.length_threshold:g}."
+        if decision.pvalue_bound is not None and decision.pvalue_bound < 1:
+            text += f" A proven bound gives p <= {decision.pvalue_bound:.2g}."
+        return text
+    data = BACKGROUNDS.get(settings.background.kind, settings.family.null_data)
+    data += ", rounded like the data," if finding.null.rounding else ""
+    meaning = f"the chance that {data} give a run at least this {settings.method.adjective}"
+    if decision.pvalue_method == "bound":
+        return f"p <= {decision.pvalue:.2g}, {meaning} (a proven bound)."
+    source = f" (from {decision.n_simulated:,} simulated clouds)" if decision.n_simulated else ""
+    return f"p = {decision.pvalue:.2g}, {meaning}{source}."
+
+
+def _run(finding: Finding) -> Lines:
+    study, run = finding.study, finding.run
+    if run.empty:
+        return [("Best run", "None: no strip stands out enough.")]
+    search = study.class_at(None)
+    contents = study.family.run_contents(run["count"], search.significance.expected(run))
+    strips = f"{plural(len(run), 'significant strip')} of class {search.strip_class.label}, "
+    score = "" if study.method.whole else f" Its score is {finding.decision.statistic:.1f}."
+    axes = axis_names(len(study.cloud.names))
+    start = run[[f"{axis}_start" for axis in axes]].iloc[0]
+    end = run[[f"{axis}_end" for axis in axes]].iloc[-1]
+    where = f"{_between(finding, start, end)}."
+    rows = [("Best run", f"{strips}{contents}.{score}"), ("Where", where)]
+    return [*rows, ("Curve", _curve(finding))] if finding.decision.reject else rows
+
+
+def _curve(finding: Finding) -> str:
+    text = _between(finding, finding.curve.iloc[0], finding.curve.iloc[-1])
+    if finding.fit.width is not None:
+        decimals = wording.decimals(min(finding.study.cloud.window.extent)) + 1
+        width = round(float(f"{finding.fit.width:.2g}"), decimals)
+        members = plural(len(finding.members), finding.study.family.layout.noun)
+        text += f"; about {members}, scattered by {width:g}"
+    return f"{text}."
+
+
+def _between(finding: Finding, *ends: Iterable[float]) -> str:
+    cloud = finding.study.cloud
+    start, end = (wording.position(cloud.window, point) for point in ends)
+    return f"({', '.join(cloud.names)}) from {start} to {end}"
+
+
+def _further(finding: Finding) -> Lines:
+    rows = []
+    for number, other in enumerate(finding.further, 2):
+        where = f" {_curve(other)}" if other.decision.reject and len(other.run) else ""
+        rows.append((f"Search {number}", f"{headline(other)}: {short_evidence(other)}.{where}"))
+    return rows
+
+
+def _hint(finding: Finding) -> Lines:
+    hints = f"{finding.study.family.hint} {finding.study.method.hint}".strip()
+    return [("Next", hints)] if hints and not finding.decision.reject else []

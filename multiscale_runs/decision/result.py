@@ -1,0 +1,98 @@
+"""What `detect` returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from multiscale_runs.analysis.analysis import Analysis
+from multiscale_runs.decision import report
+from multiscale_runs.decision.finding import Decision, Finding
+from multiscale_runs.nulls.distribution import NullDistribution
+from multiscale_runs.nulls.null import simulate_null
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Decision):
+    """The decision, and the evidence for it. Made by `detect`; print it to read it in words.
+
+    Attributes
+    ----------
+    statistic
+        L, the number of strips in the longest run; or the heaviest run's score.
+    pvalue, pvalue_method
+        How often a uniform cloud has so long a run: the ``"bound"``, or a ``"monte_carlo"``
+        estimate from `n_simulated` clouds. None when `length_threshold` decides.
+    pvalue_bound
+        A proven upper bound on the p-value; None except for the paper's test and null.
+    reject
+        Whether uniformity is rejected, at `level` or by `length_threshold`.
+    run
+        The best run's strips, as `Analysis.strips` gives them. It is there for either decision.
+    further
+        A result for each later search that `filaments` asked for, up to the first that finds
+        nothing.
+    warnings
+        Reasons not to take the decision at face value.
+    analysis
+        Every class's strips, graph and run.
+    """
+
+    run: pd.DataFrame
+    warnings: list[str]
+    further: list[Result]
+    analysis: Analysis
+    _finding: Finding
+
+    @property
+    def curve(self) -> pd.DataFrame:
+        """§7.2: x and y along a smooth curve through the run's points, in the user's units."""
+        return self._finding.curve
+
+    @property
+    def width(self) -> float | None:
+        """The standard deviation of the filament's points about `curve`, in the user's units."""
+        return self._finding.fit.width
+
+    @property
+    def members(self) -> pd.DataFrame:
+        """The user's rows that more likely belong to the filament than to the background."""
+        return self._finding.members
+
+    def null_distribution(self) -> NullDistribution:
+        """Return the law of the statistic under this result's null, simulating what is missing."""
+        null = self._finding.null
+        return NullDistribution(null, simulate_null(null, self._finding.effort))
+
+    @property
+    def window(self) -> tuple[float, ...]:
+        """``(x0, x1, y0, y1)``, as given or as chosen."""
+        return self.analysis.window
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the result as plain data: what ``detect --json`` prints."""
+        return report.as_dict(self._finding)
+
+    def __repr__(self) -> str:
+        return report.as_text(self._finding)
+
+    def _repr_html_(self) -> str:
+        return report.as_html(self._finding)
+
+
+def as_result(finding: Finding) -> Result:
+    return Result(
+        **vars(finding.decision),
+        run=finding.run,
+        warnings=finding.warnings,
+        further=[as_result(other) for other in finding.further],
+        analysis=Analysis(finding.study),
+        _finding=finding,
+    )
+
+
+def finding_of(result: Result) -> Finding:
+    """For the package's upper floors, what a result shows."""
+    return result._finding  # noqa: SLF001

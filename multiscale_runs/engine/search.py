@@ -1,0 +1,78 @@
+"""§3 for one cloud on the grid. The user's data and every simulated cloud take this same path."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import networkx as nx
+import pandas as pd
+
+from multiscale_runs.basics import Ints
+from multiscale_runs.engine.classes import BaseClass, Node
+from multiscale_runs.engine.graphs import good_continuations, significance_graph
+from multiscale_runs.engine.limits import Limits
+from multiscale_runs.engine.runs import longest_run
+from multiscale_runs.engine.significance import Significance, significant_strips
+
+
+@dataclass(eq=False)
+class ClassSearch:
+    """The steps for one class. Each is taken when it is first needed, and kept."""
+
+    grid: Ints
+    significance: Significance
+    limits: Limits
+
+    @property
+    def strip_class(self) -> BaseClass:
+        return self.significance.strip_class
+
+    @cached_property
+    def strips(self) -> pd.DataFrame:
+        return significant_strips(self.grid, self.significance, self.limits)
+
+    @cached_property
+    def edges(self) -> Ints:
+        return good_continuations(self.strips, self.strip_class, self.limits)
+
+    def graph(self) -> nx.DiGraph[Node]:
+        return significance_graph(self.strips, self.edges, self.strip_class)
+
+    def best_run(self, graph: nx.DiGraph[Node]) -> list[Node]:
+        return self.strip_class.without_repeats(longest_run(graph))
+
+    @cached_property
+    def run(self) -> list[Node]:
+        return self.best_run(self.graph()) if len(self.strips) else []
+
+
+class Search:
+    """Every class of one cloud, from coarse to fine, and the best run among them."""
+
+    def __init__(self, classes: Iterable[ClassSearch]) -> None:
+        self.classes = {search.strip_class.key: search for search in classes}
+
+    @cached_property
+    def run(self) -> list[Node]:
+        """The longest run of the finest class that reaches the greatest length."""
+        # Most clouds need class 1. If that is too much work, say so before the finer classes.
+        coarse = list(self.classes.values())[:2][-1]
+        coarse.limits.check_work(coarse.significance.n, coarse.strip_class)
+        best: list[Node] = []
+        for search in reversed(self.classes.values()):
+            # A class with too few columns to do better is not counted at all. That skips the
+            # coarsest classes, which cost the most.
+            if search.strip_class.most_strips > len(best) and len(search.run) > len(best):
+                best = search.run
+        return best
+
+    @property
+    def finished(self) -> bool:
+        return "run" in vars(self)
+
+    @property
+    def statistic(self) -> float:
+        """The paper's Lₙᵐᵃˣ."""
+        return len(self.run)

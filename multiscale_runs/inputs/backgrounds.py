@@ -1,0 +1,131 @@
+"""The user's description of the background, turned into something that clouds are drawn from."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from multiscale_runs.basics import Floats, InputError
+from multiscale_runs.inputs.cloud import Points, point_coordinates
+from multiscale_runs.inputs.window import Window
+from multiscale_runs.nulls import smooth
+from multiscale_runs.nulls.background import Background, Smooth
+from multiscale_runs.nulls.density import Density, cell_centres, coarsen, histogram
+
+Description: TypeAlias = str | Callable[[Floats, Floats], ArrayLike] | Points
+
+SIDE = 512  # cells on each side, for polygons, densities and maps
+
+
+def make_background(
+    description: Description, window: Window, names: tuple[str, ...], unit: Floats
+) -> Background:
+    """Check the description, and fit it to the data's positions `unit` if it is "smooth"."""
+    outline = None if window.polygon is None else window
+    if isinstance(description, str):
+        if description not in ("uniform", "smooth"):
+            raise InputError(
+                "background must be 'uniform', 'smooth', a function of x and y, a map or a "
+                f"catalogue of random points, not {description!r}."
+            )
+        if description == "uniform" and outline is None:
+            return Background()
+        coverage = coarsen(_coverage(window), smooth.SIDE)
+        if description == "smooth":
+            return Smooth("smooth", smooth.fit_smooth(unit, coverage), outline)
+        return Background(
+            "uniform", Density.proportional_to(np.ones_like(coverage), coverage), outline
+        )
+
+    coverage = _coverage(window)
+    if (randoms := catalogue_coordinates(description, names)) is not None:
+        randoms = window.unwrap(randoms)
+        catalogue = window.to_unit(randoms[window.contains(randoms)])
+        return Background("catalogue", _catalogue_density(catalogue), outline, catalogue)
+    places = window.from_unit(cell_centres(SIDE))
+    if callable(description):
+        kind, values = "density", description(*np.moveaxis(window.wrap(places), -1, 0))
+    else:
+        kind, values = "map", _read_map(description, window, places)
+    return Background(kind, _as_density(values, coverage, kind), outline)
+
+
+def catalogue_coordinates(description: Description, names: tuple[str, ...]) -> Floats | None:
+    """The random points, if that is what the description is: a table, or an (m, 2) array."""
+    if isinstance(description, str) or callable(description):
+        return None
+    try:
+        if isinstance(description, pd.DataFrame):
+            # By name where possible: surveys do not agree on the order of their columns.
+            named = set(names) <= set(description.columns)
+            return point_coordinates(description[list(names)] if named else description)
+        return point_coordinates(description) if np.shape(description)[1:] == (2,) else None
+    except ValueError as error:
+        raise InputError(f"In the background: {error}") from None
+
+
+def _coverage(window: Window) -> Floats:
+    coverage = window.observed(cell_centres(SIDE)).astype(float)
+    if coverage.mean() < 0.002:
+        raise InputError(
+            "The polygon covers less than 0.2% of its bounding box. Rotate the coordinates so "
+            "that it lies along an axis, or test its parts one by one."
+        )
+    return coverage
+
+
+def _read_map(description: ArrayLike, window: Window, places: Floats) -> Floats:
+    """The map's value at each place. Its rows run from y0 up to y1, and its columns along x."""
+    try:
+        values = np.asarray(description, dtype=float)
+    except (TypeError, ValueError):
+        values = np.empty(0)
+    if values.ndim != 2 or values.size == 0:
+        raise InputError("A background map must be a 2-D array of numbers.")
+    if window.origin == "bounding box":
+        raise InputError("A background map needs a window, which says where its edges are.")
+    _check_values(values, "map")
+    column, row = np.moveaxis((places - window.low) / window.extent * values.shape[::-1], -1, 0)
+    return values[row.astype(int), column.astype(int)]
+
+
+def _check_values(values: Floats, kind: str) -> None:
+    if not (np.all(np.isfinite(values) & (values >= 0)) and values.any()):
+        raise InputError(
+            f"The background {kind} must be finite, nowhere negative and somewhere positive in "
+            "the window. Use 0 where nothing was observed."
+        )
+
+
+def _as_density(given: ArrayLike, coverage: Floats, kind: str) -> Density:
+    """Zeros mark a footprint. Beyond it, the density goes on with the nearest value."""
+    from scipy.ndimage import distance_transform_edt
+
+    try:
+        values = np.where(
+            coverage > 0, np.broadcast_to(np.asarray(given, float), coverage.shape), 0
+        )
+    except (TypeError, ValueError):
+        raise InputError("A background density must return a number for each x and y.") from None
+    _check_values(values, kind)
+    nearest = distance_transform_edt(values == 0, return_distances=False, return_indices=True)
+    return Density.proportional_to(values[tuple(nearest)], (values > 0).astype(float))
+
+
+def _catalogue_density(catalogue: Floats) -> Density:
+    """Smooth the catalogue over about 400 points, within the cells that hold any of it."""
+    from scipy.ndimage import gaussian_filter
+
+    if len(catalogue) == 0:
+        raise InputError("No point of the background catalogue lies in the window.")
+    side = 2 ** int(np.clip(np.log2(len(catalogue) / 8) / 2, 0, 9))
+    block = np.ones((SIDE // side,) * 2)
+    counts = np.kron(histogram(catalogue, side), block)
+    footprint = (counts > 0).astype(float)
+    radius = SIDE * np.sqrt(400 * footprint.mean() / (4 * np.pi * len(catalogue)))
+    total, weight = (
+        gaussian_filter(raster, min(radius, SIDE / 4)) for raster in (counts, footprint)
+    )
+    return _as_density(total / np.maximum(weight, 1e-9), footprint, "catalogue")

@@ -1,0 +1,160 @@
+"""The options of an analysis, checked, with the defaults that depend on n filled in."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from multiscale_runs.basics import InputError, axis_names, number, whole_number
+from multiscale_runs.engine import Limits, default_depth
+from multiscale_runs.families import FAMILIES, Bands
+from multiscale_runs.families.family import Family
+from multiscale_runs.families.graph import GRAPH
+from multiscale_runs.inputs.backgrounds import Description, catalogue_coordinates, make_background
+from multiscale_runs.inputs.cloud import Cloud, Points, make_cloud
+from multiscale_runs.inputs.pixels import pixel_cloud, pixel_window
+from multiscale_runs.inputs.window import Region, choose_window
+from multiscale_runs.methods import METHODS
+from multiscale_runs.nulls.background import Background
+from multiscale_runs.nulls.settings import Settings
+
+# Within these limits the cells of one slope fit in memory, and a sheared height in 64 bits.
+MAX_DEPTH = 24
+MAX_SLOPE_STEPS = 2**28
+CATALOGUE_FACTOR = 5  # a catalogue holds at least this many times the data's points
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options that say what to search, as the user gave them. `analyze` describes them."""
+
+    window: Region | None = None
+    max_slope: float = 2.0
+    count_threshold: int | None = None
+    depth: int | None = None
+    family: str | type[Bands] = "graph"
+    method: str = "longest"
+    background: Description = "uniform"
+    equal_area: bool = False
+    limits: Limits | None = None
+    rounding: float | Sequence[float] | None = None
+    bounding_box: bool = False
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "Options":
+        """Pick the options from a function's arguments."""
+        return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
+
+    def for_data(self, points: Points) -> tuple[Cloud, Settings]:
+        family = self._family()
+        if family.layout.raster:
+            cloud = pixel_cloud(points)
+        else:
+            companions = partial(catalogue_coordinates, self.background)
+            cloud = make_cloud(points, self.window, self.equal_area, companions, family.layout)
+        return cloud, self._settings(len(cloud.rows), family, cloud)
+
+    def without_data(self, n: int | tuple[int, int]) -> tuple[Cloud, Settings]:
+        """An empty cloud in the window, and the settings for n points or an image of shape n."""
+        if self.window is None and self.equal_area:
+            raise InputError(
+                "equal_area needs a window here, since there are no points to choose one by."
+            )
+        family = self._family()
+        allowed = family.layout.dimensions
+        given = 0 if self.window is None else np.size(self.window) // 2
+        names = tuple(axis_names(min(max(given, allowed[0]), allowed[-1])))
+        nothing = np.empty((0, len(names)))
+        if family.layout.raster:
+            window = pixel_window(n)
+            n = round(window.extent.prod())
+        else:
+            randoms = catalogue_coordinates(self.background, names)
+            known = nothing if randoms is None else randoms
+            window = choose_window(known, self.window, names, self.equal_area)
+        cloud = Cloud(pd.DataFrame(), names, nothing, window, nothing)
+        return cloud, self._settings(whole_number("n", n, 1), family, cloud)
+
+    def _family(self) -> Family:
+        """The family, if every option that it has no use for is at its default."""
+        family = find_family(self.family)
+        for option in family.refuses:
+            value = getattr(self, option)
+            if not (value is None or (np.isscalar(value) and value == getattr(Options, option))):
+                raise InputError(
+                    f"The option {option} makes no sense for the family {family.name!r}. Leave it "
+                    "out, or choose another family."
+                )
+        return family
+
+    def _settings(self, n: int, family: Family, cloud: Cloud) -> Settings:
+        return make_settings(
+            n,
+            max_slope=self.max_slope,
+            count_threshold=self.count_threshold,
+            depth=self.depth,
+            family=family.fitted(cloud.window.extent),
+            method=self.method,
+            background=make_background(self.background, cloud.window, cloud.names, cloud.unit),
+            limits=self.limits,
+        )
+
+
+def find_family(family: str | type[Bands]) -> Family:
+    if isinstance(family, str) and family in FAMILIES:
+        return FAMILIES[family]
+    if isinstance(family, type) and issubclass(family, Bands):
+        name = family.__name__
+        return Family(
+            name, family.at_depth, searches=f"curves of the family {name}", built_in=False
+        )
+    raise InputError(
+        f"family must be one of {', '.join(FAMILIES)}, or a subclass of Bands; not {family!r}."
+    )
+
+
+def make_settings(
+    n: int,
+    *,
+    max_slope: float = 2.0,
+    count_threshold: int | None = None,
+    depth: int | None = None,
+    family: Family = GRAPH,
+    method: str = "longest",
+    background: Background | None = None,
+    limits: Limits | None = None,
+) -> Settings:
+    """Check the options and fill in the defaults.
+
+    >>> settings = make_settings(1000)
+    >>> settings.depth, settings.count_threshold
+    (10, 8)
+    """
+    n, background, limits = whole_number("n", n, 1), background or Background(), limits or Limits()
+    if not isinstance(limits, Limits):
+        raise InputError(f"limits must be made with Limits(...), not {limits!r}.")
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"method must be {' or '.join(map(repr, METHODS))}, not {method!r}.")
+    limits.check_points(n)
+    if background.catalogue is not None and len(background.catalogue) < CATALOGUE_FACTOR * n:
+        raise InputError(
+            f"The background catalogue has {len(background.catalogue):,} points in the window. "
+            f"Null clouds are drawn from it, so it needs {CATALOGUE_FACTOR * n:,} or more."
+        )
+    depth = whole_number("depth", default_depth(n) if depth is None else depth, 0, MAX_DEPTH)
+    max_slope = number("max_slope", max_slope, 0)
+    if max_slope * 2**depth > MAX_SLOPE_STEPS:
+        raise InputError(
+            f"max_slope {max_slope:g} gives too many slopes at depth {depth}. It is measured in "
+            "the unit square, where 2 or 4 is usual; for steep curves, use the family 'planar'."
+        )
+    settings = Settings(n, depth, max_slope, 0, METHODS[method], family, background, limits)
+    if not settings.classes:
+        raise InputError(
+            f"Every class of the family {family.name!r} has too many strips to count. Lower "
+            "max_slope or depth, or use fewer coordinates."
+        )
+    return settings if count_threshold is None else settings.with_threshold(count_threshold)

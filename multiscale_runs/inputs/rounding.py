@@ -1,0 +1,82 @@
+"""§7.1, finite resolution: coordinates that were recorded on a lattice."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from multiscale_runs.basics import Floats, InputError, number
+from multiscale_runs.inputs.window import Window
+
+TOLERANCE = 0.02  # in steps: enough for float32, and for a step such as 1/60 in decimals
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """For each coordinate, the lattice's step (0 for none) and one of its values."""
+
+    steps: tuple[float, ...]
+    anchors: tuple[float, ...]
+    window: Window
+
+    def apply(self, unit: Floats) -> Floats:
+        """Move each position to the nearest point of the lattice in the window's bounds."""
+        coordinates = self.window.from_unit(unit)
+        for axis, (step, anchor) in enumerate(zip(self.steps, self.anchors, strict=True)):
+            if step > 0:
+                first = np.ceil((self.window.low[axis] - anchor) / step - TOLERANCE)
+                last = np.floor((self.window.high[axis] - anchor) / step + TOLERANCE)
+                index = np.round((coordinates[:, axis] - anchor) / step).clip(first, last)
+                # The float that a file would give: on a strip's border, the last bit matters.
+                coordinates[:, axis] = (anchor + index * step).round(8 - int(np.log10(step)))
+        return self.window.to_unit(coordinates).clip(0, 1)
+
+
+def make_rounding(
+    rounding: float | Sequence[float], window: Window, names: Sequence[str], coordinates: Floats
+) -> Rounding:
+    """Check one step, or one for each coordinate, against the data."""
+    given = np.ravel(rounding).tolist()
+    if len(given) not in (1, len(names)):
+        raise InputError(
+            f"rounding must be one step, or one for each coordinate, not {rounding!r}."
+        )
+    steps = [
+        number("rounding", step, 0, size)
+        for step, size in zip(
+            given * (len(names) // len(given)), window.extent.tolist(), strict=True
+        )
+    ]
+    anchors = []
+    for name, step, values in zip(names, steps, coordinates.T, strict=True):
+        if step > 0 and len(values) and not on_lattice(values, step):
+            raise InputError(
+                f"The values of {name} are not whole steps of {step:g} apart. Give the step to "
+                "which they were rounded, or 0 for a coordinate that was not."
+            )
+        multiples = step == 0 or on_lattice(np.append(values, 0), step)
+        anchors.append(0.0 if multiples else float(values.min()))
+    return Rounding(tuple(steps), tuple(anchors), window)
+
+
+def on_lattice(values: Floats, step: float) -> bool:
+    index = (values - values.min()) / step
+    return bool(np.all(np.abs(index - np.round(index)) < TOLERANCE))
+
+
+def lattice_step(values: Floats) -> float:
+    """The step to which `values` were evidently rounded, or 0.
+
+    >>> lattice_step(np.array([0.1, 0.14, 0.12, 0.14, 0.3] * 4))
+    0.02
+    """
+    distinct = np.unique(values)
+    if len(distinct) < 3 or len(distinct) > 0.8 * len(values):
+        return 0.0
+    gaps = np.diff(distinct)
+    step = np.ptp(distinct) / np.round(gaps / gaps.min()).sum()
+    shortest = (float(f"{step:.{digits}g}") for digits in range(1, 10))
+    fits = (
+        short for short in shortest if abs(short / step - 1) < 0.01 and on_lattice(distinct, short)
+    )
+    return next(fits, 0.0)

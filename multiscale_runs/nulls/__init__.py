@@ -1,0 +1,1 @@
+"""What chance does: backgrounds, simulated clouds, proven bounds and the cache."""

@@ -1,0 +1,110 @@
+"""§7.4: where the points fall if there is no curve. The default is the paper's uniform square."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from multiscale_runs.basics import Floats, Ints, Mask
+from multiscale_runs.engine import ONE
+from multiscale_runs.nulls import smooth
+from multiscale_runs.nulls.density import Density, cell_centres
+
+
+class Outline(Protocol):
+    """The exact edge of the observed part of the unit square."""
+
+    def observed(self, unit: Floats) -> Mask: ...
+
+    @property
+    def fingerprint(self) -> bytes: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Clearing:
+    """All within `radius` of a filament's `line`. The data and the null clouds lose it alike."""
+
+    line: Floats
+    radius: float
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        return cKDTree(self.line)
+
+    def covers(self, unit: Floats) -> Mask:
+        return self._tree.query(unit, distance_upper_bound=self.radius)[0] <= self.radius
+
+
+@dataclass(frozen=True, eq=False)
+class Background:
+    kind: str = "uniform"  # or "density", "map", "catalogue"
+    density: Density | None = None
+    outline: Outline | None = None
+    catalogue: Floats | None = None
+    clearings: tuple[Clearing, ...] = ()  # around filaments that are already found
+
+    def visible(self, unit: Floats) -> Mask:
+        """Say which positions are outside every clearing."""
+        cleared = np.zeros(unit.shape[:-1], dtype=bool)
+        for clearing in self.clearings:
+            cleared |= clearing.covers(unit)
+        return ~cleared
+
+    def draw(self, n: int, rng: np.random.Generator) -> Floats:
+        """Draw a null cloud in the unit square."""
+        if self.catalogue is not None:
+            return rng.choice(self.catalogue, n, replace=False)
+        if self.density is None:
+            return rng.random((n, 2))
+        points = np.empty((0, 2))
+        while len(points) < n:
+            more = self.density.draw(n, rng)
+            points = np.vstack(
+                [points, more[self.outline.observed(more)] if self.outline else more]
+            )
+        return points[:n]
+
+    def density_for(self, grid: Ints) -> Density | None:
+        """The density that sets a cloud's thresholds."""
+        return self.density
+
+    def refitted(self, unit: Floats) -> "Background":
+        """The background for other data, if it depends on them."""
+        return self
+
+    @property
+    def fingerprint(self) -> str:
+        """Differs between backgrounds that give different null clouds or thresholds."""
+        if self.density is None and not self.clearings:
+            return self.kind
+        digest = hashlib.sha256()
+        if self.density is not None:
+            digest.update(self.density.values.tobytes() + self.density.coverage.tobytes())
+        for clearing in self.clearings:
+            digest.update(np.append(clearing.line, clearing.radius).tobytes())
+        if self.outline:
+            digest.update(self.outline.fingerprint)
+        if self.catalogue is not None:
+            digest.update(self.catalogue.tobytes())
+        return f"{self.kind} {digest.hexdigest()}"
+
+
+@dataclass(frozen=True, eq=False)
+class Smooth(Background):
+    """It is fitted to each null cloud as it was to the data, so the p-value allows for the fit."""
+
+    def density_for(self, grid: Ints) -> Density | None:
+        return self.refitted(grid[:, :2] / ONE).density
+
+    def refitted(self, unit: Floats) -> Background:
+        assert self.density is not None
+        coverage = self.density.coverage
+        fitted = smooth.fit_smooth(unit, coverage * self._seen)
+        return replace(self, density=Density.proportional_to(fitted.values, coverage))
+
+    @cached_property
+    def _seen(self) -> Mask:
+        return self.visible(cell_centres(smooth.SIDE))

@@ -1,0 +1,122 @@
+"""What the statistic does by chance: Monte Carlo p-values, and the simulated null law (§3, §4)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+import pandas as pd
+
+from multiscale_runs.basics import Floats, InputError, number
+from multiscale_runs.nulls.null import Effort, Null, simulate_null
+
+STOP_AFTER = 20  # replicates that reach the observed value
+
+
+def sequential_pvalue(observed: float, statistics: Sequence[float]) -> tuple[float, int]:
+    """Return Besag and Clifford's p-value, and how many replicates it used.
+
+    If the 20th replicate to reach `observed` is number m, then p = 20/m. If fewer reach it, the
+    data count as one more replicate, so that p is never 0.
+
+    >>> sequential_pvalue(2, [1, 2] * 100)
+    (0.5, 40)
+    >>> sequential_pvalue(3, [1, 2, 3] + [1] * 96)
+    (0.02, 99)
+    """
+    reached = np.flatnonzero(np.asarray(statistics) >= observed)
+    if len(reached) >= STOP_AFTER:
+        used = int(reached[STOP_AFTER - 1]) + 1
+        return STOP_AFTER / used, used
+    return (len(reached) + 1) / (len(statistics) + 1), len(statistics)
+
+
+def monte_carlo_pvalue(observed: float, null: Null, effort: Effort) -> tuple[float, int]:
+    """Simulate until `sequential_pvalue` is settled, and return it."""
+    if observed == 0:  # every replicate reaches 0, so none has to be simulated to find out
+        return 1.0, 0
+
+    def enough(statistics: list[float]) -> bool:
+        return sum(statistic >= observed for statistic in statistics) >= STOP_AFTER
+
+    return sequential_pvalue(observed, simulate_null(null, effort, enough))
+
+
+def out_of_reach(level: float, n_resamples: int) -> str:
+    return (
+        f"Level {level:g} is out of the simulations' reach: {n_resamples:,} clouds give no p-value "
+        f"below {1 / (n_resamples + 1):.2g}, so they cannot reject. To reach it, "
+        f"raise n_resamples to at least {math.ceil(min(1 / level, 1e300)) - 1:,.10g}."
+    )
+
+
+class NullDistribution:
+    """The simulated law of the statistic. Made by `null_distribution`."""
+
+    def __init__(self, null: Null, statistics: Sequence[float]) -> None:
+        self._null = null
+        self._statistics = np.array(statistics)
+
+    @property
+    def statistics(self) -> Floats:
+        """The statistic of each simulated cloud, in order."""
+        return self._statistics.copy()
+
+    def table(self) -> pd.DataFrame:
+        """Return a row for each value of the `statistic`, up to one past the largest seen.
+
+        `clouds` had that value, the share `tail` had it or more, and `bound` is the proven limit
+        on that share, where there is one. Scores of heaviest runs are rounded down for this.
+        """
+        clouds = np.append(np.bincount(self._statistics.astype(int)), 0)
+        return pd.DataFrame(
+            {
+                "statistic": range(len(clouds)),
+                "clouds": clouds,
+                "tail": clouds[::-1].cumsum()[::-1] / len(self._statistics),
+                "bound": [self._null.bound(length) for length in range(len(clouds))],
+            }
+        )
+
+    def critical_value(self, level: float = 0.05) -> float:
+        """Return the least value such that rejecting above it has at most the given level.
+
+        The simulations reach down to a level of 1/(`n_resamples` + 1). Below that, the answer
+        comes from the proven bound, if there is one, and may be larger than it needs to be.
+        """
+        level = number("level", level, 0, 1, ends="()")
+        if level < 1 / (len(self._statistics) + 1) and self._null.bound(0) is None:
+            raise InputError(out_of_reach(level, len(self._statistics)))
+
+        def holds_level(threshold: float) -> bool:
+            above = np.count_nonzero(self._statistics > threshold)
+            simulated = (above + 1) / (len(self._statistics) + 1)
+            bound = self._null.bound(threshold + 1)
+            return bool(simulated <= level or (bound is not None and bound <= level))
+
+        lengths = self._null.settings.method.whole
+        return next(filter(holds_level, count() if lengths else sorted(self._statistics.tolist())))
+
+    def length_threshold(self, level: float = 0.05) -> int:
+        """Return the paper's L* for a level: the `critical_value` of the longest run."""
+        if not self._null.settings.method.whole:
+            raise InputError("The heaviest run has a score, not a length. Use critical_value.")
+        return int(self.critical_value(level))
+
+    def __repr__(self) -> str:
+        return f"{self._title()}\n{self.table().to_string(index=False)}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self._title()}</p>{self.table().to_html(index=False)}"
+
+    def _title(self) -> str:
+        clouds, n = len(self._statistics), self._null.settings.n
+        noun = self._null.settings.family.layout.noun
+        return f"The statistic in {clouds:,} null clouds of {n:,} {noun}s"
+
+
+def null_of(distribution: NullDistribution) -> Null:
+    """For the package's upper floors, what a distribution was simulated from."""
+    return distribution._null  # noqa: SLF001

@@ -1,0 +1,177 @@
+"""The null hypothesis as a numbered sequence of clouds, and the statistic of each.
+
+Replicate i depends on the seed and on i alone. So it is the same in any process, whatever was
+simulated before it, and a stored sequence can be extended.
+"""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from multiscale_runs.basics import Floats, InputError, Ints, Seed, generator, whole_number
+from multiscale_runs.nulls import cache
+from multiscale_runs.nulls.bound import pvalue_bound
+from multiscale_runs.nulls.settings import Settings
+
+# Part of the cache's key. A change that alters simulated statistics gives each family, method or
+# background that it affects the next revision here. tests/nulls/test_revisions.py insists on that.
+REVISIONS: dict[str, int] = {}
+# Sets the null clouds apart from data that were made with the same seed, or with its children.
+NULL_STREAM = 0x6E756C6C
+SECONDS_PER_ROUND = 1.0
+SECONDS_BETWEEN_SAVES = 30.0
+
+
+class Lattice(Protocol):
+    """Rounds positions in the unit square as the data were. Its repr is part of the cache's key."""
+
+    @property
+    def steps(self) -> tuple[float, ...]: ...
+
+    def apply(self, unit: Floats) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class Null:
+    """How to draw and analyse the null clouds."""
+
+    settings: Settings
+    bounding_box: bool
+    rounding: Lattice | None
+    seed: int
+    repeatable: bool  # whether the same call gives these clouds again, so that they can be cached
+
+    def statistic(self, replicate: int) -> float:
+        return self.settings.search(self.grid(replicate)).statistic
+
+    def grid(self, replicate: int) -> Ints:
+        stream = np.random.SeedSequence(self.seed, spawn_key=(NULL_STREAM, replicate))
+        family, background = self.settings.family, self.settings.background
+        unit, marks = family.draw(self.settings.n, background.draw, np.random.default_rng(stream))
+        if self.rounding:
+            unit = self.rounding.apply(unit)
+        if self.bounding_box and np.ptp(unit, axis=0).all():
+            unit = (unit - unit.min(axis=0)) / np.ptp(unit, axis=0)
+        if background.clearings:
+            visible = background.visible(unit)
+            unit, marks = unit[visible], marks[visible]
+        return family.grid(unit, marks)
+
+    @property
+    def cache_key(self) -> dict[str, object]:
+        settings = self.settings
+        parts = settings.family.name, settings.method.name, settings.background.kind
+        return {
+            "revision": max(REVISIONS.get(part, 1) for part in parts),
+            "numpy": np.__version__,  # which does not promise the same numbers in every version
+            **settings.to_dict(),
+            "bounding_box": self.bounding_box,
+            "rounding": repr(self.rounding),
+            "seed": self.seed,
+        }
+
+    def bound(self, statistic: float) -> float | None:
+        """The proven bound on the p-value. The proof covers the paper's test and null alone."""
+        background = self.settings.background
+        if self.rounding or background.density or background.clearings:
+            return None
+        return pvalue_bound(int(statistic), self.settings, bounding_box=self.bounding_box)
+
+
+def make_null(
+    settings: Settings, *, bounding_box: bool, rounding: Lattice | None, rng: Seed
+) -> Null:
+    """Fix the seed of the null clouds. Only a whole number is repeatable."""
+    if bounding_box and settings.n < 2:
+        raise InputError("A bounding box needs at least two points.")
+    drawn = int(generator(rng).integers(2**63))
+    if isinstance(rng, int | np.integer):
+        # The code of the user's own family can change while its name stays the same.
+        return Null(settings, bounding_box, rounding, int(rng), settings.family.built_in)
+    return Null(settings, bounding_box, rounding, drawn, repeatable=False)
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How many replicates to simulate at most, in how many processes, and whether to show it."""
+
+    n_resamples: int
+    n_jobs: int
+    progress: bool
+
+    def __post_init__(self) -> None:
+        whole_number("n_resamples", self.n_resamples, 1, 10**8)
+        if whole_number("n_jobs", self.n_jobs, -1, 4096) == 0:
+            raise InputError("n_jobs must be a number of processes, or -1 for one per core; not 0.")
+
+
+def simulate_null(
+    null: Null, effort: Effort, enough: Callable[[list[float]], bool] = lambda _: False
+) -> list[float]:
+    """Return the first `n_resamples` statistics, or fewer once they are `enough`.
+
+    Cached replicates are not simulated again, and new ones are cached even after Ctrl-C.
+    """
+    statistics = cache.load(null.cache_key) if null.repeatable else []
+
+    def save() -> None:
+        if null.repeatable:
+            cache.store(null.cache_key, statistics)
+
+    def done() -> bool:
+        return len(statistics) >= effort.n_resamples or enough(statistics)
+
+    if not done():
+        try:
+            _extend(statistics, null, effort, done, save)
+        finally:
+            save()
+    return statistics[: effort.n_resamples]
+
+
+def _extend(
+    statistics: list[float],
+    null: Null,
+    effort: Effort,
+    done: Callable[[], bool],
+    save: Callable[[], None],
+) -> None:
+    """Append replicates in rounds, which grow until one takes about a second."""
+    from joblib import Parallel, delayed, effective_n_jobs
+    from tqdm import tqdm
+
+    workers = effective_n_jobs(effort.n_jobs)
+    per_worker, last_save = 1, time.monotonic()
+    bar = tqdm(
+        desc="Simulating null clouds",
+        total=effort.n_resamples,
+        initial=len(statistics),
+        unit="cloud",
+        delay=2,
+        leave=False,
+        mininterval=0.2 if sys.stderr.isatty() else 5,
+        disable=not effort.progress,
+    )
+    with bar, Parallel(effort.n_jobs, batch_size=1) as parallel:
+        while not done():
+            started = time.monotonic()
+            todo = range(len(statistics), effort.n_resamples)[: workers * per_worker]
+            batches = [todo[i : i + per_worker] for i in range(0, len(todo), per_worker)]
+            for batch in parallel(delayed(_simulate_batch)(null, batch) for batch in batches):
+                statistics.extend(batch)
+            bar.update(len(todo))
+            if time.monotonic() - started < SECONDS_PER_ROUND / 2:
+                per_worker *= 2
+            if time.monotonic() - last_save > SECONDS_BETWEEN_SAVES:
+                save()
+                last_save = time.monotonic()
+
+
+def _simulate_batch(null: Null, replicates: range) -> list[float]:
+    return [null.statistic(replicate) for replicate in replicates]

@@ -1,0 +1,170 @@
+"""The multiscale significant-runs test, as §2 and §3 of the paper state it.
+
+E. Arias-Castro, D. L. Donoho and X. Huo (2006), The Annals of Statistics 34(1), 326–349.
+
+Is there a curve among these points? Cover the unit square with thin strips at many heights and
+slopes, and count the points in each. A few strips are crowded by chance, but those lie anywhere.
+The strips along a curve are crowded too, and they line up. So link the crowded strips that continue
+one another, and measure the longest chain.
+
+This file stands alone: copy it, and change it. The rest of the package takes the same steps under
+the same names, only faster, and the tests hold it to this file.
+
+Six points on the diagonal fill a strip in each half of the square, and those make a run of two:
+
+>>> points = np.array([[1, 1], [2, 2], [3, 3], [5, 5], [6, 6], [7, 7]]) / 8
+>>> statistic(points, depth=4, max_slope=1, count_threshold=2)
+2
+"""
+
+import math
+from itertools import product
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+Strip = tuple[int, int, int]  # in one class: the column k, the height l1 and the slope l2
+
+
+def strip_sizes(j: int, depth: int) -> tuple[float, float, float, float]:
+    """§2: the width w and thickness t of class j's strips, and the steps δ₁ and δ₂ between them.
+
+    `depth` is the paper's J = ⌈log₂ n⌉. Every strip has the area 2/2ᴶ, and so holds about two
+    points by chance. Class 0 is long and thin, for straight curves; later ones follow bends.
+
+    >>> strip_sizes(j=1, depth=4)
+    (0.5, 0.25, 0.0625, 0.125)
+    """
+    width = 2.0**-j
+    thickness = 2.0 ** (j - depth + 1)
+    height_step = thickness / 4
+    slope_step = height_step / width
+    return width, thickness, height_step, slope_step
+
+
+def count_strips(points: np.ndarray, j: int, depth: int, l2: int) -> pd.DataFrame:
+    """§3, step 1: the count N(R) of each strip of class j and slope l2·δ₂ that holds any point.
+
+    Strip (k, l1, l2) covers column k, and its midline crosses the middle of that column at the
+    height l1·δ₁. It holds the points from t/2 below its midline to just under t/2 above.
+
+    This point is at 8.5·δ₁, and t/2 is 2·δ₁. So the level strips at 7 to 10 hold it:
+
+    >>> count_strips(np.array([[0.25, 8.5 / 16]]), j=1, depth=4, l2=0)
+       k  l1  l2  count
+    0  0   7   0      1
+    1  0   8   0      1
+    2  0   9   0      1
+    3  0  10   0      1
+    """
+    width, _, height_step, slope_step = strip_sizes(j, depth)
+    x, y = points.T
+    k = np.floor(x / width)
+    # Slide each point along the slope to the middle of its column, and see how high it is there.
+    height = y - l2 * slope_step * (x - (k + 0.5) * width)
+    just_below = np.floor(height / height_step)
+
+    # A strip is four steps thick, so four hold the point: two centred below it, and two above.
+    l1 = np.add.outer(just_below, [-1, 0, 1, 2])
+    holders = pd.DataFrame({"k": k.repeat(4), "l1": l1.ravel(), "l2": l2}, dtype=int)
+    holders = holders[holders["l1"].between(0, 1 / height_step, inclusive="left")]
+    return holders.groupby(["k", "l1", "l2"]).size().reset_index(name="count")
+
+
+def significant_strips(
+    points: np.ndarray, j: int, depth: int, max_slope: float, count_threshold: int
+) -> pd.DataFrame:
+    """§3, step 2: the strips of class j with slopes up to ±S that hold more than N* points.
+
+    Of the level strips, one in each column holds all three of that column's points:
+
+    >>> points = np.array([[1, 2], [2, 3], [3, 3.5], [5, 5], [6, 6], [7, 6.5]]) / 8
+    >>> significant_strips(points, j=1, depth=4, max_slope=0, count_threshold=2)
+       k  l1  l2  count
+    0  0   6   0      3
+    1  1  12   0      3
+    """
+    *_, slope_step = strip_sizes(j, depth)
+    steepest = math.floor(max_slope / slope_step)
+    significant = []
+    for l2 in range(-steepest, steepest + 1):  # one at a time, since all would fill the memory
+        strips = count_strips(points, j, depth, l2)
+        significant.append(strips[strips["count"] > count_threshold])
+    return pd.concat(significant, ignore_index=True)
+
+
+def good_continuations(strip: Strip) -> list[Strip]:
+    """§2: the 81 strips of the next column that go on from this one, with a small jump or bend.
+
+    Carried straight on for one column, a strip rises by l2 steps. So (0, 10, 3) leads to
+    (1, 13, 3), give or take four steps in height and four in slope:
+
+    >>> onward = good_continuations((0, 10, 3))
+    >>> onward[0], onward[40], onward[80]
+    ((1, 9, -1), (1, 13, 3), (1, 17, 7))
+    """
+    k, l1, l2 = strip
+    return [(k + 1, l1 + l2 + u, l2 + v) for u, v in product(range(-4, 5), repeat=2)]
+
+
+def significance_graph(strips: pd.DataFrame) -> "nx.DiGraph[Strip]":
+    """§3, step 2: Σ(j), with an edge from each significant strip to those that continue it.
+
+    The paper keeps all strips and labels the significant ones. No run uses the others.
+
+    >>> strips = pd.DataFrame({"k": [0, 1, 1], "l1": [10, 17, 18], "l2": [3, 3, 3]})
+    >>> list(significance_graph(strips).edges)
+    [((0, 10, 3), (1, 17, 3))]
+    """
+    graph: nx.DiGraph[Strip] = nx.DiGraph()
+    graph.add_nodes_from(strips[["k", "l1", "l2"]].itertuples(index=False, name=None))
+    for strip in graph:
+        for onward in good_continuations(strip):
+            if onward in graph:
+                graph.add_edge(strip, onward)
+    return graph
+
+
+def longest_run(graph: "nx.DiGraph[Strip]") -> list[Strip]:
+    """§3, step 3: a path with the most strips. A lone strip is a run of length 1.
+
+    The paper explores the paths by depth-first search. Here networkx takes the strips in
+    topological order, and gives each a length of one more than its best predecessor's. Every edge
+    leads to the next column, so there is no cycle, and a strip's predecessors are all settled
+    before it. By induction it gets the length of the longest path that ends there, which is the
+    maximum that a search through all those paths would find.
+
+    >>> longest_run(nx.DiGraph([("a", "b"), ("b", "c"), ("x", "c")]))
+    ['a', 'b', 'c']
+    """
+    return nx.dag_longest_path(graph)
+
+
+def statistic(points: np.ndarray, depth: int, max_slope: float, count_threshold: int) -> int:
+    """§3: Lₙᵐᵃˣ, the length of the longest run in any class, for an (n, 2) array in [0, 1).
+
+    Step 4 is left to the caller: there is a curve if this exceeds a threshold L*, which comes from
+    uniform clouds of the same size. The paper's example has J = 10, N* = 8 and L* = 3.
+
+    Three points in one place make a run of one strip, and two make none:
+
+    >>> [statistic(np.full((n, 2), 0.5), depth=2, max_slope=1, count_threshold=2) for n in (3, 2)]
+    [1, 0]
+    """
+    points = np.asarray(points, dtype=float)
+    if points.ndim != 2 or points.shape[1] != 2 or not np.all((points >= 0) & (points < 1)):
+        raise ValueError("The points must be an (n, 2) array of numbers from 0 to just under 1.")
+    if min(depth, max_slope, count_threshold) < 0:
+        raise ValueError("depth, max_slope and count_threshold must not be negative.")
+    # On a grid of 2⁻³², float64 makes no rounding error in `count_strips` while S·2ᴶ ≤ 2¹⁹.
+    points = np.floor(points * 2**32) / 2**32
+
+    longest = 0
+    for j in reversed(range(depth + 1)):
+        # The paper searches every class. But class j has only 2ʲ columns, so the coarsest, which
+        # cost the most, can seldom hold a longer run than is known already.
+        if 2**j > longest:
+            strips = significant_strips(points, j, depth, max_slope, count_threshold)
+            longest = max(longest, len(longest_run(significance_graph(strips))))
+    return longest

@@ -1,0 +1,96 @@
+"""Limits, clusters and Ctrl-C."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import command
+from untidy import cloud
+
+import multiscale_runs as msr
+from multiscale_runs.engine import StripClass
+
+POINTS = cloud("clean", 0, n=256, on_curve=100)
+
+
+@pytest.mark.parametrize(
+    ("limit", "advice"),
+    [
+        ({"points": 255}, "256 points.*--max-points"),
+        ({"work": 1e5}, "Lower depth to 6 or less.*--max-work"),
+        ({"graph": 500}, "Raise count_threshold.*--max-graph"),
+    ],
+)
+def test_past_a_limit_the_message_says_what_to_change(limit, advice):
+    with pytest.raises(msr.LimitError, match=advice):
+        msr.detect(POINTS, limits=msr.Limits(**limit))
+
+
+def test_the_advised_depth_is_accepted():
+    assert msr.analyze(POINTS, depth=6, limits=msr.Limits(work=1e5)).statistic > 2
+
+
+def test_the_graph_limit_counts_strips_and_edges_exactly():
+    graph = msr.analyze(POINTS).graph(3)
+    size = len(graph) + graph.number_of_edges()
+    assert len(msr.analyze(POINTS, limits=msr.Limits(graph=size)).graph(3)) == len(graph)
+    with pytest.raises(msr.LimitError):
+        msr.analyze(POINTS, limits=msr.Limits(graph=size - 1)).graph(3)
+
+
+def test_too_much_work_is_refused_before_any_is_done(monkeypatch):
+    monkeypatch.setattr(StripClass, "place", None)
+    with pytest.raises(msr.LimitError, match="Lower depth"):
+        msr.detect(np.random.default_rng(0).random((200_000, 2)))
+
+
+def test_limits_are_flags():
+    done = command("calibrate", "-n", 100, "--max-points", 99)
+    assert (done.exit_code, "above the limit of 99" in done.stderr) == (2, True)
+
+
+def test_a_dask_cluster_gives_the_serial_result(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    flags = ["calibrate", "-n", 64, "--count-threshold", 5, "--n-resamples", 40, "--json"]
+    stored = []
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with distributed.LocalCluster(**options) as cluster:
+        for name, where in [
+            ("a", ["--n-jobs", 1]),
+            ("b", ["--scheduler", cluster.scheduler_address]),
+        ]:
+            monkeypatch.setenv("MULTISCALE_RUNS_CACHE", str(tmp_path / name))
+            assert command(*flags, *where).exit_code == 0
+            stored += [path.read_text() for path in (tmp_path / name).iterdir()]
+        assert cluster.scheduler.n_tasks > 0
+    assert stored[0] == stored[1]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_ctrl_c_stops_cleanly_and_keeps_what_was_simulated(tmp_path, jobs):
+    flags = ["calibrate", "-n", "64", "--n-resamples", "9999999", "--n-jobs", jobs]
+    with subprocess.Popen(
+        [sys.executable, "-m", "multiscale_runs", *flags],
+        stderr=subprocess.PIPE,
+        env={**os.environ, "MULTISCALE_RUNS_CACHE": str(tmp_path / "cache")},
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        process.stderr.read(20)  # the progress bar has appeared
+        os.killpg(process.pid, signal.SIGINT)  # a terminal tells the workers too
+        errors = process.stderr.read().decode()
+    assert process.returncode == 130
+    assert "Traceback" not in errors
+    (path,) = (tmp_path / "cache").iterdir()
+    kept = json.loads(path.read_text())["statistics"][:20]
+    assert kept == msr.null_distribution(64, n_resamples=len(kept)).statistics.tolist()
