@@ -14,7 +14,7 @@ from multiscale_runs.inputs.cloud import make_cloud
 
 def class_summary(study: Study, search: ClassSearch) -> dict[str, float]:
     strip_class, extent = search.strip_class, study.cloud.window.extent
-    axis = strip_class.name.get("axis", 0)
+    axis, run = strip_class.name.get("axis", 0), strip_class.table(search.run)
     return {
         **strip_class.name,
         "width": strip_class.width * extent[axis],
@@ -23,7 +23,7 @@ def class_summary(study: Study, search: ClassSearch) -> dict[str, float]:
         "significant": len(search.strips),
         "edges": len(search.edges),
         "length": len(search.run),
-        **study.method.totals(search.significance, study.counted(search.run)),
+        **study.method.totals(search.significance, search.strips.merge(run)),
     }
 
 

@@ -8,12 +8,8 @@ import click
 
 from multiscale_runs import __version__
 from multiscale_runs.basics import DataWarning, InputError
-from multiscale_runs.cli.calibrate import calibrate
-from multiscale_runs.cli.demo import demo
-from multiscale_runs.cli.detect import detect
-from multiscale_runs.cli.explore import explore
-from multiscale_runs.cli.export import export
-from multiscale_runs.cli.simulate import simulate
+from multiscale_runs.cli.detect import demo, detect, explore, export
+from multiscale_runs.cli.simulate import calibrate, simulate
 from multiscale_runs.cli.verify import verify
 
 

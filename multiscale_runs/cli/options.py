@@ -1,13 +1,15 @@
 """Flags that several commands share. Each is passed on under the name of its Python option."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import reduce
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import click
 
+from multiscale_runs.basics import InputError, require
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import FAMILIES
 from multiscale_runs.methods import METHODS
@@ -161,3 +163,26 @@ plot = click.option(
     "--plot", type=OutputFile(".png", ".pdf", ".svg", ".jpg"), help="Draw a picture to this file."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+@contextmanager
+def resources(
+    *, scheduler: str | None, max_points: float, max_work: float, max_graph: float, **flags: Any
+) -> Iterator[dict[str, Any]]:
+    """Yield the Python options for the flags, with joblib on a Dask cluster if one is named."""
+    options = {**flags, "limits": Limits(points=max_points, work=max_work, graph=max_graph)}
+    if scheduler is None:
+        yield options
+        return
+    from joblib import parallel_config
+
+    distributed = require("distributed", extra="cluster")
+    try:
+        client = distributed.Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
+    with client:
+        if not client.nthreads():
+            raise InputError(f"The Dask scheduler at {scheduler} has no workers yet.")
+        with parallel_config(backend="dask"):
+            yield options

@@ -1,8 +1,7 @@
 """Check another implementation against this one. docs/verify.md is the guide."""
 
 from multiscale_runs.conformance.catalogue import cases
-from multiscale_runs.conformance.protocol import Case
-from multiscale_runs.conformance.storage import read_cases, write_cases
+from multiscale_runs.conformance.protocol import Case, read_cases, write_cases
 from multiscale_runs.conformance.verdict import Failure, Report
 from multiscale_runs.conformance.verification import check, verify
 

@@ -10,7 +10,6 @@ import tempfile
 import time
 import traceback
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import IO, TypeAlias
 
 from multiscale_runs.basics import Floats, InputError, number
@@ -35,7 +34,7 @@ def asker(candidate: Candidate, timeout: float, max_output: float) -> Ask:
             f"{command[0]!r} is not an executable file, or not on the PATH. No shell is used: "
             "write ./ before a program in this folder, and give each argument as its own word."
         )
-    return _Program(command, timeout, max_output).ask
+    return lambda case: _run(command, case, timeout, max_output)
 
 
 def _call(function: Function, case: Case) -> Answer:
@@ -46,49 +45,46 @@ def _call(function: Function, case: Case) -> Answer:
     return from_python(returned)
 
 
-@dataclass(frozen=True)
-class _Program:
-    command: list[str]
-    timeout: float
-    max_output: float
+def _run(command: list[str], case: Case, timeout: float, max_output: float) -> Answer:
+    # Files, unlike pipes, never block: not if the input goes unread, nor if a child lingers.
+    with (
+        tempfile.TemporaryFile() as stdin,
+        tempfile.TemporaryFile() as stdout,
+        tempfile.TemporaryFile() as stderr,
+    ):
+        stdin.write(case.input.encode())
+        stdin.seek(0)
+        try:
+            process = subprocess.Popen(
+                command, stdin=stdin, stdout=stdout, stderr=stderr, start_new_session=True
+            )
+        except OSError as error:
+            raise InputError(f"Cannot start {command[0]!r}: {error.strerror}.") from None
+        try:
+            _watch(process, [stdout, stderr], timeout, max_output)
+        finally:
+            _stop(process)
+        if process.returncode != 0:
+            raise NoAnswer("crashed", _ending(process.returncode) + _last_words(stderr))
+        stdout.seek(0)
+        return parse(stdout.read().decode("utf-8-sig", errors="replace"))
 
-    def ask(self, case: Case) -> Answer:
-        # Files, unlike pipes, never block: not if the input goes unread, nor if a child lingers.
-        with (
-            tempfile.TemporaryFile() as stdin,
-            tempfile.TemporaryFile() as stdout,
-            tempfile.TemporaryFile() as stderr,
-        ):
-            stdin.write(case.input.encode())
-            stdin.seek(0)
-            try:
-                process = subprocess.Popen(
-                    self.command, stdin=stdin, stdout=stdout, stderr=stderr, start_new_session=True
-                )
-            except OSError as error:
-                raise InputError(f"Cannot start {self.command[0]!r}: {error.strerror}.") from None
-            try:
-                self._watch(process, stdout, stderr)
-            finally:
-                _stop(process)
-            if process.returncode != 0:
-                raise NoAnswer("crashed", _ending(process.returncode) + _last_words(stderr))
-            stdout.seek(0)
-            return parse(stdout.read().decode("utf-8-sig", errors="replace"))
 
-    def _watch(self, process: "subprocess.Popen[bytes]", *outputs: IO[bytes]) -> None:
-        deadline = time.monotonic() + self.timeout
-        while True:
-            ended = process.poll() is not None
-            if sum(os.fstat(file.fileno()).st_size for file in outputs) > self.max_output * 1e6:
-                message = f"It wrote over {self.max_output:g} MB, the limit (--max-output)."
-                raise NoAnswer("flooded", message)
-            if ended:
-                return
-            if time.monotonic() > deadline:
-                message = f"It was stopped after {self.timeout:g} s, the limit (--timeout)."
-                raise NoAnswer("timed out", message)
-            time.sleep(0.001)
+def _watch(
+    process: "subprocess.Popen[bytes]", outputs: list[IO[bytes]], timeout: float, max_output: float
+) -> None:
+    deadline = time.monotonic() + timeout
+    while True:
+        ended = process.poll() is not None
+        if sum(os.fstat(file.fileno()).st_size for file in outputs) > max_output * 1e6:
+            message = f"It wrote over {max_output:g} MB, the limit (--max-output)."
+            raise NoAnswer("flooded", message)
+        if ended:
+            return
+        if time.monotonic() > deadline:
+            message = f"It was stopped after {timeout:g} s, the limit (--timeout)."
+            raise NoAnswer("timed out", message)
+        time.sleep(0.001)
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from multiscale_runs.basics import whole_number
 from multiscale_runs.conformance.protocol import Case
 from multiscale_runs.engine import ONE, StripClass
-from multiscale_runs.inputs.options import make_settings
+from multiscale_runs.inputs.options import Options
 
 Point = tuple[int, int]  # in units of 2⁻³²
 Index = tuple[int, int, int]  # k, l1, l2
@@ -219,7 +219,8 @@ def _random(seed: int, max_points: int, number: int) -> Case:
         grid[: len(x), 1] = ONE // 4 + x // 4 + (x >> 17) ** 2
     elif number % 3 == 2:
         grid -= grid % (ONE // 64)
-    settings = make_settings(n, depth=max(0, (n - 1).bit_length() + (0, 0, -1, -2)[deeper % 4]))
+    depth = max(0, (n - 1).bit_length() + (0, 0, -1, -2)[deeper % 4])
+    _, settings = Options(depth=depth).without_data(n)
     threshold = max(0, settings.count_threshold - lower % 2)
     name, max_slope = f"random-{seed}-{max_points}-{number}", (2, 1, 1.3, 0.7)[slope % 4]
     return Case(

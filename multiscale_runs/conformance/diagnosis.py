@@ -1,11 +1,13 @@
 """Turn a failing case into a small one, with its explanation and the mistakes that fit."""
 
-from collections.abc import Collection, Mapping
+import time
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from multiscale_runs.conformance.candidates import Ask
-from multiscale_runs.conformance.compare import Difference, first_difference
-from multiscale_runs.conformance.explain import explain
+from multiscale_runs.conformance.compare import Difference, explain, first_difference
 from multiscale_runs.conformance.mistakes import MISTAKES, mistaken_answer
 from multiscale_runs.conformance.protocol import (
     KINDS,
@@ -15,10 +17,10 @@ from multiscale_runs.conformance.protocol import (
     as_line,
     reference_answer,
 )
-from multiscale_runs.conformance.shrink import shrink
 from multiscale_runs.conformance.verdict import Failure
 
 SMALL = 30  # the most points in a case on which a suspected mistake is tried as well
+SECONDS = 30.0  # for shrinking one case
 
 
 def diagnose_difference(
@@ -45,7 +47,7 @@ def diagnose_difference(
             got, difference = answer, found
         return found is not None
 
-    small = _shrunk(case, shrink(case, fails)) if shrinking else case
+    small = _shrink(case, fails) if shrinking else case
     wanted = reference_answer(small)
     lines = explain(small, wanted, difference)
     if difference.others:
@@ -109,12 +111,49 @@ def diagnose_no_answer(ask: Ask, case: Case, error: NoAnswer, *, shrinking: bool
         return False
 
     if shrinking and error.verdict in ("crashed", "nonsense"):
-        case = _shrunk(case, shrink(case, fails))
+        case = _shrink(case, fails)
     return Failure(case=case, explanation=[str(error)])
 
 
-def _shrunk(original: Case, small: Case) -> Case:
-    if small is original:
+def _shrink(original: Case, fails: Callable[[Case], bool]) -> Case:
+    """Drop points and lower J and N* for as long as the case `fails`, or until time is up."""
+    deadline = time.monotonic() + SECONDS
+    case, pieces = original, 2
+    while time.monotonic() < deadline:
+        trials = (trial for trial in _smaller(case, pieces) if time.monotonic() < deadline)
+        if smaller := next(filter(fails, trials), None):
+            case, pieces = smaller, max(2, pieces - 1)
+        elif pieces < len(case.points):
+            pieces *= 2
+        else:
+            break
+    if case is original:
         return original
     rule = f"shrunk from {original.name}, which checks that {original.rule}"
-    return replace(small, name=f"{original.name}.shrunk", rule=rule)
+    return replace(case, name=f"{original.name}.shrunk", rule=rule)
+
+
+def _smaller(case: Case, pieces: int) -> Iterator[Case]:
+    """Smaller cases. N* stops at 1, since at 0 a wrong threshold looks like many other faults."""
+    points, threshold = case.points, case.count_threshold
+    if case.depth > 0:
+        yield replace(case, depth=case.depth - 1)
+
+    # Copies of a point matter only through N*, so thin them out and lower N* to match.
+    distinct, copies = np.unique(points, axis=0, return_counts=True)
+    if copies.max() > 1 and threshold > 1:
+        for step in sorted({threshold // 2, 1}, reverse=True):
+            thinned = np.repeat(distinct, np.maximum(1, copies - step), axis=0)
+            yield replace(case, points=thinned, count_threshold=threshold - step)
+
+    if len(points) > 1:
+        for piece in np.array_split(np.arange(len(points)), min(pieces, len(points))):
+            yield replace(case, points=np.delete(points, piece, axis=0))
+
+    # A lower N* makes the graphs larger, so it waits until no single point can go.
+    if pieces >= len(points) and threshold > 1:
+        yield replace(case, count_threshold=threshold - 1)
+        for row in range(len(points)) if len(points) > 1 else ():
+            yield replace(
+                case, points=np.delete(points, row, axis=0), count_threshold=threshold - 1
+            )

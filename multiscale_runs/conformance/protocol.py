@@ -1,14 +1,19 @@
-"""A case, an answer, and the lines in which they travel. docs/verify.md has the protocol."""
+"""A case, an answer, and the lines and files in which they travel. See docs/verify.md."""
 
+import json
 import operator
+import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import Any, SupportsIndex
+
+import numpy as np
 
 from multiscale_runs.analysis.analysis import Analysis, analyze, study_of
-from multiscale_runs.basics import Floats
-from multiscale_runs.engine import Strip
+from multiscale_runs.basics import Floats, InputError
+from multiscale_runs.engine import ONE, Strip
 
 # The kinds of line, in the algorithm's order, and the numbers that each carries.
 FIELDS = {
@@ -24,6 +29,7 @@ Row = tuple[int, ...]
 Answer = dict[str, list[Row]]  # for every kind, the numbers of each line
 
 _WHOLE_NUMBER = re.compile(r"[-+]?[0-9]{1,20}")
+FORMAT_VERSION = 1  # of a file of cases
 
 
 class NoAnswer(Exception):
@@ -114,8 +120,9 @@ def from_python(returned: object) -> Answer:
         return parse(returned)
     if returned is None:
         returned = {}
-    given: Mapping[Any, Any]
-    given = returned if isinstance(returned, Mapping) else {"statistic": returned}
+    given: Mapping[str, Any] = (
+        returned if isinstance(returned, Mapping) else {"statistic": returned}
+    )
     answer: Answer = {kind: [] for kind in KINDS}
     for kind, rows in given.items():
         if kind not in FIELDS:
@@ -131,8 +138,49 @@ def from_python(returned: object) -> Answer:
     return answer
 
 
-def _whole_row(row: Iterable[Any], length: int) -> Row:
+def _whole_row(row: Iterable[SupportsIndex], length: int) -> Row:
     numbers = tuple(map(operator.index, row))
     if len(numbers) != length:
         raise ValueError
     return numbers
+
+
+def write_cases(cases: Iterable[Case], path: str | os.PathLike[str]) -> None:
+    """Write each case's input and the reference's answer, in the format of docs/verify.md."""
+    records = [
+        {
+            "name": case.name,
+            "rule": case.rule,
+            "input": case.input,
+            "answer": reference_answer(case),
+        }
+        for case in cases
+    ]
+    text = json.dumps({"format_version": FORMAT_VERSION, "cases": records}, separators=(",", ":"))
+    Path(path).write_text(text + "\n", encoding="utf-8")
+
+
+def read_cases(path: str | os.PathLike[str]) -> list[Case]:
+    """Read the cases of such a file. `verify` computes their answers afresh."""
+    try:
+        stored = json.loads(Path(path).read_text(encoding="utf-8-sig"))
+        if stored["format_version"] != FORMAT_VERSION:
+            raise ValueError(f"it has format {stored['format_version']!r}, not {FORMAT_VERSION}")
+        return [_case(record) for record in stored["cases"]]
+    except KeyError as error:
+        raise InputError(f"{path} cannot be read as cases: the key {error} is missing.") from None
+    except (ValueError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} cannot be read as cases: {str(error).rstrip('.')}.") from None
+
+
+def _case(record: Mapping[str, str]) -> Case:
+    name = record["name"]
+    if not re.fullmatch(r"\w[\w.-]*", name):  # it may become the name of a file
+        raise ValueError(f"the name {name!r} has more than letters, digits, '.', '_' and '-'")
+    n, depth, slope, threshold, *numbers = record["input"].split()
+    points = np.array(numbers, dtype=float).reshape(int(n), 2)
+    case = Case(name, str(record["rule"]), points, int(depth), float(slope), int(threshold))
+    case.analyze()  # checks the points and the settings
+    if np.any(points * ONE % 1) or np.any(points >= 1):
+        raise ValueError(f"the points of {name} are not multiples of 2^-32 in [0, 1)")
+    return case

@@ -2,7 +2,6 @@
 
 import textwrap
 from dataclasses import asdict, dataclass, field
-from typing import Any
 
 from multiscale_runs.basics import plural
 from multiscale_runs.conformance.protocol import KINDS, Case
@@ -57,7 +56,7 @@ class Report:
     def __bool__(self) -> bool:
         return self.passed
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """Return what ``verify --json`` prints."""
         record = asdict(self)
         if self.failure:

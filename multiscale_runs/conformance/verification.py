@@ -12,8 +12,14 @@ from multiscale_runs.conformance import catalogue
 from multiscale_runs.conformance.candidates import Candidate, asker
 from multiscale_runs.conformance.compare import first_difference
 from multiscale_runs.conformance.diagnosis import diagnose_difference, diagnose_no_answer
-from multiscale_runs.conformance.protocol import KINDS, Answer, Case, NoAnswer, reference_answer
-from multiscale_runs.conformance.storage import write_cases
+from multiscale_runs.conformance.protocol import (
+    KINDS,
+    Answer,
+    Case,
+    NoAnswer,
+    reference_answer,
+    write_cases,
+)
 from multiscale_runs.conformance.verdict import Failure, Report
 
 TIMEOUT = 20.0  # seconds for one case

@@ -12,13 +12,11 @@ from multiscale_runs.basics import InputError, axis_names, number, whole_number
 from multiscale_runs.engine import Limits, default_depth
 from multiscale_runs.families import FAMILIES, Bands
 from multiscale_runs.families.family import Family
-from multiscale_runs.families.graph import GRAPH
 from multiscale_runs.inputs.backgrounds import Description, catalogue_coordinates, make_background
 from multiscale_runs.inputs.cloud import Cloud, Points, make_cloud
 from multiscale_runs.inputs.pixels import pixel_cloud, pixel_window
 from multiscale_runs.inputs.window import Region, choose_window
 from multiscale_runs.methods import METHODS
-from multiscale_runs.nulls.background import Background
 from multiscale_runs.nulls.settings import Settings
 
 # Within these limits the cells of one slope fit in memory, and a sheared height in 64 bits.
@@ -91,16 +89,37 @@ class Options:
         return family
 
     def _settings(self, n: int, family: Family, cloud: Cloud) -> Settings:
-        return make_settings(
-            n,
-            max_slope=self.max_slope,
-            count_threshold=self.count_threshold,
-            depth=self.depth,
-            family=family.fitted(cloud.window.extent),
-            method=self.method,
-            background=make_background(self.background, cloud.window, cloud.names, cloud.unit),
-            limits=self.limits,
-        )
+        background = make_background(self.background, cloud.window, cloud.names, cloud.unit)
+        limits = self.limits or Limits()
+        if not isinstance(limits, Limits):
+            raise InputError(f"limits must be made with Limits(...), not {limits!r}.")
+        if not isinstance(self.method, str) or self.method not in METHODS:
+            known = " or ".join(map(repr, METHODS))
+            raise InputError(f"method must be {known}, not {self.method!r}.")
+        limits.check_points(n)
+        if background.catalogue is not None and len(background.catalogue) < CATALOGUE_FACTOR * n:
+            raise InputError(
+                f"The background catalogue has {len(background.catalogue):,} points in the window. "
+                f"Null clouds are drawn from it, so it needs {CATALOGUE_FACTOR * n:,} or more."
+            )
+        depth = default_depth(n) if self.depth is None else self.depth
+        depth = whole_number("depth", depth, 0, MAX_DEPTH)
+        max_slope = number("max_slope", self.max_slope, 0)
+        if max_slope * 2**depth > MAX_SLOPE_STEPS:
+            raise InputError(
+                f"max_slope {max_slope:g} gives too many slopes at depth {depth}. It is measured "
+                "in the unit square, where 2 or 4 is usual; for steep curves, use the family "
+                "'planar'."
+            )
+        method, family = METHODS[self.method], family.fitted(cloud.window.extent)
+        settings = Settings(n, depth, max_slope, 0, method, family, background, limits)
+        if not settings.classes:
+            raise InputError(
+                f"Every class of the family {family.name!r} has too many strips to count. Lower "
+                "max_slope or depth, or use fewer coordinates."
+            )
+        threshold = self.count_threshold
+        return settings if threshold is None else settings.with_threshold(threshold)
 
 
 def find_family(family: str | type[Bands]) -> Family:
@@ -114,47 +133,3 @@ def find_family(family: str | type[Bands]) -> Family:
     raise InputError(
         f"family must be one of {', '.join(FAMILIES)}, or a subclass of Bands; not {family!r}."
     )
-
-
-def make_settings(
-    n: int,
-    *,
-    max_slope: float = 2.0,
-    count_threshold: int | None = None,
-    depth: int | None = None,
-    family: Family = GRAPH,
-    method: str = "longest",
-    background: Background | None = None,
-    limits: Limits | None = None,
-) -> Settings:
-    """Check the options and fill in the defaults.
-
-    >>> settings = make_settings(1000)
-    >>> settings.depth, settings.count_threshold
-    (10, 8)
-    """
-    n, background, limits = whole_number("n", n, 1), background or Background(), limits or Limits()
-    if not isinstance(limits, Limits):
-        raise InputError(f"limits must be made with Limits(...), not {limits!r}.")
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"method must be {' or '.join(map(repr, METHODS))}, not {method!r}.")
-    limits.check_points(n)
-    if background.catalogue is not None and len(background.catalogue) < CATALOGUE_FACTOR * n:
-        raise InputError(
-            f"The background catalogue has {len(background.catalogue):,} points in the window. "
-            f"Null clouds are drawn from it, so it needs {CATALOGUE_FACTOR * n:,} or more."
-        )
-    depth = whole_number("depth", default_depth(n) if depth is None else depth, 0, MAX_DEPTH)
-    max_slope = number("max_slope", max_slope, 0)
-    if max_slope * 2**depth > MAX_SLOPE_STEPS:
-        raise InputError(
-            f"max_slope {max_slope:g} gives too many slopes at depth {depth}. It is measured in "
-            "the unit square, where 2 or 4 is usual; for steep curves, use the family 'planar'."
-        )
-    settings = Settings(n, depth, max_slope, 0, METHODS[method], family, background, limits)
-    if not settings.classes:
-        raise InputError(
-            f"Every class of the family {family.name!r} has too many strips to count. Lower "
-            "max_slope or depth, or use fewer coordinates."
-        )
-    return settings if count_threshold is None else settings.with_threshold(count_threshold)

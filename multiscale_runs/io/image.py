@@ -1,7 +1,6 @@
 """Read an image as an array of its own pixel values."""
 
 import warnings
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,7 +67,7 @@ def read_image(source: Source) -> Floats:
     return np.array(pixels, dtype=float, order="C")
 
 
-def _read_fits(file: File) -> NDArray[Any]:
+def _read_fits(file: File) -> NDArray[np.generic]:
     """The first 2-D image; failing that the first array, which the caller refuses by its shape."""
     fits = require("astropy.io.fits", extra="astro")
     with fits.open(file.open(), uint=False) as units:  # with uint, BLANK pixels are not NaN
@@ -86,11 +85,11 @@ def _read_fits(file: File) -> NDArray[Any]:
         return planes[0].data.reshape(planes[0].shape[-2:])
 
 
-def _read_picture(file: File) -> NDArray[Any]:
+def _read_picture(file: File) -> NDArray[np.generic]:
     from PIL import Image, UnidentifiedImageError
 
     try:
-        picture: Any = Image.open(file.open(), formats=["PNG", "TIFF"])
+        picture: Image.Image = Image.open(file.open(), formats=["PNG", "TIFF"])
     except UnidentifiedImageError:
         raise InputError(
             f"{file.name} is damaged, or has pixels of a kind that Pillow cannot read, such as "

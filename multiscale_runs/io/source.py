@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, TypeAlias
 
 from multiscale_runs.basics import InputError
 
@@ -76,7 +76,7 @@ def load(source: Source) -> File:
     return file
 
 
-def _from_stream(name: str, stream: IO[Any]) -> File:
+def _from_stream(name: str, stream: IO[str] | IO[bytes]) -> File:
     try:
         content = stream.read()
         return File(name, content.encode() if isinstance(content, str) else content)

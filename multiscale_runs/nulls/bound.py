@@ -13,10 +13,6 @@ def pvalue_bound(length: int, settings: Settings, *, bounding_box: bool = False)
 
     The strips of a path are disjoint, and multinomial counts are negatively associated. So all of
     them are significant with probability at most q^length, where q is that of a single strip.
-
-    >>> from multiscale_runs.inputs.options import make_settings
-    >>> f"{pvalue_bound(5, make_settings(1024)):.1e}"
-    '5.8e-06'
     """
     classes = [strips for strips in settings.classes if type(strips) is StripClass]
     if not classes:  # the paths of other strips are not counted here

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -119,39 +119,30 @@ def simulate_null(
     Cached replicates are not simulated again, and new ones are cached even after Ctrl-C.
     """
     statistics = cache.load(null.cache_key) if null.repeatable else []
-
-    def save() -> None:
+    rounds, last_save = _rounds(null, effort, len(statistics)), time.monotonic()
+    try:
+        while len(statistics) < effort.n_resamples and not enough(statistics):
+            statistics += next(rounds)
+            if null.repeatable and time.monotonic() - last_save > SECONDS_BETWEEN_SAVES:
+                cache.store(null.cache_key, statistics)
+                last_save = time.monotonic()
+    finally:
+        rounds.close()
         if null.repeatable:
             cache.store(null.cache_key, statistics)
-
-    def done() -> bool:
-        return len(statistics) >= effort.n_resamples or enough(statistics)
-
-    if not done():
-        try:
-            _extend(statistics, null, effort, done, save)
-        finally:
-            save()
     return statistics[: effort.n_resamples]
 
 
-def _extend(
-    statistics: list[float],
-    null: Null,
-    effort: Effort,
-    done: Callable[[], bool],
-    save: Callable[[], None],
-) -> None:
-    """Append replicates in rounds, which grow until one takes about a second."""
+def _rounds(null: Null, effort: Effort, first: int) -> Generator[list[float], None, None]:
+    """The statistics from replicate `first` on, in rounds that grow to about a second."""
     from joblib import Parallel, delayed, effective_n_jobs
     from tqdm import tqdm
 
-    workers = effective_n_jobs(effort.n_jobs)
-    per_worker, last_save = 1, time.monotonic()
+    workers, per_worker = effective_n_jobs(effort.n_jobs), 1
     bar = tqdm(
         desc="Simulating null clouds",
         total=effort.n_resamples,
-        initial=len(statistics),
+        initial=first,
         unit="cloud",
         delay=2,
         leave=False,
@@ -159,18 +150,14 @@ def _extend(
         disable=not effort.progress,
     )
     with bar, Parallel(effort.n_jobs, batch_size=1) as parallel:
-        while not done():
-            started = time.monotonic()
-            todo = range(len(statistics), effort.n_resamples)[: workers * per_worker]
+        while todo := range(first, effort.n_resamples)[: workers * per_worker]:
+            started, first = time.monotonic(), todo.stop
             batches = [todo[i : i + per_worker] for i in range(0, len(todo), per_worker)]
-            for batch in parallel(delayed(_simulate_batch)(null, batch) for batch in batches):
-                statistics.extend(batch)
+            results = parallel(delayed(_simulate_batch)(null, batch) for batch in batches)
             bar.update(len(todo))
             if time.monotonic() - started < SECONDS_PER_ROUND / 2:
                 per_worker *= 2
-            if time.monotonic() - last_save > SECONDS_BETWEEN_SAVES:
-                save()
-                last_save = time.monotonic()
+            yield [statistic for batch in results for statistic in batch]
 
 
 def _simulate_batch(null: Null, replicates: range) -> list[float]:

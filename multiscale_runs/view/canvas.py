@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import permutations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from multiscale_runs.basics import Floats, InputError, Mask
 from multiscale_runs.engine import Node
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 # From Okabe and Ito's palette, which readers without colour vision can tell apart.
@@ -49,19 +50,15 @@ class Canvas:
         if tuple(self.plane) not in set(permutations(range(len(self.study.cloud.names)), 2)):
             raise InputError(f"plane must be two of the coordinates, from 0, not {self.plane!r}.")
 
-    def points(self, **style: Any) -> None:
+    def points(self, size: float | None = None, colour: str = GREY) -> None:
         """Draw the whole cloud, and fit the axes to the window."""
         ax, cloud, n = self.ax, self.study.cloud, self.study.n
         if (image := self.study.family.picture(self.study.grid)) is not None:
             x0, x1, y0, y1 = cloud.window.bounds
-            shades: dict[str, Any] = {"cmap": "gray_r", "vmin": -3, "vmax": 5, "zorder": 0}
-            ax.imshow(image, origin="lower", extent=(x0, x1, y0, y1), **shades)
+            ax.imshow(image, "gray_r", vmin=-3, vmax=5, origin="lower", extent=(x0, x1, y0, y1))
         else:
-            size = float(np.clip(8000 / n, 0.5, 30))
-            style = {"s": size, "color": GREY, "linewidths": 0, "rasterized": n > 20_000, **style}
-            x, y = cloud.coordinates[:, self.plane].T
-            ax.scatter(x, y, zorder=1.5, **style)
-            self._directions(np.ones(n, bool), style["color"], 1.5)
+            size = size or float(np.clip(8000 / n, 0.5, 30))
+            self._scatter(np.ones(n, bool), size, colour, zorder=1.5).set_rasterized(n > 20_000)
         xlim, ylim = ((cloud.window.low[axis], cloud.window.high[axis]) for axis in self.plane)
         ax.set(xlim=xlim, ylim=ylim)
         if cloud.window.first_longitude is not None:
@@ -73,33 +70,35 @@ class Canvas:
         ax.set_xlabel(cloud.names[self.plane[0]], parse_math=False)
         ax.set_ylabel(cloud.names[self.plane[1]], parse_math=False)
 
-    def members(self, strips: list[Node], label: str, **style: Any) -> None:
+    def members(self, strips: list[Node], label: str, size: float | None = None) -> None:
         """Draw the points that lie in strips of one class, darker than the rest."""
-        if self.study.family.layout.raster:
-            return
-        held = self.study.held_by(strips)
-        style = {"s": float(np.clip(12_000 / self.study.n, 1, 30)), "color": INK, **style}
-        x, y = self.study.cloud.coordinates[held][:, self.plane].T
-        self.ax.scatter(x, y, linewidths=0, zorder=4, label=label, **style)
-        self._directions(held, style["color"], 4)
+        if not self.study.family.layout.raster:
+            size = size or float(np.clip(12_000 / self.study.n, 1, 30))
+            self._scatter(self.study.held_by(strips), size, INK, zorder=4).set_label(label)
 
-    def _directions(self, chosen: Mask, colour: str, zorder: float) -> None:
+    def _scatter(self, chosen: Mask, size: float, colour: str, zorder: float) -> Artist:
+        """Draw some of the points, with their directions if they have any."""
         from matplotlib.collections import LineCollection
 
+        x, y = self.study.cloud.coordinates[chosen][:, self.plane].T
+        dots = self.ax.scatter(x, y, s=size, color=colour, linewidths=0, zorder=zorder)
         if (ticks := direction_ticks(self.study)) is not None:
             lines = list(ticks[chosen][..., self.plane])
             self.ax.add_collection(LineCollection(lines, colors=colour, lw=0.7, zorder=zorder))
+        return dots
 
     def outlines(self, strips: pd.DataFrame) -> Floats:
         strip_class = self.study.settings.classes[0]
         strip_class = self.study.class_of(strip_class.nodes(strips[:1])).strip_class
         return geometry.outlines(strip_class, strips, self.study.cloud.window, self.plane)
 
-    def strips(self, strips: pd.DataFrame, **style: Any) -> None:
+    def strips(self, strips: pd.DataFrame, **style: object) -> None:
         """Draw strips of one class at their true size."""
         from matplotlib.collections import PolyCollection
 
-        self.ax.add_collection(PolyCollection(list(self.outlines(strips)), **style), autolim=False)
+        self.ax.add_collection(PolyCollection(list(self.outlines(strips))), autolim=False).set(
+            **style
+        )
 
     def run(self, run: pd.DataFrame, label: str | None) -> None:
         """Draw a run. A halo of fixed width shows even strips that are thinner than a pixel."""

@@ -1,11 +1,16 @@
-"""The picture of a result."""
+"""Pictures of a result: its run over the points, and its statistic by class and by chance."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import combinations, product
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from multiscale_runs.analysis.analysis import Analysis, study_of
 from multiscale_runs.decision import report
 from multiscale_runs.decision.result import Result, finding_of
+from multiscale_runs.nulls.distribution import NullDistribution, null_of
 from multiscale_runs.view import canvas
 
 if TYPE_CHECKING:
@@ -39,4 +44,58 @@ def plot_result(result: Result, ax: Axes | None = None, *, plane: tuple[int, int
     headline, evidence = report.headline(finding), report.short_evidence(finding)
     gap = "\n" if len(headline + evidence) > 55 else " "
     ax.set_title(f"{headline}:{gap}{evidence}", fontsize=13)
+    return ax
+
+
+def save_results(results: Sequence[Result], path: Path) -> None:
+    """Draw the results side by side; for one in space, its shadows on three planes."""
+    from matplotlib.figure import Figure
+
+    study = finding_of(results[0]).study
+    planes = list(combinations(range(len(study.cloud.names)), 2))[:3]
+    panels = list(product(results, planes))
+    width, height = canvas.figure_size(study)
+    figure = Figure(figsize=(0.85 * width * len(panels), 0.85 * height), layout="constrained")
+    for place, (result, plane) in enumerate(panels, 1):
+        plot_result(result, figure.add_subplot(1, len(panels), place), plane=plane)
+    figure.savefig(path, dpi=170)
+
+
+def plot_lengths(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Draw each class's candidate for the statistic: a length or a score. It computes them all."""
+    study = study_of(analysis)
+    labels, method = [str(j) for j in analysis.classes], study.method
+    many = len("".join(labels)) > 45  # too much text to stand side by side
+    ax = canvas.axes(ax, (11 if many else 7, 4))
+    winner = study.class_at(None).strip_class.key
+    values = analysis.summary()["length" if method.whole else "score"].clip(lower=0)
+    colours = [canvas.VERMILION if j == winner else canvas.SKY for j in analysis.classes]
+    bars = ax.bar(labels, values, color=colours)
+    ax.bar_label(bars, fmt="%.0f", padding=2)
+    fields = ", ".join(study.settings.classes[0].named_by)
+    ax.set(xlabel=f"class {fields} (long and thin to short and thick)", ylabel=method.measure)
+    ax.set(title=f"The statistic is {analysis.statistic:.4g}", ylim=(0, 1.15 * max(1, *values)))
+    ax.tick_params(axis="x", labelrotation=90 if many else 0)
+    ax.locator_params(axis="y", integer=True)
+    return ax
+
+
+def plot_null(source: Result | NullDistribution, ax: Axes | None = None) -> Axes:
+    """Draw the null distribution; given a result, with its observed value.
+
+    For a result this simulates all `n_resamples` clouds that are not in the cache yet.
+    """
+    null = source.null_distribution() if isinstance(source, Result) else source
+    ax, table = canvas.axes(ax, (7, 4)), null.table().query("clouds > 0")
+    method = null_of(null).settings.method
+    middles = table["statistic"] + (0 if method.whole else 0.5)  # scores are rounded down
+    bars = ax.bar(middles, table["clouds"], color=canvas.SKY, label="null clouds")
+    ax.bar_label(bars, padding=2)
+    if isinstance(source, Result):
+        label = f"observed: {source.statistic:.4g}"
+        ax.axvline(source.statistic, color=canvas.VERMILION, linewidth=2.5, label=label)
+        canvas.legend_below(ax)
+    ax.set(xlabel=method.measure, ylabel="clouds", title=repr(null).splitlines()[0])
+    ax.margins(x=0.1, y=0.12)
+    ax.locator_params(integer=True)
     return ax

@@ -1,9 +1,10 @@
-"""Strips over the points: one with its continuations, or all the significant ones of a class."""
+"""Pictures of strips: one up close, and a class over the points or as a graph."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_STRIPS = 5000
+MOST_EDGES = 20_000
 
 
 def plot_strip(analysis: Analysis, strip: Sequence[int], ax: Axes | None = None) -> Axes:
@@ -28,7 +30,7 @@ def plot_strip(analysis: Analysis, strip: Sequence[int], ax: Axes | None = None)
     table, onward = study.table([strip]), analysis.continuations(strip)
     onward = onward[onward["status"] != "too far"]
     significant = onward[onward["status"] == "significant"]
-    drawing.points(s=22, color="#555555")
+    drawing.points(size=22, colour="#555555")
     if not onward.empty:
         label = f"{len(onward)} good continuations"
         drawing.strips(
@@ -53,7 +55,7 @@ def plot_strip(analysis: Analysis, strip: Sequence[int], ax: Axes | None = None)
         edgecolors=canvas.VERMILION,
         linewidths=1.5,
     )
-    drawing.members([strip], "its points", s=22)
+    drawing.members([strip], "its points", size=22)
 
     own = drawing.outlines(table)[0]
     shown = np.vstack([own, *drawing.outlines(onward)])
@@ -82,16 +84,9 @@ def _draw_measures(ax: Axes, row: pd.Series, own: Floats, margin: Floats) -> Non
     arrow = {"arrowstyle": "<->", "color": canvas.INK, "shrinkA": 0, "shrinkB": 0}
     ax.annotate("", (row.x_start, below), (row.x_end, below), arrowprops=arrow)
     ax.annotate("", (left, own[0, 1]), (left, own[-1, 1]), arrowprops=arrow)
-    offset: dict[str, Any] = {"textcoords": "offset points", "ha": "center"}
-    ax.annotate(f"w = {row.x_end - row.x_start:.3g}", (own[:, 0].mean(), below), (0, -13), **offset)
-    ax.annotate(
-        f"t = {row.thickness:.3g}",
-        (left, row.y_start),
-        (-11, 0),
-        rotation=90,
-        va="center",
-        **offset,
-    )
+    label = partial(ax.annotate, textcoords="offset points", ha="center")
+    label(f"w = {row.x_end - row.x_start:.3g}", (own[:, 0].mean(), below), (0, -13))
+    label(f"t = {row.thickness:.3g}", (left, row.y_start), (-11, 0), rotation=90, va="center")
 
 
 def plot_class(
@@ -121,4 +116,67 @@ def plot_class(
         drawing.run(study.table(run), f"{study.method.name} run ({len(run)})")
         canvas.legend_below(ax)
     ax.set_title(f"Class {j}: {plural(len(strips), 'significant strip')}")
+    return ax
+
+
+def plot_graph(analysis: Analysis, j: Key | None = None, ax: Axes | None = None) -> Axes:
+    """Draw the significance graph of class j, with its longest run marked.
+
+    Each column is a layer, in which the strips are stacked by height and then by slope. j defaults
+    to the class of the winning run. Of a huge graph, an even sample of the edges is drawn.
+    """
+    from matplotlib.collections import LineCollection
+    from matplotlib.ticker import MaxNLocator
+
+    ax, study = canvas.axes(ax, (8, 5.5)), study_of(analysis)
+    search = study.class_at(j)
+    j, strips, edges = search.strip_class.key, search.strips, search.edges
+    layer = search.strip_class.layers(strips)
+    layers = strips.groupby(layer)["count"]
+    height = (layers.cumcount() + 1) / (layers.transform("size") + 1)
+    places = np.column_stack([layer, height])
+
+    drawn = edges[:: max(1, -(-len(edges) // MOST_EDGES))]
+    opacity = float(np.clip(8 / max(1, len(drawn)) ** 0.6, 0.03, 0.7))
+    ax.add_collection(
+        LineCollection(list(places[drawn]), colors=canvas.BLUE, alpha=opacity, linewidths=0.8)
+    )
+    size = float(np.clip(1500 / max(1, len(strips)), 4, 50))
+    ax.scatter(
+        places[:, 0],
+        places[:, 1],
+        s=size,
+        color=canvas.BLUE,
+        linewidths=0,
+        zorder=2,
+        label="significant strip",
+    )
+    if search.run:
+        on_run = strips.set_index(list(search.run[0]._fields)).index.get_indexer(search.run)
+        x, y = places[on_run].T
+        ax.plot(
+            x,
+            y,
+            "s-",
+            color=canvas.VERMILION,
+            linewidth=2.5,
+            markersize=7,
+            label=f"{study.method.name} run, with its counts",
+        )
+        for row in on_run[:40]:
+            ax.annotate(
+                str(strips["count"].iloc[row]),
+                places[row],
+                (0, 9),
+                textcoords="offset points",
+                ha="center",
+                weight="bold",
+                bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85},
+            )
+        canvas.legend_below(ax)
+    part = "" if len(drawn) == len(edges) else f" ({len(drawn):,} drawn)"
+    ax.set_title(f"Class {j}: {plural(len(strips), 'strip')}, {plural(len(edges), 'edge')}{part}")
+    ax.set(xlim=(-0.5, search.strip_class.most_strips - 0.5), ylim=(0, 1.04), yticks=[])
+    ax.set(xlabel=search.strip_class.layer_name, ylabel="strips of the column, lowest first")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return ax

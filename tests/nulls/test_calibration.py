@@ -5,12 +5,16 @@ import numpy as np
 import pytest
 
 import multiscale_runs as msr
-from multiscale_runs.inputs.options import make_settings
+from multiscale_runs.inputs.options import Options
 from multiscale_runs.nulls.bound import pvalue_bound
 from multiscale_runs.nulls.distribution import sequential_pvalue
 from multiscale_runs.nulls.null import Null
 
 SMALL = {"count_threshold": 5, "n_resamples": 40}
+
+
+def make_settings(n, **options):
+    return Options(**options).without_data(n)[1]
 
 
 @pytest.fixture

@@ -297,7 +297,7 @@ def test_says_when_a_class_is_shown_in_part_or_left_out(result, visit, monkeypat
 
 def test_the_winning_run_is_kept_whatever_its_size(result, monkeypatch):
     monkeypatch.setattr(content, "MAX_WORK", 0)
-    data = content.prepare(result).data
+    data = content.prepare(result._finding).data
     level = data["classes"][data["opening"]]["levels"][data["thresholds"].index(data["tested"])]
     assert len(level["run"]) == result.statistic
 

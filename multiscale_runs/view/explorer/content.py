@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import contextlib
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -39,6 +39,16 @@ MEMBER_TESTS = 50_000_000  # pairs of a strip and any point
 SHOWN_POINTS = 30_000  # of those in no stored strip
 
 
+class Data(TypedDict):
+    classes: list[dict[str, object]]
+    opening: int
+    thresholds: list[int]
+    tested: int
+    fields: list[str]
+    method: str
+    noun: str
+
+
 @dataclass(frozen=True)
 class Content:
     """The words around the plots, and under `data` what the scripts look up."""
@@ -47,11 +57,11 @@ class Content:
     facts: list[tuple[str, str]]
     names: tuple[str, ...]
     window: tuple[float, ...]
-    points: dict[str, Any]
+    points: dict[str, Floats | list[str]]
     image: Floats | None
     ticks: Floats | None
     layer_name: str
-    data: dict[str, Any]
+    data: Data
 
 
 def prepare(finding: Finding) -> Content:
@@ -70,7 +80,7 @@ def prepare(finding: Finding) -> Content:
     if len(points["x"]) < study.n and image is None:
         drawn = f"{len(points['x']):,} of the points: a sample, and all in the strips shown."
         facts.append(("Drawn", drawn))
-    data = {
+    data: Data = {
         "classes": classes,
         "opening": opening,
         "thresholds": thresholds,
@@ -92,10 +102,10 @@ def prepare(finding: Finding) -> Content:
     )
 
 
-def _classes(study: Study, thresholds: list[int]) -> tuple[list[dict[str, Any]], int]:
+def _classes(study: Study, thresholds: list[int]) -> tuple[list[dict[str, object]], int]:
     """Pack every class, and say which the page opens on."""
     winning_run = study.search.run
-    packed: list[dict[str, Any]] = []
+    packed: list[dict[str, object]] = []
     keys, affordable = list(study.search.classes), thresholds
     opening = keys[-1]
     # Classes of one area grow from fine to coarse, so a threshold that is too low for one is not
@@ -136,7 +146,7 @@ def _share(study: Study, key: Key | None) -> float:
     return 1.0 if key == study.class_at(None).strip_class.key else 1 / len(areas)
 
 
-def _pack(study: Study, levels: dict[int, ClassSearch], thresholds: list[int]) -> dict[str, Any]:
+def _pack(study: Study, levels: dict[int, ClassSearch], thresholds: list[int]) -> dict[str, object]:
     """The stored strips of a class, their edges and points, and a level for each threshold."""
     if not levels:
         return {"levels": [None] * len(thresholds)}
@@ -214,15 +224,16 @@ def _components(size: int, edges: Ints) -> Ints:
     return np.argsort(largest_first)[labels] + 1
 
 
-def _points(study: Study, classes: list[dict[str, Any]]) -> dict[str, Any]:
+def _points(study: Study, classes: list[dict[str, object]]) -> dict[str, Floats | list[str]]:
     """The points to draw. Each class's `members` are renumbered as positions among them."""
     built = [packed for packed in classes if "members" in packed]
     sample = np.random.default_rng(0).permutation(study.n)[:SHOWN_POINTS]
     if study.family.layout.raster:  # the image itself is drawn
         sample = sample[:1]
-    drawn = np.unique(np.concatenate([sample, *(packed["members"] for packed in built)]))
-    for packed in built:
-        packed["members"] = _packed(np.searchsorted(drawn, packed["members"]))
+    members = [np.asarray(packed["members"]) for packed in built]
+    drawn = np.unique(np.concatenate([sample, *members]))
+    for packed, rows in zip(built, members, strict=True):
+        packed["members"] = _packed(np.searchsorted(drawn, rows))
     cloud = study.cloud
     x, y = cloud.coordinates[drawn, :2].T.copy()
     return {"x": x, "y": y, "row": [str(label) for label in cloud.rows.index[drawn]]}

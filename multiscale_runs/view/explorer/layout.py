@@ -17,7 +17,7 @@ from bokeh.plotting import figure
 from bokeh.resources import Resources
 
 from multiscale_runs.view.canvas import BLUE, GREY, HALO, INK, ORANGE, SKY, VERMILION
-from multiscale_runs.view.explorer.content import Content
+from multiscale_runs.view.explorer.content import Content, Data
 
 GREEN = "#007A58"
 SELECTED_ROW = f".slick-cell.selected {{ background: {INK} !important; color: white; }}"
@@ -109,21 +109,21 @@ def _read(name: str) -> str:
     return files("multiscale_runs.view.explorer").joinpath(name).read_text(encoding="utf-8")
 
 
-def _source(name: str, *columns: str) -> Any:
+def _source(name: str, *columns: str) -> models.ColumnDataSource:
     return models.ColumnDataSource({column: [] for column in columns}, name=name)
 
 
-def _note(name: str) -> Any:
-    styles: Any = {"font-size": "13px", "min-height": "38px"}
+def _note(name: str) -> widgets.Div:
+    styles: dict[str, str | None] = {"font-size": "13px", "min-height": "38px"}
     return widgets.Div(name=name, sizing_mode="stretch_width", styles=styles, margin=(2, 5))
 
 
-def _controls(data: dict[str, Any]) -> dict[str, Any]:
+def _controls(data: Data) -> dict[str, widgets.Widget]:
     thresholds = data["thresholds"]
-    controls: dict[str, Any] = {
+    controls: dict[str, widgets.Widget] = {
         "classes": widgets.Select(
             title="Class",
-            width=215 + 6 * len(data["classes"][0]["label"]),
+            width=215 + 6 * len(str(data["classes"][0]["label"])),
         ),
         "threshold": widgets.Slider(
             title="Count threshold N*",
@@ -145,9 +145,9 @@ def _controls(data: dict[str, Any]) -> dict[str, Any]:
     return controls
 
 
-def _figure(name: str, **options: Any) -> Any:
+def _figure(name: str, **options: Any) -> figure:
     tools = "pan,box_zoom,wheel_zoom,reset,save"
-    plot: Any = figure(name=name, tools=tools, sizing_mode="stretch_both", **options)
+    plot = figure(name=name, tools=tools, sizing_mode="stretch_both", **options)
     plot.toolbar.update(logo=None, active_scroll=plot.select_one(models.WheelZoomTool))
     plot.grid.visible = False
     plot.axis.axis_label_text_font_style = "normal"
@@ -155,15 +155,15 @@ def _figure(name: str, **options: Any) -> Any:
     return plot
 
 
-def _legend(plot: Any, renderers: dict[str, Any]) -> None:
+def _legend(plot: figure, renderers: dict[str, models.GlyphRenderer]) -> None:
     items = [LegendItem(label=label, renderers=[r]) for label, r in renderers.items()]
-    style: dict[str, Any] = {"border_line_color": None, "padding": 2, "margin": 2, "spacing": 8}
-    legend = Legend(items=items, orientation="horizontal", location="center_left", **style)
+    legend = Legend(items=items, orientation="horizontal", location="center_left")
+    legend.update(border_line_color=None, padding=2, margin=2, spacing=8)
     legend.label_text_font_size = "12px"
     plot.add_layout(legend, "above")
 
 
-def _cloud(content: Content, sources: dict[str, Any]) -> Any:
+def _cloud(content: Content, sources: dict[str, models.ColumnDataSource]) -> figure:
     """The points and the strips, in the user's units."""
     plot = _figure("cloud", x_range=content.window[:2], y_range=content.window[2:4])
     # Column names are the user's text, in which dollar signs do not start a formula.
@@ -193,17 +193,14 @@ def _cloud(content: Content, sources: dict[str, Any]) -> Any:
         "x", "y", source=sources["members"], size=7, fill_color="white", line_color=INK
     )
     tooltips = [("row", "@row"), ("at", "@x{%.6g}, @y{%.6g}")]
-    formatters: Any = {"@x": "printf", "@y": "printf"}
-    plot.add_tools(
-        models.HoverTool(
-            renderers=[members], tooltips=tooltips, formatters=formatters, visible=False
-        )
-    )
+    hover = models.HoverTool(renderers=[members], tooltips=tooltips, visible=False)
+    hover.formatters = {"@x": "printf", "@y": "printf"}
+    plot.add_tools(hover)
     _legend(plot, renderers | {f"its {content.data['noun']}s": members})
     return plot
 
 
-def _graph(content: Content, sources: dict[str, Any]) -> Any:
+def _graph(content: Content, sources: dict[str, models.ColumnDataSource]) -> figure:
     """The significance graph, in layers by column."""
     plot = _figure("graph", x_range=(0, 1), y_range=(-0.04, 1.04), min_height=220)
     plot.xaxis.axis_label = f"{content.layer_name} (strips in order of height; edges lead right)"
@@ -221,7 +218,7 @@ def _graph(content: Content, sources: dict[str, Any]) -> Any:
     return plot
 
 
-def _table(fields: list[str]) -> Any:
+def _table(fields: list[str]) -> widgets.DataTable:
     widths = {"role": 160} | {field: max(42, 10 * len(field) + 5) for field in fields}
     widths |= {"count": 55, "predecessors": 102, "successors": 85, "component": 85}
     return widgets.DataTable(
