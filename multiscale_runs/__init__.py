@@ -19,6 +19,7 @@ from multiscale_runs.analysis.analysis import Analysis, analyze
 from multiscale_runs.basics import DataWarning, InputError
 from multiscale_runs.decision.calibration import null_distribution
 from multiscale_runs.decision.detection import detect
+from multiscale_runs.decision.find import find
 from multiscale_runs.decision.result import Result
 from multiscale_runs.engine import LimitError, Limits, Strip
 from multiscale_runs.io.export import export
@@ -42,6 +43,7 @@ __all__ = [
     "detect",
     "export",
     "families",
+    "find",
     "null_distribution",
     "paper",
     "read_image",

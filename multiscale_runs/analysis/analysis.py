@@ -57,9 +57,10 @@ def analyze(
         "longest", the paper's; or "heaviest", which weighs each strip by its count and searches
         the lower depths too. That finds fainter and thicker curves, and takes longer.
     background
-        Where points fall without a curve (§7.4): "uniform"; "smooth", fitted to the points; a
-        function of x and y; a 2-D map over the window, lowest y first; or a larger catalogue of
-        random points. Each strip's threshold then follows its expected count.
+        Where points fall without a curve (§7.4): "uniform"; "smooth", fitted to the points;
+        "local", as clumpy as the points themselves; a function of x and y; a 2-D map over the
+        window, lowest y first; or a larger catalogue of random points. Each strip's threshold then
+        follows its expected count.
     equal_area
         The coordinates are longitude and latitude in degrees, and densities are on the sphere.
         The field may cross 0/360 or ±180.
@@ -93,7 +94,7 @@ class Analysis:
     @property
     def window(self) -> tuple[float, ...]:
         """``(x0, x1, y0, y1)``, as given or as chosen."""
-        return self._study.cloud.window.bounds
+        return self._study.cloud.window.stated.bounds
 
     @property
     def depth(self) -> int:
@@ -182,7 +183,8 @@ class Analysis:
         """Return a strip's good continuations, whatever their counts, and its near misses.
 
         `u` and `v` are the steps in height and slope. `status` is "significant", "too few points",
-        or "too far" for a significant strip that is up to twice the allowed steps away.
+        "like its flanks" against a local background, or "too far" for a significant strip that is
+        up to twice the allowed steps away.
         """
         return explanation.continuations(self._study, self._study.checked(strip))
 

@@ -24,8 +24,10 @@ def continuations(study: Study, strip: Node, *, backwards: bool = False) -> pd.D
 
     steps = steps_from(strip, table, strip_class, backwards)
     allowed = np.all(np.abs(steps) <= most, axis=1)
-    significant = table["count"].to_numpy() > search.significance.thresholds(table)
-    status = np.select([~allowed, significant], ["too far", "significant"], "too few points")
+    significant = search.significance.significant(table)
+    enough = table["count"].to_numpy() > search.significance.thresholds(table)
+    reasons = ["too far", "significant", "like its flanks"]
+    status = np.select([~allowed, significant, enough], reasons, "too few points")
     shown = steps.astype(int) if np.all(steps % 1 == 0) else steps
     added = {**dict(zip(limits, shown.T, strict=True)), "status": status}
     for position, (name, values) in enumerate(added.items(), len(strip) + 1):
@@ -51,16 +53,22 @@ def explain_edge(study: Study, source: Node, target: Node) -> str:
     ]
     if np.isnan(list(steps.values())).any():
         reasons.append(f"column {target.k} is not the one that follows column {source.k}")
-    needed = search.significance.thresholds(table) + 1
-    for which, count, least in zip(("first", "second"), table["count"], needed, strict=True):
-        if count < least:
-            reasons.append(f"the {which} strip {contents([count])} and needs {least}")
+    for row, which in enumerate(("first", "second")):
+        if not search.significance.significant(table)[row]:
+            reasons.append(f"the {which} strip {_shortfall(study, search, table[row:])}")
     if reasons:
         return f"No edge: {'; '.join(reasons)}."
     return (
         f"There is an edge: the strips {contents(list(table['count']))}, and the steps "
         f"{_named(steps)} are within {_allowed(limits)}."
     )
+
+
+def _shortfall(study: Study, search: ClassSearch, strips: pd.DataFrame) -> str:
+    """Why the first of some strips is not significant."""
+    count, needed = strips["count"].iloc[0], search.significance.thresholds(strips)[0] + 1
+    lack = f"and needs {needed}" if count < needed else "but is too like its flanks"
+    return f"{study.family.contents([count])} {lack}"
 
 
 def _named(steps: dict[str, float]) -> str:
@@ -98,8 +106,7 @@ def _why_not_on(study: Study, search: ClassSearch, end: Node, *, backwards: bool
         return f"its {noun} would lie outside the window."
     text = (
         f"the fullest of its {len(allowed)} {noun}, {strip_class.nodes(allowed)[0]}, "
-        f"{study.family.contents(list(allowed['count'][:1]))} and needs "
-        f"{search.significance.thresholds(allowed)[0] + 1}."
+        f"{_shortfall(study, search, allowed)}."
     )
     if not too_far.empty:
         excess = too_far[list(limits)].abs() - list(limits.values())

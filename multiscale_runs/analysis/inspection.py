@@ -38,10 +38,9 @@ def strips_holding(
 def _on_grid(study: Study, point: Hashable | Sequence[float]) -> Ints:
     cloud, family = study.cloud, study.family
     if np.ndim(given := np.asarray(point, object)) > 0:
-        one = make_cloud(
-            [given.tolist()], cloud.window.bounds, cloud.window.equal_area, layout=family.layout
-        )
-        return family.grid(one.unit, one.marks)
+        window, stated = cloud.window, cloud.window.stated
+        one = make_cloud([given.tolist()], stated.bounds, stated.equal_area, layout=family.layout)
+        return family.grid(window.to_unit(window.unwrap(one.coordinates)), one.marks)
     rows = np.flatnonzero(cloud.rows.index == point)
     if len(rows) != 1:
         raise InputError(f"{len(rows)} rows have the label {point!r}. Give coordinates instead.")

@@ -59,25 +59,36 @@ def within_reach(strip: Node, strip_class: BaseClass, backwards: bool) -> list[N
 def extended(run: list[Node], study: Study) -> list[Node]:
     """Carry a run on over gaps, for as long as the strips beyond them make up for those.
 
-    Each step takes the fullest continuation. It pays for that choice with the evidence that chance
+    Each step takes the best continuation. It pays for that choice with the evidence that chance
     gives the best of so many, or with a third of the run's usual evidence if that is more.
     """
     search = study.class_of(run)
     strip_class, evidence = search.strip_class, search.significance.evidence
     if strip_class.choices > MOST_CHOICES:
         return run
-    price = max(math.log(strip_class.choices), float(np.median(evidence(study.counted(run)))) / 3)
+    usual = float(np.median(evidence(search.strips.merge(strip_class.table(run)))))
+    price = max(math.log(strip_class.choices), usual / 3)
     for backwards in (True, False):
         strips, gains = [run[0 if backwards else -1]], [0.0]
         while len(gains) - np.argmax(gains) <= PATIENCE:
             if not (onward := within_reach(strips[-1], strip_class, backwards)):
                 break
-            table = study.counted(onward)
-            # Of equally full strips, the one that is nearest to straight on.
+            table = _counted_nearby(onward, study)
+            # Of equally good strips, the one that is nearest to straight on.
             turn = np.abs(steps_from(strips[-1], table, strip_class, backwards)).sum(axis=1)
-            best = np.lexsort([turn, -table["count"]])[0]
+            best = np.lexsort([turn, -table["count"], -evidence(table)])[0]
             strips.append(onward[best])
             gains.append(gains[-1] + evidence(table)[best] - price)
         added = strips[1 : np.argmax(gains) + 1]
         run = added[::-1] + run if backwards else run + added
     return strip_class.without_repeats(run)
+
+
+def _counted_nearby(strips: list[Node], study: Study) -> pd.DataFrame:
+    """As `Study.counted`, but it looks only at the points in a box round the strips."""
+    strip_class, unit = study.class_of(strips).strip_class, study.cloud.unit
+    table = strip_class.table(strips)
+    spots, margin = strip_class.locate(table, np.linspace(-0.5, 0.5, 9)), strip_class.thickness
+    low, high = spots.min(axis=(0, 1)) - margin, spots.max(axis=(0, 1)) + margin
+    grid = study.grid[np.all((unit >= low) & (unit <= high), axis=1)]
+    return table.assign(count=[strip_class.count_in(strip, grid) for strip in strips])

@@ -26,7 +26,8 @@ class Study:
         if j is None:
             return self.class_of(self.search.run) if self.search.run else self.class_at(keys[-1])
         if len(named_by) == 1:
-            return self.search.classes[whole_number("The class j", j, 0, len(keys) - 1)]
+            first, last = (self.settings.classes[end].name["j"] for end in (0, -1))
+            return self.search.classes[whole_number("The class j", j, first, last)]
         try:
             return self.search.classes[tuple(j)]  # type: ignore[arg-type]
         except (KeyError, TypeError):
@@ -86,6 +87,5 @@ class Study:
         for j, search in other.search.classes.items():
             known = vars(self.search.classes[j]).get("strips")
             if known is not None and self.settings.shift <= other.settings.shift:
-                significant = known["count"] > search.significance.thresholds(known)
-                search.strips = known[significant].reset_index(drop=True)
+                search.strips = known[search.significance.significant(known)].reset_index(drop=True)
         return other

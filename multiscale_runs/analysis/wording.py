@@ -52,7 +52,7 @@ def overview(study: Study) -> Lines:
 
 def searched(study: Study) -> str:
     """The window, and the slopes in the user's units."""
-    window, names, family = study.cloud.window, study.cloud.names, study.family
+    window, names, family = study.cloud.window.stated, study.cloud.names, study.family
     bounds = zip(names, window.low, window.high, strict=True)
     place = listed(f"{name} from {low:.10g} to {high:.10g}" for name, low, high in bounds)
     if window.origin != "given":
@@ -60,6 +60,7 @@ def searched(study: Study) -> str:
         place += f" (the {'unit cube' if cube else window.origin})"
     place += ", within a polygon" if window.polygon else ""
     place += ", on the sphere" if window.equal_area else ""
+    place += "" if window is study.cloud.window else ", mapped about the pole"
     return f"{plural(study.n, family.layout.noun)}, {place}; {family.searches or _slopes(study)}."
 
 

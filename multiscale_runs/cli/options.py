@@ -66,16 +66,11 @@ def _bounds(text: str) -> tuple[float, ...]:
     return tuple(map(float, text.split()))
 
 
-window = click.option(
-    "--window",
-    type=_bounds,
-    metavar="X0 X1 Y0 Y1 ...",
-    help="The observed rectangle or box. By default the unit square if it holds every point, else "
-    "the bounding box.",
-)
+_FILE = click.Path(exists=True, dir_okay=False, allow_dash=True)
+file = click.argument("file", type=_FILE)
+optional_file = click.argument("file", type=_FILE, required=False)
 
 data = _together(
-    click.argument("file", type=click.Path(exists=True, dir_okay=False, allow_dash=True)),
     click.option("--x", metavar="COLUMN", help="The column along which the curve runs."),
     click.option("--y", metavar="COLUMN", help="The other coordinate."),
     click.option(
@@ -83,21 +78,30 @@ data = _together(
     ),
     click.option("--angle", metavar="COLUMN", help="The direction, for the family oriented."),
     click.option("--degrees", is_flag=True, help="The direction is in degrees, not radians."),
-    window,
+    click.option(
+        "--window",
+        type=_bounds,
+        metavar="X0 X1 Y0 Y1 ...",
+        help="The observed rectangle or box. By default the unit square if it holds every point, "
+        "else the bounding box.",
+    ),
     click.option(
         "--polygon",
         type=click.Path(exists=True, dir_okay=False, path_type=Path),
         help="The observed region, as a GeoJSON or WKT file.",
     ),
     click.option(
+        "--equal-area", is_flag=True, help="The coordinates are longitude and latitude in degrees."
+    ),
+)
+
+null = _together(
+    click.option(
         "--background",
         default="uniform",
-        metavar="uniform|smooth|FILE",
-        help="Where points fall without a curve. 'smooth' is fitted to the data. A file holds a "
-        "larger catalogue of random points, or a map as .npy.",
-    ),
-    click.option(
-        "--equal-area", is_flag=True, help="The coordinates are longitude and latitude in degrees."
+        metavar="uniform|smooth|local|FILE",
+        help="Where points fall without a curve. 'smooth' is fitted to the data, and 'local' keeps "
+        "their clumps. A file holds a larger catalogue of random points, or a map as .npy.",
     ),
     click.option(
         "--rounding",
@@ -138,7 +142,6 @@ strips = _together(
 
 simulations = _together(
     click.option("--level", default=0.05, help="The accepted chance of a false alarm."),
-    click.option("--n-resamples", default=999, help="The most null clouds to simulate."),
     click.option("--seed", "rng", default=0, help="The seed of the null clouds."),
     click.option("--n-jobs", default=-1, help="Processes to simulate in; -1 for one per core."),
     click.option("--progress/--no-progress", default=True, help="Show a bar for long simulations."),
@@ -150,17 +153,21 @@ simulations = _together(
     ),
 )
 
-decision = _together(
-    click.option(
-        "--length-threshold", type=float, help="L*: reject when L > L*, and simulate nothing."
-    ),
-    click.option("--filaments", default=1, help="How many filaments to look for, one by one."),
+n_resamples = click.option("--n-resamples", default=999, help="The most null clouds to simulate.")
+filaments = click.option("--filaments", default=1, help="How many curves to look for, one by one.")
+length_threshold = click.option(
+    "--length-threshold", type=float, help="L*: reject when L > L*, and simulate nothing."
 )
+test = _together(file, data, null, strips, length_threshold, filaments, n_resamples, simulations)
+
 image_shape = click.option(
     "--shape", type=int, nargs=2, metavar="ROWS COLUMNS", help="The size of an image."
 )
 plot = click.option(
     "--plot", type=OutputFile(".png", ".pdf", ".svg", ".jpg"), help="Draw a picture to this file."
+)
+page = click.option(
+    "--output", type=OutputFile(".html", ".htm"), help="Write a web page on which to explore it."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 

@@ -9,11 +9,13 @@ from typing import Any
 
 import click
 import numpy as np
+from click.core import ParameterSource
 
 from multiscale_runs import simulate as clouds
 from multiscale_runs.basics import DataWarning, InputError, generator, number, plural
 from multiscale_runs.cli import options
-from multiscale_runs.decision.calibration import null_distribution
+from multiscale_runs.cli.files import opened
+from multiscale_runs.decision.calibration import null_distribution, null_for_data
 from multiscale_runs.families import FAMILIES
 from multiscale_runs.nulls.distribution import null_of, out_of_reach
 
@@ -83,22 +85,37 @@ def _only(given: Iterable[str], allowed: Container[str], problem: str) -> None:
 
 
 @click.command(cls=options.WithWindow)
-@click.option("--n", "-n", default=1024, help="The number of points in a cloud.")
+@options.optional_file
+@click.option("--n", "-n", default=1024, help="The number of points in a cloud, without FILE.")
 @options.image_shape
-@options.window
+@options.data
+@options.null
 @click.option("--bounding-box", is_flag=True, help="Analyse each cloud in its own bounding box.")
 @options.strips
+@options.n_resamples
 @options.simulations
 @options.as_json
 def calibrate(
-    n: int, shape: tuple[int, int] | None, level: float, as_json: bool, **settings: Any
+    file: str | None,
+    n: int,
+    shape: tuple[int, int] | None,
+    level: float,
+    as_json: bool,
+    **settings: Any,
 ) -> None:
-    """Print the null law of the statistic, and the threshold for a level."""
+    """Print the null law of the statistic, and the threshold for a level.
+
+    With FILE, it is the law that `detect` uses for those data. The backgrounds 'smooth' and
+    'local' need one.
+    """
     level = number("level", level, 0, 1, ends="()")
-    if (shape is not None) != FAMILIES[settings["family"]].layout.raster:
+    sized = click.get_current_context().get_parameter_source("n") != ParameterSource.DEFAULT
+    if file and (shape or sized):
+        raise click.UsageError("FILE has its own size. Leave out --n and --shape.")
+    if not file and (shape is not None) != FAMILIES[settings["family"]].layout.raster:
         raise click.UsageError("--shape and --family image go together.")
-    with options.resources(**settings) as python_options:
-        null = null_distribution(shape or n, **python_options)
+    with opened(file, **settings) as (data, chosen):
+        null = null_for_data(data, **chosen) if file else null_distribution(shape or n, **chosen)
     total, used = len(null.statistics), null_of(null).settings
     table, threshold = null.table(), null.critical_value(level)
     if level < 1 / (total + 1):
@@ -109,7 +126,7 @@ def calibrate(
         record = {
             "format_version": FORMAT_VERSION,
             **used.to_dict(),
-            "bounding_box": settings["bounding_box"],
+            "bounding_box": null_of(null).bounding_box,
             "seed": settings["rng"],
             "n_resamples": total,
             "level": level,

@@ -6,7 +6,7 @@ from multiscale_runs.basics import InputError, Seed
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.backgrounds import Description
-from multiscale_runs.inputs.cloud import Cloud
+from multiscale_runs.inputs.cloud import Cloud, Points
 from multiscale_runs.inputs.options import Options
 from multiscale_runs.inputs.rounding import make_rounding
 from multiscale_runs.inputs.window import Region
@@ -37,9 +37,9 @@ def null_distribution(
     """Simulate the statistic on `n_resamples` null clouds of n points.
 
     The options are those of `detect`, which finds these simulations in the cache afterwards.
-    With `bounding_box`, each cloud is analysed in its own bounding box. A "smooth" background
-    needs data: use `Result.null_distribution`. For the family "image", n is (rows, columns); for
-    "space", the window sets the number of dimensions, which is otherwise 3.
+    With `bounding_box`, each cloud is analysed in its own bounding box. A "smooth" or "local"
+    background needs data: use `Result.null_distribution`. For the family "image", n is (rows,
+    columns); for "space", the window sets the number of dimensions, which is otherwise 3.
 
     Examples
     --------
@@ -50,11 +50,21 @@ def null_distribution(
     1
     """
     options = Options.among(locals())
-    if isinstance(background, str) and background == "smooth":
+    if isinstance(background, str) and background in ("smooth", "local"):
         raise InputError(
-            "A smooth background is fitted to data. Use detect(...).null_distribution()."
+            f"A {background} background comes from data. Use detect(...).null_distribution(), or "
+            "give calibrate the file."
         )
     null = null_for(*options.without_data(n), options, rng)
+    return NullDistribution(null, simulate_null(null, Effort(n_resamples, n_jobs, progress)))
+
+
+def null_for_data(
+    points: Points, *, n_resamples: int, rng: Seed, n_jobs: int, progress: bool, **given: object
+) -> NullDistribution:
+    """The law that `detect` would use for some data, without testing them."""
+    options = Options.among(given)
+    null = null_for(*options.for_data(points), options, rng)
     return NullDistribution(null, simulate_null(null, Effort(n_resamples, n_jobs, progress)))
 
 

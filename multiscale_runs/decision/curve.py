@@ -1,147 +1,253 @@
-"""§7.2: a smooth estimate of the curve, its width and its points.
+"""§7.2: a smooth estimate of the curve, its width, its points and how well it is known.
 
 The run is first carried on over any short gaps. The points near it are taken as a mixture: a normal
-scatter about a spline, and a uniform background. The fit starts from the run's midlines, and in
-turn weighs each point by its chance of belonging to the curve, and refits the spline and the
-scatter to those weights.
+scatter about a spline, and a background. The fit starts from the run's midlines, and in turn weighs
+each point by its chance of belonging to the curve, and refits the spline and the scatter to those
+weights. Last, ends that do not stand out from their surroundings are cut off.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import cKDTree
+from numpy.typing import ArrayLike
+from scipy.special import kl_div
 
 from multiscale_runs.analysis.neighbours import extended
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
+from multiscale_runs.decision.splines import (
+    FINE,
+    SIZES,
+    along,
+    best_spline,
+    distances,
+    project,
+    spline,
+)
 from multiscale_runs.engine import BaseClass, Node
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
 
 NEAR = 3.0  # thicknesses of a strip, on each side, within which points take part
-ROUNDS = 25
-SPLINE_SIZES = (2, 3, 4, 5, 6, 8, 10, 13, 17, 22, 30, 40, 55, 80)
-FINE = np.linspace(0, 1, 2001)  # positions along the curve, at which the fit keeps it
+ROUNDS = 18
+STIFFNESS = 6  # deviations between the knots of the spline, at least
+MOST_POINTS = 10_000  # of those near, that the spline is fitted to
+CORE = 2.0  # deviations, on each side, within which the curve's own points mostly lie
+BAND = 2.2  # standard errors. With 2, what the fit has chosen would make the band too narrow.
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """`line` is in the unit square, and `width` in the user's units."""
+    """`line` is in the unit square of `window`; so is `error`, the half-width of its 95% band."""
 
+    window: Window
     line: Floats
-    width: float | None
+    error: Floats
     members: Mask
     clearing: Clearing
+    width: float | None = None  # in the user's units
+    evidence: float = 0.0  # that the points are denser on the line than beside it
+    slenderness: float = 0.0  # the length that its points fill, in deviations of their scatter
+    filled: float = 0.0  # that length as a share of the whole
+
+    def places(self, side: int = 0) -> Floats:
+        """The line in the user's coordinates; with `side` ±1, an edge of its band in the plane."""
+        unit = self.line
+        if side and len(unit):
+            dx, dy = np.gradient(unit, axis=0).T
+            normal = np.column_stack([-dy, dx]) / np.maximum(np.hypot(dx, dy), 1e-300)[:, None]
+            unit = unit + side * self.error[:, np.newaxis] * normal
+        return self.window.wrap(self.window.from_unit(unit))
+
+
+@dataclass(frozen=True, eq=False)
+class _Mixture:
+    """A normal scatter about `line`, and an even background within `reach` of it."""
+
+    line: Floats
+    axis: int | None  # the line is a graph over this coordinate, if any
+    reach: float
+    deviation: float
+    shares: Floats  # of the points near each of some equal stretches, that belong to the curve
+    size: int = 2
+
+    def weigh(self, points: Floats) -> tuple[Floats, Floats, Floats]:
+        """How far along each point is, its squared distance, and its chance of belonging."""
+        at, residual = project(points, self.line, self.axis)
+        squares, sides = np.sum(residual**2, axis=1), points.shape[1] - 1
+        density = np.exp(-squares / 2 / self.deviation**2)
+        density /= (math.tau * self.deviation**2) ** (sides / 2)
+        volume = math.pi ** (sides / 2) / math.gamma(sides / 2 + 1) * self.reach**sides
+        share = np.interp(at * len(self.shares) - 0.5, range(len(self.shares)), self.shares)
+        return at, squares, share * density / (share * density + (1 - share) / volume)
 
 
 def fit_curve(study: Study) -> Curve:
     """Fit the curve of the winning run. Without a run it has no rows."""
-    run, cloud, family = study.search.run, study.cloud, study.family
-    members, sides = np.zeros(study.n, dtype=bool), cloud.unit.shape[1] - 1
+    run, unit, family = study.search.run, study.cloud.unit, study.family
+    members = np.zeros(study.n, dtype=bool)
     if not run:
-        return Curve(cloud.unit[:0], None, members, Clearing(cloud.unit[:0], 0))
+        return Curve(study.cloud.window, unit[:0], unit[:0, 0], members, Clearing(unit[:0], 0))
     run = extended(run, study)
     strips, held = study.class_of(run).strip_class, study.held_by(run)
-    axis = 0 if family.graphs else strips.name.get("axis")  # the curve is a graph over this, if any
-    guide_at, guide = _guide(strips, run, axis)
-    line = np.column_stack([np.interp(FINE, guide_at, values) for values in guide.T])
-    thickness = min(strips.thickness, 0.5)
+    axis = 0 if family.graphs else strips.name.get("axis")
+    guide, thickness = _guide(strips, run, axis), min(strips.thickness, 0.5)
+    start = _Mixture(guide, axis, NEAR * thickness, thickness / 3, np.full(len(run), 0.5))
 
-    at, residual = _project(cloud.unit, line, axis)
-    near = (np.linalg.norm(residual, axis=1) < NEAR * thickness) & (at >= 0) & (at <= 1)
-    near = (near | held) & family.traces(study.grid, held)
-    points, weights, deviation = cloud.unit[near], 0.8 * held[near], thickness / 3
-    volume = math.pi ** (sides / 2) / math.gamma(sides / 2 + 1) * (NEAR * thickness) ** sides
-    at, residual = at[near], residual[near]
-    for _ in range(ROUNDS if weights.any() else 0):
-        # Each midline counts as one more point, about half a thickness off the curve. That holds
-        # the spline in the run where real points are scarce.
-        anchors = np.full(len(guide), (deviation / thickness) ** 2 * 4 * len(run) / len(guide))
-        line, size = _spline(
-            np.append(at.clip(0, 1), guide_at),
-            np.vstack([points, guide]),
-            np.append(weights, anchors),
-            noise=deviation,
-            most=2 * len(run) + (12 if axis is None else 2),
-        )
-        at, residual = _project(points, line, axis)
-        squares, freedom = np.sum(residual**2, axis=1), max(1, weights.sum() - size)
-        fitted = math.sqrt(weights @ squares / sides / freedom)
-        # It narrows slowly, so that it does not close in on a few points and lose the rest.
-        deviation = min(max(fitted, 0.8 * deviation), NEAR * thickness / 2)
-        share = np.clip(weights.mean(), 0.01, 0.99)
-        density = np.exp(-squares / 2 / deviation**2) / (math.tau * deviation**2) ** (sides / 2)
-        weights = share * density / (share * density + (1 - share) / volume)
+    around = Clearing(guide[::10], start.reach + 0.02).covers(unit)
+    close = np.flatnonzero((around | held) & family.traces(study.grid, held))
+    at, squares, _ = start.weigh(unit[close])
+    near = close[held[close] | ((squares < start.reach**2) & (at >= 0) & (at <= 1))]
+    sample = near[np.lexsort(unit[near].T)][:: len(near) // MOST_POINTS + 1]  # in any row order
+    points = unit[sample]
+    fit, error = _refine(start, points, np.where(held[sample], 0.8, 0.0))
 
-    members[near] = weights > 0.5
-    clearing = Clearing(line, max(0.75 * thickness, 3.5 * deviation))
-    kept = np.linspace(*_span(at[weights > 0.5]), int(np.clip(8 * len(run), 100, 1000)) + 1)
-    width = _width(points, at, line, weights, cloud.window) if members.any() else None
-    return Curve(_along(line, kept).clip(0, 1), width, members, clearing)
+    at, squares, weights = fit.weigh(points)
+    on_core, by_chance = _core(fit, points, squares)
+    first, last = _supported(at, on_core, by_chance)
+    kept = (at >= first) & (at <= last)
+    ends = _span(at[kept & (on_core | (weights > 0.5))])
+    every_at, _, every_weight = fit.weigh(unit[near])
+    members[near] = (every_weight > 0.5) & (every_at >= first) & (every_at <= last)
+
+    steps = np.linspace(*ends, int(np.clip(8 * len(run), 100, 1000)) + 1)
+    cleared = along(fit.line, np.linspace(*ends, 1000))
+    curve = Curve(
+        study.cloud.window,
+        along(fit.line, steps).clip(0, 1),
+        np.interp(steps, FINE, error),
+        members,
+        Clearing(cleared, max(0.75 * thickness, 3.5 * fit.deviation)),
+    )
+    if not (kept & on_core).any():
+        return curve
+    way = np.interp(at, FINE, distances(fit.line))
+    scale = max(fit.deviation, thickness / 50)
+    length = _filled_length(way[kept], on_core[kept], by_chance, 4 * scale)
+    return replace(
+        curve,
+        width=_width(points, at, fit.line, weights * kept, curve.window),
+        evidence=float(_evidence(on_core[kept].sum(), kept.sum(), by_chance)),
+        slenderness=length / scale,
+        filled=length / max(scale, distances(curve.line)[-1]),
+    )
 
 
-def _guide(strips: BaseClass, run: list[Node], axis: int | None) -> tuple[Floats, Floats]:
-    """A line through the strips that leaves out their ragged joints, and how far along each is."""
+def _guide(strips: BaseClass, run: list[Node], axis: int | None) -> Floats:
+    """A line through the strips that leaves out their ragged joints."""
     spots = max(2, 32 // len(run))
-    along = [-0.5, *((np.arange(spots) + 0.5) / spots - 0.5), 0.5]
-    midlines = strips.locate(strips.table(run), along)
+    steps = [-0.5, *((np.arange(spots) + 0.5) / spots - 0.5), 0.5]
+    midlines = strips.locate(strips.table(run), steps)
     inner = midlines[:, 1:-1].reshape(-1, midlines.shape[-1])
     guide = np.vstack([midlines[0, 0], inner, midlines[-1, -1]])
-    steps = np.diff(guide if axis is None else guide[:, [axis]], axis=0)
-    distance = np.append(0, np.linalg.norm(steps, axis=1).cumsum())
-    return distance / distance[-1], guide
+    way = distances(guide if axis is None else guide[:, [axis]])
+    line = np.column_stack([np.interp(FINE, way / way[-1], values) for values in guide.T])
+    if axis is not None:
+        return line
+    # Stout strips zigzag, and beside a sharp bend it is unclear how far along a point is.
+    size = 3 + min(len(run), round(way[-1] / (2 * strips.thickness)))
+    return spline(FINE, line, np.ones(len(FINE)), size)[0]
+
+
+def _refine(fit: _Mixture, points: Floats, weights: Floats) -> tuple[_Mixture, Floats]:
+    """Expectation and maximisation, in turn. Returns the error at each position too."""
+    thickness, strips, sides = fit.reach / NEAR, len(fit.shares), points.shape[1] - 1
+    if not weights.any():
+        return fit, np.full(len(FINE), thickness)
+    guide, guide_at = fit.line, np.linspace(0, 1, max(33, 2 * strips + 1))
+    anchored, at = np.vstack([points, along(guide, guide_at)]), fit.weigh(points)[0]
+    for turn in range(ROUNDS):
+        # Each midline counts as one more point, about half a thickness off the curve. That holds
+        # the spline in the run where real points are scarce.
+        anchors = np.full(len(guide_at), 4 * strips / len(guide_at))
+        anchors *= (fit.deviation / thickness) ** 2
+        data = np.append(at.clip(0, 1), guide_at), anchored, np.append(weights, anchors)
+        # A line that may bend within its own width would wind through the scatter, to no purpose.
+        most = min(2 * strips + 8, 3 + distances(guide)[-1] / (STIFFNESS * fit.deviation))
+        sizes = [size for size in SIZES if size <= most]
+        line, size = best_spline(*data, fit.deviation, [fit.size] if turn % 3 else sizes)
+        # Where the points are many, the anchors are too weak: so it may not leave the strips.
+        astray = np.linalg.norm(line - guide, axis=1, keepdims=True) / (1.5 * thickness)
+        fit = replace(fit, line=guide + (line - guide) / np.maximum(1, astray), size=size)
+
+        squares = fit.weigh(points)[1]
+        scatter = math.sqrt(weights @ squares / sides / max(1, weights.sum() - size))
+        # It narrows slowly, so that it does not close in on a few points and lose the rest.
+        deviation = min(max(scatter, 0.8 * fit.deviation), fit.reach / 2)
+        stretch = (at * strips).astype(int).clip(0, strips - 1)
+        belong, count = (np.bincount(stretch, w, strips) for w in (weights, None))
+        shares = ((belong + 20 * weights.mean()) / (count + 20)).clip(0.01, 0.99)
+        fit = replace(fit, deviation=deviation, shares=shares)
+        moved, squares, weights = fit.weigh(points)
+        at = moved if turn < ROUNDS // 2 and deviation < thickness / 4 else at
+
+    # Points of doubtful membership tell less. And a richer spline shows what this one may miss.
+    doubt = weights * (1 - weights) @ squares / sides / fit.deviation**2
+    told = max(0.2, 1 - doubt / max(1, weights.sum()))
+    richer = SIZES[min(SIZES.index(fit.size) + 2, len(SIZES) - 1)]
+    other, variance = spline(*data, richer)
+    missed = np.sum(project(other, fit.line, fit.axis)[1] ** 2, axis=1)
+    return fit, np.minimum(fit.reach, BAND * np.sqrt(fit.deviation**2 * variance / told + missed))
+
+
+def _core(fit: _Mixture, points: Floats, squares: Floats) -> tuple[Mask, float]:
+    """The points within the curve's own width, and the share that an even spread puts there."""
+    radius = min(CORE * fit.deviation, fit.reach / 2)
+    return squares < radius**2, max(0.02, (radius / fit.reach) ** (points.shape[1] - 1))
+
+
+def _evidence(on_core: ArrayLike, near: ArrayLike, by_chance: float) -> Floats:
+    """The binomial likelihood ratio for more points on the core than chance puts there."""
+    near = np.asarray(near)
+    on_core = np.maximum(on_core, near * by_chance)
+    return kl_div(on_core, near * by_chance) + kl_div(near - on_core, near * (1 - by_chance))
+
+
+def _supported(at: Floats, on_core: Mask, by_chance: float) -> tuple[float, float]:
+    """The stretch whose parts have the most evidence, when each pays a price."""
+    spots = np.sort(at[on_core])
+    parts = int(min(24, len(spots) / 5, float(_evidence(len(spots), len(at), by_chance)) / 4))
+    if parts < 3:
+        return -math.inf, math.inf
+    borders = np.array([-math.inf, *np.quantile(spots, np.arange(1, parts) / parts), math.inf])
+    part = borders.searchsorted(at) - 1
+    evidence = _evidence(
+        np.bincount(part, on_core, parts), np.bincount(part, None, parts), by_chance
+    )
+    totals = np.append(0, np.cumsum(evidence - np.median(evidence) / 3))
+    gains = np.triu(totals - totals[:, np.newaxis])
+    first, last = np.unravel_index(gains.argmax(), gains.shape)
+    return (borders[first], borders[last]) if last > first else (-math.inf, math.inf)
 
 
 def _span(at: Floats) -> tuple[float, float]:
-    """From the first member to the last, without strays that are five usual gaps beyond an end."""
+    """From the first member to the last, without strays that are eight usual gaps beyond an end."""
     at = np.sort(at.clip(0, 1))
     if len(at) < 3 or at[0] == at[-1]:
         return 0.0, 1.0
-    lead = np.arange(len(at)) - at / (5 * np.diff(at).mean())
-    return at[lead.argmin()], at[lead.argmax()]
+    lead = np.arange(len(at)) - at / (8 * np.diff(at).mean())
+    first, last = at[lead.argmin()], at[lead.argmax()]
+    return (first, last) if first < last else (at[0], at[-1])
 
 
-def _along(line: Floats, at: Floats) -> Floats:
-    return np.column_stack([np.interp(at, FINE, values) for values in line.T])
+def _filled_length(way: Floats, on_core: Mask, by_chance: float, step: float) -> float:
+    """The length over which the excess of points would have as many close pairs, if it were even.
 
-
-def _project(points: Floats, line: Floats, axis: int | None) -> tuple[Floats, Floats]:
-    """How far along the line each point is (below 0 or above 1 beyond it), and how far off."""
-    if axis is not None:
-        at = (points[:, axis] - line[0, axis]) / (line[-1, axis] - line[0, axis])
-        return at, points - _along(line, at)
-    nearest = cKDTree(line).query(points)[1]
-    tangent, offset = np.gradient(line, FINE, axis=0)[nearest], points - line[nearest]
-    onward = np.sum(offset * tangent, axis=1) / np.maximum(np.sum(tangent**2, axis=1), 1e-12)
-    return FINE[nearest] + onward, offset - onward[:, np.newaxis] * tangent
-
-
-def _spline(
-    at: Floats, points: Floats, weights: Floats, noise: float, most: int
-) -> tuple[Floats, int]:
-    """Fit splines of several sizes, and return the best by Schwarz's criterion, with its size."""
-    from scipy.interpolate import BSpline
-
-    penalty = (points.shape[1] - 1) * math.log(2 + weights.sum())
-    fits = []
-    for size in (size for size in SPLINE_SIZES if size <= most):
-        degree = min(3, size - 1)
-        knots = np.pad(np.linspace(0, 1, size - degree + 1), degree, mode="edge")
-        basis = BSpline.design_matrix(at, knots, degree)
-        weighted = basis.T * weights
-        coefficients = np.linalg.lstsq((weighted @ basis).toarray(), weighted @ points)[0]
-        misfit = weights @ np.sum((basis @ coefficients - points) ** 2, axis=1) / noise**2
-        fits.append((misfit + penalty * size, size, BSpline(knots, coefficients, degree)))
-    _, size, spline = min(fits)
-    return spline(FINE), size
+    A round clump fills about four deviations, however long a line is drawn through it.
+    """
+    step = max(step, 3 * np.ptp(way) / max(1, on_core.sum()))
+    excess = (on_core - by_chance) / (1 - by_chance)
+    in_step = np.bincount(((way - way.min()) / step).astype(int), excess)
+    pairs = np.sum(in_step**2) - np.sum(excess**2)
+    return float(min(step * excess.sum() ** 2 / max(pairs, 1e-9), np.ptp(way)))
 
 
 def _width(points: Floats, at: Floats, line: Floats, weights: Floats, window: Window) -> float:
     """The deviation of the weighted points at right angles to the line, in the user's units."""
     line = window.from_unit(line)
-    tangent = _along(np.gradient(line, axis=0), at)
+    tangent = along(np.gradient(line, axis=0), at)
     tangent /= np.maximum(np.linalg.norm(tangent, axis=1, keepdims=True), 1e-300)
-    offset = window.from_unit(points) - _along(line, at)
+    offset = window.from_unit(points) - along(line, at)
     across = offset - np.sum(offset * tangent, axis=1, keepdims=True) * tangent
     return math.sqrt(np.average(np.sum(across**2, axis=1), weights=weights) / (line.shape[1] - 1))

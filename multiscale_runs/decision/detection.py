@@ -9,7 +9,9 @@ from typing import Literal
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import DataWarning, InputError, Seed, number, whole_number
 from multiscale_runs.decision.calibration import null_for
-from multiscale_runs.decision.diagnostics import diagnose_cloud, diagnose_run
+from multiscale_runs.decision.candidate import Candidate
+from multiscale_runs.decision.diagnostics import diagnose
+from multiscale_runs.decision.evenness import unevenness
 from multiscale_runs.decision.finding import Decision, Finding
 from multiscale_runs.decision.further import without_filament
 from multiscale_runs.decision.result import Result, as_result
@@ -92,26 +94,41 @@ def detect(
         if not study.method.whole:
             raise InputError("length_threshold is for the longest run. Give a level instead.")
     null = null_for(study.cloud, study.settings, options, rng)
-    study.search.statistic  # noqa: B018 (any refusal comes before the diagnosis)
-    doubts = diagnose_cloud(study, null.rounding is not None, length_threshold)
+    return conclude(examine(Candidate(study), null, effort, level, length_threshold), filaments)
 
-    def test(study: Study, null: Null) -> Finding:
-        decision = decide(study.search.statistic, null, effort, level, length_threshold)
-        more = diagnose_run(study) if decision.reject else []
-        if not decision.reject and decision.level and level < 1 / (n_resamples + 1):
-            more = [out_of_reach(level, n_resamples)]
-        return Finding(study, null, effort, decision, doubts + more)
 
-    first = last = test(study, null)
+def examine(
+    candidate: Candidate,
+    null: Null,
+    effort: Effort,
+    level: float,
+    length_threshold: float | None = None,
+) -> Finding:
+    """Decide, and look for anything but a curve that would explain the decision."""
+    study = candidate.study
+    decision = decide(study.search.statistic, null, effort, level, length_threshold)
+    finding = Finding(candidate, null, effort, decision)
+    finding.doubts = diagnose(finding)
+    if not decision.reject and decision.level and level < 1 / (effort.n_resamples + 1):
+        finding.doubts.append(out_of_reach(level, effort.n_resamples))
+    if study.settings.background.keeps_clumps and not decision.reject:
+        finding.uneven = bool(unevenness(study, [], clumps=True))
+    return finding
+
+
+def conclude(first: Finding, filaments: int) -> Result:
+    """Look for any further filaments by the same test, and issue the warnings."""
+    last, rule = first, (first.decision.level or 0, first.decision.length_threshold)
     while last.decision.reject and 1 + len(first.further) < filaments:
         if (rest := without_filament(last.study, last.fit.clearing)) is None:
             break
-        last = test(rest, replace(null, settings=rest.settings, bounding_box=False))
+        null = replace(first.null, settings=rest.settings, bounding_box=False)
+        last = examine(Candidate(rest), null, first.effort, *rule)
         first.further.append(last)
 
     for doubt in dict.fromkeys(doubt for each in (first, *first.further) for doubt in each.doubts):
-        warnings.warn(doubt, DataWarning, stacklevel=2)
-    first.notes += study.cloud.rows.attrs.get("warnings", [])  # issued by `read_points`
+        warnings.warn(doubt, DataWarning, stacklevel=3)
+    first.notes += first.study.cloud.rows.attrs.get("warnings", [])  # issued by `read_points`
     return as_result(first)
 
 

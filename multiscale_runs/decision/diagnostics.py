@@ -1,43 +1,46 @@
 """Signs that a cloud departs from its null hypothesis in a way that is not a curve.
 
 Each check returns a warning with the cause and the remedy, or None. On clean data, each speaks
-about once in a thousand clouds or less.
+about once in a thousand clouds or less; `evenness` has those that look at the whole window.
 """
 
 import math
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import ConvexHull, QhullError
-from scipy.special import chdtrc
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats
+from multiscale_runs.decision.evenness import LOCAL, STUBBY, unevenness
+from multiscale_runs.decision.finding import Finding
 from multiscale_runs.inputs.rounding import lattice_step
 from multiscale_runs.inputs.window import field_start
-from multiscale_runs.nulls.density import cell_of, histogram
-from multiscale_runs.nulls.smooth import fit_polynomial, polynomials
+from multiscale_runs.nulls.density import cell_of
 
-RARE = 0.001
-NOTABLE_SHARE = 0.05  # less empty space than this raises the density too little to matter
 EDGE = 0.03  # of the window
 
 
-def diagnose_cloud(study: Study, rounded: bool, length_threshold: float | None) -> list[str]:
-    """The warnings that hold whatever the decision is."""
-    cloud, family = study.cloud, study.family
-    found = [family.caution(study.grid, cloud.marks)]
-    if not family.layout.raster:
-        planes = (cloud.unit[:, pair] for pair in combinations(range(len(cloud.names)), 2))
-        uneven = (_partly_filled(study, unit) or _gradient(study, unit) for unit in planes)
+def diagnose(finding: Finding) -> list[str]:
+    """The warnings that may explain a rejection, or the lack of one."""
+    study, decision = finding.study, finding.decision
+    found = [study.family.caution(study.grid, study.cloud.marks)]
+    even_null = not study.settings.background.keeps_clumps
+    if not study.family.layout.raster:
+        split = _split_field(study)
+        found += [_too_few(study, decision.length_threshold), split]
+        if even_null and not split:
+            found += (
+                finding.candidate.uneven_rest
+                if decision.reject
+                else unevenness(study, [], clumps=False)
+            )
         found += [
-            _too_few(study, length_threshold),
-            _split_field(study) or next(filter(None, uneven), None),
             _outside_background(study),
-            _repeats(study),
-            None if rounded else _coarse_rounding(study),
+            _repeats(study) if even_null else None,
+            None if finding.null.rounding else _coarse_rounding(study),
         ]
+    if decision.reject and study.search.run:
+        found.append(_along_edge(finding) or _blob(finding))
     return [warning for warning in found if warning]
 
 
@@ -53,13 +56,6 @@ def _too_few(study: Study, length_threshold: float | None) -> str | None:
     )
 
 
-def _expected(study: Study, side: int) -> Floats:
-    """The points that the null expects in each cell of a raster."""
-    density = study.settings.background.density
-    shares = np.full((side, side), side**-2.0) if density is None else density.cell_shares(side)
-    return study.n * shares
-
-
 def _split_field(study: Study) -> str | None:
     cloud = study.cloud
     x, y, *others = cloud.coordinates.T
@@ -70,78 +66,6 @@ def _split_field(study: Study) -> str | None:
         f"The points fill only part of the window: {cloud.names[0]} looks like a longitude, in a "
         "field that is split where it jumps by 360. The test takes the gap as empty sky. Use "
         "equal_area (--equal-area), which joins the two parts."
-    )
-
-
-def _partly_filled(study: Study, unit: Floats) -> str | None:
-    """Slide boxes of several sizes over the window, and mark those that chance would not empty."""
-    from scipy.ndimage import convolve, maximum_filter
-
-    side = 32
-    expected, counts = _expected(study, side), histogram(unit, side)
-    void = np.zeros((side, side), dtype=bool)
-    for size in (1, 3, 5, 7, 11, 15):
-        surely_hit = convolve(expected, np.ones((size, size)), mode="constant") > math.log(
-            10 * side**2 / RARE
-        )
-        void |= maximum_filter(surely_hit & (maximum_filter(counts, size) == 0), size)
-    empty = expected[void].sum() / study.n
-    if study.settings.background.density is None:
-        empty = max(empty, _beyond_hull(unit))
-    if empty < NOTABLE_SHARE:
-        return None
-    flat = len(study.cloud.names) == 2
-    ways = "(--window or --polygon), or as a background of random points" if flat else "(--window)"
-    return (
-        f"The points fill only part of the window: at least {empty:.0%} of it is empty. That "
-        "crowds the rest, which can give a long run without any curve. Give the region that was "
-        f"really observed as the window {ways}."
-    )
-
-
-def _beyond_hull(unit: Floats) -> float:
-    """The area outside the points' convex hull, if that is far more than chance leaves.
-
-    For n uniform points in a square it is about (8/3)·ln(n)/n, give or take 2·√ln(n)/n.
-    """
-    n = len(unit)
-    try:
-        outside = 1 - ConvexHull(unit).volume
-    except QhullError:  # the points lie on one line
-        outside = 1.0
-    return outside if n * outside > 8 / 3 * math.log(n) + 9 * math.sqrt(math.log(n)) + 2 else 0.0
-
-
-def _gradient(study: Study, unit: Floats) -> str | None:
-    """Fit a quadratic trend to the counts, without the few crowded cells that a curve makes."""
-    if study.settings.background.kind == "smooth":
-        return None
-    side = 16 if study.n >= 1000 else 8
-    counts, expected = histogram(unit, side), _expected(study, side)
-    used = expected > 0
-    for _ in range(3):
-        coefficients = fit_polynomial(counts, expected * used, 2)
-        trend = np.exp(polynomials(side, 2) @ coefficients).reshape(side, side)
-        fitted = expected * trend
-        used &= counts < fitted + 2 * np.sqrt(fitted) + 1
-    counts, fitted, expected, trend = counts[used], fitted[used], expected[used], trend[used]
-    if counts.sum() == 0:
-        return None
-    flat = expected * fitted.sum() / expected.sum()
-    deviance = 2 * np.sum(counts * np.log(fitted / flat))
-    low, high = np.quantile(trend, [0.05, 0.95])
-    if chdtrc(5, max(0, deviance)) > RARE / 2 or high / low < 1.2:
-        return None
-    cloud = study.cloud
-    on_sphere = not cloud.window.equal_area and 30 < np.abs(cloud.window.bounds[2:]).max() <= 90
-    advice = "Use background='smooth' (--background smooth), or give your own background."
-    if len(cloud.names) > 2:
-        advice = "Test a part of the window in which it is even."
-    elif on_sphere:
-        advice += " If these are longitude and latitude, use equal_area."
-    return (
-        f"The density has a broad gradient: it varies by a factor of about {high / low:.1f} across "
-        f"the window. The denser part can give a long run without any curve. {advice}"
     )
 
 
@@ -179,8 +103,8 @@ def _repeats(study: Study) -> str | None:
     )
 
 
-def _coarse_rounding(study: Study) -> str | None:
-    """A lattice matters where it lets a strip hold a quarter more than its share of the points."""
+def coarse_steps(study: Study) -> Floats | None:
+    """The steps of a lattice that lets a strip hold a quarter more than its share of the points."""
     cloud = study.cloud
     steps = np.array([lattice_step(values) for values in cloud.coordinates.T])
     sizes = [
@@ -190,9 +114,14 @@ def _coarse_rounding(study: Study) -> str | None:
     ]
     lines = np.reshape(sizes, (-1, len(steps))) * cloud.window.extent
     lines /= np.where(steps > 0, steps, 1e-100)
-    if not np.any(np.ceil(lines - 1e-6) > 1.25 * lines):
+    return steps if np.any(np.ceil(lines - 1e-6) > 1.25 * lines) else None
+
+
+def _coarse_rounding(study: Study) -> str | None:
+    if (steps := coarse_steps(study)) is None:
         return None
-    rounded = " and ".join(f"{n} to {s:g}" for n, s in zip(cloud.names, steps, strict=True) if s)
+    names = study.cloud.names
+    rounded = " and ".join(f"{n} to {s:g}" for n, s in zip(names, steps, strict=True) if s)
     given = [f"{step:g}" for step in (steps[:1] if np.ptp(steps) == 0 else steps)]
     option = given[0] if len(given) == 1 else f"({', '.join(given)})"
     flags = " ".join(f"--rounding {step}" for step in given)
@@ -202,25 +131,34 @@ def _coarse_rounding(study: Study) -> str | None:
     )
 
 
-def diagnose_run(study: Study) -> list[str]:
-    """The warning for a rejection that an edge or one dense blob would explain."""
-    run = study.search.run
-    if not run:
-        return []
-    search = study.class_of(run)
-    strips, table = search.strip_class, study.counted(run)
-    spots = strips.locate(table, [-0.5, 0, 0.5])
+def _along_edge(finding: Finding) -> str | None:
+    run = finding.study.search.run
+    strips = finding.study.class_of(run).strip_class
+    spots = strips.locate(strips.table(run), [-0.5, 0, 0.5])
     margins = np.minimum(spots, 1 - spots).max(axis=(0, 1))
-    if margins.min() < EDGE:
-        return [
-            "The run lies along an edge of the window, where surveys often pile up points that "
-            "belong just outside. Look at the picture. To search past it, leave out that margin."
-        ]
+    if margins.min() >= EDGE or finding.fit.window is not finding.study.cloud.window:
+        return None
+    return (
+        "The run lies along an edge of the window, where surveys often pile up points that "
+        "belong just outside. Look at the picture. To search past it, leave out that margin."
+    )
+
+
+def _blob(finding: Finding) -> str | None:
+    study, run = finding.study, finding.study.search.run
+    search = study.class_of(run)
+    strips, table = search.strip_class, finding.run[[*search.strip_class.fields, "count"]]
+    spots = strips.locate(table, [-0.5, 0, 0.5])
     length = min(len(run) * strips.width, np.ptp(spots, axis=(0, 1)).max())
+    local = study.settings.background.keeps_clumps  # whose score has looked at the sides
     if strips.thickness >= 4 * strips.width and length < 6 * strips.thickness:
         sign = (
             f"its strips are {strips.thickness / strips.width:.0f} times as tall as they are wide"
         )
+    elif finding.fit.evidence > 0 and finding.fit.slenderness < STUBBY:
+        sign = "its points fill a stretch not much longer than it is wide"
+    elif local:
+        return None
     else:
         # Beside a curve there is only background. Beside a blob's middle there is more blob.
         steps = round(max(1.5 * strips.thickness, length / 4) / strips.height_step)
@@ -232,9 +170,11 @@ def diagnose_run(study: Study) -> list[str]:
         noise = math.sqrt(search.significance.variances(table).sum())
         beside = min(study.counted(flank)["count"].sum() for flank in flanks) - expected
         if beside < max(0.3 * (table["count"].sum() - expected), 3 * noise):
-            return []
+            return None
         sign = "both sides of it are crowded too"
-    return [
+    return (
         f"The run may cross one dense blob and not follow a curve: {sign}. Look at the picture. To "
         "search past a blob, cut it out of the window (--polygon) or put it in the background."
-    ]
+        + f" {LOCAL}"
+        * (study.family.takes_local and not local)
+    )

@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import axis_names
-from multiscale_runs.decision.curve import Curve, fit_curve
+from multiscale_runs.decision.candidate import Candidate
+from multiscale_runs.decision.curve import Curve
 from multiscale_runs.nulls.null import Effort, Null
+
+Verdict: TypeAlias = Literal["curve", "uneven", "none"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -26,15 +30,31 @@ class Decision:
     reject: bool
 
 
+@dataclass(frozen=True)
+class Choice:
+    """What `find` chose: why, and the options that make `detect` give the same test."""
+
+    reason: str
+    options: dict[str, object]
+
+
 @dataclass(eq=False)
 class Finding:
-    study: Study
+    candidate: Candidate
     null: Null
     effort: Effort
     decision: Decision
-    doubts: list[str]  # the warnings that may explain a rejection
+    doubts: list[str] = field(default_factory=list)  # the warnings that may explain a rejection
     notes: list[str] = field(default_factory=list)  # the others, such as the reader's
     further: list["Finding"] = field(default_factory=list)
+    uneven: bool = False  # whether the cloud is plainly not uniform, though its null allows that
+    choice: Choice | None = None
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.decision.reject:
+            return "uneven" if self.doubts else "curve"
+        return "uneven" if self.uneven else "none"
 
     @property
     def warnings(self) -> list[str]:
@@ -44,14 +64,27 @@ class Finding:
     def run(self) -> pd.DataFrame:
         return self.study.table(self.study.search.run)
 
-    @cached_property
+    @property
+    def study(self) -> Study:
+        return self.candidate.study
+
+    @property
     def fit(self) -> Curve:
-        return fit_curve(self.study)
+        return self.candidate.fit
 
     @property
     def curve(self) -> pd.DataFrame:
-        window, line = self.study.cloud.window, self.fit.line
-        return pd.DataFrame(window.wrap(window.from_unit(line)), columns=axis_names(line.shape[1]))
+        return pd.DataFrame(self.fit.places(), columns=axis_names(len(self.study.cloud.names)))
+
+    @property
+    def band(self) -> pd.DataFrame:
+        fit = self.fit
+        if len(self.study.cloud.names) > 2:
+            return self.curve.assign(error=fit.error * fit.window.extent.max())
+        (x_left, y_left), (x_right, y_right) = fit.places(+1).T, fit.places(-1).T
+        edges = {"x_left": x_left, "y_left": y_left, "x_right": x_right, "y_right": y_right}
+        across = fit.window.unwrap(fit.places(+1)) - fit.window.unwrap(fit.places(-1))
+        return self.curve.assign(error=np.linalg.norm(across, axis=1) / 2, **edges)
 
     @property
     def members(self) -> pd.DataFrame:

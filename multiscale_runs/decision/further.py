@@ -20,14 +20,16 @@ def without_filament(study: Study, clearing: Clearing) -> Study | None:
     clearings = (*settings.background.clearings, clearing)
     background = replace(settings.background, clearings=clearings)
     kept = background.visible(cloud.unit)
+    if kept.sum() < 2:
+        return None
+    background = background.refitted(cloud.unit[kept])
 
     rng, draws = np.random.default_rng(0), range(-(-TRIAL_POINTS // settings.n))
     trials = np.vstack([settings.family.draw(settings.n, background.draw, rng)[0] for _ in draws])
     share = background.visible(trials).mean()
-    if kept.sum() < 2 or share < 0.1:
+    if share < 0.1:
         return None
     n = round(kept.sum() / share)
     if background.catalogue is not None:
         n = min(n, len(background.catalogue))
-    background = background.refitted(cloud.unit[kept])
     return Study(cloud.part(kept), replace(settings, n=n, background=background))

@@ -12,28 +12,38 @@ SETTINGS = ("family", "method", "depth", "max_slope", "count_threshold")
 
 BACKGROUNDS = {
     "smooth": "points from a smooth density fitted to the data",
+    "local": "the same points, with small tiles of them turned,",
     "density": "points from the given density",
     "map": "points from the given map",
     "catalogue": "points from the given catalogue",
 }
 
 
-def as_text(finding: Finding, *, with_warnings: bool = True) -> str:
-    """The verdict, and under it a labelled line for each fact."""
-    lines = facts(finding) + (cautions(finding) if with_warnings else [])
-    return wording.as_text(verdict(finding), lines)
+def as_text(finding: Finding, *, in_python: bool = True) -> str:
+    """The verdict, and under it a labelled line for each fact. A command adds the last ones."""
+    lines = facts(finding) + (cautions(finding) + _call(finding) if in_python else [])
+    return f"Verdict: {finding.verdict}\n{wording.as_text(verdict(finding), lines)}"
 
 
 def as_html(finding: Finding) -> str:
-    return wording.as_html(verdict(finding), facts(finding) + cautions(finding))
+    lines = facts(finding) + cautions(finding) + _call(finding)
+    return wording.as_html(f"Verdict: {finding.verdict}. {verdict(finding)}", lines)
+
+
+def _call(finding: Finding) -> Lines:
+    if finding.choice is None:
+        return []
+    options = ", ".join(f"{name}={value!r}" for name, value in finding.choice.options.items())
+    return [("Repeat", f"msr.detect(data, {options})")]
 
 
 def as_dict(finding: Finding) -> dict[str, object]:
-    study, window = finding.study, finding.study.cloud.window
+    study, window = finding.study, finding.study.cloud.window.stated
     settings, run = study.settings.to_dict(), study.search.run
     name = study.class_of(run).strip_class.name if run else None
     return {
         "format_version": FORMAT_VERSION,
+        "verdict": finding.verdict,
         "n": study.n,
         "columns": list(study.cloud.names),
         "window": list(window.bounds),
@@ -49,6 +59,7 @@ def as_dict(finding: Finding) -> dict[str, object]:
         **vars(finding.decision),
         "run": finding.run.to_dict("records"),
         "curve": finding.curve.to_numpy().tolist(),
+        "band": finding.band.to_dict("list"),
         "width": finding.fit.width,
         "members": [row if isinstance(row, int) else str(row) for row in finding.members.index],
         "warnings": finding.warnings,
@@ -63,7 +74,7 @@ def cautions(finding: Finding) -> Lines:
 
 def headline(finding: Finding) -> str:
     if not finding.decision.reject:
-        return "No curve found"
+        return "Uneven, but no curve found" if finding.uneven else "No curve found"
     return "Possible curve, but see the warning" if finding.doubts else "Curve found"
 
 
@@ -81,6 +92,7 @@ def facts(finding: Finding) -> Lines:
         *_run(finding),
         *_further(finding),
         ("Searched", wording.searched(finding.study)),
+        *([("Chose", finding.choice.reason)] if finding.choice else []),
         *_hint(finding),
     ]
 
@@ -103,7 +115,7 @@ def _certainty(finding: Finding) -> str:
             text += f" A proven bound gives p <= {decision.pvalue_bound:.2g}."
         return text
     data = BACKGROUNDS.get(settings.background.kind, settings.family.null_data)
-    data += ", rounded like the data," if finding.null.rounding else ""
+    data = f"{data.rstrip(',')}, rounded like the data," if finding.null.rounding else data
     meaning = f"the chance that {data} give a run at least this {settings.method.adjective}"
     if decision.pvalue_method == "bound":
         return f"p <= {decision.pvalue:.2g}, {meaning} (a proven bound)."
@@ -139,7 +151,7 @@ def _curve(finding: Finding) -> str:
 
 def _between(finding: Finding, *ends: Iterable[float]) -> str:
     cloud = finding.study.cloud
-    start, end = (wording.position(cloud.window, point) for point in ends)
+    start, end = (wording.position(cloud.window.stated, point) for point in ends)
     return f"({', '.join(cloud.names)}) from {start} to {end}"
 
 
@@ -153,4 +165,4 @@ def _further(finding: Finding) -> Lines:
 
 def _hint(finding: Finding) -> Lines:
     hints = f"{finding.study.family.hint} {finding.study.method.hint}".strip()
-    return [("Next", hints)] if hints and not finding.decision.reject else []
+    return [("Next", hints)] if hints and not (finding.decision.reject or finding.choice) else []

@@ -9,7 +9,7 @@ import pandas as pd
 
 from multiscale_runs.analysis.analysis import Analysis
 from multiscale_runs.decision import report
-from multiscale_runs.decision.finding import Decision, Finding
+from multiscale_runs.decision.finding import Decision, Finding, Verdict
 from multiscale_runs.nulls.distribution import NullDistribution
 from multiscale_runs.nulls.null import simulate_null
 
@@ -20,13 +20,17 @@ class Result(Decision):
 
     Attributes
     ----------
+    verdict
+        "curve": the null is rejected, and nothing else that is checked for explains it. "uneven":
+        the data are not uniform, but clumps, a gradient or an edge may be the whole cause.
+        "none": nothing stands out.
     statistic
         L, the number of strips in the longest run; or the heaviest run's score.
     pvalue, pvalue_method
         How often a uniform cloud has so long a run: the ``"bound"``, or a ``"monte_carlo"``
         estimate from `n_simulated` clouds. None when `length_threshold` decides.
     pvalue_bound
-        A proven upper bound on the p-value; None except for the paper's test and null.
+        A proven upper bound on the p-value; None where no proof holds (docs/bounds.md).
     reject
         Whether uniformity is rejected, at `level` or by `length_threshold`.
     run
@@ -40,6 +44,7 @@ class Result(Decision):
         Every class's strips, graph and run.
     """
 
+    verdict: Verdict
     run: pd.DataFrame
     warnings: list[str]
     further: list[Result]
@@ -50,6 +55,11 @@ class Result(Decision):
     def curve(self) -> pd.DataFrame:
         """§7.2: x and y along a smooth curve through the run's points, in the user's units."""
         return self._finding.curve
+
+    @property
+    def band(self) -> pd.DataFrame:
+        """`curve`, with the half-width `error` of a 95% band; in the plane, with its two edges."""
+        return self._finding.band
 
     @property
     def width(self) -> float | None:
@@ -85,6 +95,7 @@ class Result(Decision):
 def as_result(finding: Finding) -> Result:
     return Result(
         **vars(finding.decision),
+        verdict=finding.verdict,
         run=finding.run,
         warnings=finding.warnings,
         further=[as_result(other) for other in finding.further],

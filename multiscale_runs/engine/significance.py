@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc, kl_div
 
-from multiscale_runs.basics import Floats, Ints
+from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine.classes import BaseClass, Table
 from multiscale_runs.engine.limits import Limits
 
@@ -49,6 +49,9 @@ class Significance:
     def thresholds(self, strips: Table) -> Ints:
         return np.full(len(strips["k"]), self.least)
 
+    def significant(self, strips: Table) -> Mask:
+        return np.asarray(strips["count"]) > self.thresholds(strips)
+
     def expected(self, strips: Table) -> Floats:
         return np.full(len(strips["k"]), self.n * self.strip_class.area)
 
@@ -75,7 +78,7 @@ def significant_strips(grid: Ints, significance: Significance, limits: Limits) -
     for block in strip_class.count_strips(grid, significance.least):
         if block.size:
             strips = dict(zip((*strip_class.index, "count"), block, strict=True))
-            block = block[:, strips["count"] > significance.thresholds(strips)]
+            block = block[:, significance.significant(strips)]
             found += block.shape[1]
             limits.check_graph(found, strip_class)
         blocks.append(block)

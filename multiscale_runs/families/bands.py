@@ -5,14 +5,14 @@ much and still fit in the strips, and these allow that. They also take only ever
 which loses little and makes counting four times as quick.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from multiscale_runs.basics import Floats, InputError, Ints
+from multiscale_runs.basics import Floats, InputError, Ints, Mask
 from multiscale_runs.engine import ONE, StripClass, Table, to_grid
 
 STRIDE = 4  # a step of l2 is this many δ₂, and so raises the right end by 2δ₁
@@ -65,6 +65,10 @@ class Bands(StripClass):
         framed = np.column_stack([to_grid(x), np.floor(y * ONE).astype(np.int64)])
         column, offset, height = super().place(framed)
         return column, STRIDE * offset, height
+
+    def parts(self, strips: Table) -> Iterator[tuple[Mask, StripClass]]:
+        """Groups of the strips, each with a class whose `place` is the one that counts them."""
+        yield np.ones(len(strips["k"]), dtype=bool), self
 
     def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
         return self.from_frame(super().locate(strips, along, across))

@@ -60,6 +60,11 @@ class Family:
     null_data: str = "uniform points"
     hint: str = ""  # what to try if it finds nothing
 
+    @property
+    def takes_local(self) -> bool:
+        """Whether its data can be turned in tiles, for the local background."""
+        return not self.layout.marks and "background" not in self.refuses
+
     def classes(self, depth: int, max_slope: float, n: int) -> list[BaseClass]:
         """The classes of a search at one depth, from coarse to fine."""
         return self.classes_at([depth], max_slope, n)

@@ -65,6 +65,10 @@ class Parabolas(Bands):
             block = np.hstack(list(self.bent(l3).count_strips(grid, threshold)))
             yield np.insert(block, 3, l3, axis=0)
 
+    def parts(self, strips: Table) -> Iterator[tuple[Mask, Bands]]:
+        l3 = np.asarray(strips["l3"])
+        return ((l3 == bend, self.bent(bend)) for bend in np.unique(l3).tolist())
+
     def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
         spots = super().locate(strips, along, across)
         bend = np.asarray(strips["l3"])[:, np.newaxis] * (8 * np.square(along) - 1)

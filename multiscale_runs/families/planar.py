@@ -58,6 +58,9 @@ class Legs(Bands):
             for leg in (axis, axis + 2):
                 yield np.insert(block, 0, leg, axis=0)
 
+    def parts(self, strips: Table) -> Iterator[tuple[Mask, Bands]]:
+        return ((np.asarray(strips["leg"]) % 2 == axis, self.over(axis)) for axis in (0, 1))
+
     def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
         """`along` rises in the direction of travel."""
         leg = np.asarray(strips["leg"])[:, np.newaxis, np.newaxis]

@@ -13,9 +13,11 @@ from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls import smooth
 from multiscale_runs.nulls.background import Background, Smooth
 from multiscale_runs.nulls.density import Density, cell_centres, coarsen, histogram
+from multiscale_runs.nulls.local import Local
 
 Description: TypeAlias = str | Callable[[Floats, Floats], ArrayLike] | Points
 
+NAMED = ("uniform", "smooth", "local")
 SIDE = 512  # cells on each side, for polygons, densities and maps
 
 
@@ -23,21 +25,23 @@ def make_background(
     description: Description, window: Window, names: tuple[str, ...], unit: Floats
 ) -> Background:
     """Check the description, and fit it to the data's positions `unit` if it is "smooth"."""
-    outline = None if window.polygon is None else window
+    outline = None if window.fills_square else window
     if isinstance(description, str):
-        if description not in ("uniform", "smooth"):
+        if description not in NAMED:
             raise InputError(
-                "background must be 'uniform', 'smooth', a function of x and y, a map or a "
-                f"catalogue of random points, not {description!r}."
+                "background must be 'uniform', 'smooth', 'local', a function of x and y, a map or "
+                f"a catalogue of random points, not {description!r}."
             )
-        if description == "uniform" and outline is None:
-            return Background()
-        coverage = coarsen(_coverage(window), smooth.SIDE)
         if description == "smooth":
+            coverage = coarsen(_coverage(window), smooth.SIDE)
             return Smooth("smooth", smooth.fit_smooth(unit, coverage), outline)
-        return Background(
-            "uniform", Density.proportional_to(np.ones_like(coverage), coverage), outline
-        )
+        flat = None
+        if outline is not None:
+            coverage = coarsen(_coverage(window), smooth.SIDE)
+            flat = Density.proportional_to(np.ones_like(coverage), coverage)
+        if description == "local":
+            return Local("local", flat, outline, points=unit)
+        return Background("uniform", flat, outline)
 
     coverage = _coverage(window)
     if (randoms := catalogue_coordinates(description, names)) is not None:

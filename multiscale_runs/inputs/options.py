@@ -15,6 +15,7 @@ from multiscale_runs.families.family import Family
 from multiscale_runs.inputs.backgrounds import Description, catalogue_coordinates, make_background
 from multiscale_runs.inputs.cloud import Cloud, Points, make_cloud
 from multiscale_runs.inputs.pixels import pixel_cloud, pixel_window
+from multiscale_runs.inputs.sphere import about_its_pole
 from multiscale_runs.inputs.window import Region, choose_window
 from multiscale_runs.methods import METHODS
 from multiscale_runs.nulls.settings import Settings
@@ -46,6 +47,14 @@ class Options:
         """Pick the options from a function's arguments."""
         return cls(**{f.name: arguments[f.name] for f in fields(cls) if f.name in arguments})
 
+    def changed(self) -> dict[str, object]:
+        """The options that are not at their defaults."""
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if not (value is None or (np.isscalar(value) and value == getattr(Options, name)))
+        }
+
     def for_data(self, points: Points) -> tuple[Cloud, Settings]:
         family = self._family()
         if family.layout.raster:
@@ -53,6 +62,7 @@ class Options:
         else:
             companions = partial(catalogue_coordinates, self.background)
             cloud = make_cloud(points, self.window, self.equal_area, companions, family.layout)
+        cloud = self._mapped(cloud, family)
         return cloud, self._settings(len(cloud.rows), family, cloud)
 
     def without_data(self, n: int | tuple[int, int]) -> tuple[Cloud, Settings]:
@@ -73,19 +83,32 @@ class Options:
             randoms = catalogue_coordinates(self.background, names)
             known = nothing if randoms is None else randoms
             window = choose_window(known, self.window, names, self.equal_area)
-        cloud = Cloud(pd.DataFrame(), names, nothing, window, nothing)
+        cloud = self._mapped(Cloud(pd.DataFrame(), names, nothing, window, nothing), family)
         return cloud, self._settings(whole_number("n", n, 1), family, cloud)
+
+    def _mapped(self, cloud: Cloud, family: Family) -> Cloud:
+        """A cap is searched as a disc, unless the options are in longitude and latitude."""
+        tied = family.graphs or self.rounding is not None or not isinstance(self.background, str)
+        return cloud if tied else about_its_pole(cloud)
 
     def _family(self) -> Family:
         """The family, if every option that it has no use for is at its default."""
         family = find_family(self.family)
         for option in family.refuses:
-            value = getattr(self, option)
-            if not (value is None or (np.isscalar(value) and value == getattr(Options, option))):
+            if option in self.changed():
                 raise InputError(
                     f"The option {option} makes no sense for the family {family.name!r}. Leave it "
                     "out, or choose another family."
                 )
+        if (
+            isinstance(self.background, str)
+            and self.background == "local"
+            and not family.takes_local
+        ):
+            raise InputError(
+                f"The background 'local' moves positions alone, so the family {family.name!r} "
+                "cannot use it. Try the family 'planar'."
+            )
         return family
 
     def _settings(self, n: int, family: Family, cloud: Cloud) -> Settings:

@@ -41,6 +41,15 @@ class Window:
     def extent(self) -> Floats:
         return self.high - self.low
 
+    @property
+    def stated(self) -> "Window":
+        """The window in the user's own coordinates, if these are those of a map."""
+        return self
+
+    @property
+    def fills_square(self) -> bool:
+        return self.polygon is None
+
     def to_unit(self, coordinates: Floats) -> Floats:
         low, high = self._flat(self.low), self._flat(self.high)
         return (self._flat(coordinates) - low) / (high - low)
@@ -58,11 +67,11 @@ class Window:
         return np.stack([coordinates[..., 0], np.sin(np.radians(coordinates[..., 1]))], axis=-1)
 
     def unwrap(self, coordinates: Floats) -> Floats:
-        """Turn the user's longitudes into the window's."""
+        """Turn the user's coordinates into the window's."""
         return _within_turn(coordinates, *self.bounds[:2]) if self.equal_area else coordinates
 
     def wrap(self, coordinates: Floats) -> Floats:
-        """Turn the window's longitudes into the user's."""
+        """Turn the window's coordinates into the user's."""
         first = self.first_longitude
         return coordinates if first is None else _within_turn(coordinates, first)
 

@@ -90,7 +90,9 @@ def _graph(strips: pd.DataFrame, edges: pd.DataFrame) -> "nx.DiGraph[str]":
 
 def _run_polygons(study: Study, run: pd.DataFrame) -> dict[str, object]:
     strip_class = study.class_of(study.search.run).strip_class
-    rings = outlines(strip_class, run, study.cloud.window).tolist()
+    window = study.cloud.window
+    rings = outlines(strip_class, run, window)
+    rings = (rings if window.stated is window else window.wrap(rings)).tolist()
     features = [
         {
             "type": "Feature",

@@ -70,7 +70,11 @@ HEAVIEST = Heaviest()
 
 
 def scores_of(significance: Significance, strips: Table) -> Floats:
-    return np.maximum(LEAST_SCORE, significance.evidence(strips) - toll(significance.strip_class))
+    return score_for(significance.evidence(strips), significance.strip_class)
+
+
+def score_for(evidence: Floats, strip_class: BaseClass) -> Floats:
+    return np.maximum(LEAST_SCORE, evidence - toll(strip_class))
 
 
 def toll(strip_class: BaseClass) -> float:

@@ -1,17 +1,20 @@
 """§7.4: where the points fall if there is no curve. The default is the paper's uniform square."""
 
 import hashlib
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
+from typing import ClassVar, Protocol, TypeAlias
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from multiscale_runs.basics import Floats, Ints, Mask
-from multiscale_runs.engine import ONE
+from multiscale_runs.engine import ONE, BaseClass, Significance
 from multiscale_runs.nulls import smooth
 from multiscale_runs.nulls.density import Density, cell_centres
+
+Law: TypeAlias = Callable[[BaseClass, Density | None], Significance]
 
 
 class Outline(Protocol):
@@ -40,11 +43,13 @@ class Clearing:
 
 @dataclass(frozen=True, eq=False)
 class Background:
-    kind: str = "uniform"  # or "density", "map", "catalogue"
+    kind: str = "uniform"  # or "smooth", "local", "density", "map", "catalogue"
     density: Density | None = None
     outline: Outline | None = None
     catalogue: Floats | None = None
     clearings: tuple[Clearing, ...] = ()  # around filaments that are already found
+
+    keeps_clumps: ClassVar[bool] = False  # whether null clouds are as uneven as the data
 
     def visible(self, unit: Floats) -> Mask:
         """Say which positions are outside every clearing."""
@@ -67,9 +72,13 @@ class Background:
             )
         return points[:n]
 
-    def density_for(self, grid: Ints) -> Density | None:
-        """The density that sets a cloud's thresholds."""
-        return self.density
+    def suits(self, strips: BaseClass) -> bool:
+        """Whether a class can tell a curve from this background."""
+        return True
+
+    def laws(self, grid: Ints, classes: list[BaseClass], law: Law) -> Iterator[Significance]:
+        """What chance gives the strips of each class, in one cloud."""
+        return (law(strips, self.density) for strips in classes)
 
     def refitted(self, unit: Floats) -> "Background":
         """The background for other data, if it depends on them."""
@@ -96,8 +105,9 @@ class Background:
 class Smooth(Background):
     """It is fitted to each null cloud as it was to the data, so the p-value allows for the fit."""
 
-    def density_for(self, grid: Ints) -> Density | None:
-        return self.refitted(grid[:, :2] / ONE).density
+    def laws(self, grid: Ints, classes: list[BaseClass], law: Law) -> Iterator[Significance]:
+        density = self.refitted(grid[:, :2] / ONE).density
+        return (law(strips, density) for strips in classes)
 
     def refitted(self, unit: Floats) -> Background:
         assert self.density is not None

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 import pandas as pd
 
 from multiscale_runs.basics import Floats, InputError, number
-from multiscale_runs.nulls.null import Effort, Null, simulate_null
-
-STOP_AFTER = 20  # replicates that reach the observed value
+from multiscale_runs.nulls.null import STOP_AFTER, Effort, Null, simulate_null
 
 
-def sequential_pvalue(observed: float, statistics: Sequence[float]) -> tuple[float, int]:
+def sequential_pvalue(
+    observed: float, statistics: Sequence[float], stop_after: int = STOP_AFTER
+) -> tuple[float, int]:
     """Return Besag and Clifford's p-value, and how many replicates it used.
 
     If the 20th replicate to reach `observed` is number m, then p = 20/m. If fewer reach it, the
@@ -27,9 +27,9 @@ def sequential_pvalue(observed: float, statistics: Sequence[float]) -> tuple[flo
     (0.02, 99)
     """
     reached = np.flatnonzero(np.asarray(statistics) >= observed)
-    if len(reached) >= STOP_AFTER:
-        used = int(reached[STOP_AFTER - 1]) + 1
-        return STOP_AFTER / used, used
+    if len(reached) >= stop_after:
+        used = int(reached[stop_after - 1]) + 1
+        return stop_after / used, used
     return (len(reached) + 1) / (len(statistics) + 1), len(statistics)
 
 
@@ -39,9 +39,9 @@ def monte_carlo_pvalue(observed: float, null: Null, effort: Effort) -> tuple[flo
         return 1.0, 0
 
     def enough(statistics: list[float]) -> bool:
-        return sum(statistic >= observed for statistic in statistics) >= STOP_AFTER
+        return sum(statistic >= observed for statistic in statistics) >= effort.stop_after
 
-    return sequential_pvalue(observed, simulate_null(null, effort, enough))
+    return sequential_pvalue(observed, simulate_null(null, effort, enough), effort.stop_after)
 
 
 def out_of_reach(level: float, n_resamples: int) -> str:
@@ -90,14 +90,17 @@ class NullDistribution:
         if level < 1 / (len(self._statistics) + 1) and self._null.bound(0) is None:
             raise InputError(out_of_reach(level, len(self._statistics)))
 
+        lengths = self._null.settings.method.whole
+
         def holds_level(threshold: float) -> bool:
             above = np.count_nonzero(self._statistics > threshold)
             simulated = (above + 1) / (len(self._statistics) + 1)
-            bound = self._null.bound(threshold + 1)
+            bound = self._null.bound(threshold + lengths)
             return bool(simulated <= level or (bound is not None and bound <= level))
 
-        lengths = self._null.settings.method.whole
-        return next(filter(holds_level, count() if lengths else sorted(self._statistics.tolist())))
+        scores = sorted(self._statistics.tolist())
+        candidates = count() if lengths else chain(scores, count(math.ceil(scores[-1])))
+        return next(filter(holds_level, candidates))
 
     def length_threshold(self, level: float = 0.05) -> int:
         """Return the paper's L* for a level: the `critical_value` of the longest run."""

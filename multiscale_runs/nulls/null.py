@@ -10,13 +10,14 @@ import sys
 import time
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from multiscale_runs.basics import Floats, InputError, Ints, Seed, generator, whole_number
 from multiscale_runs.nulls import cache
-from multiscale_runs.nulls.bound import pvalue_bound
+from multiscale_runs.nulls.bound import Bound
 from multiscale_runs.nulls.settings import Settings
 
 # Part of the cache's key. A change that alters simulated statistics gives each family, method or
@@ -24,6 +25,7 @@ from multiscale_runs.nulls.settings import Settings
 REVISIONS: dict[str, int] = {}
 # Sets the null clouds apart from data that were made with the same seed, or with its children.
 NULL_STREAM = 0x6E756C6C
+STOP_AFTER = 20  # replicates that reach the observed value
 SECONDS_PER_ROUND = 1.0
 SECONDS_BETWEEN_SAVES = 30.0
 
@@ -77,11 +79,17 @@ class Null:
         }
 
     def bound(self, statistic: float) -> float | None:
-        """The proven bound on the p-value. The proof covers the paper's test and null alone."""
-        background = self.settings.background
-        if self.rounding or background.density or background.clearings:
+        """The proven bound on the p-value, or None where no proof holds."""
+        return self._bound(statistic) if self._bound else None
+
+    @cached_property
+    def _bound(self) -> Bound | None:
+        family, background = self.settings.family, self.settings.background
+        uniform = background.kind == "uniform" and not (background.density or background.clearings)
+        if self.rounding or not uniform or not family.built_in or family.layout.raster:
             return None
-        return pvalue_bound(int(statistic), self.settings, bounding_box=self.bounding_box)
+        dimensions = self.settings.family.draw(1, background.draw, generator(0))[0].shape[1]
+        return Bound(self.settings, pinned=2 * dimensions if self.bounding_box else 0)
 
 
 def make_null(
@@ -104,6 +112,7 @@ class Effort:
     n_resamples: int
     n_jobs: int
     progress: bool
+    stop_after: int = STOP_AFTER
 
     def __post_init__(self) -> None:
         whole_number("n_resamples", self.n_resamples, 1, 10**8)

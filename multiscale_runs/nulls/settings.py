@@ -30,16 +30,16 @@ class Settings:
     @cached_property
     def classes(self) -> list[BaseClass]:
         """The classes, from coarse to fine."""
-        return self.method.classes(self.family, self.depth, self.max_slope, self.n)
+        every = self.method.classes(self.family, self.depth, self.max_slope, self.n)
+        return [strips for strips in every if self.background.suits(strips)] or every
 
     def significance(self, strip_class: BaseClass, density: Density | None = None) -> Significance:
         tail = self.method.tail(self.family, strip_class)
         return self.family.significance(strip_class, self.n, tail, self.shift, density)
 
     def search(self, grid: Ints) -> Search:
-        density = self.background.density_for(grid)
-        thresholds = (self.significance(strip_class, density) for strip_class in self.classes)
-        return self.method.search(grid, thresholds, self.limits)
+        laws = self.background.laws(grid, self.classes, self.significance)
+        return self.method.search(grid, laws, self.limits)
 
     @property
     def count_threshold(self) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import permutations
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ import pandas as pd
 from multiscale_runs.analysis import geometry
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, InputError, Mask
+from multiscale_runs.decision.curve import Curve
 from multiscale_runs.engine import Node
 
 if TYPE_CHECKING:
@@ -66,9 +68,11 @@ class Canvas:
         if (polygon := cloud.window.polygon) is not None:
             for ring in getattr(polygon.boundary, "geoms", [polygon.boundary]):
                 ax.plot(*ring.xy, color=INK, linewidth=0.8)
+        if cloud.window.stated is not cloud.window:
+            ax.set_aspect("equal")
         # Column names are the user's text, in which a dollar sign does not start a formula.
-        ax.set_xlabel(cloud.names[self.plane[0]], parse_math=False)
-        ax.set_ylabel(cloud.names[self.plane[1]], parse_math=False)
+        ax.set_xlabel(axis_labels(self.study)[self.plane[0]], parse_math=False)
+        ax.set_ylabel(axis_labels(self.study)[self.plane[1]], parse_math=False)
 
     def members(self, strips: list[Node], label: str, size: float | None = None) -> None:
         """Draw the points that lie in strips of one class, darker than the rest."""
@@ -107,6 +111,31 @@ class Canvas:
         self.strips(run, zorder=0.5, alpha=0.3 if over_image else None, **halo)
         solid = {"facecolors": ORANGE + "99", "edgecolors": VERMILION, "linewidths": 1.2}
         self.strips(run, zorder=2, label=label, **solid)
+
+    def curve(self, curve: Curve, label: str) -> None:
+        for line, band in curve_pieces(self.study, curve):
+            self.ax.plot(*line[:, self.plane].T, color=BLUE, lw=1.4, zorder=5, label=label)
+            label = "_"
+            if band is not None:
+                self.ax.fill(*band[:, self.plane].T, color=BLUE, alpha=0.3, lw=0, zorder=4.5)
+
+
+def curve_pieces(study: Study, curve: Curve) -> Iterator[tuple[Floats, Floats | None]]:
+    """The line and, in the plane, the outline of its band; in pieces, where it crosses a seam."""
+    window, flat = study.cloud.window, len(study.cloud.names) == 2
+    line, left, right = (window.unwrap(curve.places(side * flat)) for side in (0, 1, -1))
+    jumps = np.abs(np.diff(line[:, 0])) > window.extent[0] / 4
+    for piece in np.split(np.arange(len(line)), np.flatnonzero(jumps) + 1):
+        whole = piece[np.abs(left - right)[piece, 0] < window.extent[0] / 2]
+        yield line[piece], np.vstack([left[whole], right[whole][::-1]]) if flat else None
+
+
+def axis_labels(study: Study) -> list[str]:
+    window, names = study.cloud.window, study.cloud.names
+    if window.stated is window:
+        return list(names)
+    towards = window.wrap(np.eye(2))[:, 0]
+    return [f"degrees from the pole, towards {names[0]} = {angle:.0f}" for angle in towards]
 
 
 def direction_ticks(study: Study) -> Floats | None:

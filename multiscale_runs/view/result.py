@@ -37,8 +37,7 @@ def plot_result(result: Result, ax: Axes | None = None, *, plane: tuple[int, int
             drawing.run(each.run, f"{hide}best run, class {study.class_at(None).strip_class.key}")
             drawing.members(study.search.run, f"{hide}its points")
         if each.decision.reject:
-            x, y = study.cloud.window.from_unit(each.fit.line)[:, plane].T
-            ax.plot(x, y, color=canvas.BLUE, lw=1.6, zorder=3, label=f"{hide}estimated curve")
+            drawing.curve(each.fit, f"{hide}estimated curve, with its 95% band")
     if not result.run.empty:
         canvas.legend_below(ax)
     headline, evidence = report.headline(finding), report.short_evidence(finding)

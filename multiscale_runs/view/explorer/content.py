@@ -92,7 +92,7 @@ def prepare(finding: Finding) -> Content:
     return Content(
         verdict=report.verdict(finding),
         facts=facts,
-        names=cloud.names,
+        names=tuple(canvas.axis_labels(study)),
         window=study.cloud.window.bounds,
         points=points,
         image=image,

@@ -1,0 +1,70 @@
+"""A null that keeps the data's own clumps, edges and density, and breaks only long alignments.
+
+A null cloud is the data with each of many small tiles given a quarter turn, which sets the pieces
+of a curve across it. Its level holds by simulation and not by proof: see docs/find.md.
+"""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from multiscale_runs.basics import Floats, Ints
+from multiscale_runs.engine import BaseClass, Significance
+from multiscale_runs.nulls.background import Background, Law
+from multiscale_runs.nulls.flanks import Flanked
+
+CUTS = 6  # in turn across x and y, which makes 64 tiles of about ⅛ by ⅛
+STEPS_PER_CLASS, STEPS_PER_POINT = 3e6, 100  # a class that takes more than both is left out
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Local(Background):
+    points: Floats
+
+    keeps_clumps = True
+
+    def draw(self, n: int, rng: np.random.Generator) -> Floats:
+        """A point stays put unless all four of its turns are observed. So uniform stays uniform."""
+        tile, corner, size = _tiles(self.points, rng)
+        u, v = ((self.points - corner) / size).T
+        turns = np.array([[1 - v, u], [v, 1 - u], [1 - u, 1 - v]]).swapaxes(1, 2)
+        left, right, _ = turns = (corner + size * turns).clip(0, 1)
+        observed = self.visible(turns) & (self.outline.observed(turns) if self.outline else True)
+        moved = np.where((rng.random((2**CUTS, 1)) < 0.5)[tile], left, right)
+        return np.where(observed.all(axis=0)[:, np.newaxis], moved, self.points)
+
+    def suits(self, strips: BaseClass) -> bool:
+        """Strips that are longer than thick, and neither much larger nor smaller than a tile."""
+        slender = strips.thickness <= min(1 / 8, strips.width / 2)
+        budget = max(STEPS_PER_CLASS, STEPS_PER_POINT * len(self.points))
+        return slender and 4 <= strips.columns <= 64 and strips.work(len(self.points)) <= budget
+
+    def laws(self, grid: Ints, classes: list[BaseClass], law: Law) -> Iterator[Significance]:
+        for plain in (law(strips, None) for strips in classes):
+            yield Flanked(plain.strip_class, plain.n, plain.tail, plain.shift, grid)
+
+    def refitted(self, unit: Floats) -> Background:
+        return replace(self, points=unit)
+
+    @property
+    def fingerprint(self) -> str:
+        return f"{super().fingerprint} {hashlib.sha256(self.points.tobytes()).hexdigest()}"
+
+
+def _tiles(points: Floats, rng: np.random.Generator) -> tuple[Ints, Floats, Floats]:
+    """Each point's tile, with its lowest corner and its size.
+
+    Every cut is near the middle of its own piece, so no border follows a curve for long.
+    """
+    tile, corner, size = np.zeros(len(points), int), np.zeros_like(points), np.ones_like(points)
+    first_axis = rng.integers(2)
+    for cut in range(CUTS):
+        axis = (first_axis + cut) % 2
+        lower_part = size[:, axis] * rng.uniform(0.4, 0.6, 2**cut)[tile]
+        upper = points[:, axis] >= corner[:, axis] + lower_part
+        corner[:, axis] += upper * lower_part
+        size[:, axis] = np.where(upper, size[:, axis] - lower_part, lower_part)
+        tile = 2 * tile + upper
+    return tile, corner, size

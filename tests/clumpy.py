@@ -1,0 +1,57 @@
+"""Clouds in the unit square that are uneven as real ones are, and curves to hide in them."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+import multiscale_runs as msr
+
+
+def thomas(n, rng, clumps, spreads, loose=0.0, stretch=1.0):
+    """Normal clumps round uniform centres, which may lie outside. A share `loose` is uniform."""
+    count = max(1, rng.poisson(1.44 * clumps))
+    centres, sizes = rng.uniform(-0.1, 1.1, (count, 2)), rng.choice(spreads, (count, 1))
+    which = rng.integers(count, size=20 * n)
+    points = rng.normal(centres[which], sizes[which] * [1 / stretch, 1])
+    points = points[np.all((points > 0) & (points < 1), axis=1)][: round(n * (1 - loose))]
+    return np.vstack([points, rng.random((n - len(points), 2))])
+
+
+def from_raster(n, rng, density):
+    cells = rng.choice(density.size, n, p=density.ravel() / density.sum())
+    return (np.column_stack(np.divmod(cells, len(density))) + rng.random((n, 2))) / len(density)
+
+
+def log_gaussian(n, rng, scale, deviation):
+    field = gaussian_filter(rng.standard_normal((256, 256)), 256 * scale, mode="wrap")
+    return from_raster(n, rng, np.exp(deviation * field / field.std()))
+
+
+def disc(n, rng):
+    radius, angle = np.sqrt(rng.random(n)) / 2, 2 * np.pi * rng.random(n)
+    return 0.5 + np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+
+
+KINDS = {
+    "uniform": lambda n, rng: rng.random((n, 2)),
+    "small clumps": lambda n, rng: thomas(n, rng, 50, [0.01]),
+    "small clumps, half loose": lambda n, rng: thomas(n, rng, 25, [0.012], 0.5),
+    "large clumps": lambda n, rng: thomas(n, rng, 12, [0.05]),
+    "large clumps, half loose": lambda n, rng: thomas(n, rng, 8, [0.04], 0.5),
+    "mixed clumps": lambda n, rng: thomas(n, rng, 25, [0.008, 0.02, 0.05]),
+    "mixed clumps, half loose": lambda n, rng: thomas(n, rng, 15, [0.008, 0.02, 0.05], 0.5),
+    "log-Gaussian": lambda n, rng: log_gaussian(n, rng, rng.choice([0.02, 0.05]), 1.0),
+    "gradient": lambda n, rng: from_raster(n, rng, np.tile(np.linspace(1, 4, 256), (256, 1))),
+    "disc": disc,
+    "faint clumps": lambda n, rng: thomas(n, rng, 25, [0.025], 0.8),
+    "stretched clumps": lambda n, rng: thomas(n, rng, 25, [0.03], 0.3, stretch=5),
+}
+
+
+def cloud(kind, seed, n=800, curve=None, on_curve=0, thickness=0.004):
+    """The points on the curve come last."""
+    rng = np.random.default_rng([seed, list(KINDS).index(kind)])
+    points = KINDS[kind](n - on_curve, rng)
+    if not on_curve:
+        return points
+    planted = msr.simulate.filament(on_curve, curve, fraction=1, thickness=thickness, rng=rng)
+    return np.vstack([points, planted[["x", "y"]]])
