@@ -43,7 +43,7 @@ KINDS = {
     "gradient": lambda n, rng: from_raster(n, rng, np.tile(np.linspace(1, 4, 256), (256, 1))),
     "disc": disc,
     "faint clumps": lambda n, rng: thomas(n, rng, 25, [0.025], 0.8),
-    "stretched clumps": lambda n, rng: thomas(n, rng, 25, [0.03], 0.3, stretch=5),
+    "parallel streaks": lambda n, rng: thomas(n, rng, 25, [0.03], 0.3, stretch=5),
 }
 
 

@@ -57,17 +57,19 @@ def within_reach(strip: Node, strip_class: BaseClass, backwards: bool) -> list[N
 
 
 def extended(run: list[Node], study: Study) -> list[Node]:
-    """Carry a run on over gaps, for as long as the strips beyond them make up for those.
+    """Drop a run's weak ends, and carry it on over gaps that the strips beyond make up for.
 
-    Each step takes the best continuation. It pays for that choice with the evidence that chance
-    gives the best of so many, or with a third of the run's usual evidence if that is more.
+    A strip is weak if one chance continuation in 20 may be as good, and it is well below the
+    run's mean. Each step on takes the best continuation, and pays at least as much for that choice.
     """
     search = study.class_of(run)
     strip_class, evidence = search.strip_class, search.significance.evidence
     if strip_class.choices > MOST_CHOICES:
         return run
-    usual = float(np.median(evidence(search.strips.merge(strip_class.table(run)))))
-    price = max(math.log(strip_class.choices), usual / 3)
+    own = evidence(strip_class.table(run).merge(search.strips))
+    by_chance = math.log(strip_class.choices)  # the evidence in the best of so many strips
+    weak = min(by_chance + math.log(20), 2 / 3 * own.mean())
+    run, price = run[best_stretch(own - weak)], max(by_chance, weak, float(np.median(own)) / 3)
     for backwards in (True, False):
         strips, gains = [run[0 if backwards else -1]], [0.0]
         while len(gains) - np.argmax(gains) <= PATIENCE:
@@ -82,6 +84,17 @@ def extended(run: list[Node], study: Study) -> list[Node]:
         added = strips[1 : np.argmax(gains) + 1]
         run = added[::-1] + run if backwards else run + added
     return strip_class.without_repeats(run)
+
+
+def best_stretch(gains: Floats) -> slice:
+    """The consecutive gains with the greatest sum; of one at least.
+
+    >>> best_stretch(np.array([1, -2, 3, -1, 2, -1]))
+    slice(2, 5, None)
+    """
+    totals = np.append(0, gains.cumsum())
+    stop = 1 + int(np.argmax(totals[1:] - np.minimum.accumulate(totals[:-1])))
+    return slice(int(np.argmin(totals[:stop])), stop)
 
 
 def _counted_nearby(strips: list[Node], study: Study) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import InputError, Seed
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import Bands
@@ -64,7 +65,8 @@ def null_for_data(
 ) -> NullDistribution:
     """The law that `detect` would use for some data, without testing them."""
     options = Options.among(given)
-    null = null_for(*options.for_data(points), options, rng)
+    study = Study(*options.for_data(points))
+    null = null_for(study.cloud, study.settings, options, rng).facing(study.search)
     return NullDistribution(null, simulate_null(null, Effort(n_resamples, n_jobs, progress)))
 
 

@@ -10,10 +10,9 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import kl_div
 
-from multiscale_runs.analysis.neighbours import extended
+from multiscale_runs.analysis.neighbours import best_stretch, extended
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.decision.splines import (
@@ -34,7 +33,7 @@ ROUNDS = 18
 STIFFNESS = 6  # deviations between the knots of the spline, at least
 MOST_POINTS = 10_000  # of those near, that the spline is fitted to
 CORE = 2.0  # deviations, on each side, within which the curve's own points mostly lie
-BAND = 2.2  # standard errors. With 2, what the fit has chosen would make the band too narrow.
+BAND = 2.6  # standard errors. With 2, what the fit has chosen would make the band too narrow.
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +108,7 @@ def fit_curve(study: Study) -> Curve:
     kept = (at >= first) & (at <= last)
     ends = _span(at[kept & (on_core | (weights > 0.5))])
     every_at, _, every_weight = fit.weigh(unit[near])
-    members[near] = (every_weight > 0.5) & (every_at >= first) & (every_at <= last)
+    members[near] = (every_weight > 0.5) & (np.abs(every_at.clip(first, last) - every_at) < 0.01)
 
     steps = np.linspace(*ends, int(np.clip(8 * len(run), 100, 1000)) + 1)
     cleared = along(fit.line, np.linspace(*ends, 1000))
@@ -128,7 +127,7 @@ def fit_curve(study: Study) -> Curve:
     return replace(
         curve,
         width=_width(points, at, fit.line, weights * kept, curve.window),
-        evidence=float(_evidence(on_core[kept].sum(), kept.sum(), by_chance)),
+        evidence=_evidence(on_core[kept], by_chance),
         slenderness=length / scale,
         filled=length / max(scale, distances(curve.line)[-1]),
     )
@@ -197,28 +196,24 @@ def _core(fit: _Mixture, points: Floats, squares: Floats) -> tuple[Mask, float]:
     return squares < radius**2, max(0.02, (radius / fit.reach) ** (points.shape[1] - 1))
 
 
-def _evidence(on_core: ArrayLike, near: ArrayLike, by_chance: float) -> Floats:
+def _evidence(on_core: Mask, by_chance: float) -> float:
     """The binomial likelihood ratio for more points on the core than chance puts there."""
-    near = np.asarray(near)
-    on_core = np.maximum(on_core, near * by_chance)
-    return kl_div(on_core, near * by_chance) + kl_div(near - on_core, near * (1 - by_chance))
+    share = max(on_core.mean(), by_chance)
+    return len(on_core) * (kl_div(share, by_chance) + kl_div(1 - share, 1 - by_chance))
 
 
 def _supported(at: Floats, on_core: Mask, by_chance: float) -> tuple[float, float]:
-    """The stretch whose parts have the most evidence, when each pays a price."""
-    spots = np.sort(at[on_core])
-    parts = int(min(24, len(spots) / 5, float(_evidence(len(spots), len(at), by_chance)) / 4))
-    if parts < 3:
+    """The stretch that makes the points likeliest, if a greater share is on the core within it."""
+    spots, beside = np.sort(at[on_core]), np.sort(at[~on_core])
+    share = (len(spots) + 0.5) / (len(at) + 1)
+    if len(spots) < 3 or share <= by_chance:
         return -math.inf, math.inf
-    borders = np.array([-math.inf, *np.quantile(spots, np.arange(1, parts) / parts), math.inf])
-    part = borders.searchsorted(at) - 1
-    evidence = _evidence(
-        np.bincount(part, on_core, parts), np.bincount(part, None, parts), by_chance
-    )
-    totals = np.append(0, np.cumsum(evidence - np.median(evidence) / 3))
-    gains = np.triu(totals - totals[:, np.newaxis])
-    first, last = np.unravel_index(gains.argmax(), gains.shape)
-    return (borders[first], borders[last]) if last > first else (-math.inf, math.inf)
+    # A clump beside the curve is no sign that the curve has ended.
+    between = np.diff(beside.searchsorted(spots))
+    between = np.minimum(between, 1 + 2 * len(beside) * np.diff(spots) / max(np.ptp(at), 1e-9))
+    gains = math.log(share / by_chance) + between * math.log((1 - share) / (1 - by_chance))
+    best = best_stretch(gains)
+    return spots[best.start], spots[best.stop]
 
 
 def _span(at: Floats) -> tuple[float, float]:

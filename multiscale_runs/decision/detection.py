@@ -105,7 +105,7 @@ def examine(
     length_threshold: float | None = None,
 ) -> Finding:
     """Decide, and look for anything but a curve that would explain the decision."""
-    study = candidate.study
+    study, null = candidate.study, null.facing(candidate.study.search)
     decision = decide(study.search.statistic, null, effort, level, length_threshold)
     finding = Finding(candidate, null, effort, decision)
     finding.doubts = diagnose(finding)

@@ -28,12 +28,10 @@ def diagnose(finding: Finding) -> list[str]:
     if not study.family.layout.raster:
         split = _split_field(study)
         found += [_too_few(study, decision.length_threshold), split]
-        if even_null and not split:
-            found += (
-                finding.candidate.uneven_rest
-                if decision.reject
-                else unevenness(study, [], clumps=False)
-            )
+        if even_null and not split and decision.reject:
+            found += finding.candidate.uneven_rest
+        elif even_null and not split:
+            found += unevenness(study, [], clumps=False)
         found += [
             _outside_background(study),
             _repeats(study) if even_null else None,

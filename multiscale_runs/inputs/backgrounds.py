@@ -40,7 +40,8 @@ def make_background(
             coverage = coarsen(_coverage(window), smooth.SIDE)
             flat = Density.proportional_to(np.ones_like(coverage), coverage)
         if description == "local":
-            return Local("local", flat, outline, points=unit)
+            oblong = bool(window.extent.max() > 2 * window.extent.min())
+            return Local("local", flat, outline, points=unit, oblong=oblong)
         return Background("uniform", flat, outline)
 
     coverage = _coverage(window)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from multiscale_runs.basics import Floats, Ints, Mask
-from multiscale_runs.engine import ONE, BaseClass, Significance
+from multiscale_runs.engine import ONE, BaseClass, Search, Significance
 from multiscale_runs.nulls import smooth
 from multiscale_runs.nulls.density import Density, cell_centres
 
@@ -71,6 +71,10 @@ class Background:
                 [points, more[self.outline.observed(more)] if self.outline else more]
             )
         return points[:n]
+
+    def facing(self, search: Search) -> "Background":
+        """The background to draw from, for the best run of the data."""
+        return self
 
     def suits(self, strips: BaseClass) -> bool:
         """Whether a class can tell a curve from this background."""

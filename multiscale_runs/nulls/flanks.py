@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import kl_div, ndtri
+from scipy.special import kl_div
 
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine import BITS, ONE, Significance, StripClass, Table
@@ -18,7 +18,8 @@ from multiscale_runs.families.bands import Bands
 
 FLANK = 2  # the thickness of a flank, in strips
 CAP = 2.0  # deviations
-TAIL = 0.02  # with either method: a run among clumps has weak strips, and must not break at them
+# With either method. A run among clumps has weak strips, and must not break at them.
+TAIL, LEAST_CONTRAST = 0.02, 1.75
 STOUT = 0.8  # of its evidence is left to a strip so short that a round clump can fill it
 BLOCK = 2**19  # cells handled at once
 
@@ -35,7 +36,7 @@ class Flanked(Significance):
         return max(0, binomial_threshold(self.n, self.strip_class.area / 2, TAIL) + self.shift)
 
     def significant(self, strips: Table) -> Mask:
-        return super().significant(strips) & (self._measured(strips)[0] > -ndtri(TAIL))
+        return super().significant(strips) & (self._measured(strips)[0] > LEAST_CONTRAST)
 
     def expected(self, strips: Table) -> Floats:
         return self._measured(strips)[1]

@@ -11,29 +11,38 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from multiscale_runs.basics import Floats, Ints
-from multiscale_runs.engine import BaseClass, Significance
+from multiscale_runs.engine import BaseClass, Search, Significance
 from multiscale_runs.nulls.background import Background, Law
 from multiscale_runs.nulls.flanks import Flanked
 
-CUTS = 6  # in turn across x and y, which makes 64 tiles of about ⅛ by ⅛
+# A tile must be larger than any clump that could pass for a piece of the run.
+SMALL_TILES, LARGE_TILES = 6, 4  # cuts, in turn across x and y: tiles of about ⅛, and of ¼
+THIN = 1 / 32  # the thickest run for small tiles
 STEPS_PER_CLASS, STEPS_PER_POINT = 3e6, 100  # a class that takes more than both is left out
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Local(Background):
     points: Floats
+    oblong: bool  # whether the window is, so that round clumps are long in the unit square
+    cuts: int = LARGE_TILES
 
     keeps_clumps = True
 
     def draw(self, n: int, rng: np.random.Generator) -> Floats:
         """A point stays put unless all four of its turns are observed. So uniform stays uniform."""
-        tile, corner, size = _tiles(self.points, rng)
+        tile, corner, size = _tiles(self.points, self.cuts, rng)
         u, v = ((self.points - corner) / size).T
         turns = np.array([[1 - v, u], [v, 1 - u], [1 - u, 1 - v]]).swapaxes(1, 2)
         left, right, _ = turns = (corner + size * turns).clip(0, 1)
         observed = self.visible(turns) & (self.outline.observed(turns) if self.outline else True)
-        moved = np.where((rng.random((2**CUTS, 1)) < 0.5)[tile], left, right)
+        moved = np.where((rng.random((2**self.cuts, 1)) < 0.5)[tile], left, right)
         return np.where(observed.all(axis=0)[:, np.newaxis], moved, self.points)
+
+    def facing(self, search: Search) -> Background:
+        classes = (each.strip_class for each in search.classes.values())
+        thin = any(c.thickness <= THIN and strip in c for c in classes for strip in search.run[:1])
+        return replace(self, cuts=SMALL_TILES if thin and not self.oblong else LARGE_TILES)
 
     def suits(self, strips: BaseClass) -> bool:
         """Strips that are longer than thick, and neither much larger nor smaller than a tile."""
@@ -50,17 +59,18 @@ class Local(Background):
 
     @property
     def fingerprint(self) -> str:
-        return f"{super().fingerprint} {hashlib.sha256(self.points.tobytes()).hexdigest()}"
+        digest = hashlib.sha256(self.points.tobytes()).hexdigest()
+        return f"{super().fingerprint} {self.cuts} {digest}"
 
 
-def _tiles(points: Floats, rng: np.random.Generator) -> tuple[Ints, Floats, Floats]:
+def _tiles(points: Floats, cuts: int, rng: np.random.Generator) -> tuple[Ints, Floats, Floats]:
     """Each point's tile, with its lowest corner and its size.
 
     Every cut is near the middle of its own piece, so no border follows a curve for long.
     """
     tile, corner, size = np.zeros(len(points), int), np.zeros_like(points), np.ones_like(points)
     first_axis = rng.integers(2)
-    for cut in range(CUTS):
+    for cut in range(cuts):
         axis = (first_axis + cut) % 2
         lower_part = size[:, axis] * rng.uniform(0.4, 0.6, 2**cut)[tile]
         upper = points[:, axis] >= corner[:, axis] + lower_part

@@ -9,13 +9,14 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from multiscale_runs.basics import Floats, InputError, Ints, Seed, generator, whole_number
+from multiscale_runs.engine import Search
 from multiscale_runs.nulls import cache
 from multiscale_runs.nulls.bound import Bound
 from multiscale_runs.nulls.settings import Settings
@@ -64,6 +65,10 @@ class Null:
             visible = background.visible(unit)
             unit, marks = unit[visible], marks[visible]
         return family.grid(unit, marks)
+
+    def facing(self, search: Search) -> Null:
+        background = self.settings.background.facing(search)
+        return replace(self, settings=replace(self.settings, background=background))
 
     @property
     def cache_key(self) -> dict[str, object]:

@@ -1,14 +1,17 @@
 """`find` on clouds without a curve, and with one among clumps or among uniform points.
 
-Run: python tests/benchmarks/find.py false | clumps | uniform | band [TRIALS]
+Run: python tests/benchmarks/find.py false | clumps | uniform | band [TRIALS] | real
 No constant was chosen on these seeds.
 """
 
 import sys
+import time
 import warnings
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+import shapely
 from joblib import Parallel, delayed
 from needed import as_text, points_needed, power_curve
 from scipy.spatial import cKDTree
@@ -17,8 +20,10 @@ import multiscale_runs as msr
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from clumpy import KINDS, cloud
+from support import ROOT, SETS
 
 FIRST_SEED = 10_000
+N = 256  # in the clouds without a curve
 
 
 def over_seeds(trial, trials, *arguments):
@@ -48,9 +53,9 @@ def traced(result, curve):
 
 
 def false_curves(seed, kind):
-    points = cloud(kind, seed, n=500)
+    points = cloud(kind, seed, n=N)
     found = msr.find(points, progress=False)
-    others = (msr.detect(points, method=m, progress=False) for m in ("longest", "heaviest"))
+    others = (msr.detect(points, method=m, n_resamples=199) for m in ("longest", "heaviest"))
     local = found._finding.study.settings.background.keeps_clumps
     return [found.verdict == "curve", local, *(other.verdict == "curve" for other in others)]
 
@@ -75,6 +80,20 @@ def coverage(seed, curve, count, thickness):
     band = msr.detect(points, family="planar", method="heaviest", n_resamples=19).band
     off = cKDTree(truth(curve)).query(band[["x", "y"]])[0]
     return [np.mean(off <= band.error), band.error.median()]
+
+
+def real():
+    """The public sets in ../shared/data, with the windows that their sources give."""
+    warnings.simplefilter("ignore", msr.DataWarning)
+    for name, (columns, window) in SETS.items():
+        points = pd.read_csv(ROOT.parent / "shared/data" / name / f"{name}.csv")[columns]
+        if name == "gorillas":
+            window = shapely.Polygon(pd.read_csv(ROOT.parent / "shared/data/gorillas/window.csv"))
+        started = time.perf_counter()
+        result = msr.find(points, window=window, n_jobs=-1, progress=False)
+        null, seconds = result.to_dict()["background"], time.perf_counter() - started
+        ends = map(str, result.curve.round(2).to_numpy()[[0, -1]]) if result.reject else ()
+        row(name, f"{len(points):,}", result.verdict, null, result.pvalue, seconds, *ends)
 
 
 def row(*cells):
@@ -105,6 +124,9 @@ if __name__ == "__main__":
                 counts, powers = power_curve(power, first, lowest=0.79, highest=0.8)
                 needed.append(as_text(points_needed(counts, powers[:, 0])))
             row(curve, float(thickness), *needed)
+    elif part == "real":
+        row("data", "points", "verdict", "null", "p", "seconds", "from", "to")
+        real()
     else:
         row("curve", "points", "thickness", "covered", "half-width")
         for setup in [("sine", 60, 0.005), ("circle", 120, 0.01), ("arc", 150, 0.02)]:

@@ -26,6 +26,26 @@ def test_the_curve_its_width_and_its_members(thickness):
     assert result.members.on_curve.sum() > 175
 
 
+def test_the_band_holds_the_true_curve_and_narrows_with_more_points():
+    errors = []
+    for count in (60, 400):
+        result = msr.detect(filament(600, "arc", on_curve=count, thickness=0.005, rng=0), **QUICK)
+        band = result.band
+        assert np.mean(np.abs(band.y - CURVES["arc"](band.x)) < 1.5 * band.error) > 0.85
+        assert np.hypot(band.x_left - band.x, band.y_left - band.y).tolist() == pytest.approx(
+            band.error
+        )
+        errors.append(band.error.median())
+    assert errors[1] < errors[0] / 2 < 0.005
+
+
+def test_the_curve_ends_where_its_points_do():
+    options = {"on_curve": 120, "span": (0.2, 0.6), "thickness": 0.01}
+    curves = [msr.detect(filament(1024, "line", **options, rng=s), **QUICK).curve for s in range(5)]
+    ends = np.array([curve.x.iloc[[0, -1]] for curve in curves])
+    assert np.median(np.abs(ends - [0.2, 0.6])) < 0.015
+
+
 def test_without_a_run_there_is_no_curve():
     result = msr.detect([(0.1, 0.2), (0.7, 0.4)], **QUICK)
     assert (result.statistic, result.pvalue, result.width) == (0, 1, None)

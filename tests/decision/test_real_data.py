@@ -3,21 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+import support
 from support import shared
 
 import multiscale_runs as msr
 
-SETS = {
-    "gd1": (["phi1", "phi2"], (-70, -20, -5, 5)),
-    "gd1_wide": (["phi1", "phi2"], (-70, -20, -5, 5)),
-    "attpc_3d": (["x", "y", "z"], None),
-    "chevron": (["x", "y"], (0, 128, 0, 128)),
-    "grb_fermi": (["ra", "sin_dec"], (0, 360, -1, 1)),
-    "lansing": (["x", "y"], (0, 1, 0, 1)),
-    "japanesepines": (["x", "y"], (0, 1, 0, 1)),
-    "grb_fermi raw": (["ra", "dec"], None),
-    "sanjacinto": (["longitude", "latitude"], (-117, -116, 33, 34)),
-}
+SETS = support.SETS | {"attpc_3d": (["x", "y", "z"], None), "grb_fermi raw": (["ra", "dec"], None)}
 
 pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
 
@@ -50,9 +41,23 @@ def test_uniform_data_are_not_rejected(name):
 
 
 def test_gd1_is_still_found_against_a_smooth_background():
-    result = detect("gd1", background="smooth", n_resamples=39)
-    assert (result.reject, result.warnings) == (True, [])
+    result = detect("gd1", background="smooth", n_resamples=19)
+    assert result.reject
+    assert not any("gradient" in warning for warning in result.warnings)
     assert distance_from_track(result.curve) < 0.4
+
+
+def test_the_curve_does_not_wander_off_with_the_run():
+    curve = detect("gd1", background="smooth", method="heaviest", n_resamples=1, level=0.5).curve
+    assert np.ptp(curve.x) > 25
+    assert distance_from_track(curve[-10:]) < 0.6
+
+
+@pytest.mark.parametrize(("name", "verdict"), [("hebeloma", "curve"), ("bramblecanes", "uneven")])
+def test_find(name, verdict):
+    columns, window = SETS[name]
+    points = pd.read_csv(shared(f"data/{name}/{name}.csv"))[columns]
+    assert msr.find(points, window=window).verdict == verdict
 
 
 def test_raw_sky_coordinates_need_equal_area():

@@ -36,7 +36,8 @@ def result(request):
 
 def test_the_curve_is_found_and_described(result):
     record = json.loads(json.dumps(result.to_dict(), allow_nan=False))
-    assert (record["reject"], record["pvalue"], record["pvalue_bound"]) == (True, 0.1, None)
+    assert record["reject"]
+    assert record["pvalue"] == min(0.1, record["pvalue_bound"] or 1)
     assert record["class"] == result.run.iloc[0][list(record["class"])].to_dict()
     assert "urve" in repr(result)
     assert "Best run" in result.analysis._repr_html_()

@@ -26,6 +26,8 @@ KINDS = {
     "rounding": (POINTS.round(1), {"rounding": 0.1}),
     "polygon": (POINTS, {"window": shapely.Polygon([(0, 0), (2, 0), (0, 2)])}),
     "smooth": (POINTS, {"background": "smooth"}),
+    "local": (POINTS, {"background": "local"}),
+    "cap": (POINTS * [360, 10] + [0, 80], {"equal_area": True, "family": "planar"}),
     "density": (POINTS, {"background": lambda x, y: 1 + x}),
     "map": (POINTS, {"background": np.arange(1.0, 10).reshape(3, 3)}),
     "catalogue": (POINTS, {"background": RAW[:, 1:]}),

@@ -1,0 +1,124 @@
+"""`find`, verdicts, and the warning for clumps."""
+
+import json
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+from clumpy import cloud
+from scipy.spatial import cKDTree
+from support import ROOT, command
+
+import multiscale_runs as msr
+
+pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
+INPUTS = ROOT / "tests/cases/points"
+QUICK = {"level": 0.2, "progress": False}
+
+
+def given(name):
+    return msr.read_points(INPUTS / f"{name}.csv")
+
+
+def covered(result, truth, tolerance):
+    return np.mean(cKDTree(result.curve).query(truth)[0] < tolerance)
+
+
+@pytest.mark.parametrize(
+    ("name", "ends"),
+    [("twenty_points", [(75, 150), (425, 325)]), ("steep_trail", [(922, 0), (1167, 2048)])],
+)
+def test_a_trail_among_uniform_points(name, ends):
+    result = msr.find(given(name))
+    assert (result.verdict, result.to_dict()["background"]) == ("curve", "uniform")
+    assert covered(result, np.linspace(*ends), np.ptp(ends) / 40) > 0.9
+
+
+def test_a_curve_is_told_from_a_chain_of_clumps():
+    assert msr.find(given("clumps")).verdict == "uneven"
+    result = msr.find(given("clumps_and_curve"), **QUICK)
+    x = np.linspace(0, 1)
+    assert (result.verdict, result.to_dict()["background"]) == ("curve", "local")
+    assert covered(result, np.column_stack([x, 0.5 + 0.2 * np.sin(6 * x)]), 0.015) > 0.9
+    assert "clumped" in repr(result)
+
+
+def test_a_uniform_cloud_needs_few_simulations():
+    result = msr.find(cloud("uniform", 1, n=100))
+    assert result.verdict == "none"
+    assert result.n_simulated < 100
+    assert repr(result).startswith("Verdict: none\n")
+
+
+@pytest.mark.parametrize("background", ["uniform", "smooth"])
+def test_detect_warns_of_clumps_and_says_what_to_run(background):
+    result = msr.detect(given("clumps"), method="heaviest", background=background, n_resamples=19)
+    assert (result.reject, result.verdict) == (True, "uneven")
+    assert any("clumped" in text and "--background local" in text for text in result.warnings)
+
+
+def test_a_second_curve_is_no_clump():
+    lines = (lambda x: 0.2 + 0.1 * x), (lambda x: 0.9 - 0.3 * x)
+    points = pd.concat(
+        msr.simulate.filament(250, f, on_curve=70, rng=i) for i, f in enumerate(lines)
+    )
+    assert msr.detect(points, method="heaviest").verdict == "curve"
+
+
+def test_a_given_window_is_not_called_partly_empty():
+    points = msr.simulate.filament(200, "arc", fraction=1, thickness=0.01, rng=0)
+    result = msr.detect(points, window=(0, 1, 0, 1), method="heaviest")
+    assert (result.verdict, result.warnings) == ("curve", [])
+
+
+def test_the_printed_command_repeats_the_test():
+    points = cloud("small clumps, half loose", 0, 250, "line", 80)
+    pd.DataFrame(points * 5, columns=["a b", "$(c)"]).to_csv("it's.csv", index=False)
+    flags = ["--x", "a b", "--y", "$(c)", "--window", 0, 5, 0, 5, "--level", 0.2, "--n-jobs", 1]
+    found = command("find", "it's.csv", *flags, "--json", "--plot", "found.png")
+    words = shlex.split(found.stderr.split("The same test: ")[1])
+    assert words[:2] == ["multiscale-runs", "detect"]
+    assert "local" in words
+    again = command(*words[1:], "--json", "--n-jobs", 1)
+    assert json.loads(found.stdout) == json.loads(again.stdout)
+    assert json.loads(found.stdout)["verdict"] == "curve"
+    assert command("find", "it's.csv", *flags).stdout.startswith("Verdict: curve\n")
+
+
+def test_calibrate_takes_backgrounds():
+    pd.DataFrame(cloud("small clumps", 0, 100), columns=["x", "y"]).to_csv("c.csv", index=False)
+    flags = ["--method", "heaviest", "--n-resamples", 19, "--n-jobs", 1, "--json"]
+    record = json.loads(command("calibrate", "c.csv", "--background", "local", *flags).stdout)
+    points = msr.read_points("c.csv")
+    result = msr.detect(points, background="local", method="heaviest", n_resamples=19)
+    assert record["critical_value"] == result.null_distribution().critical_value()
+    refused = command("calibrate", "--background", "local")
+    assert (refused.exit_code, "comes from data" in refused.stderr) == (2, True)
+
+
+def test_a_trail_over_the_pole_is_one_curve():
+    result = msr.find(given("round_the_pole"), equal_area=True, level=0.5)
+    assert result.verdict == "curve"
+    assert sorted(result.curve.x.iloc[[0, -1]]) == pytest.approx([2, 178], abs=3)
+    assert result.curve.y.max() == pytest.approx(89.7, abs=0.1)
+    assert result.window[2] == pytest.approx(80, abs=0.1)
+    row = result.members.iloc[len(result.members) // 2]
+    by_place, by_label = (result.analysis.strips_holding(at) for at in (row.tolist(), row.name))
+    pd.testing.assert_frame_equal(by_place, by_label)
+
+
+@pytest.mark.parametrize("family", ["graph", "planar"])
+def test_a_trail_across_the_seam_of_the_whole_sky_is_one_curve(family):
+    rng = np.random.default_rng(0)
+    sky = np.column_stack(
+        [rng.uniform(0, 360, 400), np.degrees(np.arcsin(rng.uniform(-1, 1, 400)))]
+    )
+    ra = rng.uniform(-60, 60, 100)
+    trail = np.column_stack([ra % 360, rng.normal(10 + ra / 6, 0.3)])
+    points = np.vstack([sky, trail])
+    result = msr.detect(points, equal_area=True, family=family, method="heaviest", n_resamples=19)
+    assert result.verdict == "curve"
+    assert sorted(result.curve.x.iloc[[0, -1]]) == pytest.approx([60, 300], abs=8)
+    assert np.isin(range(400, 500), result.members.index).mean() > 0.9
+    assert len(msr.view.plot_result(result).lines) == 2
