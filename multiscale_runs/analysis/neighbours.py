@@ -68,7 +68,9 @@ def extended(run: list[Node], study: Study) -> list[Node]:
         return run
     own = evidence(strip_class.table(run).merge(search.strips))
     by_chance = math.log(strip_class.choices)  # the evidence in the best of so many strips
-    weak = min(by_chance + math.log(20), 2 / 3 * own.mean())
+    # Against its flanks no strip has much evidence, so there the weak ones differ less.
+    share = 1 / 3 if study.settings.background.keeps_clumps else 2 / 3
+    weak = min(by_chance + math.log(20), share * own.mean())
     run, price = run[best_stretch(own - weak)], max(by_chance, weak, float(np.median(own)) / 3)
     for backwards in (True, False):
         strips, gains = [run[0 if backwards else -1]], [0.0]

@@ -37,7 +37,7 @@ class Local(Background):
         left, right, _ = turns = (corner + size * turns).clip(0, 1)
         observed = self.visible(turns) & (self.outline.observed(turns) if self.outline else True)
         moved = np.where((rng.random((2**self.cuts, 1)) < 0.5)[tile], left, right)
-        return np.where(observed.all(axis=0)[:, np.newaxis], moved, self.points)
+        return np.where(np.all(observed[..., np.newaxis], axis=0), moved, self.points)
 
     def facing(self, search: Search) -> Background:
         classes = (each.strip_class for each in search.classes.values())

@@ -66,6 +66,14 @@ def test_a_second_curve_is_no_clump():
     assert msr.detect(points, method="heaviest").verdict == "curve"
 
 
+def test_arms_among_clumps_come_out_one_by_one():
+    arms = [cloud("small clumps", 3, 200, curve, 70) for curve in ("line", "vertical")]
+    result = msr.find(np.vstack(arms), filaments=2, **QUICK)
+    assert [each.verdict for each in (result, *result.further)] == ["curve", "curve"]
+    spans = sorted(np.ptp(each.curve.x) for each in (result, *result.further))
+    assert spans == pytest.approx([0, 1], abs=0.4)
+
+
 def test_a_given_window_is_not_called_partly_empty():
     points = msr.simulate.filament(200, "arc", fraction=1, thickness=0.01, rng=0)
     result = msr.detect(points, window=(0, 1, 0, 1), method="heaviest")
