@@ -22,6 +22,7 @@ from multiscale_runs.decision.detection import detect
 from multiscale_runs.decision.find import find
 from multiscale_runs.decision.result import Result
 from multiscale_runs.engine import LimitError, Limits, Strip
+from multiscale_runs.inputs.frame import Frame, prepare_image
 from multiscale_runs.io.export import export
 from multiscale_runs.io.image import read_image
 from multiscale_runs.io.read import read_points
@@ -32,6 +33,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Analysis",
     "DataWarning",
+    "Frame",
     "InputError",
     "LimitError",
     "Limits",
@@ -46,6 +48,7 @@ __all__ = [
     "find",
     "null_distribution",
     "paper",
+    "prepare_image",
     "read_image",
     "read_points",
     "simulate",

@@ -14,12 +14,13 @@ from multiscale_runs.engine import Key, Limits, Node
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.backgrounds import Description
 from multiscale_runs.inputs.cloud import Points
+from multiscale_runs.inputs.frame import Frame
 from multiscale_runs.inputs.options import Options
 from multiscale_runs.inputs.window import Region
 
 
 def analyze(
-    points: Points,
+    points: Points | Frame,
     *,
     window: Region | None = None,
     max_slope: float = 2.0,
@@ -29,6 +30,7 @@ def analyze(
     method: str = "longest",
     background: Description = "uniform",
     equal_area: bool = False,
+    dark: bool = False,
     limits: Limits | None = None,
 ) -> Analysis:
     """Prepare steps 1 to 3 of §3 for a cloud. Nothing is random, and nothing is counted yet.
@@ -38,7 +40,7 @@ def analyze(
     points
         An array of shape (n, 2), or a DataFrame with two columns or with columns `x` and `y`.
         The family "oriented" takes a third column, `angle`, in radians; "space" takes three or
-        more coordinates; and "image" a 2-D array of pixels.
+        more coordinates; and "image" a 2-D array of pixels, or a `Frame` from `prepare_image`.
     window
         The observed rectangle, ``(x0, x1, y0, y1)``, or a shapely polygon. By default the unit
         square if it holds every point, else the points' bounding box.
@@ -64,6 +66,8 @@ def analyze(
     equal_area
         The coordinates are longitude and latitude in degrees, and densities are on the sphere.
         The field may cross 0/360 or ±180.
+    dark
+        In an image, look for a curve that is darker than the rest, and not brighter.
     limits
         How large a job to accept; see `Limits`.
 

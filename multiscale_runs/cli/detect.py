@@ -9,13 +9,15 @@ import click
 
 from multiscale_runs import simulate
 from multiscale_runs.cli import options
-from multiscale_runs.cli.files import READING, opened
+from multiscale_runs.cli.files import READING, family_for, opened
 from multiscale_runs.decision import detection, report
 from multiscale_runs.decision import find as choosing
 from multiscale_runs.decision.result import Result, finding_of
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import FAMILIES
 from multiscale_runs.io import export as files
+from multiscale_runs.io.image import on_the_sky
+from multiscale_runs.io.source import File, load
 from multiscale_runs.view.explorer import make_page, require_bokeh
 from multiscale_runs.view.result import save_results
 
@@ -58,6 +60,7 @@ def demo(seed: int, plot: Path | None, output: Path | None) -> None:
 @click.option(
     "--family", type=click.Choice(list(FAMILIES)), help="The kind of data; else told from FILE."
 )
+@options.mask
 @options.filaments
 @options.simulations
 @options.plot
@@ -67,14 +70,15 @@ def find(file: str, plot: Path | None, output: Path | None, as_json: bool, **fla
     """Look for a curve in FILE, with no options to choose. Any verdict exits with 0."""
     if output:
         require_bokeh()
-    if flags["angle"]:
-        flags["family"] = flags["family"] or "oriented"
-    with opened(file, **flags) as (data, python_options):
+    content = load(file)
+    flags["family"] = flags["family"] or family_for(content, flags)
+    flags["prepare"] = FAMILIES[flags["family"]].layout.raster
+    with opened(content, **flags) as (data, python_options):
         result = choosing.find(data, **python_options)
     choice = finding_of(result).choice
     assert choice is not None
     again = f"The same test: {_command(file, flags, choice.options)}"
-    click.echo(json.dumps(result.to_dict()) if as_json else _as_text(result))
+    _print(result, content, as_json)
     click.echo(f"{choice.reason}\n{again}" if as_json else again, err=as_json)
     if plot:
         save_results([result], plot)
@@ -88,8 +92,9 @@ def find(file: str, plot: Path | None, output: Path | None, as_json: bool, **fla
 @options.as_json
 def detect(file: str, plot: Path | None, as_json: bool, **settings: Any) -> None:
     """Test the points or the image in FILE for a curve. Any verdict exits with 0."""
-    result = _detect_in_file(file, **settings)
-    click.echo(json.dumps(result.to_dict()) if as_json else _as_text(result))
+    content = load(file)
+    result = _detect_in_file(content, **settings)
+    _print(result, content, as_json)
     if plot:
         save_results([result], plot)
 
@@ -102,7 +107,7 @@ def detect(file: str, plot: Path | None, as_json: bool, **settings: Any) -> None
 def explore(file: str, output: Path, **settings: Any) -> None:
     """Test the points in FILE, and write a web page on which to explore every graph."""
     require_bokeh()
-    result = _detect_in_file(file, **settings)
+    result = _detect_in_file(load(file), **settings)
     click.echo(_as_text(result))
     make_page(result, source=click.format_filename(file, shorten=True)).save(output)
     click.echo(f"The page is in {click.format_filename(output)}. Open it in a browser.")
@@ -123,7 +128,7 @@ def export(
     file: str, output: str, classes: tuple[str, ...], overwrite: bool, **settings: Any
 ) -> None:
     """Write each class as GraphML and CSV, and the run as GeoJSON."""
-    result = _detect_in_file(file, **settings)
+    result = _detect_in_file(load(file), **settings)
     known = {files.joined(key): key for key in result.analysis.classes}
     if unknown := [name for name in classes if name not in known]:
         raise click.UsageError(f"There is no class {unknown[0]}. Choose from {', '.join(known)}.")
@@ -133,9 +138,26 @@ def export(
     click.echo(f"Wrote {len(written)} files to {output}; export.json lists them.")
 
 
-def _detect_in_file(file: str, **flags: Any) -> Result:
+def _detect_in_file(file: File, **flags: Any) -> Result:
     with opened(file, **flags) as (data, python_options):
         return detection.detect(data, **python_options)
+
+
+def _print(result: Result, file: File, as_json: bool) -> None:
+    """The report or the JSON; for an image with a WCS, with the curves on the sky too."""
+    every = [result, *result.further]
+    raster = finding_of(result).study.family.layout.raster
+    skies = [on_the_sky(file, r.curve.to_numpy()) if raster and r.reject else None for r in every]
+    if as_json:
+        record = result.to_dict()
+        for each, sky in zip([record, *record["further"]], skies, strict=True):
+            each["curve_sky"] = None if sky is None else sky.tolist()
+        click.echo(json.dumps(record))
+        return
+    click.echo(_as_text(result))
+    for sky in (sky for sky in skies if sky is not None and len(sky)):
+        start, end = (f"({ra:.5f}, {dec:.5f})" for ra, dec in sky[[0, -1]])
+        click.echo(f"  {'Sky':<10}(RA, Dec) from {start} to {end}, in ICRS degrees.")
 
 
 def _as_text(result: Result) -> str:

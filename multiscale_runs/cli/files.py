@@ -13,20 +13,32 @@ from multiscale_runs.cli import options
 from multiscale_runs.families import FAMILIES
 from multiscale_runs.inputs.backgrounds import NAMED, Description
 from multiscale_runs.inputs.cloud import Points
+from multiscale_runs.inputs.frame import Frame, prepare_image
 from multiscale_runs.inputs.window import Region
-from multiscale_runs.io.image import read_image
+from multiscale_runs.io.image import holds_image, read_image
 from multiscale_runs.io.read import read_points
+from multiscale_runs.io.source import File
 
-READING = ("x", "y", "z", "angle", "degrees")  # the flags that say how to read FILE
+READING = (
+    "x",
+    "y",
+    "z",
+    "angle",
+    "degrees",
+    "mask",
+    "prepare",
+)  # the flags that say how to read FILE
 
 
 @contextmanager
-def opened(file: str | None, **flags: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
+def opened(file: File | None, **flags: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
     """Yield the data in a file, if there is one, and the Python options for the other flags."""
-    reading, polygon = {name: flags.pop(name) for name in READING}, flags.pop("polygon")
+    reading, polygon = {name: flags.pop(name, None) for name in READING}, flags.pop("polygon")
     if flags["window"] and polygon:
         raise click.UsageError("Give --window or --polygon, not both.")
     data = None if file is None else _read_data(file, flags["family"], **reading)
+    if file is None and flags.pop("dark"):
+        raise click.UsageError("--dark needs a FILE. White noise is the same either way.")
     if polygon:
         flags["window"] = _read_polygon(polygon)
     if "background" in flags:
@@ -37,23 +49,35 @@ def opened(file: str | None, **flags: Any) -> Iterator[tuple[Any, dict[str, Any]
         yield data, python_options
 
 
+def family_for(file: File, flags: dict[str, Any]) -> str:
+    """What `find` takes a file for."""
+    if not (flags["x"] or flags["y"]) and holds_image(file):
+        return "image"
+    return "space" if flags["z"] else "oriented" if flags["angle"] else "planar"
+
+
 def _read_data(
-    file: str,
-    family: str | None,
+    file: File,
+    family: str,
     x: str | None,
     y: str | None,
     z: tuple[str, ...],
     angle: str | None,
     degrees: bool,
-) -> Points:
-    family = family or ("space" if z else "oriented" if angle else "planar")
+    mask: str | None,
+    prepare: bool | None,
+) -> Points | Frame:
     layout = FAMILIES[family].layout
     wanted = [] if layout.raster else layout.names(layout.widths[0])
     for flag, value in {"x": x, "y": y, "z": z, "angle": angle, "degrees": degrees}.items():
         if value and flag.replace("degrees", "angle") not in wanted:
             raise click.UsageError(f"--{flag} makes no sense with --family {family}.")
+    if layout.raster and (prepare or mask):
+        return prepare_image(read_image(file), mask=read_image(mask) if mask else None)
     if layout.raster:
         return read_image(file)
+    if prepare or mask:
+        raise click.UsageError("--prepare and --mask are for images, with --family image.")
     points = read_points(file, x=x, y=y, extra=z or ([angle] if angle else wanted[2:]))
     if note := points.attrs.get("note"):
         click.echo(note, err=True)

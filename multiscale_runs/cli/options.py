@@ -95,7 +95,16 @@ data = _together(
     ),
 )
 
+mask = click.option(
+    "--mask",
+    type=click.Path(exists=True, dir_okay=False),
+    help="An image whose pixels are not 0 where FILE's are to be left out.",
+)
+
 null = _together(
+    click.option("--prepare", is_flag=True, help="Take sky, stars and blanks out of an image."),
+    mask,
+    click.option("--dark", is_flag=True, help="Look for a dark curve in an image."),
     click.option(
         "--background",
         default="uniform",

@@ -17,6 +17,7 @@ from multiscale_runs.cli import options
 from multiscale_runs.cli.files import opened
 from multiscale_runs.decision.calibration import null_distribution, null_for_data
 from multiscale_runs.families import FAMILIES
+from multiscale_runs.io.source import load
 from multiscale_runs.nulls.distribution import null_of, out_of_reach
 
 FORMAT_VERSION = 1
@@ -114,7 +115,7 @@ def calibrate(
         raise click.UsageError("FILE has its own size. Leave out --n and --shape.")
     if not file and (shape is not None) != FAMILIES[settings["family"]].layout.raster:
         raise click.UsageError("--shape and --family image go together.")
-    with opened(file, **settings) as (data, chosen):
+    with opened(load(file) if file else None, **settings) as (data, chosen):
         null = null_for_data(data, **chosen) if file else null_distribution(shape or n, **chosen)
     total, used = len(null.statistics), null_of(null).settings
     table, threshold = null.table(), null.critical_value(level)

@@ -11,14 +11,15 @@ from multiscale_runs.basics import DataWarning, InputError, Seed, number, whole_
 from multiscale_runs.decision.calibration import null_for
 from multiscale_runs.decision.candidate import Candidate
 from multiscale_runs.decision.diagnostics import diagnose
-from multiscale_runs.decision.evenness import unevenness
 from multiscale_runs.decision.finding import Decision, Finding
 from multiscale_runs.decision.further import without_filament
 from multiscale_runs.decision.result import Result, as_result
+from multiscale_runs.decision.whiteness import missing_pixels
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.backgrounds import Description
 from multiscale_runs.inputs.cloud import Points
+from multiscale_runs.inputs.frame import Frame
 from multiscale_runs.inputs.options import Options
 from multiscale_runs.inputs.window import Region
 from multiscale_runs.nulls.distribution import monte_carlo_pvalue, out_of_reach
@@ -26,7 +27,7 @@ from multiscale_runs.nulls.null import Effort, Null
 
 
 def detect(
-    points: Points,
+    points: Points | Frame,
     *,
     window: Region | None = None,
     max_slope: float = 2.0,
@@ -36,6 +37,7 @@ def detect(
     method: str = "longest",
     background: Description = "uniform",
     equal_area: bool = False,
+    dark: bool = False,
     limits: Limits | None = None,
     rounding: float | Sequence[float] | None = None,
     level: float = 0.05,
@@ -52,7 +54,7 @@ def detect(
     ----------
     points, window, max_slope, count_threshold, depth, family, method
         As for `analyze`.
-    background, equal_area, limits
+    background, equal_area, dark, limits
         As for `analyze`.
     rounding
         The step to which the coordinates were rounded, or one for x and one for y. The null clouds
@@ -112,7 +114,7 @@ def examine(
     if not decision.reject and decision.level and level < 1 / (effort.n_resamples + 1):
         finding.doubts.append(out_of_reach(level, effort.n_resamples))
     if study.settings.background.keeps_clumps and not decision.reject:
-        finding.uneven = bool(unevenness(study, [], clumps=True))
+        finding.uneven = bool(candidate.uneven_whole)
     return finding
 
 
@@ -126,8 +128,9 @@ def conclude(first: Finding, filaments: int) -> Result:
         last = examine(Candidate(rest), null, first.effort, *rule)
         first.further.append(last)
 
-    for doubt in dict.fromkeys(doubt for each in (first, *first.further) for doubt in each.doubts):
-        warnings.warn(doubt, DataWarning, stacklevel=3)
+    first.notes += missing_pixels(first.study)
+    for text in dict.fromkeys(text for each in (first, *first.further) for text in each.warnings):
+        warnings.warn(text, DataWarning, stacklevel=3)
     first.notes += first.study.cloud.rows.attrs.get("warnings", [])  # issued by `read_points`
     return as_result(first)
 

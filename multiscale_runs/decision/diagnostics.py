@@ -25,13 +25,13 @@ def diagnose(finding: Finding) -> list[str]:
     study, decision = finding.study, finding.decision
     found = [study.family.caution(study.grid, study.cloud.marks)]
     even_null = not study.settings.background.keeps_clumps
-    if not study.family.layout.raster:
-        split = _split_field(study)
-        found += [_too_few(study, decision.length_threshold), split]
-        if even_null and not split and decision.reject:
-            found += finding.candidate.uneven_rest
-        elif even_null and not split:
-            found += unevenness(study, [], clumps=False)
+    raster = study.family.layout.raster
+    split = None if raster else _split_field(study)
+    found += [] if raster else [_too_few(study, decision.length_threshold), split]
+    if (even_null or raster) and not split:
+        candidate = finding.candidate
+        found += candidate.uneven_rest if decision.reject else unevenness(study, [], clumps=False)
+    if not raster:
         found += [
             _outside_background(study),
             _repeats(study) if even_null else None,
@@ -134,7 +134,11 @@ def _along_edge(finding: Finding) -> str | None:
     strips = finding.study.class_of(run).strip_class
     spots = strips.locate(strips.table(run), [-0.5, 0, 0.5])
     margins = np.minimum(spots, 1 - spots).max(axis=(0, 1))
-    if margins.min() >= EDGE or finding.fit.window is not finding.study.cloud.window:
+    pixels = finding.study.cloud.sides if finding.study.family.layout.raster else 1
+    if (
+        np.all(margins >= np.minimum(EDGE, 4 / pixels))
+        or finding.fit.window is not finding.study.cloud.window
+    ):
         return None
     return (
         "The run lies along an edge of the window, where surveys often pile up points that "
@@ -149,11 +153,12 @@ def _blob(finding: Finding) -> str | None:
     spots = strips.locate(table, [-0.5, 0, 0.5])
     length = min(len(run) * strips.width, np.ptp(spots, axis=(0, 1)).max())
     local = study.settings.background.keeps_clumps  # whose score has looked at the sides
+    stubby = STUBBY / 2 if study.family.layout.raster else STUBBY  # a streak may be 12 pixels
     if strips.thickness >= 4 * strips.width and length < 6 * strips.thickness:
         sign = (
             f"its strips are {strips.thickness / strips.width:.0f} times as tall as they are wide"
         )
-    elif finding.fit.evidence > 0 and finding.fit.slenderness < STUBBY:
+    elif finding.fit.evidence > 0 and finding.fit.slenderness < stubby:
         sign = "its points fill a stretch not much longer than it is wide"
     elif local:
         return None

@@ -16,6 +16,7 @@ from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.decision.curve import Curve, fit_curve
 from multiscale_runs.decision.further import without_filament
+from multiscale_runs.decision.whiteness import not_white
 from multiscale_runs.inputs.rounding import lattice_step
 from multiscale_runs.nulls.background import Clearing
 from multiscale_runs.nulls.density import cell_centres, coarsen, histogram
@@ -67,6 +68,8 @@ def _plain(curve: Curve) -> bool:
 
 def unevenness(study: Study, curves: Sequence[Clearing], *, clumps: bool) -> list[str]:
     """Warnings about the points outside the `curves`. Only a rejection calls for `clumps`."""
+    if study.family.layout.raster:
+        return not_white(study, [*study.settings.background.clearings, *curves])
     for plane in combinations(range(len(study.cloud.names)), 2):
         raster = _raster(study, plane, [*study.settings.background.clearings, *curves])
         if raster.counts.sum() < 2:

@@ -3,8 +3,8 @@
 import math
 import re
 from dataclasses import replace
+from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from multiscale_runs.analysis.study import Study
@@ -18,17 +18,18 @@ from multiscale_runs.decision.result import Result
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.cloud import Points
-from multiscale_runs.inputs.options import Options
+from multiscale_runs.inputs.frame import SMALLEST, Frame, prepare_image
+from multiscale_runs.inputs.options import Options, find_family
 from multiscale_runs.inputs.window import Region
 from multiscale_runs.nulls.null import Effort
 
 # A test gives up once so many null clouds have reached the data, since it can then never reject.
-# Uniform clouds are cached for all data of one size, so more of them are worth their cost.
-REACHED = {"uniform": 10, "local": 2}
+# Small uniform clouds are cached for all data of their size, so more of them are worth their cost.
+REACHED, REACHED_IF_CHEAP, CHEAP = 2, 10, 20_000
 
 
 def find(
-    data: Points,
+    data: Points | Frame,
     *,
     window: Region | None = None,
     equal_area: bool = False,
@@ -46,9 +47,12 @@ def find(
     null decides. If they are not, or a blob or an edge could explain its rejection, the local
     background decides, at half the level. So one `level` covers all that it tries.
 
-    The options are those of `detect`. `family` is by default "planar", or "space" for data with
-    three or more coordinates. The result is that of the test that decided; printed, it says why,
-    and gives the call of `detect` that repeats it.
+    An image goes through `prepare_image` first, and is searched for bright and for dark curves,
+    each at a third of the level.
+
+    The options are those of `detect`. `family` is by default "planar"; "space" for three or more
+    coordinates; and "image" for an array of 16 by 16 or more. The result is that of the test that
+    decided; printed, it says why, and gives the call of `detect` that repeats it.
 
     Examples
     --------
@@ -58,42 +62,72 @@ def find(
     """
     level = number("level", level, 0, 1, ends="()")
     filaments = whole_number("filaments", filaments, 1)
-    if family is None:
-        family = _family_for(data)
+    family = family or _family_for(data)
     options = Options(
         window, family=family, method="heaviest", equal_area=equal_area, limits=limits
     )
-    plain = Candidate(Study(*options.for_data(data)))
-    if (steps := coarse_steps(plain.study)) is not None:
-        options = replace(options, rounding=tuple(steps.tolist()))
+    decide = partial(_decide, effort=Effort(1, n_jobs, progress), rng=rng)
+    if find_family(family).layout.raster:
+        data = data if isinstance(data, Frame) else prepare_image(data)
+        signs = [replace(options, dark=dark) for dark in (False, True)]
+        tries = [(Candidate(Study(*each.for_data(data))), each) for each in signs]
+        tries.sort(key=lambda each: -each[0].study.search.statistic)
+        finding = decide(data, *tries[0], (level / 3, level / 3))
+        if finding.verdict != "curve":
+            other = decide(data, *tries[1], (level / 3, level / 3))
+            finding = other if other.verdict == "curve" else finding
+    else:
+        plain = Candidate(Study(*options.for_data(data)))
+        if (steps := coarse_steps(plain.study)) is not None:
+            options = replace(options, rounding=tuple(steps.tolist()))
+        finding = decide(data, plain, options, (level, level / 2))
+
+    assert finding.choice is not None
+    finding.choice.options.update({"filaments": filaments} if filaments > 1 else {})
+    return conclude(finding, filaments)
+
+
+def _decide(
+    data: Points | Frame,
+    plain: Candidate,
+    options: Options,
+    levels: tuple[float, float],
+    effort: Effort,
+    rng: Seed,
+) -> Finding:
+    """By the uniform null at the first of the `levels`, or by the local one at the second."""
 
     def test(candidate: Candidate, options: Options, level: float, reason: str) -> Finding:
         study = candidate.study
-        reached = REACHED[study.settings.background.kind]
-        effort = Effort(math.ceil(reached / level) - 1, n_jobs, progress, stop_after=reached)
+        cheap = study.n <= CHEAP and not study.settings.background.keeps_clumps
+        reached = REACHED_IF_CHEAP if cheap else REACHED
+        enough = replace(effort, n_resamples=math.ceil(reached / level) - 1, stop_after=reached)
         null = null_for(study.cloud, study.settings, options, rng)
-        finding = examine(candidate, null, effort, level)
-        call = options.changed() | {"level": level, "n_resamples": effort.n_resamples}
-        call |= {"filaments": filaments} if filaments > 1 else {}
+        finding = examine(candidate, null, enough, level)
+        call = options.changed() | {"level": level, "n_resamples": enough.n_resamples}
         finding.choice = Choice(reason, call | ({} if rng == 0 else {"rng": rng}))
         return finding
 
-    has_local = plain.study.family.takes_local
-    if not (has_local and (doubts := plain.uneven_rest)):
-        why = "the points off the best run look uniform" if has_local else "the family has no other"
-        finding = test(plain, options, level, f"The uniform null, since {why}.")
-        if not (has_local and finding.verdict == "uneven"):
-            return conclude(finding, filaments)
+    family = plain.study.family
+    if not (family.takes_local and (doubts := plain.uneven_rest)):
+        rest = f"the {family.layout.noun}s off the best run fit {family.null_name}"
+        why = rest if family.takes_local else "the family has no other"
+        finding = test(plain, options, levels[0], f"The uniform null, since {why}.")
+        if not (family.takes_local and finding.verdict == "uneven"):
+            return finding
         doubts = finding.doubts
 
     options, cause = replace(options, background="local"), re.split("[:.] ", doubts[0])[0]
     why = f"The local null, since {cause[0].lower()}{cause[1:]}."
-    finding = test(Candidate(Study(*options.for_data(data))), options, level / 2, why)
+    finding = test(Candidate(Study(*options.for_data(data))), options, levels[1], why)
     finding.uneven = True
-    return conclude(finding, filaments)
+    return finding
 
 
-def _family_for(data: Points) -> str:
+def _family_for(data: Points | Frame) -> str:
     if isinstance(data, pd.DataFrame):
         return "space" if len(data.attrs.get("chosen", ())) == data.shape[1] > 2 else "planar"
-    return "space" if isinstance(data, np.ndarray) and data[:1].size > 2 else "planar"
+    shape = data.residual.shape if isinstance(data, Frame) else getattr(data, "shape", ())
+    if len(shape) >= 2 and min(shape[:2]) >= SMALLEST:
+        return "image"
+    return "space" if len(shape) == 2 and shape[1] > 2 else "planar"

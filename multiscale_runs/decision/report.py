@@ -6,13 +6,14 @@ from multiscale_runs.analysis import wording
 from multiscale_runs.analysis.wording import Lines
 from multiscale_runs.basics import axis_names, plural
 from multiscale_runs.decision.finding import Finding
+from multiscale_runs.inputs.pixels import PixelCloud
 
 FORMAT_VERSION = 1
 SETTINGS = ("family", "method", "depth", "max_slope", "count_threshold")
 
 BACKGROUNDS = {
     "smooth": "points from a smooth density fitted to the data",
-    "local": "the same points, with small tiles of them turned,",
+    "local": "the same data, with small tiles of them turned,",
     "density": "points from the given density",
     "map": "points from the given map",
     "catalogue": "points from the given catalogue",
@@ -34,7 +35,8 @@ def _call(finding: Finding) -> Lines:
     if finding.choice is None:
         return []
     options = ", ".join(f"{name}={value!r}" for name, value in finding.choice.options.items())
-    return [("Repeat", f"msr.detect(data, {options})")]
+    data = "msr.prepare_image(data)" if finding.study.family.layout.raster else "data"
+    return [("Repeat", f"msr.detect({data}, {options})")]
 
 
 def as_dict(finding: Finding) -> dict[str, object]:
@@ -51,6 +53,8 @@ def as_dict(finding: Finding) -> dict[str, object]:
         "polygon": None if window.polygon is None else window.polygon.wkt,
         "equal_area": window.equal_area,
         "background": study.settings.background.kind,
+        "dark": getattr(study.cloud, "dark", None),
+        "prepared": repr(frame) if (frame := getattr(study.cloud, "frame", None)) else None,
         "rounding": list(finding.null.rounding.steps) if finding.null.rounding else None,
         **{key: settings[key] for key in SETTINGS},
         "statistic": finding.decision.statistic,
@@ -92,9 +96,20 @@ def facts(finding: Finding) -> Lines:
         *_run(finding),
         *_further(finding),
         ("Searched", wording.searched(finding.study)),
+        *_image(finding),
         *([("Chose", finding.choice.reason)] if finding.choice else []),
         *_hint(finding),
     ]
+
+
+def _image(finding: Finding) -> Lines:
+    if not isinstance(cloud := finding.study.cloud, PixelCloud):
+        return []
+    sign = f"A {'dark' if cloud.dark else 'bright'} curve was sought."
+    lines = [
+        ("Pixels", f"x is the column and y the row; the first pixel's centre is (0, 0). {sign}")
+    ]
+    return [*lines, ("Prepared", repr(cloud.frame))] if cloud.frame else lines
 
 
 def short_evidence(finding: Finding) -> str:

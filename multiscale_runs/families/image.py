@@ -124,6 +124,14 @@ class Axoids(BaseClass):
         counts = self.counts(sums[k, rise, l1])
         yield np.array([k, l1, rise - self.long + 1, counts])[:, counts > threshold]
 
+    def spread(self, grid: Ints) -> float:
+        """The robust deviation of level strips up to 64 pixels long, over that in white noise."""
+        pixels, long = grid if isinstance(grid, Pixels) else grid.view(Pixels), min(self.long, 64)
+        level = pixels.line_sums(self.axis, (self.along, self.across), long)[:, long - 1]
+        sums = sliding_window_view(level[: self.along // long], self.thick, axis=1).sum(axis=-1)
+        sums = np.append(sums[sums != 0], 0)  # the others have no pixels
+        return np.median(np.abs(sums)) / 0.6745 / SIGMA / math.sqrt(long * self.thick)
+
     def count_in(self, strip: Node, grid: Ints) -> int:
         return int(self.counts(np.asarray(grid)[self.holds(strip, grid), 2].sum()))
 
@@ -215,7 +223,7 @@ def standardised(values: Floats) -> Ints:
     if robust == 0:
         raise InputError(
             "More than half of the pixels have the same value, so the noise cannot be estimated. "
-            "Set any blank border to NaN, or give the image before it was clipped or thresholded."
+            "Use find, or prepare_image (--prepare), which take counts and blank borders."
         )
     usual = values[distance <= 4 * robust]
     deviations = (values - usual.mean()) / usual.std()
@@ -248,23 +256,6 @@ class Image(Family):
         image[grid[:, 1], grid[:, 0]] = grid[:, 2] / SIGMA
         return image
 
-    def caution(self, grid: Ints, marks: Floats) -> str | None:
-        """Say if pixels are missing, or if neighbours are more alike than white noise allows."""
-        image, found = self.picture(grid), []
-        if missing := image.size - len(grid):
-            found.append(
-                f"{missing:,} of {image.size:,} pixels have no finite value, and count as "
-                "background."
-            )
-        alike = max(np.mean(image[1:] * image[:-1]), np.mean(image[:, 1:] * image[:, :-1]))
-        if alike > 0.03 + 4 / math.sqrt(image.size):
-            found.append(
-                f"The noise is not white: neighbouring pixels have a correlation of {alike:.2f}. A "
-                "gradient, stars or smoothing can then give a long run without any curve. Subtract "
-                "the background, set sources to NaN or bin the pixels, and look at the picture."
-            )
-        return " ".join(found) or None
-
     def contents(self, counts: Sequence[int]) -> str:
         return f"count{'s' if len(counts) == 1 else ''} {listed(counts)}"
 
@@ -284,7 +275,6 @@ IMAGE = Image(
         "window",
         "max_slope",
         "depth",
-        "background",
         "equal_area",
         "rounding",
         "bounding_box",

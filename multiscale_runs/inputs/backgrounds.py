@@ -8,12 +8,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from multiscale_runs.basics import Floats, InputError
-from multiscale_runs.inputs.cloud import Points, point_coordinates
+from multiscale_runs.inputs.cloud import Cloud, Points, point_coordinates
+from multiscale_runs.inputs.pixels import PixelCloud
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls import smooth
 from multiscale_runs.nulls.background import Background, Smooth
 from multiscale_runs.nulls.density import Density, cell_centres, coarsen, histogram
 from multiscale_runs.nulls.local import Local
+from multiscale_runs.nulls.local_image import LocalImage
 
 Description: TypeAlias = str | Callable[[Floats, Floats], ArrayLike] | Points
 
@@ -55,6 +57,17 @@ def make_background(
     else:
         kind, values = "map", _read_map(description, window, places)
     return Background(kind, _as_density(values, coverage, kind), outline)
+
+
+def image_background(description: Description, cloud: Cloud) -> Background:
+    if not isinstance(description, str) or description not in ("uniform", "local"):
+        raise InputError(
+            "That background makes no sense for the family 'image', which takes 'uniform' or "
+            "'local'. To subtract a sky, use prepare_image (--prepare)."
+        )
+    if description == "local" and isinstance(cloud, PixelCloud):
+        return LocalImage("local", pixels=cloud.array)
+    return Background()
 
 
 def catalogue_coordinates(description: Description, names: tuple[str, ...]) -> Floats | None:

@@ -35,6 +35,11 @@ class Cloud:
     def unit(self) -> Floats:
         return self.window.to_unit(self.coordinates)
 
+    @property
+    def sides(self) -> Floats:
+        """The window's sides, in the units that a family lays its strips out in."""
+        return self.window.extent
+
     def part(self, kept: Mask) -> "Cloud":
         """Some of the points, in the same window."""
         rows, coordinates, marks = self.rows[kept], self.coordinates[kept], self.marks[kept]

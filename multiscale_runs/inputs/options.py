@@ -12,8 +12,14 @@ from multiscale_runs.basics import InputError, axis_names, number, whole_number
 from multiscale_runs.engine import Limits, default_depth
 from multiscale_runs.families import FAMILIES, Bands
 from multiscale_runs.families.family import Family
-from multiscale_runs.inputs.backgrounds import Description, catalogue_coordinates, make_background
+from multiscale_runs.inputs.backgrounds import (
+    Description,
+    catalogue_coordinates,
+    image_background,
+    make_background,
+)
 from multiscale_runs.inputs.cloud import Cloud, Points, make_cloud
+from multiscale_runs.inputs.frame import Frame
 from multiscale_runs.inputs.pixels import pixel_cloud, pixel_window
 from multiscale_runs.inputs.sphere import about_its_pole
 from multiscale_runs.inputs.window import Region, choose_window
@@ -41,6 +47,7 @@ class Options:
     limits: Limits | None = None
     rounding: float | Sequence[float] | None = None
     bounding_box: bool = False
+    dark: bool = False
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> "Options":
@@ -55,10 +62,13 @@ class Options:
             if not (value is None or (np.isscalar(value) and value == getattr(Options, name)))
         }
 
-    def for_data(self, points: Points) -> tuple[Cloud, Settings]:
+    def for_data(self, points: Points | Frame) -> tuple[Cloud, Settings]:
         family = self._family()
+        cloud: Cloud
         if family.layout.raster:
-            cloud = pixel_cloud(points)
+            cloud = pixel_cloud(points, bool(self.dark))
+        elif isinstance(points, Frame):
+            raise InputError("A prepared image needs family='image'.")
         else:
             companions = partial(catalogue_coordinates, self.background)
             cloud = make_cloud(points, self.window, self.equal_area, companions, family.layout)
@@ -94,7 +104,7 @@ class Options:
     def _family(self) -> Family:
         """The family, if every option that it has no use for is at its default."""
         family = find_family(self.family)
-        for option in family.refuses:
+        for option in (*family.refuses, *(() if family.layout.raster else ["dark"])):
             if option in self.changed():
                 raise InputError(
                     f"The option {option} makes no sense for the family {family.name!r}. Leave it "
@@ -112,7 +122,10 @@ class Options:
         return family
 
     def _settings(self, n: int, family: Family, cloud: Cloud) -> Settings:
-        background = make_background(self.background, cloud.window, cloud.names, cloud.unit)
+        if family.layout.raster:
+            background = image_background(self.background, cloud)
+        else:
+            background = make_background(self.background, cloud.window, cloud.names, cloud.unit)
         limits = self.limits or Limits()
         if not isinstance(limits, Limits):
             raise InputError(f"limits must be made with Limits(...), not {limits!r}.")
@@ -134,7 +147,7 @@ class Options:
                 "in the unit square, where 2 or 4 is usual; for steep curves, use the family "
                 "'planar'."
             )
-        method, family = METHODS[self.method], family.fitted(cloud.window.extent)
+        method, family = METHODS[self.method], family.fitted(cloud.sides)
         settings = Settings(n, depth, max_slope, 0, method, family, background, limits)
         if not settings.classes:
             raise InputError(

@@ -1,42 +1,48 @@
 """An image as a cloud: each pixel is a point that carries a value."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from multiscale_runs.basics import Floats, InputError, whole_number
 from multiscale_runs.inputs.cloud import Cloud, Points
+from multiscale_runs.inputs.frame import SMALLEST, Frame, as_image
 from multiscale_runs.inputs.window import Window
 
-SMALLEST = 16
+
+@dataclass(frozen=True, eq=False)
+class PixelCloud(Cloud):
+    """Strips look for high `marks`. So for a `dark` curve, those are the values negated."""
+
+    frame: Frame | None
+    dark: bool
+
+    @property
+    def sides(self) -> Floats:
+        return self.window.extent / (self.frame.binning if self.frame else 1)
+
+    @property
+    def array(self) -> Floats:
+        """The marks by row and column, with NaN where there is no pixel."""
+        columns, rows = (self.unit * self.sides).astype(int).T
+        array = np.full(self.sides.round().astype(int)[::-1], np.nan)
+        array[rows, columns] = self.marks[:, 0]
+        return array
 
 
-def as_image(points: Points) -> Floats:
-    try:
-        given = np.asanyarray(points)
-        if given.dtype.kind not in "biuf":
-            raise TypeError
-    except (TypeError, ValueError):
-        raise InputError("An image must be a 2-D array of real numbers.") from None
-    if given.ndim != 2 or min(given.shape) < SMALLEST:
-        raise InputError(
-            f"An image must be a 2-D array, at least {SMALLEST} pixels each way, but this has "
-            f"shape {given.shape}. Of a colour image, take one channel or their mean."
-        )
-    values = np.ma.filled(given.astype(float), np.nan)
-    if not np.isfinite(values).any():
-        raise InputError("The image has no pixel with a finite value.")
-    return values
-
-
-def pixel_cloud(points: Points) -> Cloud:
-    values = as_image(points)
-    present = np.flatnonzero(np.isfinite(values))
+def pixel_cloud(image: Points | Frame, dark: bool) -> PixelCloud:
+    frame = image if isinstance(image, Frame) else None
+    values = as_image(image.residual if isinstance(image, Frame) else image)
+    present, size = np.flatnonzero(np.isfinite(values)), frame.binning if frame else 1
     y, x = np.unravel_index(present, values.shape)
     rows = pd.DataFrame({"x": x, "y": y, "value": values[y, x]}, index=present)
-    table = rows.to_numpy(float)
-    return Cloud(rows, ("x", "y"), table[:, :2], pixel_window(values.shape), table[:, 2:])
+    if size > 1:
+        rows[["x", "y"]] = (rows[["x", "y"]] + 0.5) * size - 0.5
+    places, marks = np.hsplit(rows.to_numpy(float), [2])
+    window = pixel_window([side * size for side in values.shape])
+    return PixelCloud(rows, ("x", "y"), places, window, -marks if dark else marks, frame, dark)
 
 
 def pixel_window(shape: int | Sequence[int]) -> Window:

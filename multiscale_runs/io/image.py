@@ -1,13 +1,17 @@
 """Read an image as an array of its own pixel values."""
 
 import warnings
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from multiscale_runs.basics import DataWarning, Floats, InputError, require
+from multiscale_runs.inputs.frame import SMALLEST
 from multiscale_runs.io.source import File, Source, load, only_one_read, reading
 
+PICTURES = ("PNG", "JPEG", "TIFF")
 _BITS_PER_SAMPLE, _ORIENTATION, _SAMPLE_FORMAT = 258, 274, 339  # TIFF tags
 _SIGNED = 2
 # Pillow turns a TIFF upright as it loads. These turn it back, for each value of the tag.
@@ -23,7 +27,7 @@ _TO_STORAGE_ORDER = {
 
 
 def read_image(source: Source) -> Floats:
-    """Read one image from a PNG, TIFF, FITS or .npy file.
+    """Read one image from a PNG, JPEG, TIFF, FITS or .npy file.
 
     Parameters
     ----------
@@ -50,8 +54,10 @@ def read_image(source: Source) -> Floats:
     """
     file = load(source)
     kind = file.format
-    if kind not in ("PNG", "TIFF", "FITS", "NumPy"):
-        raise InputError(f"{file.name} is not a PNG, TIFF, FITS or .npy image. Save it as one.")
+    if kind not in (*PICTURES, "FITS", "NumPy"):
+        raise InputError(
+            f"{file.name} is not a PNG, JPEG, TIFF, FITS or .npy image. Save it as one."
+        )
     with reading(file, kind):
         if kind == "NumPy":
             pixels = np.load(file.open(), allow_pickle=False)
@@ -67,6 +73,47 @@ def read_image(source: Source) -> Floats:
     return np.array(pixels, dtype=float, order="C")
 
 
+def holds_image(file: File) -> bool:
+    """Whether a file is pixels rather than points: by its format, or by what comes first."""
+    with reading(file, file.format or "text"):
+        if file.format == "NumPy":
+            shape = np.load(file.open(), allow_pickle=False).shape
+            return len(shape) >= 2 and min(shape[:2]) >= SMALLEST
+        if file.format == "FITS":
+            with require("astropy.io.fits", extra="astro").open(file.open()) as units:
+                filled = [unit for unit in units if unit.size]
+                return bool(filled and filled[0].is_image and len(filled[0].shape) >= 2)
+    return file.format in PICTURES
+
+
+def on_the_sky(file: File, pixels: Floats) -> Floats | None:
+    """Right ascension and declination (ICRS, degrees) of (x, y) in a FITS image with a WCS."""
+    if file.format != "FITS":
+        return None
+    fits, wcs = (require(f"astropy.{name}", extra="astro") for name in ("io.fits", "wcs"))
+    with fits.open(file.open()) as units:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", wcs.FITSFixedWarning)
+                system = wcs.WCS(_planes(units)[0].header, units).celestial
+            if not system.has_celestial:
+                return None
+            places = system.pixel_to_world(*pixels.T).icrs
+        except (ValueError, KeyError, AttributeError) as error:
+            text = (
+                f"{file.name}: its WCS cannot be used, so positions are in pixels only ({error})."
+            )
+            warnings.warn(text, DataWarning, stacklevel=2)
+            return None
+    return np.column_stack([places.ra.deg, places.dec.deg])
+
+
+def _planes(units: Iterable[Any]) -> list[Any]:
+    """Radio maps have further axes of length 1, for frequency and polarisation."""
+    images = (unit for unit in units if unit.is_image)
+    return [unit for unit in images if len(unit.shape) >= 2 and set(unit.shape[:-2]) <= {1}]
+
+
 def _read_fits(file: File) -> NDArray[np.generic]:
     """The first 2-D image; failing that the first array, which the caller refuses by its shape."""
     fits = require("astropy.io.fits", extra="astro")
@@ -74,8 +121,7 @@ def _read_fits(file: File) -> NDArray[np.generic]:
         arrays = [unit for unit in units if unit.is_image and unit.shape]
         if not arrays:
             raise InputError(f"{file.name} has no image in any HDU. Give a FITS image.")
-        # Radio maps have further axes of length 1, for frequency and polarisation.
-        planes = [unit for unit in arrays if len(unit.shape) >= 2 and set(unit.shape[:-2]) <= {1}]
+        planes = _planes(arrays)
         if not planes:
             return arrays[0].data
         if len(arrays) > 1:
@@ -89,7 +135,7 @@ def _read_picture(file: File) -> NDArray[np.generic]:
     from PIL import Image, UnidentifiedImageError
 
     try:
-        picture: Image.Image = Image.open(file.open(), formats=["PNG", "TIFF"])
+        picture: Image.Image = Image.open(file.open(), formats=PICTURES)
     except UnidentifiedImageError:
         raise InputError(
             f"{file.name} is damaged, or has pixels of a kind that Pillow cannot read, such as "

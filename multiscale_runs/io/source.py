@@ -12,7 +12,7 @@ from typing import IO, TypeAlias
 
 from multiscale_runs.basics import InputError
 
-Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
+Source: TypeAlias = "str | os.PathLike[str] | IO[str] | IO[bytes] | File"
 
 # Names mislead (a CSV called .txt, or none at all on stdin), so the first bytes decide.
 _SIGNATURES = {
@@ -25,6 +25,7 @@ _SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "xls",
     b"\x89HDF": "HDF5",
     b"\x89PNG": "PNG",
+    b"\xff\xd8\xff": "JPEG",
     b"II*\0": "TIFF",
     b"MM\0*": "TIFF",
     b"II+\0": "TIFF",
@@ -54,6 +55,8 @@ class File:
 
 def load(source: Source) -> File:
     """Read all of `source`, and unpack it if it is gzipped."""
+    if isinstance(source, File):
+        return source
     if isinstance(source, str) and source == "-":
         file = _from_stream("stdin", getattr(sys.stdin, "buffer", sys.stdin))
     elif isinstance(source, str | os.PathLike):

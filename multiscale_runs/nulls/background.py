@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine import ONE, BaseClass, Search, Significance
+from multiscale_runs.families.family import Family
 from multiscale_runs.nulls import smooth
 from multiscale_runs.nulls.density import Density, cell_centres
 
@@ -71,6 +72,10 @@ class Background:
                 [points, more[self.outline.observed(more)] if self.outline else more]
             )
         return points[:n]
+
+    def cloud(self, family: Family, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """The positions of a null cloud, and what else its points carry."""
+        return family.draw(n, self.draw, rng)
 
     def facing(self, search: Search) -> "Background":
         """The background to draw from, for the best run of the data."""

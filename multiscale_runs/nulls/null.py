@@ -56,7 +56,7 @@ class Null:
     def grid(self, replicate: int) -> Ints:
         stream = np.random.SeedSequence(self.seed, spawn_key=(NULL_STREAM, replicate))
         family, background = self.settings.family, self.settings.background
-        unit, marks = family.draw(self.settings.n, background.draw, np.random.default_rng(stream))
+        unit, marks = background.cloud(family, self.settings.n, np.random.default_rng(stream))
         if self.rounding:
             unit = self.rounding.apply(unit)
         if self.bounding_box and np.ptp(unit, axis=0).all():

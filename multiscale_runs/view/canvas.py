@@ -55,9 +55,9 @@ class Canvas:
     def points(self, size: float | None = None, colour: str = GREY) -> None:
         """Draw the whole cloud, and fit the axes to the window."""
         ax, cloud, n = self.ax, self.study.cloud, self.study.n
-        if (image := self.study.family.picture(self.study.grid)) is not None:
+        if (image := picture(self.study)) is not None:
             x0, x1, y0, y1 = cloud.window.bounds
-            ax.imshow(image, "gray_r", vmin=-3, vmax=5, origin="lower", extent=(x0, x1, y0, y1))
+            ax.imshow(image, "gray", vmin=-3.5, vmax=3.5, origin="lower", extent=(x0, x1, y0, y1))
         else:
             size = size or float(np.clip(8000 / n, 0.5, 30))
             self._scatter(np.ones(n, bool), size, colour, zorder=1.5).set_rasterized(n > 20_000)
@@ -109,7 +109,8 @@ class Canvas:
         halo = {"facecolors": "none", "edgecolors": HALO, "linewidths": 13, "joinstyle": "round"}
         over_image = self.study.family.layout.raster
         self.strips(run, zorder=0.5, alpha=0.3 if over_image else None, **halo)
-        solid = {"facecolors": ORANGE + "99", "edgecolors": VERMILION, "linewidths": 1.2}
+        fill = "none" if over_image else ORANGE + "99"
+        solid = {"facecolors": fill, "edgecolors": VERMILION, "linewidths": 1.2}
         self.strips(run, zorder=2, label=label, **solid)
 
     def curve(self, curve: Curve, label: str) -> None:
@@ -136,6 +137,12 @@ def axis_labels(study: Study) -> list[str]:
         return list(names)
     towards = window.wrap(np.eye(2))[:, 0]
     return [f"degrees from the pole, towards {names[0]} = {angle:.0f}" for angle in towards]
+
+
+def picture(study: Study) -> Floats | None:
+    """An image's pixels in deviations of their noise, with the bright ones high."""
+    image = study.family.picture(study.grid)
+    return -image if image is not None and getattr(study.cloud, "dark", False) else image
 
 
 def direction_ticks(study: Study) -> Floats | None:

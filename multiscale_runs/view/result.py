@@ -12,6 +12,7 @@ from multiscale_runs.decision import report
 from multiscale_runs.decision.result import Result, finding_of
 from multiscale_runs.nulls.distribution import NullDistribution, null_of
 from multiscale_runs.view import canvas
+from multiscale_runs.view.frame import plot_frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,17 +48,22 @@ def plot_result(result: Result, ax: Axes | None = None, *, plane: tuple[int, int
 
 
 def save_results(results: Sequence[Result], path: Path) -> None:
-    """Draw the results side by side; for one in space, its shadows on three planes."""
+    """Draw the results side by side; one in space on three planes, and an image with its sky."""
     from matplotlib.figure import Figure
 
     study = finding_of(results[0]).study
     planes = list(combinations(range(len(study.cloud.names)), 2))[:3]
     panels = list(product(results, planes))
     width, height = canvas.figure_size(study)
-    figure = Figure(figsize=(0.85 * width * len(panels), 0.85 * height), layout="constrained")
+    frame = getattr(study.cloud, "frame", None)
+    size = 0.85 * width * (len(panels) + bool(frame)), 0.85 * height
+    whole = figure = Figure(figsize=size, layout="constrained")
+    if frame:
+        figure, beside = whole.subfigures(1, 2)
+        plot_frame(frame, beside)
     for place, (result, plane) in enumerate(panels, 1):
         plot_result(result, figure.add_subplot(1, len(panels), place), plane=plane)
-    figure.savefig(path, dpi=170)
+    whole.savefig(path, dpi=170)
 
 
 def plot_lengths(analysis: Analysis, ax: Axes | None = None) -> Axes:

@@ -93,7 +93,7 @@ def test_what_is_not_one_image_is_refused():
     for name, message in {
         "stack.tif": "holds 2 pages",
         "cut.png": "damaged",
-        "table.csv": "not a PNG, TIFF, FITS or .npy image",
+        "table.csv": "not a PNG, JPEG, TIFF, FITS or .npy image",
         "cube.npy": r"shape \(2, 3, 4\)",
         "complex.npy": "complex128",
         "absent.png": "Cannot open",

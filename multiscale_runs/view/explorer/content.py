@@ -74,7 +74,7 @@ def prepare(finding: Finding) -> Content:
 
     facts = report.facts(finding) + report.cautions(finding)
     cloud, settings = study.cloud, study.settings
-    image, ticks = study.family.picture(study.grid), canvas.direction_ticks(study)
+    image, ticks = canvas.picture(study), canvas.direction_ticks(study)
     if len(cloud.names) > 2:
         facts.append(("Drawn", f"The shadow of the space on {listed(cloud.names[:2])}."))
     if len(points["x"]) < study.n and image is None:

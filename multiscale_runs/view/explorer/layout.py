@@ -173,7 +173,7 @@ def _cloud(content: Content, sources: dict[str, models.ColumnDataSource]) -> fig
     size = float(np.clip(110 / np.sqrt(len(content.points["x"])), 1.5, 7))
     if content.image is not None:
         x0, x1, y0, y1 = content.window
-        shades = models.LinearColorMapper(palette=Greys256[::-1], low=0, high=80)
+        shades = models.LinearColorMapper(palette=Greys256, low=0, high=60)
         tenths = np.round(10 * (content.image + 3)).astype(np.uint8, order="C")
         plot.image([tenths], x=x0, y=y0, dw=x1 - x0, dh=y1 - y0, color_mapper=shades)
     if content.ticks is not None:

@@ -1,0 +1,81 @@
+"""What a frame holds besides sky, noise and curves: regions without data, and compact sources."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from multiscale_runs.basics import Mask
+
+Pixels = NDArray[np.float32]
+
+PEAK, OUTLINE = 5.0, 2.0  # deviations of the smoothed frame, for a source and for its edge
+STREAK = 2.8  # length over width, by second moments. Two stars that touch have less.
+
+
+def constant_fill(values: Pixels) -> Mask:
+    """Patches of one value that are too large for chance, even among sparse counts."""
+    from scipy.ndimage import binary_dilation, maximum_filter, minimum_filter
+
+    alike = float(np.clip(np.mean(values[1:] == values[:-1]), 1e-9, 0.999))
+    side = max(5, math.ceil(math.sqrt(math.log(1e-4 / values.size) / math.log(alike) * 2))) | 1
+    known = np.nan_to_num(values, nan=np.inf)
+    inner = (maximum_filter(known, side) == minimum_filter(known, side)) & np.isfinite(known)
+    if not inner.any():
+        return inner
+    return binary_dilation(
+        inner, iterations=2 * side, mask=np.isin(values, np.unique(values[inner]))
+    )
+
+
+def saturated(values: Pixels, deviations: Pixels) -> Mask:
+    """Pixels piled up at the highest value, far above the sky."""
+    top = values == np.nanmax(values)
+    below = np.nanmax(values, where=~top, initial=-np.inf)
+    piled = top.sum() > 4 + 3 * np.count_nonzero(values == below)
+    return top & piled & (deviations > 8)
+
+
+def robust_deviation(values: Pixels) -> float:
+    """From a sample of the finite values, by their median absolute deviation."""
+    sample = values.ravel()[:: values.size // 500_000 * 2 + 1]
+    sample = sample[np.isfinite(sample)]
+    return float(np.median(np.abs(sample - np.median(sample))) / 0.6745) if sample.size else 0.0
+
+
+def compact_sources(deviations: Pixels) -> tuple[Mask, int]:
+    """Stars, hot and cold pixels and dust, with their number. Trails and streaks are left."""
+    import sep
+    from scipy.ndimage import binary_dilation, gaussian_filter
+
+    smooth = gaussian_filter(np.nan_to_num(deviations), 1.0, mode="constant")
+    smooth /= robust_deviation(np.where(np.isnan(deviations), np.nan, smooth)) or 1.0
+    sep.set_extract_pixstack(max(sep.get_extract_pixstack(), smooth.size // 4))
+    masked, number = np.zeros(smooth.shape, dtype=bool), 0
+    for frame in (smooth, -smooth):
+        # Sources are not split: a trail would fall into round pieces.
+        found, labels = sep.extract(
+            frame, OUTLINE, filter_kernel=None, deblend_cont=1, clean=False, segmentation_map=True
+        )
+        strong = np.flatnonzero(found["peak"] > PEAK)
+        stars = [i for i in strong if not _is_streak(found[i], frame, labels, i + 1)]
+        masked |= binary_dilation(np.isin(labels, np.add(stars, 1)), iterations=2)
+        number += len(stars)
+    return masked, number
+
+
+def _is_streak(source: np.void, smooth: Pixels, labels: NDArray[np.int32], label: int) -> bool:
+    """Long and thin in outline, or else an even ridge, which a row of stars is not."""
+    from scipy.ndimage import distance_transform_edt, map_coordinates
+
+    box = labels[source["ymin"] : source["ymax"] + 1, source["xmin"] : source["xmax"] + 1]
+    extent = math.hypot(*box.shape)
+    if extent > 48 and extent > 8 * distance_transform_edt(np.pad(box == label, 1)).max():
+        return True
+    if source["a"] < STREAK * math.sqrt(max(0.25, source["b"] ** 2 - 0.5)):  # less the smoothing
+        return False
+    steps, angle = np.linspace(-1.2, 1.2, 15) * source["a"], source["theta"]
+    spots = [source["y"] + steps * math.sin(angle), source["x"] + steps * math.cos(angle)]
+    ridge = map_coordinates(smooth, spots, order=1, mode="nearest")
+    unsure = extent > 48 or source["peak"] < 2 * PEAK  # noise makes a faint ridge uneven
+    return bool(unsure or np.quantile(ridge, 0.15) > 0.5 * ridge.max())

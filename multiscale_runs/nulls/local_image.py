@@ -1,0 +1,73 @@
+"""The local background for images: the image's own noise, in tiles that get a quarter turn."""
+
+import hashlib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from multiscale_runs.basics import Floats, Ints
+from multiscale_runs.engine import BaseClass, Significance, Table
+from multiscale_runs.families.family import Family
+from multiscale_runs.families.image import TENTHS, Axoids, Normal
+from multiscale_runs.nulls.background import Background, Law
+
+TILE = 32  # pixels; or a sixth of the image's shorter side, if that is less
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LocalImage(Background):
+    pixels: Floats  # by row and column, with NaN where there are none
+
+    keeps_clumps = True
+
+    def cloud(self, family: Family, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """The tiles lie at a random offset. One across an edge is filled from the other side."""
+        shape, side = np.array(self.pixels.shape), min(TILE, min(self.pixels.shape) // 6)
+        before = rng.integers(side, size=2)
+        padded = np.pad(self.pixels, np.column_stack([before, -(shape + before) % side]), "wrap")
+        tiles = padded.reshape(len(padded) // side, side, -1, side)
+        left = rng.random((len(tiles), 1, tiles.shape[2], 1)) < 0.5
+        turned = np.where(left, np.rot90(tiles, 1, (1, 3)), np.rot90(tiles, -1, (1, 3)))
+        image = turned.reshape(padded.shape)[before[0] :, before[1] :][: shape[0], : shape[1]]
+        y, x = np.nonzero(np.isfinite(image))
+        return (np.column_stack([x, y]) + 0.5) / shape[::-1], image[y, x, np.newaxis]
+
+    def laws(self, grid: Ints, classes: list[BaseClass], law: Law) -> Iterator[Significance]:
+        for plain in (law(strips, None) for strips in classes):
+            yield Scaled(plain.strip_class, plain.n, plain.tail, plain.shift, grid=grid)
+
+    def refitted(self, unit: Floats) -> Background:
+        x, y = (unit * self.pixels.shape[::-1]).astype(int).T
+        kept = np.full_like(self.pixels, np.nan)
+        kept[y, x] = self.pixels[y, x]
+        return replace(self, pixels=kept)
+
+    @property
+    def fingerprint(self) -> str:
+        return f"{super().fingerprint} {hashlib.sha256(self.pixels.tobytes()).hexdigest()}"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scaled(Normal):
+    """Sums of correlated pixels vary more. A strip is judged by how much its like vary."""
+
+    grid: Ints
+
+    @cached_property
+    def scale(self) -> float:
+        assert isinstance(self.strip_class, Axoids)
+        return max(1.0, self.strip_class.spread(self.grid))
+
+    @property
+    def least(self) -> int:
+        return max(0, math.ceil(-TENTHS * self.scale * ndtri(self.tail)) - 1 + self.shift)
+
+    def variances(self, strips: Table) -> Floats:
+        return super().variances(strips) * self.scale**2
+
+    def evidence(self, strips: Table) -> Floats:
+        return super().evidence(strips) / self.scale**2

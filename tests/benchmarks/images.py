@@ -1,0 +1,92 @@
+"""`find` on untidy frames of 160 by 160 pixels, and beside a Radon transform.
+
+Run: python tests/benchmarks/images.py false | trails | radon [TRIALS]
+The last needs scikit-image. No constant was chosen on these seeds.
+"""
+
+import sys
+
+import numpy as np
+from find import over_seeds, row
+from frames import KINDS, frame, trail
+from scipy.spatial import cKDTree
+
+import multiscale_runs as msr
+
+SIDE = 160
+
+
+def generator(seed, kind):
+    return np.random.default_rng([seed, KINDS.index(kind)])
+
+
+def across(rng, bend=0.0):
+    """From one side of the frame to the other, in any direction."""
+    ends = np.array([[0, rng.uniform(30, 130)], [SIDE - 1, rng.uniform(30, 130)]])
+    return trail((SIDE, SIDE), *(ends[:, ::-1] if rng.random() < 0.5 else ends), bend)
+
+
+def false_curve(seed, kind):
+    image = frame(kind, generator(seed, kind))
+    try:
+        plain = msr.detect(image, family="image", n_resamples=199).verdict
+    except msr.InputError:  # counts, which it refuses; or too many strips
+        plain = None
+    return [msr.find(image, progress=False).verdict == "curve", plain == "curve"]
+
+
+def found(seed, kind, short=False):
+    """Whether it is found, and whether within 2 pixels and with 80% to 125% of its length."""
+    rng = generator(seed, kind)
+    if short:
+        start, angle = rng.uniform(30, 130, 2), rng.uniform(0, np.pi)
+        ridge, line = trail(
+            (SIDE, SIDE), start, start + 12 * np.array([np.cos(angle), np.sin(angle)])
+        )
+    else:
+        ridge, line = across(rng)
+    peak = 5 if short else {"blur": 3, "counts": 0.9}.get(kind, 1.5)
+    image = frame(kind, rng, SIDE, ridge * peak * (-1 if seed % 2 and kind != "counts" else 1))
+    line = line[image[tuple(line.round().astype(int).T[::-1])] != 0] if "zero" in kind else line
+    result = msr.find(image, progress=False)
+    if result.verdict != "curve":
+        return [False, False]
+    curve = result.curve.to_numpy()
+    length = np.linalg.norm(curve[-1] - curve[0]) / np.linalg.norm(line[-1] - line[0])
+    return [True, np.quantile(cKDTree(line).query(curve)[0], 0.9) < 2 and 0.8 < length < 1.25]
+
+
+def both_statistics(seed, peak, bend):
+    """Ours; and the highest line sum in deviations, for widths of 1 and 2 pixels."""
+    from skimage.transform import radon
+
+    rng = generator(seed + int(1e6 * peak), KINDS[0])
+    prepared = msr.prepare_image(frame(KINDS[0], rng, SIDE, peak * across(rng, bend)[0]))
+    pixels, angles = np.nan_to_num(prepared.residual), np.arange(0, 180, 0.5)
+    if not LENGTHS:
+        LENGTHS.append(radon(np.ones_like(pixels), angles, circle=False) + 8)
+    sums = radon(pixels, angles, circle=False) / np.sqrt(LENGTHS[0])
+    highest = max(sums.max() / sums.std(), (wide := sums[1:] + sums[:-1]).max() / wide.std())
+    return [msr.analyze(prepared, family="image", method="heaviest").statistic, highest]
+
+
+LENGTHS = []
+
+if __name__ == "__main__":
+    part, trials = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 50
+    if part == "false":
+        row("kind", "find", "detect")
+        for kind in KINDS:
+            row(kind, *over_seeds(false_curve, trials, kind).mean(axis=0))
+    elif part == "trails":
+        row("kind", "found", "and traced")
+        for kind in KINDS:
+            row(kind, *over_seeds(found, trials, kind).mean(axis=0))
+        row("short streak", *over_seeds(found, trials, KINDS[0], True).mean(axis=0))
+    else:
+        limits = np.quantile(over_seeds(both_statistics, 4 * trials, 0, 0), 0.95, axis=0)
+        row("trail", "peak", "heaviest run", "Radon")
+        for name, bend, peaks in [("straight", 0, (0.3, 0.4, 0.5)), ("bent", 15, (0.5, 0.65, 0.9))]:
+            for peak in peaks:
+                power = np.mean(over_seeds(both_statistics, trials, peak, bend) > limits, axis=0)
+                row(name, peak, *power)
