@@ -24,12 +24,17 @@ class Candidate:
 
     @cached_property
     def uneven_rest(self) -> list[str]:
-        doubts = uneven_rest(self.study, self.fit)
-        prepared = getattr(self.study.cloud, "frame", None)
-        return [] if doubts and prepared and self._towers() else doubts
+        return [] if self.towers else self._doubts
 
-    def _towers(self) -> bool:
-        """Whatever a prepared frame still holds is all over it, and gives many runs alike."""
+    @cached_property
+    def _doubts(self) -> list[str]:
+        return uneven_rest(self.study, self.fit)
+
+    @cached_property
+    def towers(self) -> bool:
+        """Whether a run is far above all that a prepared frame's faint stars or noise give."""
+        if not (getattr(self.study.cloud, "frame", None) and self._doubts):
+            return False
         score = self.study.search.statistic
         rest = without_filament(self.study, self.fit.clearing) if score > TOWERS**3 else None
         return rest is not None and score > TOWERS * rest.search.statistic

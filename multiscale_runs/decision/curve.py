@@ -46,6 +46,7 @@ class Curve:
     members: Mask
     clearing: Clearing
     width: float | None = None  # in the user's units
+    scatter: float = 0.0  # the same in the unit square
     evidence: float = 0.0  # that the points are denser on the line than beside it
     slenderness: float = 0.0  # the length that its points fill, in deviations of their scatter
     filled: float = 0.0  # that length as a share of the whole
@@ -128,6 +129,7 @@ def fit_curve(study: Study) -> Curve:
         curve,
         width=_width(points, at, fit.line, weights * kept, curve.window),
         evidence=_evidence(on_core[kept], by_chance),
+        scatter=fit.deviation,
         slenderness=length / scale,
         filled=length / max(scale, distances(curve.line)[-1]),
     )

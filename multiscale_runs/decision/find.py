@@ -26,6 +26,7 @@ from multiscale_runs.nulls.null import Effort
 # A test gives up once so many null clouds have reached the data, since it can then never reject.
 # Small uniform clouds are cached for all data of their size, so more of them are worth their cost.
 REACHED, REACHED_IF_CHEAP, CHEAP = 2, 10, 20_000
+THICK, FEW_CLUMPS = 0.028, 45  # a scatter in the unit square, and a length in such deviations
 
 
 def find(
@@ -69,12 +70,13 @@ def find(
     decide = partial(_decide, effort=Effort(1, n_jobs, progress), rng=rng)
     if find_family(family).layout.raster:
         data = data if isinstance(data, Frame) else prepare_image(data)
+        third = float(f"{level / 3:.3g}")
         signs = [replace(options, dark=dark) for dark in (False, True)]
         tries = [(Candidate(Study(*each.for_data(data))), each) for each in signs]
         tries.sort(key=lambda each: -each[0].study.search.statistic)
-        finding = decide(data, *tries[0], (level / 3, level / 3))
+        finding = decide(data, *tries[0], (third, third))
         if finding.verdict != "curve":
-            other = decide(data, *tries[1], (level / 3, level / 3))
+            other = decide(data, *tries[1], (third, third))
             finding = other if other.verdict == "curve" else finding
     else:
         plain = Candidate(Study(*options.for_data(data)))
@@ -108,14 +110,18 @@ def _decide(
         finding.choice = Choice(reason, call | ({} if rng == 0 else {"rng": rng}))
         return finding
 
-    family = plain.study.family
-    if not (family.takes_local and (doubts := plain.uneven_rest)):
-        rest = f"the {family.layout.noun}s off the best run fit {family.null_name}"
-        why = rest if family.takes_local else "the family has no other"
+    family, fit = plain.study.family, plain.fit
+    doubts = plain.uneven_rest if family.takes_local else []
+    if not doubts:
+        why = f"the {family.layout.noun}s off the best run fit {family.null_name}"
+        why = "the run towers over all that the rest of the image gives" if plain.towers else why
+        why = why if family.takes_local else "the family has no other"
         finding = test(plain, options, levels[0], f"The uniform null, since {why}.")
-        if not (family.takes_local and finding.verdict == "uneven"):
-            return finding
         doubts = finding.doubts
+        if not family.layout.raster and fit.scatter > THICK and fit.slenderness < FEW_CLUMPS:
+            doubts = [*doubts, "A few large clumps in a row would look like so thick a curve"]
+        if not (family.takes_local and finding.decision.reject and doubts):
+            return finding
 
     options, cause = replace(options, background="local"), re.split("[:.] ", doubts[0])[0]
     why = f"The local null, since {cause[0].lower()}{cause[1:]}."

@@ -9,7 +9,7 @@ from multiscale_runs.basics import Mask
 
 Pixels = NDArray[np.float32]
 
-PEAK, OUTLINE = 5.0, 2.0  # deviations of the smoothed frame, for a source and for its edge
+PEAK, OUTLINE = 4.5, 2.0  # deviations of the smoothed frame, for a source and for its edge
 STREAK = 2.8  # length over width, by second moments. Two stars that touch have less.
 
 
@@ -49,7 +49,9 @@ def compact_sources(deviations: Pixels) -> tuple[Mask, int]:
     from scipy.ndimage import binary_dilation, gaussian_filter
 
     smooth = gaussian_filter(np.nan_to_num(deviations), 1.0, mode="constant")
-    smooth /= robust_deviation(np.where(np.isnan(deviations), np.nan, smooth)) or 1.0
+    sample = smooth[np.isfinite(deviations)][:: smooth.size // 500_000 * 2 + 1]
+    low, middle = np.quantile(sample, [0.16, 0.5])  # stars widen only the upper half
+    smooth = (smooth - np.float32(middle)) / np.float32(middle - low or 1.0)
     sep.set_extract_pixstack(max(sep.get_extract_pixstack(), smooth.size // 4))
     masked, number = np.zeros(smooth.shape, dtype=bool), 0
     for frame in (smooth, -smooth):
@@ -77,5 +79,5 @@ def _is_streak(source: np.void, smooth: Pixels, labels: NDArray[np.int32], label
     steps, angle = np.linspace(-1.2, 1.2, 15) * source["a"], source["theta"]
     spots = [source["y"] + steps * math.sin(angle), source["x"] + steps * math.cos(angle)]
     ridge = map_coordinates(smooth, spots, order=1, mode="nearest")
-    unsure = extent > 48 or source["peak"] < 2 * PEAK  # noise makes a faint ridge uneven
-    return bool(unsure or np.quantile(ridge, 0.15) > 0.5 * ridge.max())
+    faint = source["peak"] < 2 * PEAK and source["b"] < 1.4  # noise makes such a ridge uneven
+    return bool(extent > 48 or faint or np.quantile(ridge, 0.1) > 0.6 * ridge.max())

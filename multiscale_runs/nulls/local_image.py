@@ -15,7 +15,7 @@ from multiscale_runs.families.family import Family
 from multiscale_runs.families.image import TENTHS, Axoids, Normal
 from multiscale_runs.nulls.background import Background, Law
 
-TILE = 32  # pixels; or a sixth of the image's shorter side, if that is less
+TILE = 32  # pixels
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -24,9 +24,22 @@ class LocalImage(Background):
 
     keeps_clumps = True
 
+    @cached_property
+    def _side(self) -> int:
+        """Smaller in a small image, but eight times the length over which pixels are alike."""
+        from scipy.ndimage import uniform_filter
+
+        shortest, values = (
+            min(self.pixels.shape),
+            np.nan_to_num(self.pixels - np.nanmean(self.pixels)),
+        )
+        values = values.clip(*np.quantile(values, [0.01, 0.99]))
+        alike = 8 * uniform_filter(values, 8).std() / (values.std() or 1)
+        return round(min(shortest / 3, max(min(TILE, shortest / 6), 8 * alike)))
+
     def cloud(self, family: Family, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """The tiles lie at a random offset. One across an edge is filled from the other side."""
-        shape, side = np.array(self.pixels.shape), min(TILE, min(self.pixels.shape) // 6)
+        shape, side = np.array(self.pixels.shape), self._side
         before = rng.integers(side, size=2)
         padded = np.pad(self.pixels, np.column_stack([before, -(shape + before) % side]), "wrap")
         tiles = padded.reshape(len(padded) // side, side, -1, side)

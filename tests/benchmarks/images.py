@@ -1,10 +1,12 @@
 """`find` on untidy frames of 160 by 160 pixels, and beside a Radon transform.
 
-Run: python tests/benchmarks/images.py false | trails | radon [TRIALS]
+Run: python tests/benchmarks/images.py false | trails | radon [TRIALS] | whole
 The last needs scikit-image. No constant was chosen on these seeds.
 """
 
+import resource
 import sys
+import time
 
 import numpy as np
 from find import over_seeds, row
@@ -83,6 +85,16 @@ if __name__ == "__main__":
         for kind in KINDS:
             row(kind, *over_seeds(found, trials, kind).mean(axis=0))
         row("short streak", *over_seeds(found, trials, KINDS[0], True).mean(axis=0))
+    elif part == "whole":
+        row("side", "verdict", "ends off by", "CPU seconds", "peak GB")
+        for side in (256, 4096):
+            rng, ends = np.random.default_rng(0), np.array([[0.1, 0.2], [0.8, 0.6]]) * side
+            image = frame("vignette", rng, side, trail((side, side), *ends)[0]).astype(np.float32)
+            started = time.process_time()
+            result = msr.find(image, progress=False)
+            miss = np.abs(np.sort(result.curve.to_numpy()[[0, -1]], axis=0) - ends).max()
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+            row(str(side), result.verdict, miss, time.process_time() - started, peak)
     else:
         limits = np.quantile(over_seeds(both_statistics, 4 * trials, 0, 0), 0.95, axis=0)
         row("trail", "peak", "heaviest run", "Radon")

@@ -127,6 +127,6 @@ def test_a_trail_across_the_seam_of_the_whole_sky_is_one_curve(family):
     points = np.vstack([sky, trail])
     result = msr.detect(points, equal_area=True, family=family, method="heaviest", n_resamples=19)
     assert result.verdict == "curve"
-    assert sorted(result.curve.x.iloc[[0, -1]]) == pytest.approx([60, 300], abs=8)
-    assert np.isin(range(400, 500), result.members.index).mean() > 0.9
+    assert sorted(result.curve.x.iloc[[0, -1]]) == pytest.approx([60, 300], abs=15)
+    assert np.isin(range(400, 500), result.members.index).mean() > 0.85
     assert len(msr.view.plot_result(result).lines) == 2

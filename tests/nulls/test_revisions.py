@@ -27,6 +27,7 @@ KINDS = {
     "polygon": (POINTS, {"window": shapely.Polygon([(0, 0), (2, 0), (0, 2)])}),
     "smooth": (POINTS, {"background": "smooth"}),
     "local": (POINTS, {"background": "local"}),
+    "local image": (DATA["image"], {"background": "local", "family": "image"}),
     "cap": (POINTS * [360, 10] + [0, 80], {"equal_area": True, "family": "planar"}),
     "density": (POINTS, {"background": lambda x, y: 1 + x}),
     "map": (POINTS, {"background": np.arange(1.0, 10).reshape(3, 3)}),
