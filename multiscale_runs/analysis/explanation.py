@@ -86,18 +86,22 @@ def explain_run(study: Study, search: ClassSearch) -> str:
         return f"There is no run: no strip of class {j} is significant."
     paragraphs = [
         f"The run has {plural(len(run), 'strip')}, in columns {run[0].k} to {run[-1].k} "
-        f"of class {j}.",
-        f"It starts at {run[0]}: {_why_not_on(study, search, run[0], backwards=True)}",
-        f"It stops at {run[-1]}: {_why_not_on(study, search, run[-1], backwards=False)}",
+        f"of class {j}."
     ]
+    for verb, end, backwards in (("starts", run[0], True), ("stops", run[-1], False)):
+        near = continuations(study, end, backwards=backwards)
+        paragraphs.append(
+            f"It {verb} at {end}: {why_not_on(study, search, near, backwards=backwards)}"
+        )
     return "\n".join(textwrap.fill(text, 100, subsequent_indent="  ") for text in paragraphs)
 
 
-def _why_not_on(study: Study, search: ClassSearch, end: Node, *, backwards: bool) -> str:
+def why_not_on(study: Study, search: ClassSearch, near: pd.DataFrame, *, backwards: bool) -> str:
+    """Why a run goes no further, given the `continuations` of its end."""
+    end = search.run[0 if backwards else -1]
     strip_class, limits = search.strip_class, step_limits(search.strip_class)
     if study.family.graphs and end.k == (0 if backwards else strip_class.columns - 1):
         return f"that is the {'left' if backwards else 'right'} side of the window."
-    near = continuations(study, end, backwards=backwards)
     if (near["status"] == "significant").any():
         return "to go on, it would retrace a stretch that it has counted already."
     allowed, too_far = near[near["status"] != "too far"], near[near["status"] == "too far"]

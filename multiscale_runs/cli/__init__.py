@@ -8,7 +8,7 @@ import click
 
 from multiscale_runs import __version__
 from multiscale_runs.basics import DataWarning, InputError
-from multiscale_runs.cli.detect import demo, detect, explore, export, find
+from multiscale_runs.cli.detect import demo, detect, explore, export, find, learn
 from multiscale_runs.cli.simulate import calibrate, simulate
 from multiscale_runs.cli.verify import verify
 
@@ -46,7 +46,7 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 @click.group(
     cls=_Commands,
-    commands=[demo, find, detect, simulate, calibrate, explore, export, verify],
+    commands=[learn, demo, find, detect, simulate, calibrate, explore, export, verify],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__)

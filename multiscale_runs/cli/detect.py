@@ -1,4 +1,4 @@
-"""The commands that test a cloud: `demo`, `find`, `detect`, `explore` and `export`."""
+"""The commands that test a cloud: `learn`, `demo`, `find`, `detect`, `explore` and `export`."""
 
 import json
 import shlex
@@ -18,10 +18,20 @@ from multiscale_runs.families import FAMILIES
 from multiscale_runs.io import export as files
 from multiscale_runs.io.image import on_the_sky
 from multiscale_runs.io.source import File, load
-from multiscale_runs.view.explorer import make_page, require_bokeh
+from multiscale_runs.view.pages import lesson, make_page
 from multiscale_runs.view.result import save_results
 
 N, ON_CURVE = 1024, 51  # the paper's n, and ε = 1/20 of it
+
+
+@click.command()
+@click.option(
+    "--output", type=options.OutputFile(".html", ".htm"), default="lesson.html", help="The page."
+)
+def learn(output: Path) -> None:
+    """Write a lesson in which the test runs live in the browser."""
+    lesson().save(output)
+    click.echo(f"The lesson is in {click.format_filename(output)}. Open it in a browser.")
 
 
 @click.command()
@@ -30,8 +40,6 @@ N, ON_CURVE = 1024, 51  # the paper's n, and ε = 1/20 of it
 @options.page
 def demo(seed: int, plot: Path | None, output: Path | None) -> None:
     """Run the paper's worked example and its null twin."""
-    if output:
-        require_bokeh()
     clouds = {
         f"1. The paper's example: {N} points, of which {ON_CURVE} lie on a gently bent curve.": (
             simulate.filament(N, "bow", on_curve=ON_CURVE, rng=seed)
@@ -68,8 +76,6 @@ def demo(seed: int, plot: Path | None, output: Path | None) -> None:
 @options.as_json
 def find(file: str, plot: Path | None, output: Path | None, as_json: bool, **flags: Any) -> None:
     """Look for a curve in FILE, with no options to choose. Any verdict exits with 0."""
-    if output:
-        require_bokeh()
     content = load(file)
     flags["family"] = flags["family"] or family_for(content, flags)
     flags["prepare"] = FAMILIES[flags["family"]].layout.raster
@@ -106,7 +112,6 @@ def detect(file: str, plot: Path | None, as_json: bool, **settings: Any) -> None
 )
 def explore(file: str, output: Path, **settings: Any) -> None:
     """Test the points in FILE, and write a web page on which to explore every graph."""
-    require_bokeh()
     result = _detect_in_file(load(file), **settings)
     click.echo(_as_text(result))
     make_page(result, source=click.format_filename(file, shorten=True)).save(output)

@@ -45,8 +45,8 @@ def find(
     """Look for a curve of any direction and thickness, open or closed, and choose the null.
 
     It finds the heaviest run, and looks at the points off it. If they are uniform, the uniform
-    null decides. If they are not, or a blob or an edge could explain its rejection, the local
-    background decides, at half the level. So one `level` covers all that it tries.
+    null decides, at four fifths of the level. If they are not, or a blob or an edge could explain
+    its rejection, the local one decides, at half. So one `level` covers all that it tries.
 
     An image goes through `prepare_image` first, and is searched for bright and for dark curves,
     each at a third of the level.
@@ -82,7 +82,7 @@ def find(
         plain = Candidate(Study(*options.for_data(data)))
         if (steps := coarse_steps(plain.study)) is not None:
             options = replace(options, rounding=tuple(steps.tolist()))
-        finding = decide(data, plain, options, (level, level / 2))
+        finding = decide(data, plain, options, (float(f"{0.8 * level:.3g}"), level / 2))
 
     assert finding.choice is not None
     finding.choice.options.update({"filaments": filaments} if filaments > 1 else {})

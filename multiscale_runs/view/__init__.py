@@ -1,7 +1,7 @@
 """Pictures. matplotlib is imported when one is drawn, not before."""
 
-from multiscale_runs.view.explorer import explore
 from multiscale_runs.view.frame import plot_frame
+from multiscale_runs.view.pages import explore
 from multiscale_runs.view.result import plot_lengths, plot_null, plot_result
 from multiscale_runs.view.strips import plot_class, plot_graph, plot_strip
 

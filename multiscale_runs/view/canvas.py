@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.analysis import geometry
+from multiscale_runs.analysis.analysis import Analysis, study_of
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, InputError, Mask
 from multiscale_runs.decision.curve import Curve
+from multiscale_runs.decision.result import Result
 from multiscale_runs.engine import Node
 
 if TYPE_CHECKING:
@@ -23,6 +25,14 @@ if TYPE_CHECKING:
 # From Okabe and Ito's palette, which readers without colour vision can tell apart.
 BLUE, SKY, ORANGE, VERMILION = "#0072B2", "#56B4E9", "#E69F00", "#D55E00"
 GREY, INK, HALO = "#8A8A8A", "#1A1A1A", "#FBE3B0"
+
+
+def study_in(source: Analysis | Result, caller: str) -> Study:
+    if not isinstance(source, Analysis | Result):
+        raise InputError(
+            f"{caller} takes the result of detect, find or analyze, not {type(source).__name__}."
+        )
+    return study_of(source.analysis if isinstance(source, Result) else source)
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = (7, 5)) -> Axes:

@@ -7,7 +7,8 @@ from itertools import combinations, product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from multiscale_runs.analysis.analysis import Analysis, study_of
+from multiscale_runs.analysis.analysis import Analysis
+from multiscale_runs.basics import InputError
 from multiscale_runs.decision import report
 from multiscale_runs.decision.result import Result, finding_of
 from multiscale_runs.nulls.distribution import NullDistribution, null_of
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def plot_result(result: Result, ax: Axes | None = None, *, plane: tuple[int, int] = (0, 1)) -> Axes:
+def plot_result(
+    result: Result | Analysis, ax: Axes | None = None, *, plane: tuple[int, int] = (0, 1)
+) -> Axes:
     """Draw the points, the best run and the points in it; after a rejection, the curve too.
 
     Further filaments are drawn as well. In space, `plane` says which two coordinates to show.
@@ -28,20 +31,26 @@ def plot_result(result: Result, ax: Axes | None = None, *, plane: tuple[int, int
     >>> ax.get_title()
     'Curve found: longest run ...'
     """
-    finding = finding_of(result)
-    ax = canvas.axes(ax, canvas.figure_size(finding.study))
-    canvas.Canvas(ax, finding.study, plane).points()
-    for each in (finding, *(other for other in finding.further if other.decision.reject)):
-        study, drawing = each.study, canvas.Canvas(ax, each.study, plane)
-        hide = "" if each is finding else "_"  # matplotlib leaves such labels out of the legend
-        if study.search.run:
-            drawing.run(each.run, f"{hide}best run, class {study.class_at(None).strip_class.key}")
-            drawing.members(study.search.run, f"{hide}its points")
-        if each.decision.reject:
-            drawing.curve(each.fit, f"{hide}estimated curve, with its 95% band")
-    if not result.run.empty:
+    first = canvas.study_in(result, "plot_result")
+    ax = canvas.axes(ax, canvas.figure_size(first))
+    canvas.Canvas(ax, first, plane).points()
+    finding = finding_of(result) if isinstance(result, Result) else None
+    found = [f for f in (finding, *finding.further) if f.decision.reject] if finding else []
+    for study in (first, *(each.study for each in found[1:])):
+        drawing, run = canvas.Canvas(ax, study, plane), study.search.run
+        hide = "" if study is first else "_"  # matplotlib leaves such labels out of the legend
+        if run:
+            key = study.class_at(None).strip_class.key
+            drawing.run(study.class_of(run).strip_class.table(run), f"{hide}best run, class {key}")
+            drawing.members(run, f"{hide}its points")
+    for each in found:
+        label = "estimated curve and 95% band" if each is finding else "_"
+        canvas.Canvas(ax, first, plane).curve(each.fit, label)
+    if first.search.run:
         canvas.legend_below(ax)
-    headline, evidence = report.headline(finding), report.short_evidence(finding)
+    headline, evidence = "No decision yet", first.method.describe(first.search.statistic)
+    if finding:
+        headline, evidence = report.headline(finding), report.short_evidence(finding)
     gap = "\n" if len(headline + evidence) > 55 else " "
     ax.set_title(f"{headline}:{gap}{evidence}", fontsize=13)
     return ax
@@ -66,9 +75,10 @@ def save_results(results: Sequence[Result], path: Path) -> None:
     whole.savefig(path, dpi=170)
 
 
-def plot_lengths(analysis: Analysis, ax: Axes | None = None) -> Axes:
+def plot_lengths(analysis: Analysis | Result, ax: Axes | None = None) -> Axes:
     """Draw each class's candidate for the statistic: a length or a score. It computes them all."""
-    study = study_of(analysis)
+    study = canvas.study_in(analysis, "plot_lengths")
+    analysis = Analysis(study)
     labels, method = [str(j) for j in analysis.classes], study.method
     many = len("".join(labels)) > 45  # too much text to stand side by side
     ax = canvas.axes(ax, (11 if many else 7, 4))
@@ -90,12 +100,19 @@ def plot_null(source: Result | NullDistribution, ax: Axes | None = None) -> Axes
 
     For a result this simulates all `n_resamples` clouds that are not in the cache yet.
     """
+    if not isinstance(source, Result | NullDistribution):
+        raise InputError(
+            f"plot_null needs simulated clouds, which {type(source).__name__} has not. Give it the "
+            "result of detect, find or null_distribution."
+        )
     null = source.null_distribution() if isinstance(source, Result) else source
     ax, table = canvas.axes(ax, (7, 4)), null.table().query("clouds > 0")
     method = null_of(null).settings.method
     middles = table["statistic"] + (0 if method.whole else 0.5)  # scores are rounded down
     bars = ax.bar(middles, table["clouds"], color=canvas.SKY, label="null clouds")
-    ax.bar_label(bars, padding=2)
+    shown = [*middles, *([source.statistic] if isinstance(source, Result) else [])]
+    if max(shown) - min(shown) < 15:  # narrower bars leave no room for their numbers
+        ax.bar_label(bars, padding=2)
     if isinstance(source, Result):
         label = f"observed: {source.statistic:.4g}"
         ax.axvline(source.statistic, color=canvas.VERMILION, linewidth=2.5, label=label)

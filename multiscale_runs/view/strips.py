@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.analysis.analysis import Analysis, study_of
+from multiscale_runs.analysis.analysis import Analysis
+from multiscale_runs.analysis.explanation import continuations
 from multiscale_runs.basics import Floats, plural
+from multiscale_runs.decision.result import Result
 from multiscale_runs.engine import Key
 from multiscale_runs.view import canvas
 
@@ -21,13 +23,13 @@ MOST_STRIPS = 5000
 MOST_EDGES = 20_000
 
 
-def plot_strip(analysis: Analysis, strip: Sequence[int], ax: Axes | None = None) -> Axes:
+def plot_strip(analysis: Analysis | Result, strip: Sequence[int], ax: Axes | None = None) -> Axes:
     """Draw one strip up close, with its measurements, its points and its good continuations."""
-    study = study_of(analysis)
+    study = canvas.study_in(analysis, "plot_strip")
     strip = study.checked(strip)
     ax = canvas.axes(ax, (8, 5.5))
     drawing = canvas.Canvas(ax, study)
-    table, onward = study.table([strip]), analysis.continuations(strip)
+    table, onward = study.table([strip]), continuations(study, strip)
     onward = onward[onward["status"] != "too far"]
     significant = onward[onward["status"] == "significant"]
     drawing.points(size=22, colour="#555555")
@@ -90,7 +92,7 @@ def _draw_measures(ax: Axes, row: pd.Series, own: Floats, margin: Floats) -> Non
 
 
 def plot_class(
-    analysis: Analysis,
+    analysis: Analysis | Result,
     j: Key | None = None,
     ax: Axes | None = None,
     *,
@@ -101,11 +103,11 @@ def plot_class(
     j defaults to the class of the winning run. Of a huge class, the fullest strips are drawn. In
     space, `plane` says which two coordinates to show.
     """
-    study = study_of(analysis)
+    study = canvas.study_in(analysis, "plot_class")
     j = study.class_at(j).strip_class.key
     ax = canvas.axes(ax, canvas.figure_size(study))
     drawing = canvas.Canvas(ax, study, plane)
-    strips, run = analysis.strips(j), analysis.longest_run(j)
+    strips, run = study.class_at(j).strips, study.class_at(j).run
     shown = strips.nlargest(MOST_STRIPS, "count")
     drawing.points()
     if run:
@@ -119,7 +121,7 @@ def plot_class(
     return ax
 
 
-def plot_graph(analysis: Analysis, j: Key | None = None, ax: Axes | None = None) -> Axes:
+def plot_graph(analysis: Analysis | Result, j: Key | None = None, ax: Axes | None = None) -> Axes:
     """Draw the significance graph of class j, with its longest run marked.
 
     Each column is a layer, in which the strips are stacked by height and then by slope. j defaults
@@ -128,7 +130,7 @@ def plot_graph(analysis: Analysis, j: Key | None = None, ax: Axes | None = None)
     from matplotlib.collections import LineCollection
     from matplotlib.ticker import MaxNLocator
 
-    ax, study = canvas.axes(ax, (8, 5.5)), study_of(analysis)
+    ax, study = canvas.axes(ax, (8, 5.5)), canvas.study_in(analysis, "plot_graph")
     search = study.class_at(j)
     j, strips, edges = search.strip_class.key, search.strips, search.edges
     layer = search.strip_class.layers(strips)

@@ -1,6 +1,6 @@
 """Record what a release offers and writes, for the tests beside this file.
 
-Run it from the root of a checkout of that release, with the extras `polygons` and `explorer`:
+Run it from the root of a checkout of that release, with all its extras:
 
     PYTHONPATH=.:tests python PATH/TO/tests/release/record.py COMMIT
 
@@ -170,7 +170,6 @@ def wrong_report():
 
 
 def page():
-    pytest.importorskip("bokeh")
     return msr.view.explore(msr.detect(cloud(4, 4), depth=0, length_threshold=1))
 
 

@@ -1,0 +1,277 @@
+"""Everything that the explorer can show, computed by the engine and packed as plain data.
+
+A *level* is one class at one count threshold. Raising the threshold only removes strips, so a
+class stores its strips once, and each level adds its run, components and totals. Those always
+describe the whole graph, even where only a part of it is stored. Places are in the unit square.
+"""
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from multiscale_runs.analysis import explanation, geometry, wording
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Floats, Ints, listed
+from multiscale_runs.decision import report
+from multiscale_runs.decision.finding import Finding
+from multiscale_runs.engine import ClassSearch, Key, LimitError, Node
+from multiscale_runs.engine.components import component_labels, edges_among
+from multiscale_runs.nulls.null import simulate_null
+from multiscale_runs.view import canvas
+
+STEPS = range(-2, 5)  # the thresholds on offer, in steps from the tested one
+
+# Beyond these a level is not built, unless it holds the winning run.
+MAX_WORK = 500_000_000  # steps of counting
+MAX_STRIPS = 120_000
+MAX_EDGES = 250_000
+
+# Beyond these only a part of a class is stored. Its runs always are.
+SHOWN_STRIPS = 3_000
+SHOWN_EDGES = 25_000
+SHOWN_MEMBERS = 120_000  # pairs of a strip and a point in it
+MEMBER_TESTS = 50_000_000  # pairs of a strip and any point
+SHOWN_POINTS = 30_000  # of those in no stored strip
+SHOWN_COLUMNS, SHOWN_ONWARD = 12, 100
+NULL_CLOUDS, QUICK = range(39, 200), 20_000  # with more points, none is simulated for the page
+
+
+def prepare(study: Study, finding: Finding | None) -> dict[str, object]:
+    cloud, tested = study.cloud, study.settings.count_threshold
+    step = max(1, tested // 8)
+    thresholds = [t for i in STEPS if (t := tested + i * step) >= 0]
+    drawn = np.zeros(study.n, dtype=bool)  # each class marks the points of its strips
+    classes, opening = _classes(study, thresholds, drawn)
+    image, ticks = canvas.picture(study), canvas.direction_ticks(study)
+    if image is None:
+        drawn[np.random.default_rng(0).permutation(study.n)[:SHOWN_POINTS]] = True
+
+    facts = report.facts(finding) + report.cautions(finding) if finding else wording.overview(study)
+    if len(cloud.names) > 2:
+        facts.append(("Drawn", f"The shadow of the space on {listed(cloud.names[:2])}."))
+    if not drawn.all() and image is None:
+        facts.append(("Drawn", f"{drawn.sum():,} points: a sample, and all in the strips shown."))
+    rows = cloud.rows[drawn].iloc[:, :SHOWN_COLUMNS]
+    return {
+        "verdict": finding and finding.verdict,
+        "headline": report.verdict(finding) if finding else "Use detect or find for a verdict.",
+        "facts": facts,
+        "names": canvas.axis_labels(study),
+        "ticks": [_axis(study, axis) for axis in (0, 1)],
+        "points": {
+            "number": np.flatnonzero(drawn),
+            "places": cloud.unit[drawn, :2].round(6),
+            "columns": ["row", *map(str, rows.columns)],
+            "rows": [[_cell(value) for value in row] for row in rows.itertuples(name=None)],
+        },
+        "directions": None if ticks is None else _unit(study, ticks[drawn]),
+        "image": None if image is None else np.round((image + 3) * 42).astype(np.uint8),
+        "curves": _curves(finding) if finding else [],
+        "null": _null(finding) if finding else None,
+        "classes": classes,
+        "opening": opening,
+        "shifts": [threshold - tested for threshold in thresholds],
+        "fields": study.settings.classes[0].index,
+        "method": {name: getattr(study.method, name) for name in ("name", "whole", "measure")},
+        "noun": study.family.layout.noun,
+    }
+
+
+def _cell(value: object) -> str:
+    text = f"{value:.8g}" if isinstance(value, float) else str(value)
+    return text if len(text) <= 60 else f"{text[:59]}…"
+
+
+def _axis(study: Study, axis: int) -> Floats:
+    """The window's coordinate at even steps along a side of the unit square."""
+    window, unit = study.cloud.window, np.zeros((257, len(study.cloud.names)))
+    unit[:, axis] = np.linspace(0, 1, len(unit))
+    return window.from_unit(unit)[:, axis]
+
+
+def _unit(study: Study, places: Floats) -> Floats:
+    """Places in the window's first two coordinates, in the unit square."""
+    window = study.cloud.window
+    return replace(window, bounds=window.bounds[:4]).to_unit(places[..., :2]).round(5)
+
+
+def _curves(finding: Finding) -> list[dict[str, Floats | None]]:
+    study, found = finding.study, [f for f in (finding, *finding.further) if f.decision.reject]
+    return [
+        {"line": _unit(study, line), "band": None if band is None else _unit(study, band)}
+        for each in found
+        for line, band in canvas.curve_pieces(study, each.fit)
+    ]
+
+
+def _null(finding: Finding) -> dict[str, object]:
+    used = finding.decision.n_simulated
+    clouds = int(np.clip(used, NULL_CLOUDS[0] * (finding.study.n <= QUICK), NULL_CLOUDS[-1]))
+    effort = replace(finding.effort, n_resamples=max(1, min(clouds, finding.effort.n_resamples)))
+    statistics = simulate_null(finding.null, effort) if clouds else []
+    return {"statistics": statistics, "observed": finding.decision.statistic}
+
+
+def _classes(
+    study: Study, thresholds: list[int], drawn: np.ndarray
+) -> tuple[list[dict[str, object]], int]:
+    """Pack every class, and say which the page opens on."""
+    winning_run = study.search.run
+    packed: list[dict[str, object]] = []
+    keys, affordable = list(study.search.classes), thresholds
+    opening = keys[-1]
+    # Classes of one area grow from fine to coarse, so a threshold that is too low for one is not
+    # tried on the next: merely finding its strips could fill the memory.
+    for key in reversed(keys):
+        tested = study.class_at(key)
+        wins = bool(winning_run) and winning_run[0] in tested.strip_class
+        too_large = not wins and tested.strip_class.work(study.n) > MAX_WORK
+        levels = _levels(study, key, [] if too_large else affordable)
+        if _share(study, None) == 1:
+            affordable = sorted(levels)
+        if wins:
+            opening, levels[study.settings.count_threshold] = key, tested
+        label = tested.strip_class.label
+        packed.insert(0, {"label": label, **_pack(study, levels, thresholds, drawn)})
+    return packed, keys.index(opening)
+
+
+def _levels(study: Study, key: Key, thresholds: list[int]) -> dict[int, ClassSearch]:
+    """Search a class from the highest threshold down, until its graph grows too large."""
+    if not thresholds:
+        return {}
+    lowest = study.with_threshold(thresholds[0])
+    levels, share = {}, _share(study, key)
+    with contextlib.suppress(LimitError):  # the page says which levels it lacks
+        lowest.class_at(key).strips  # noqa: B018 (counted once here, and reused by each level)
+        for threshold in reversed(thresholds):
+            search = lowest.with_threshold(threshold).class_at(key)
+            if len(search.strips) > MAX_STRIPS * share or len(search.edges) > MAX_EDGES * share:
+                break
+            levels[threshold] = search
+    return levels
+
+
+def _share(study: Study, key: Key | None) -> float:
+    """How much of the limits a class gets. Where strips come in many areas, they share them."""
+    areas = {strips.area for strips in study.settings.classes}
+    return 1.0 if key == study.class_at(None).strip_class.key else 1 / len(areas)
+
+
+def _pack(
+    study: Study, levels: dict[int, ClassSearch], thresholds: list[int], drawn: np.ndarray
+) -> dict[str, object]:
+    """The stored strips of a class, their edges, its run's ends, and a level for each threshold."""
+    if not levels:
+        return {"levels": [None] * len(thresholds)}
+    base = levels[min(levels)]
+    tested = study.class_at(base.strip_class.key)
+    chosen = _choose(base, [search.run for search in levels.values()], study)
+    strips, index = base.strips.iloc[chosen], _index(base.strips.iloc[chosen])
+    why = None
+    if (level := levels.get(study.settings.count_threshold)) and level.run:
+        wins = tested is study.class_at(None)
+        if wins or study.n * tested.strip_class.choices * len(study.search.classes) < MEMBER_TESTS:
+            why = [_end(study, level, backwards, drawn, wins) for backwards in (True, False)]
+    return {
+        "strips": _strips(study, tested, strips, drawn),
+        "edges": edges_among(chosen, len(base.strips), base.edges),
+        "why": why,
+        "levels": [_level(study, levels[t], index) if t in levels else None for t in thresholds],
+    }
+
+
+def _strips(
+    study: Study, search: ClassSearch, strips: pd.DataFrame, drawn: np.ndarray
+) -> dict[str, object]:
+    strip_class = search.strip_class
+    members = [np.flatnonzero(strip_class.holds(s, study.grid)) for s in strip_class.nodes(strips)]
+    drawn[np.concatenate([np.empty(0, int), *members])] = True
+    scores = study.method.columns(search.significance, strips).get("score")
+    return {
+        "index": strips[list(strip_class.index)].to_numpy(),
+        "count": strips["count"].to_numpy(),
+        "threshold": search.significance.thresholds(strips),
+        "score": None if scores is None else scores.round(2),
+        "layer": strip_class.layers(strips),
+        "midline": strip_class.locate(strips, [-0.5, 0.5])[..., :2].round(5),
+        "outline": _unit(study, geometry.outlines(strip_class, strips, study.cloud.window)),
+        "members": members,
+    }
+
+
+def _end(
+    study: Study, search: ClassSearch, backwards: bool, drawn: np.ndarray, wins: bool
+) -> dict[str, object]:
+    """Why a run does not go on at one end, and the strips that could have carried it on."""
+    end = search.run[0 if backwards else -1]
+    near = explanation.continuations(study, end, backwards=backwards)
+    shown = near[: SHOWN_ONWARD if wins else SHOWN_ONWARD // 5]
+    return {
+        "text": explanation.why_not_on(study, search, near, backwards=backwards),
+        "total": len(near),
+        "status": shown["status"].tolist(),
+        "strips": _strips(study, search, shown, drawn),
+    }
+
+
+def _choose(base: ClassSearch, runs: list[list[Node]], study: Study) -> Ints:
+    """The rows of `base.strips` to store, in their own order.
+
+    The runs come first, and then the strips that are significant at N*. Among equals, the runs'
+    neighbours come first, then any strips with an edge, and the fuller before the emptier.
+    """
+    counts, edges = base.strips["count"].to_numpy(), base.edges
+    in_run = np.zeros(len(counts), bool)
+    in_run[_positions(_index(base.strips), [strip for run in runs for strip in run])] = True
+    beside_run = np.zeros_like(in_run)
+    beside_run[edges[in_run[edges].any(axis=1)]] = True
+    isolated = np.bincount(edges.ravel(), minlength=len(counts)) == 0
+    tested = study.class_at(base.strip_class.key).significance.thresholds(base.strips)
+    order = np.lexsort([-counts, isolated, ~beside_run, counts <= tested, ~in_run])
+
+    rank = np.argsort(order)
+    edges_added = np.bincount(rank[edges].max(axis=1), minlength=len(order))
+    fits = (edges_added.cumsum() <= SHOWN_EDGES) & (counts[order].cumsum() <= SHOWN_MEMBERS)
+    share = _share(study, base.strip_class.key)
+    size = int(min(fits.sum(), share * min(SHOWN_STRIPS, MEMBER_TESTS // study.n)))
+    return np.sort(order[: max(size, int(in_run.sum()))])
+
+
+def _level(study: Study, search: ClassSearch, stored: pd.MultiIndex) -> dict[str, object]:
+    """Describe a whole graph, and the place of each stored strip in it."""
+    size, edges = len(search.strips), search.edges
+    rows = _index(search.strips).get_indexer(stored)  # −1 for a strip that is not significant
+
+    def for_stored(values: Ints) -> Ints:
+        return np.append(values, 0)[rows]
+
+    component, run = _components(size, edges), search.strip_class.table(search.run)
+    return {
+        "significant": size,
+        "edges": len(edges),
+        "components": int(component.max(initial=0)),
+        "run": _positions(stored, search.run),
+        "totals": study.method.totals(search.significance, search.strips.merge(run)),
+        "component": for_stored(component),  # 0 where the strip is not significant
+        "sizes": np.bincount(component)[:200],
+        "predecessors": for_stored(np.bincount(edges[:, 1], minlength=size)),
+        "successors": for_stored(np.bincount(edges[:, 0], minlength=size)),
+    }
+
+
+def _components(size: int, edges: Ints) -> Ints:
+    """Each strip's weakly connected component, numbered from 1 for the largest."""
+    labels = component_labels(size, edges)
+    largest_first = np.argsort(-np.bincount(labels), kind="stable")
+    return np.argsort(largest_first)[labels] + 1
+
+
+def _index(strips: pd.DataFrame) -> pd.MultiIndex:
+    return pd.MultiIndex.from_frame(strips.drop(columns="count"))
+
+
+def _positions(index: pd.MultiIndex, strips: list[Node]) -> Ints:
+    return index.get_indexer(strips) if strips else np.empty(0, np.int64)

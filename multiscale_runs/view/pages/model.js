@@ -1,0 +1,69 @@
+// What the explorer knows, and what the reader has chosen. Python computed every count and run.
+const data = JSON.parse($("data").textContent);
+const tested = data.shifts.indexOf(0);
+const pointAt = new Map(data.points.number.map((number, i) => [number, i]));
+
+// `strip` and `onward` are strips, `point` is a position in data.points, and `step` counts layers.
+const state = { class: data.opening, level: tested, component: 0, strip: null, onward: null, point: null, step: null };
+
+function unpack(columns) {
+  const slopes = columns.index.map((index) => index.at(-1));
+  const low = Math.min(...slopes), span = Math.max(...slopes) - low;
+  return columns.count.map((_, i) => {
+    const strip = Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values?.[i]]));
+    // Strips that differ only in slope share a centre. So each node slides along its own midline.
+    const along = 0.5 + (span ? 0.5 * ((slopes[i] - low) / span - 0.5) : 0), [start, end] = strip.midline;
+    const place = start.map((value, axis) => value + along * (end[axis] - value));
+    return { ...strip, i, place, members: strip.members.map((number) => pointAt.get(number)) };
+  });
+}
+
+// The chosen class at the chosen threshold; null if the page lacks it.
+function current() {
+  const packed = data.classes[state.class], level = packed.levels[state.level];
+  if (!level) return null;
+  const all = (packed.unpacked ??= unpack(packed.strips));
+  const shown = (i) => level.component[i] > 0 && (!state.component || level.component[i] === state.component);
+  const ends = state.level === tested ? packed.why : null;
+  ends?.forEach((end) => (end.unpacked ??= unpack(end.strips).map((strip, i) => ({ ...strip, status: end.status[i] }))));
+  return {
+    level, ends,
+    strips: all.filter((strip) => shown(strip.i)),
+    edges: packed.edges.filter((edge) => edge.every(shown)).map((edge) => edge.map((i) => all[i])),
+    run: level.run.map((i) => all[i]),
+  };
+}
+
+const needed = (strip) => Math.max(0, strip.threshold + data.shifts[state.level]) + 1;
+
+// The reasons at the selected strip, if it is an end of the run. A lone strip is both ends.
+function selectedEnd(now) {
+  const side = [state.side, 1, 0].find((side) => side != null && now?.run.at(-side) === state.strip);
+  return side == null || !now.ends ? null : { ...now.ends[side], side };
+}
+
+// dag_longest_path, layer by layer: each strip adds its own worth to its best predecessor's total.
+function searchSoFar(now) {
+  const layers = [...new Set(now.strips.map((strip) => strip.layer))].sort((a, b) => a - b);
+  const before = new Map(now.strips.map((strip) => [strip, []])), best = new Map();
+  for (const [source, target] of now.edges) before.get(target).push(source);
+  for (const layer of layers.slice(0, state.step ?? 0)) {
+    for (const strip of now.strips.filter((each) => each.layer === layer)) {
+      const from = before.get(strip).reduce((a, b) => (!a || best.get(b).total > best.get(a).total ? b : a), null);
+      best.set(strip, { from, total: (strip.score ?? 1) + (from ? best.get(from).total : 0) });
+    }
+  }
+  const path = [];
+  let leader = [...best.keys()].reduce((a, b) => (!a || best.get(b).total > best.get(a).total ? b : a), null);
+  for (; leader; leader = best.get(leader).from) path.unshift(leader);
+  return { layers, best, path };
+}
+
+function holds(outline, [x, y]) {
+  let inside = false;
+  outline.forEach(([x1, y1], i) => {
+    const [x0, y0] = outline.at(i - 1);
+    if (y0 > y !== y1 > y && x < x0 + ((y - y0) / (y1 - y0)) * (x1 - x0)) inside = !inside;
+  });
+  return inside;
+}
