@@ -1,14 +1,18 @@
-"""Make docs/tutorial.ipynb and the tutorial's pictures from docs/tutorial.md.
+"""Make docs/tutorial.ipynb, with its outputs, and the tutorial's pictures from docs/tutorial.md.
 
 Run: python docs/examples/make_tutorial.py
 """
 
 import doctest
-import json
+import os
 import re
+import tempfile
 from pathlib import Path
 
-DOCS = Path(__file__).parents[1]
+import nbformat
+from nbclient import NotebookClient
+
+DOCS = Path(__file__).resolve().parents[1]
 BLOCK = re.compile(r"```pycon\n(.*?)```\n(?:\n!\[[^\n]*\]\((\S+)\)\n)?", re.DOTALL)
 
 
@@ -46,7 +50,17 @@ def draw_pictures():
             names["ax"].figure.savefig(DOCS / picture, dpi=90)
 
 
+def executed():
+    made = nbformat.from_dict(notebook())
+    NotebookClient(made, record_timing=False).execute()
+    for cell in made.cells:  # a progress bar is no result
+        if "outputs" in cell:
+            cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+    return made
+
+
 if __name__ == "__main__":
-    text = json.dumps(notebook(), indent=1, ensure_ascii=False)
-    (DOCS / "tutorial.ipynb").write_text(text + "\n", encoding="utf-8")
-    draw_pictures()
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        nbformat.write(executed(), DOCS / "tutorial.ipynb")
+        draw_pictures()

@@ -1,4 +1,4 @@
-"""Our own versions of the paper's Figures 1-7, and the growth plot. `paper.py` runs this."""
+"""Our own versions of the paper's Figures 1-7, and the growth plot. `reproduce.py` runs this."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -71,7 +71,9 @@ def extended(run: list[Node], study: Study) -> list[Node]:
     # Against its flanks no strip has much evidence, so there the weak ones differ less.
     share = 1 / 3 if study.settings.background.keeps_clumps else 2 / 3
     weak = min(by_chance + math.log(20), share * own.mean())
-    run, price = run[best_stretch(own - weak)], max(by_chance, weak, float(np.median(own)) / 3)
+    run = run[best_stretch(own - weak)]
+    # The run's strips were chosen for their luck, so those beyond may be far weaker.
+    price = max(by_chance, min(weak, own.mean() * 0.4), float(np.median(own)) / 3)
     for backwards in (True, False):
         strips, gains = [run[0 if backwards else -1]], [0.0]
         while len(gains) - np.argmax(gains) <= PATIENCE:

@@ -22,7 +22,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from clumpy import KINDS, cloud
 from support import ROOT, SETS
 
-FIRST_SEED = 20_000
+FIRST_SEED = 30_000
 N = 256  # in the clouds without a curve
 
 

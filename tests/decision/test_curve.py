@@ -97,3 +97,10 @@ def test_the_critical_value_of_a_score_holds_its_level():
     assert null.table().clouds.sum() == 39
     with pytest.raises(msr.InputError, match="critical_value"):
         null.length_threshold()
+
+
+def test_a_barely_significant_run_is_carried_on_along_its_curve():
+    clouds = [msr.simulate.filament(1024, "sine", on_curve=130, rng=seed) for seed in range(20, 26)]
+    results = [msr.detect(points, length_threshold=2) for points in clouds]
+    gained = [np.ptp(r.curve.x) - (r.run.x_end.max() - r.run.x_start.min()) for r in results]
+    assert np.mean(gained) > 0.1

@@ -1,0 +1,25 @@
+"""The manual as a site: sphinx-build -W docs build/manual. It needs no network."""
+
+project = html_title = "multiscale-runs"
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.viewcode"]
+html_theme = "furo"
+html_show_copyright = False
+myst_heading_anchors = 3
+default_role = "literal"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+
+
+def literal_stars(app, what, name, item, options, lines):
+    """Docstrings write N* and |f′| as the paper does, and not as markup."""
+    code = False
+    for i, line in enumerate(lines):
+        code = line.lstrip().startswith(">>>") or (code and bool(line.strip()))
+        if not code:
+            parts = line.split("`")
+            parts[::2] = [part.replace("*", r"\*").replace("|", r"\|") for part in parts[::2]]
+            lines[i] = "`".join(parts)
+
+
+def setup(app):
+    app.connect("autodoc-process-docstring", literal_stars, priority=100)
