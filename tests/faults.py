@@ -1,5 +1,6 @@
-"""Faults to plant in the C example: each replaces pieces of its source."""
+"""Planted faults: misread rules in the C example, and bad shortcuts in two sparse programs."""
 
+import re
 import shutil
 import subprocess
 from functools import cache
@@ -9,7 +10,7 @@ from support import ROOT
 
 from multiscale_runs import conformance
 from multiscale_runs.conformance.compare import first_difference
-from multiscale_runs.conformance.protocol import KINDS, parse, reference_answer
+from multiscale_runs.conformance.protocol import parse, reference_answer
 
 SHEAR = "(uint64_t)(height[i] - l2 * offset[i]) >> 32"
 ADD = "if (cell < (uint64_t)heights + 3) cells[cell]++;"
@@ -88,8 +89,6 @@ FAULTS = {
     "the first predecessor wins": {"t->length <= s->length": "t->previous < 0"},
 }
 
-OUTPUTS = {"all lines": KINDS, "lengths": ["length"], "statistic": ["statistic"]}
-
 
 def compile_example(folder, fault=None):
     """Build the C example, with a fault if one is named; skips where there is no compiler."""
@@ -104,23 +103,43 @@ def compile_example(folder, fault=None):
     return folder / "runs"
 
 
+def switches(name):
+    """The faults that the head of a sparse program lists, by number."""
+    source = (ROOT / f"tests/conformance/{name}_faults.c").read_text()
+    return {int(n): text for n, text in re.findall(r"^ \* +(\d+): (.+)", source, re.MULTILINE)}
+
+
+def compile_sparse(folder, name, number=0):
+    if not shutil.which("cc"):
+        pytest.skip("needs a C compiler (cc)")
+    source = ROOT / f"tests/conformance/{name}_faults.c"
+    subprocess.run(
+        ["cc", "-O2", "-w", f"-DFAULT={number}", "-o", folder / name, source], check=True
+    )
+    return folder / name
+
+
 @cache
-def fixed_answers():
-    cases = sorted(conformance.cases(random=0), key=lambda case: len(case.points))
-    return {case: reference_answer(case) for case in cases}
+def fixed_cases(thorough=False):
+    return conformance.cases(random=0, thorough=thorough)
 
 
-def catching_cases(program):
-    """For each of OUTPUTS, the smallest fixed case on which those lines are wrong."""
-    caught = {}
-    for case, wanted in fixed_answers().items():
-        done = subprocess.run(
-            [program], input=case.input, capture_output=True, text=True, check=True
-        )
+@cache
+def statistic_of(case):
+    return case.analyze().statistic
+
+
+def catching_case(command, cases, kinds=("statistic",)):
+    """The first of the cases on which those lines are wrong, or None."""
+    for case in cases:
+        done = subprocess.run(command, input=case.input, capture_output=True, text=True, check=True)
         got = parse(done.stdout)
-        for output, kinds in OUTPUTS.items():
-            if output not in caught and first_difference(wanted, got, kinds):
-                caught[output] = case.name
-        if len(caught) == len(OUTPUTS):
-            break
-    return caught
+        if "strip" in kinds:
+            if first_difference(_answer(case), got, kinds):
+                return case.name
+        elif got["statistic"] != [(statistic_of(case),)]:
+            return case.name
+    return None
+
+
+_answer = cache(reference_answer)

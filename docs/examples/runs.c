@@ -4,7 +4,8 @@
  *     multiscale-runs verify -- ./runs
  *
  * With --statistic it prints only the statistic and a run, and skips the classes that cannot
- * change them. docs/verify.md defines every quantity.
+ * change them. With --batch it answers many cases, for verify --batch.
+ * docs/verify.md defines every quantity.
  */
 #include <stdint.h>
 #include <stdio.h>
@@ -95,16 +96,16 @@ static long link_strips(int j, int print) {
     return best;
 }
 
-int main(int argc, char **argv) {
-    int everything = !(argc > 1 && strcmp(argv[1], "--statistic") == 0);
+/* Answer one case. Returns 0 if there is none. */
+static int answer(int everything) {
     long n, threshold;
     int J, statistic = 0, best_class = 0;
     double S, x, y;
-    if (scanf("%ld %d %lf %ld", &n, &J, &S, &threshold) != 4) return 1;
+    if (scanf("%ld %d %lf %ld", &n, &J, &S, &threshold) != 4) return 0;
     Point *points = checked(malloc(n * sizeof *points));
     Strip *run = checked(malloc(n * sizeof *run));     /* a run's strips share no point */
     for (long i = 0; i < n; i++) {
-        if (scanf("%lf %lf", &x, &y) != 2) return 1;
+        if (scanf("%lf %lf", &x, &y) != 2) exit(1);
         points[i] = (Point){(int64_t)(x * ONE), (int64_t)(y * ONE)};
     }
     qsort(points, n, sizeof *points, by_x);
@@ -122,5 +123,20 @@ int main(int argc, char **argv) {
     printf("statistic %d\n", statistic);
     for (int i = 0; i < statistic; i++)
         printf("run %d %d %d %d\n", best_class, run[i].k, run[i].l1, run[i].l2);
+    free(points);
+    free(run);
+    return 1;
+}
+
+int main(int argc, char **argv) {
+    int everything = 1, batch = 0;
+    for (int i = 1; i < argc; i++) {
+        if (strcmp(argv[i], "--statistic") == 0) everything = 0;
+        if (strcmp(argv[i], "--batch") == 0) batch = 1;
+    }
+    while (answer(everything) && batch) {
+        puts("end");
+        fflush(stdout);
+    }
     return 0;
 }

@@ -1,6 +1,7 @@
 """The multiscale significant-runs statistic in NumPy alone, as a function and as a program.
 
     multiscale-runs verify -- python docs/examples/runs_numpy.py
+    multiscale-runs verify --batch -- python docs/examples/runs_numpy.py --batch
 
 It works in float64, which is exact for every case. docs/verify.md defines each quantity.
 """
@@ -50,9 +51,10 @@ def runs(points, depth, max_slope, count_threshold):
 
 
 if __name__ == "__main__":
-    n, depth, max_slope, threshold, *numbers = sys.stdin.read().split()
-    points = np.array(numbers, dtype=float).reshape(int(n), 2)
-    answer = runs(points, int(depth), float(max_slope), int(threshold))
-    lines = [f"statistic {answer.pop('statistic')}"]
-    lines += [f"{kind} {' '.join(map(str, row))}" for kind in answer for row in answer[kind]]
-    print("\n".join(lines))
+    for header in sys.stdin:
+        n, depth, max_slope, threshold = header.split()
+        points = np.array([next(sys.stdin).split() for _ in range(int(n))], dtype=float)
+        answer = runs(points, int(depth), float(max_slope), int(threshold))
+        lines = [f"statistic {answer.pop('statistic')}"]
+        lines += [f"{kind} {' '.join(map(str, row))}" for kind in answer for row in answer[kind]]
+        print("\n".join(lines + ["end"] * ("--batch" in sys.argv)), flush=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 import numpy as np
+import pandas as pd
 
 from multiscale_runs.basics import InputError, require
 from multiscale_runs.cli import options
@@ -19,15 +20,8 @@ from multiscale_runs.io.image import holds_image, read_image
 from multiscale_runs.io.read import read_points
 from multiscale_runs.io.source import File
 
-READING = (
-    "x",
-    "y",
-    "z",
-    "angle",
-    "degrees",
-    "mask",
-    "prepare",
-)  # the flags that say how to read FILE
+TABLE = "x", "y"  # the flags that say how to read a table
+READING = *TABLE, "z", "angle", "degrees", "mask", "prepare"
 
 
 @contextmanager
@@ -78,11 +72,16 @@ def _read_data(
         return read_image(file)
     if prepare or mask:
         raise click.UsageError("--prepare and --mask are for images, with --family image.")
-    points = read_points(file, x=x, y=y, extra=z or ([angle] if angle else wanted[2:]))
-    if note := points.attrs.get("note"):
-        click.echo(note, err=True)
+    points = points_in(file, x=x, y=y, extra=z or ([angle] if angle else wanted[2:]))
     if degrees:
         points.iloc[:, 2] = np.radians(points.iloc[:, 2])
+    return points
+
+
+def points_in(file: File, **reading: Any) -> pd.DataFrame:
+    points = read_points(file, **reading)
+    if note := points.attrs.get("note"):
+        click.echo(note, err=True)
     return points
 
 

@@ -44,14 +44,15 @@ class WithWindow(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         gathered: list[str] = []
-        for argument in args:
+        end = args.index("--") if "--" in args else len(args)  # what follows is another program's
+        for argument in args[:end]:
             if gathered[-2:-1] == ["--window"] and _is_number(argument):
                 gathered[-1] += f" {argument}"
             elif argument.startswith("--window="):
                 gathered += argument.split("=", 1)
             else:
                 gathered.append(argument)
-        return super().parse_args(ctx, gathered)
+        return super().parse_args(ctx, gathered + args[end:])
 
 
 def _is_number(text: str) -> bool:
@@ -70,14 +71,9 @@ _FILE = click.Path(exists=True, dir_okay=False, allow_dash=True)
 file = click.argument("file", type=_FILE)
 optional_file = click.argument("file", type=_FILE, required=False)
 
-data = _together(
+plane = _together(
     click.option("--x", metavar="COLUMN", help="The column along which the curve runs."),
     click.option("--y", metavar="COLUMN", help="The other coordinate."),
-    click.option(
-        "--z", metavar="COLUMN", multiple=True, help="A further coordinate, for the family space."
-    ),
-    click.option("--angle", metavar="COLUMN", help="The direction, for the family oriented."),
-    click.option("--degrees", is_flag=True, help="The direction is in degrees, not radians."),
     click.option(
         "--window",
         type=_bounds,
@@ -86,13 +82,22 @@ data = _together(
         "else the bounding box.",
     ),
     click.option(
+        "--equal-area", is_flag=True, help="The coordinates are longitude and latitude in degrees."
+    ),
+)
+
+data = _together(
+    plane,
+    click.option(
         "--polygon",
         type=click.Path(exists=True, dir_okay=False, path_type=Path),
         help="The observed region, as a GeoJSON or WKT file.",
     ),
     click.option(
-        "--equal-area", is_flag=True, help="The coordinates are longitude and latitude in degrees."
+        "--z", metavar="COLUMN", multiple=True, help="A further coordinate, for the family space."
     ),
+    click.option("--angle", metavar="COLUMN", help="The direction, for the family oriented."),
+    click.option("--degrees", is_flag=True, help="The direction is in degrees, not radians."),
 )
 
 mask = click.option(
@@ -121,19 +126,7 @@ null = _together(
     ),
 )
 
-strips = _together(
-    click.option(
-        "--family",
-        type=click.Choice(list(FAMILIES)),
-        default="graph",
-        help="The kind of curve or data. 'planar' finds steep and closed curves.",
-    ),
-    click.option(
-        "--method",
-        type=click.Choice(list(METHODS)),
-        default="longest",
-        help="'heaviest' finds fainter and thicker curves than the paper's longest run.",
-    ),
+settings = _together(
     click.option("--max-slope", default=2.0, help="S: the steepest slope, in the unit square."),
     click.option(
         "--count-threshold",
@@ -147,6 +140,22 @@ strips = _together(
         help="J: a strip covers 2/2^J of the window. By default log2(n), rounded up. Lower it for "
         "thick curves.",
     ),
+)
+
+strips = _together(
+    click.option(
+        "--family",
+        type=click.Choice(list(FAMILIES)),
+        default="graph",
+        help="The kind of curve or data. 'planar' finds steep and closed curves.",
+    ),
+    click.option(
+        "--method",
+        type=click.Choice(list(METHODS)),
+        default="longest",
+        help="'heaviest' finds fainter and thicker curves than the paper's longest run.",
+    ),
+    settings,
 )
 
 simulations = _together(

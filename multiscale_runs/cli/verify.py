@@ -1,7 +1,6 @@
 """`multiscale-runs verify`"""
 
 import json
-import signal
 import sys
 from pathlib import Path
 from typing import Any
@@ -10,15 +9,18 @@ import click
 
 from multiscale_runs import conformance
 from multiscale_runs.basics import InputError
-from multiscale_runs.cli import options
+from multiscale_runs.cli import files, options
 from multiscale_runs.conformance.verification import MAX_OUTPUT, TIMEOUT
 
+_ABOUT_DATA = "window", "equal_area", "depth", "max_slope", "count_threshold"
 
-@click.command(context_settings={"allow_interspersed_args": False})
+
+@click.command(cls=options.WithWindow, context_settings={"allow_interspersed_args": False})
 @click.argument("command", nargs=-1, type=click.UNPROCESSED)
 @click.option("--random", default=12, help="How many random clouds follow the fixed cases.")
 @click.option("--max-points", default=300, help="The most points in a random cloud.")
 @click.option("--seed", default=0, help="The seed of the random clouds.")
+@click.option("--thorough", is_flag=True, help="Add larger and slower cases.")
 @click.option("--case", "names", multiple=True, metavar="NAME", help="Run only this; repeatable.")
 @click.option(
     "--cases",
@@ -26,6 +28,19 @@ from multiscale_runs.conformance.verification import MAX_OUTPUT, TIMEOUT
     type=click.Path(exists=True, dir_okay=False),
     help="Take the cases from this JSON file.",
 )
+@click.option(
+    "--data",
+    type=click.Path(exists=True, dir_okay=False, allow_dash=True),
+    help="Take the one case from these points, with the flags that follow, as in detect.",
+)
+@options.plane
+@options.settings
+@click.option("--batch", is_flag=True, help="Start it once; it prints 'end' after each answer.")
+@click.option("--repeat", default=1, help="Ask for each case so many times, to show races.")
+@click.option("--speed", is_flag=True, help="If it passes, time it on ever larger clouds.")
+@click.option("--limit-points", type=int, help="The largest n that it supports.")
+@click.option("--limit-depth", type=int, help="The largest J that it supports.")
+@click.option("--limit-slope", type=float, help="The largest S that it supports.")
 @click.option(
     "--require", default="", metavar="KIND,...", help="Check these even if never printed."
 )
@@ -41,6 +56,8 @@ def verify(
     random: int,
     max_points: int,
     seed: int,
+    thorough: bool,
+    data: str | None,
     names: tuple[str, ...],
     file: str | None,
     require: str,
@@ -51,15 +68,21 @@ def verify(
 ) -> None:
     """Check another implementation: verify -- COMMAND [ARG ...]
 
-    The command is started once for each case, and speaks the protocol of docs/verify.md. The exit
-    status is 1 if it fails.
+    The command speaks the protocol of docs/verify.md. The exit status is 1 if it fails.
     """
     if not (command or listing or write_cases):
         raise click.UsageError("Give the program to check, as in: verify -- ./program")
-    if file:
+    reading = {name: settings.pop(name) for name in files.TABLE}
+    own = {name: settings.pop(name) for name in _ABOUT_DATA}
+    if (data and file) or (not data and any(map(_given, [*reading, *own]))):
+        raise click.UsageError("--data goes without --cases, and the flags about points need it.")
+    if data:
+        cases = [conformance.case_from(files.points_in(data, **reading), **own)]
+    elif file:
         cases = conformance.read_cases(file)
     else:
-        cases = conformance.cases(random=random, max_points=max_points, seed=seed)
+        huge = thorough or any(name.startswith("huge-") for name in names)
+        cases = conformance.cases(random=random, max_points=max_points, seed=seed, thorough=huge)
     if unknown := set(names) - {case.name for case in cases}:
         raise InputError(f"There is no case {min(unknown)!r}. --list gives the names.")
     cases = [case for case in cases if case.name in names or not names]
@@ -69,12 +92,14 @@ def verify(
     if write_cases:
         conformance.write_cases(cases, write_cases)
     if command:
-        # Leave through the clean-up that ends the candidate, even when told to terminate.
-        usual = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-        try:
-            kinds = require.replace(",", " ").split()
-            report = conformance.verify(command, cases, require=kinds, progress=True, **settings)
-        finally:
-            signal.signal(signal.SIGTERM, usual)
+        kinds = require.replace(",", " ").split()
+        report = conformance.verify(command, cases, require=kinds, progress=True, **settings)
         click.echo(json.dumps(report.to_dict()) if as_json else repr(report))
+        if report.passed and not (as_json or thorough or data or file or names):
+            click.echo("Not run: the larger and slower cases of --thorough.")
         sys.exit(0 if report.passed else 1)
+
+
+def _given(flag: str) -> bool:
+    source = click.get_current_context().get_parameter_source(flag)
+    return source is click.core.ParameterSource.COMMANDLINE

@@ -1,8 +1,18 @@
 """Check another implementation against this one. docs/verify.md is the guide."""
 
-from multiscale_runs.conformance.catalogue import cases
+from multiscale_runs.conformance.catalogue import case_from, cases
 from multiscale_runs.conformance.protocol import Case, read_cases, write_cases
 from multiscale_runs.conformance.verdict import Failure, Report
 from multiscale_runs.conformance.verification import check, verify
 
-__all__ = ["Case", "Failure", "Report", "cases", "check", "read_cases", "verify", "write_cases"]
+__all__ = [
+    "Case",
+    "Failure",
+    "Report",
+    "case_from",
+    "cases",
+    "check",
+    "read_cases",
+    "verify",
+    "write_cases",
+]

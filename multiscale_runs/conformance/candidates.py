@@ -1,31 +1,108 @@
 """Ask a program or a function for its answer to a case."""
 
 import contextlib
+import ctypes
 import os
 import shutil
 import signal
-import subprocess
 import sys
-import tempfile
+import threading
 import time
 import traceback
-from collections.abc import Callable, Sequence
-from typing import IO, TypeAlias
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
 
 from multiscale_runs.basics import Floats, InputError, number
-from multiscale_runs.conformance.protocol import Answer, Case, NoAnswer, from_python, parse
+from multiscale_runs.conformance.process import Process
+from multiscale_runs.conformance.protocol import (
+    Answer,
+    Case,
+    NoAnswer,
+    from_python,
+    in_protocol,
+    parse,
+    scored_from_python,
+)
 
 Function: TypeAlias = Callable[[Floats, int, float, int], object]
 Candidate: TypeAlias = Function | Sequence[str | os.PathLike[str]]
-Ask: TypeAlias = Callable[[Case], Answer]
 
 
-def asker(candidate: Candidate, timeout: float, max_output: float) -> Ask:
-    """Return a function that gets the candidate's answer to a case, or raises `NoAnswer`."""
-    timeout = number("timeout", timeout, 0, ends="(]")
-    max_output = number("max_output", max_output, 0, ends="(]")
-    if callable(candidate):
-        return lambda case: _call(candidate, case)
+class Asker:
+    """Call it for the candidate's answer to a case; it raises `NoAnswer` if there is none."""
+
+    def __init__(
+        self, candidate: Candidate, timeout: float, max_output: float, batch: bool
+    ) -> None:
+        self.timeout = number("timeout", timeout, 0, ends="(]")
+        self.max_output = number("max_output", max_output, 0, ends="(]")
+        self.candidate = candidate if callable(candidate) else _command(candidate)
+        self.batch = batch
+        self.process: Process | None = None
+        self.seconds = 0.0  # that the last answer took, without reading it
+
+    def __call__(self, case: Case) -> Answer:
+        if callable(self.candidate):
+            returned = self._called(self.candidate, case)
+            return from_python(returned) if in_protocol(case) else scored_from_python(returned)
+        if not in_protocol(case):
+            raise InputError(
+                "Another family or method needs a function: the lines are the paper's."
+            )
+        text = case.input
+        with self._timed():
+            try:
+                self.process = self.process or Process(self.candidate, self.batch)
+                output = self.process.exchange(text, self.timeout, self.max_output)
+            except BaseException:
+                self.stop()
+                raise
+        if not self.batch:
+            self.stop()
+        return parse(output)
+
+    def stop(self) -> None:
+        """End the program, if it runs. The next case starts it afresh."""
+        if self.process:
+            self.process.stop()
+            self.process = None
+
+    @contextlib.contextmanager
+    def in_use(self) -> Iterator[None]:
+        """Leave no program running, even when told to terminate or when the terminal hangs up."""
+        names = ("SIGTERM", "SIGHUP", "SIGQUIT") if _in_main_thread() else ()
+        endings = [getattr(signal, name) for name in names if hasattr(signal, name)]
+        fatal = [each for each in endings if signal.getsignal(each) == signal.SIG_DFL]
+        with contextlib.ExitStack() as stack:
+            for each in () if callable(self.candidate) else fatal:
+                usual = signal.signal(each, lambda number, _: sys.exit(128 + number))
+                stack.callback(signal.signal, each, usual)
+            stack.callback(self.stop)
+            yield
+
+    @contextlib.contextmanager
+    def _timed(self) -> Iterator[None]:
+        started = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds = time.perf_counter() - started
+
+    def _called(self, function: Function, case: Case) -> object:
+        points = case.points.copy()
+        try:
+            with self._timed(), _time_limit(self.timeout):
+                returned = function(points, case.depth, case.max_slope, case.count_threshold)
+            if self.seconds <= self.timeout:
+                return returned
+        except _Late:
+            pass
+        except (Exception, SystemExit):
+            raise NoAnswer("crashed", f"It raised:\n{traceback.format_exc(limit=-3)}") from None
+        raise NoAnswer("timed out", f"It took over {self.timeout:g} s, the limit (timeout).")
+
+
+def _command(candidate: Sequence[str | os.PathLike[str]]) -> list[str]:
     if isinstance(candidate, str | os.PathLike) or not candidate:
         raise InputError("Give a function, or a command as a list such as ['./program', '--fast'].")
     command = [os.fspath(word) for word in candidate]
@@ -34,76 +111,33 @@ def asker(candidate: Candidate, timeout: float, max_output: float) -> Ask:
             f"{command[0]!r} is not an executable file, or not on the PATH. No shell is used: "
             "write ./ before a program in this folder, and give each argument as its own word."
         )
-    return lambda case: _run(command, case, timeout, max_output)
+    return command
 
 
-def _call(function: Function, case: Case) -> Answer:
-    try:
-        returned = function(case.points.copy(), case.depth, case.max_slope, case.count_threshold)
-    except (Exception, SystemExit):
-        raise NoAnswer("crashed", f"It raised:\n{traceback.format_exc(limit=-3)}") from None
-    return from_python(returned)
+class _Late(BaseException):
+    """Not an `Exception`, so that the function does not catch it by accident."""
 
 
-def _run(command: list[str], case: Case, timeout: float, max_output: float) -> Answer:
-    # Files, unlike pipes, never block: not if the input goes unread, nor if a child lingers.
-    with (
-        tempfile.TemporaryFile() as stdin,
-        tempfile.TemporaryFile() as stdout,
-        tempfile.TemporaryFile() as stderr,
-    ):
-        stdin.write(case.input.encode())
-        stdin.seek(0)
-        try:
-            process = subprocess.Popen(
-                command, stdin=stdin, stdout=stdout, stderr=stderr, start_new_session=True
-            )
-        except OSError as error:
-            raise InputError(f"Cannot start {command[0]!r}: {error.strerror}.") from None
-        try:
-            _watch(process, [stdout, stderr], timeout, max_output)
-        finally:
-            _stop(process)
-        if process.returncode != 0:
-            raise NoAnswer("crashed", _ending(process.returncode) + _last_words(stderr))
-        stdout.seek(0)
-        return parse(stdout.read().decode("utf-8-sig", errors="replace"))
+def _in_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
 
 
-def _watch(
-    process: "subprocess.Popen[bytes]", outputs: list[IO[bytes]], timeout: float, max_output: float
-) -> None:
-    deadline = time.monotonic() + timeout
-    while True:
-        ended = process.poll() is not None
-        if sum(os.fstat(file.fileno()).st_size for file in outputs) > max_output * 1e6:
-            message = f"It wrote over {max_output:g} MB, the limit (--max-output)."
-            raise NoAnswer("flooded", message)
-        if ended:
-            return
-        if time.monotonic() > deadline:
-            message = f"It was stopped after {timeout:g} s, the limit (--timeout)."
-            raise NoAnswer("timed out", message)
-        time.sleep(0.001)
+@contextlib.contextmanager
+def _time_limit(seconds: float) -> Iterator[None]:
+    """Raise `_Late` in this thread. A function keeps its thread, which some libraries insist on."""
 
+    def ring(*_: object) -> None:
+        raise _Late
 
-def _stop(process: "subprocess.Popen[bytes]") -> None:
-    """End the program, and on POSIX whatever it started."""
-    if sys.platform != "win32":
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.kill()
-    process.wait()
-
-
-def _ending(status: int) -> str:
-    if status < 0:
-        return f"It was ended by signal {-status} ({signal.strsignal(-status)})."
-    return f"It exited with status {status}."
-
-
-def _last_words(stderr: IO[bytes]) -> str:
-    stderr.seek(max(0, os.fstat(stderr.fileno()).st_size - 600))
-    text = stderr.read().decode(errors="replace").strip()
-    printable = "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
-    return f" Its stderr ends:\n{printable}" if printable else ""
+    seconds, thread = min(seconds, 1e6), threading.get_ident()
+    with contextlib.ExitStack() as stack:
+        if _in_main_thread() and sys.platform != "win32":  # a signal ends a sleep or a read too
+            stack.callback(signal.signal, signal.SIGUSR2, signal.signal(signal.SIGUSR2, ring))
+            timer = threading.Timer(seconds, signal.pthread_kill, [thread, signal.SIGUSR2])
+        else:
+            arguments = [ctypes.c_ulong(thread), ctypes.py_object(_Late)]
+            timer = threading.Timer(seconds, ctypes.pythonapi.PyThreadState_SetAsyncExc, arguments)
+        timer.start()
+        stack.callback(timer.join)
+        stack.callback(timer.cancel)
+        yield

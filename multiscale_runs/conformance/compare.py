@@ -1,21 +1,17 @@
-"""Where an answer first differs from the wanted one, and that difference in words."""
+"""Where an answer first differs from the wanted one."""
 
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import pairwise
 
-import numpy as np
-
-from multiscale_runs.basics import plural
-from multiscale_runs.conformance.protocol import KINDS, Answer, Case, Row, edge_ends
-from multiscale_runs.engine import ONE, Limits, Strip, StripClass, to_grid
+from multiscale_runs.analysis.analysis import Analysis, study_of
+from multiscale_runs.basics import InputError
+from multiscale_runs.conformance.protocol import KINDS, Answer, Row, answer_of
 from multiscale_runs.engine.graphs import good_continuations
 
 # How many of a line's leading numbers say what it is about. The rest are its value.
 _KEY_LENGTH = {"strip": 4, "edge": 6, "length": 1, "statistic": 0}
-MOST_SHOWN = 6
 
 
 @dataclass(frozen=True)
@@ -29,166 +25,64 @@ class Difference:
 
 
 def first_difference(wanted: Answer, got: Answer, kinds: Collection[str]) -> Difference | None:
-    """Compare the given kinds of line whole, in any order. Any valid longest run is right."""
-    for kind in KINDS:
-        if kind not in kinds:
+    """Compare the given kinds of line whole, in any order; but not runs, as many are right."""
+    for kind, size in _KEY_LENGTH.items():
+        if kind not in kinds or sorted(wanted[kind]) == sorted(got[kind]):
             continue
-        if kind == "run":
-            if _run_fault(wanted, got["run"]):
-                return Difference(kind, wanted["run"], sorted(got["run"]))
-            continue
-        ours, theirs, size = Counter(wanted[kind]), Counter(got[kind]), _KEY_LENGTH[kind]
+        ours, theirs = Counter(wanted[kind]), Counter(got[kind])
         keys = {row[:size] for row, _ in ours.items() ^ theirs.items()}
-        if keys:
-            key = min(keys)
-            about = ([row for row in answer[kind] if row[:size] == key] for answer in (wanted, got))
-            return Difference(kind, next(about), next(about), others=len(keys) - 1)
+        key = min(keys)
+        about = ([row for row in answer[kind] if row[:size] == key] for answer in (wanted, got))
+        return Difference(kind, next(about), next(about), others=len(keys) - 1)
     return None
 
 
-def _run_fault(wanted: Answer, run: list[Row]) -> tuple[str, Row] | None:
-    """Say why `run` is no longest run: a `strip`, a `step` (both ends), or its `length`."""
-    significant = {row[:4] for row in wanted["strip"]}
-    edges = set(wanted["edge"])
-    for strip in sorted(run):
-        if strip not in significant:
-            return "strip", strip
-    for a, b in pairwise(sorted(run)):
-        if b[:2] != (a[0], a[1] + 1) or a + b[2:] not in edges:
-            return "step", a + b
-    return None if [(len(run),)] == wanted["statistic"] else ("length", (len(run),))
+@dataclass(frozen=True)
+class Judge:
+    """Holds answers to the reference: in these `kinds` of line, and scores within `tolerance`."""
 
+    kinds: Collection[str] = KINDS
+    tolerance: float = 0.0
 
-class _TwiceTheReach(StripClass):
-    @property
-    def reach(self) -> dict[str, int]:
-        return {name: 2 * steps for name, steps in super().reach.items()}
+    def difference(
+        self, analysis: Analysis, got: Answer, wanted: Answer | None = None
+    ) -> Difference | None:
+        wanted = wanted or answer_of(analysis, self.kinds)
+        if len(got["statistic"]) == 1 and self._reaches(analysis, got["statistic"][0][0]):
+            got = {**got, "statistic": wanted["statistic"]}
+        found = first_difference(wanted, got, self.kinds)
+        if not found and "run" in self.kinds and self.run_fault(analysis, got["run"]):
+            return Difference("run", wanted["run"], sorted(got["run"]))
+        return found
 
+    def run_fault(self, analysis: Analysis, run: list[Row]) -> tuple[str, list[Row]] | None:
+        """Say why `run` is no best run: a `strip`, a `step` between two, or its `worth`."""
+        study, strips = study_of(analysis), []
+        for row in sorted(run):
+            try:
+                strips.append(study.checked(row))
+            except InputError:
+                return "strip", [row]
+        search = study.class_of(strips)
+        strip_class, worth = search.strip_class, 0.0
+        if strips:
+            if strips[-1] not in strip_class:
+                return "step", [strips[0], strips[-1]]
+            table = search.strips.merge(strip_class.table(strips).drop_duplicates())
+            nodes = strip_class.nodes(table)
+            if missing := set(strips) - set(nodes):
+                return "strip", [min(missing)]
+            pairs = good_continuations(table, strip_class, search.limits)
+            edges = {(nodes[a], nodes[b]) for a, b in pairs}
+            layer = dict(zip(nodes, strip_class.layers(table), strict=True))
+            for step in pairwise(sorted(strips, key=layer.__getitem__)):
+                if step not in edges:
+                    return "step", list(step)
+            worth = study.method.totals(search.significance, table).get("score", len(strips))
+        return None if self._reaches(analysis, worth) else ("worth", [])
 
-def explain(case: Case, wanted: Answer, difference: Difference) -> list[str]:
-    """Return sentences that justify what was wanted."""
-    if len(difference.got) > 1 and difference.kind != "run":
-        return [f"This {difference.kind} was printed {len(difference.got)} times; print it once."]
-    row = (difference.wanted or difference.got or [()])[0]
-    if difference.kind == "strip":
-        return _strip(case, Strip(*row[:4]))
-    if difference.kind == "edge":
-        return _step(case, wanted, *edge_ends(row))
-    if difference.kind == "run":
-        return _run(case, wanted, difference)
-    if not difference.got:
-        return [f"A program that prints {difference.kind} lines must print this one too."]
-    if not difference.wanted:
-        return [f"The classes are j = 0 to {case.depth}."]
-    j = row[0] if difference.kind == "length" else None
-    return _length(case, wanted, j, too_long=difference.got[0][-1] > row[-1])
-
-
-def _name(strip: Strip) -> str:
-    return f"strip (j={strip.j}, k={strip.k}, l1={strip.l1}, l2={strip.l2})"
-
-
-def _strip(case: Case, strip: Strip) -> list[str]:
-    if not 0 <= strip.j <= case.depth:
-        return [f"There is no {_name(strip)}: the classes are j = 0 to {case.depth}."]
-    strips = StripClass(strip.j, case.depth, case.max_slope)
-    node = strips.node(*strip)
-    if node not in strips:
-        return [
-            f"There is no {_name(strip)}: class {strip.j} has 0 <= k < {strips.columns}, "
-            f"0 <= l1 < {strips.heights} and |l2| <= {strips.steepest}."
-        ]
-    grid = to_grid(case.points)
-    held = strips.holds(node, grid)
-    count, threshold = int(held.sum()), case.count_threshold
-    verdict = f"above N* = {threshold}" if count > threshold else f"not above N* = {threshold}"
-    lines = [f"The {_name(strip)} holds {plural(count, 'point')}, which is {verdict}."]
-
-    _, firsts, copies = np.unique(grid, axis=0, return_index=True, return_counts=True)
-    margins = [
-        (*_margin(strips, strip, *grid[i].tolist()), i, times)
-        for i, times in zip(firsts.tolist(), copies.tolist(), strict=True)
-    ]
-    for margin, border, i, times in sorted(margins, key=lambda m: abs(m[0]))[:MOST_SHOWN]:
-        side = "inside" if held[i] else "outside"
-        where = f"{_distance(abs(margin))} {side} its" if margin else f"{side}, exactly on its"
-        repeated = f" ({times} copies)" if times > 1 else ""
-        lines.append(f"  Point {i + 1}{repeated} is {where} {border} border.")
-    return lines
-
-
-def _margin(strips: StripClass, strip: Strip, x: int, y: int) -> tuple[Fraction, str]:
-    """How far a point is inside the border that matters, in units of 2⁻³²; negative outside."""
-    offset = x * strips.columns - strip.k * ONE - ONE // 2
-    above = y * strips.heights - strip.l1 * ONE - strip.l2 * offset
-    margins = {
-        "upper": Fraction(2 * ONE - above, strips.heights),
-        "right": Fraction(ONE // 2 - offset, strips.columns),
-        "lower": Fraction(2 * ONE + above, strips.heights),
-        "left": Fraction(ONE // 2 + offset, strips.columns),
-    }
-    border = min(margins, key=margins.__getitem__)  # in a tie, the borders that exclude come first
-    return margins[border], border
-
-
-def _distance(units: Fraction) -> str:
-    return f"{float(units):.4g} * 2^-32" if units < 1000 else f"{float(units / ONE):.3g}"
-
-
-def _steps(a: Strip, b: Strip) -> tuple[int, int]:
-    return b.l1 - a.l1 - a.l2, b.l2 - a.l2
-
-
-def _step(case: Case, wanted: Answer, a: Strip, b: Strip) -> list[str]:
-    if (b.j, b.k) != (a.j, a.k + 1):
-        return [f"The {_name(b)} is not in the next column of the class of {_name(a)}."]
-    significant = {row[:4] for row in wanted["strip"]}
-    for strip in (a, b):
-        if strip not in significant:
-            return ["An edge joins two significant strips.", *_strip(case, strip)]
-    u, v = _steps(a, b)
-    verdict = "Both are within" if max(abs(u), abs(v)) <= 4 else "An edge needs both within"
-    return [
-        f"From {_name(a)} to {_name(b)}, the height step is u = {b.l1} - ({a.l1} + {a.l2}) = {u} "
-        f"and the slope step is v = {v}. {verdict} -4 to 4."
-    ]
-
-
-def _run(case: Case, wanted: Answer, difference: Difference) -> list[str]:
-    fault, row = _run_fault(wanted, difference.got) or ("length", ())
-    if fault == "strip":
-        return ["Every strip of a run must be significant.", *_strip(case, Strip(*row))]
-    if fault == "step":
-        return _step(case, wanted, Strip(*row[:4]), Strip(*row[4:]))
-    return [
-        f"The run has {plural(len(difference.got), 'strip')}, and a longest run has "
-        f"{len(difference.wanted)}. Any run of that length would do."
-    ]
-
-
-def _length(case: Case, wanted: Answer, j: int | None, *, too_long: bool) -> list[str]:
-    """Show a longest run, and for an answer that is too long, what nearly makes a longer one."""
-    analysis = case.analyze()
-    run = [Strip(*strip) for strip in analysis.longest_run(j)]
-    lines = [f"A longest run has {plural(len(run), 'strip')}."]
-    lines += [
-        f"  The {_name(strip)} holds {plural(len(analysis.members(strip)), 'point')}."
-        for strip in run[:MOST_SHOWN]
-    ]
-    if not too_long:
-        lines += [line for a, b in pairwise(run[:MOST_SHOWN]) for line in _step(case, wanted, a, b)]
-        return lines + [line for strip in run[:2] for line in _strip(case, strip)]
-
-    for near in range(case.depth + 1) if j is None else [j]:
-        if len(analysis.longest_run(near)) < len(run):
-            continue
-        strips = analysis.strips(near)[["k", "l1", "l2"]]
-        indices, lax = strips.to_numpy(), _TwiceTheReach(near, case.depth, case.max_slope)
-        pairs = good_continuations(strips, lax, Limits(graph=1e300))
-        misses = [
-            (Strip(near, *indices[a].tolist()), Strip(near, *indices[b].tolist())) for a, b in pairs
-        ]
-        gaps = [(max(map(abs, _steps(a, b))), a, b) for a, b in misses]
-        if closest := min((gap for gap in gaps if gap[0] > 4), default=None):
-            return [*lines, "The nearest miss of an edge:", *_step(case, wanted, *closest[1:])]
-    return [*lines, "Print strip and edge lines too, to learn which one is wrong."]
+    def _reaches(self, analysis: Analysis, value: float) -> bool:
+        allowed = self.tolerance * max(1, analysis.statistic)
+        return abs(value - analysis.statistic) <= (
+            0 if study_of(analysis).method.whole else allowed
+        )

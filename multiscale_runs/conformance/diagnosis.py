@@ -1,13 +1,15 @@
-"""Turn a failing case into a small one, with its explanation and the mistakes that fit."""
+"""Turn a failing case into a small one, and say no more about its cause than the evidence shows."""
 
-import time
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from multiscale_runs.conformance.candidates import Ask
-from multiscale_runs.conformance.compare import Difference, explain, first_difference
+from multiscale_runs.analysis.analysis import study_of
+from multiscale_runs.basics import InputError, plural
+from multiscale_runs.conformance.candidates import Asker
+from multiscale_runs.conformance.compare import Difference, Judge, first_difference
+from multiscale_runs.conformance.explanation import explain
 from multiscale_runs.conformance.mistakes import MISTAKES, mistaken_answer
 from multiscale_runs.conformance.protocol import (
     KINDS,
@@ -15,53 +17,63 @@ from multiscale_runs.conformance.protocol import (
     Case,
     NoAnswer,
     as_line,
+    in_protocol,
     reference_answer,
 )
+from multiscale_runs.conformance.shrinking import shrink
 from multiscale_runs.conformance.verdict import Failure
+from multiscale_runs.engine import StripClass
 
 SMALL = 30  # the most points in a case on which a suspected mistake is tried as well
-SECONDS = 30.0  # for shrinking one case
+ENOUGH = 20  # right answers on smaller cases, before size is suspected
 
 
 def diagnose_difference(
-    ask: Ask,
+    ask: Asker,
+    judge: Judge,
     case: Case,
-    difference: Difference,
+    differences: Mapping[Case, Difference],
     answers: Mapping[Case, Answer],
-    kinds: Collection[str],
     *,
     shrinking: bool,
 ) -> Failure:
-    """Explain `difference`. `answers` has the candidate's answer to each case that was run."""
-    got = answers[case]
-    as_early = [kind for kind in KINDS[: KINDS.index(difference.kind) + 1] if kind in kinds]
+    """Explain the difference on `case`. `answers` has the candidate's to each case that was run."""
+    got, difference = answers[case], differences[case]
+    kinds = judge.kinds
+    as_early = replace(judge, kinds=set(kinds) & set(KINDS[: KINDS.index(difference.kind) + 1]))
 
     def fails(trial: Case) -> bool:
         nonlocal got, difference
         try:
-            answer = ask(trial)
-        except NoAnswer:
+            found = as_early.difference(trial.analyze(), answer := ask(trial))
+        except (NoAnswer, InputError):  # the reference has limits too
             return False
-        found = first_difference(reference_answer(trial), answer, as_early)
         if found:
             got, difference = answer, found
         return found is not None
 
-    small = _shrink(case, fails) if shrinking else case
-    wanted = reference_answer(small)
-    lines = explain(small, wanted, difference)
+    small = shrink(case, fails) if shrinking else case
+    lines = explain(small, difference, judge)
+    mistakes = _fits(small, got, answers, kinds) if in_protocol(case) else []
+    if len(mistakes) == 1 and difference.kind in ("length", "statistic") and "strip" not in kinds:
+        # The model has the strips and edges that the program did not print.
+        modelled = mistaken_answer(small, MISTAKES[mistakes[0]])
+        if cause := modelled and first_difference(reference_answer(small), modelled, KINDS[:2]):
+            lines = [f"The known mistake below would first get this {cause.kind} wrong:"]
+            lines += explain(small, cause, judge)
+    elif not mistakes and in_protocol(case) and len(answers) + shrinking > 1:
+        right = [other for other in answers if other not in differences]
+        signs = [
+            *_size_signs([small, *differences], right),
+            *_probes(ask, as_early, small, difference),
+        ]
+        if signs:  # borders and near misses would point at rules
+            lines = [line for line in lines[:2] if not line.startswith(" ")]
+        lines += signs or ["No known mistake fits all its answers, so no one rule is singled out."]
     if difference.others:
         lines.append(
             f"Other {difference.kind} lines that differ on this input: {difference.others:,}."
         )
-
-    mistakes = _best_fits(small, got, answers, kinds)
-    if len(mistakes) == 1 and difference.kind in ("length", "statistic") and "strip" not in kinds:
-        # The model has the strips and edges that the program did not print.
-        modelled = mistaken_answer(small, MISTAKES[mistakes[0]])
-        if cause := modelled and first_difference(wanted, modelled, ["strip", "edge"]):
-            lines = [f"The known mistake below would first get this {cause.kind} wrong:"]
-            lines += explain(small, wanted, cause)
     return Failure(
         case=small,
         stage=difference.kind,
@@ -72,32 +84,71 @@ def diagnose_difference(
     )
 
 
-def _best_fits(
+def _fits(
     case: Case, got: Answer, answers: Mapping[Case, Answer], kinds: Collection[str]
 ) -> list[str]:
-    """The known mistakes that give exactly `got` on `case`, and best match the other answers.
+    """The known mistakes that give exactly the candidate's answers, here and on all small cases."""
+    if set(kinds) <= {"run"}:
+        return []
+    others = [other for other in answers if len(other.points) <= SMALL and in_protocol(other)]
 
-    On a tiny input many mistakes look alike, so the other small cases decide between them.
-    """
-    others = [other for other in answers if len(other.points) <= SMALL]
-    best: list[str] = []
-    allowed = len(others) // 4
-    for name, rules in MISTAKES.items():
-        modelled = mistaken_answer(case, rules)
+    def fits(name: str) -> bool:
+        modelled = mistaken_answer(case, MISTAKES[name])
         if modelled is None or first_difference(modelled, got, kinds):
+            return False
+        models = ((mistaken_answer(other, MISTAKES[name]), answers[other]) for other in others)
+        return not any(model and first_difference(model, answer, kinds) for model, answer in models)
+
+    return list(filter(fits, MISTAKES))
+
+
+def _size_signs(failing: list[Case], right: list[Case]) -> Iterator[str]:
+    """Name each measure in which every failing case is above nearly all the right ones."""
+    for name, measure in {
+        "n": lambda case: len(case.points),
+        "J": lambda case: case.depth,
+        "S * 2^J": lambda case: round(case.max_slope * 2**case.depth),
+    }.items():
+        least = min(map(measure, failing))
+        below = sum(measure(case) < least for case in right)
+        if below >= max(ENOUGH, 0.75 * len(right)):
+            yield (
+                f"The fault seems to depend on size: each failing input has {name} >= {least:,}, "
+                f"and it is right on all {plural(below, 'case')} with less."
+            )
+
+
+def _probes(ask: Asker, judge: Judge, case: Case, difference: Difference) -> Iterator[str]:
+    """Change what should not matter, and see whether the fault goes away."""
+    analysis = case.analyze()
+    row = (difference.wanted or difference.got or [()])[0]
+    own = row[0] if len(row) > 1 else study_of(analysis).class_at(None).strip_class.name["j"]
+    strips = StripClass(int(np.clip(own, 0, case.depth)), case.depth, case.max_slope)
+    unit = np.array([strips.width, strips.height_step])
+    first = case.points.min(axis=0) // unit
+    trials = {
+        "order: with the same points in reverse": case.points[::-1],
+        f"position: with the same points moved left by whole columns of class {strips.j}": (
+            case.points - unit * [first[0], 0]
+        ),
+        f"position: with the same points moved down by whole steps of class {strips.j}": (
+            case.points - unit * [0, max(0, first[1] - 8)]
+        ),
+    }
+    for change, points in trials.items():
+        trial = replace(case, points=points)
+        try:
+            other = trial.analyze()
+            alike = other.statistic == analysis.statistic
+            if alike and not judge.difference(other, ask(trial)):
+                yield f"The fault depends on {change}, it is right."
+        except (NoAnswer, InputError):
             continue
-        misfits = 0
-        for other in others:
-            modelled = mistaken_answer(other, rules)
-            misfits += bool(modelled and first_difference(modelled, answers[other], kinds))
-            if misfits > allowed:
-                break
-        else:
-            best, allowed = [*best, name] if misfits == allowed else [name], misfits
-    return best
 
 
-def diagnose_no_answer(ask: Ask, case: Case, error: NoAnswer, *, shrinking: bool) -> Failure:
+def diagnose_no_answer(
+    ask: Asker, case: Case, error: NoAnswer, answered: list[Case], *, shrinking: bool
+) -> Failure:
     """Explain `error`. A hang or a flood is not shrunk, since each try would be slow."""
 
     def fails(trial: Case) -> bool:
@@ -111,49 +162,12 @@ def diagnose_no_answer(ask: Ask, case: Case, error: NoAnswer, *, shrinking: bool
         return False
 
     if shrinking and error.verdict in ("crashed", "nonsense"):
-        case = _shrink(case, fails)
-    return Failure(case=case, explanation=[str(error)])
-
-
-def _shrink(original: Case, fails: Callable[[Case], bool]) -> Case:
-    """Drop points and lower J and N* for as long as the case `fails`, or until time is up."""
-    deadline = time.monotonic() + SECONDS
-    case, pieces = original, 2
-    while time.monotonic() < deadline:
-        trials = (trial for trial in _smaller(case, pieces) if time.monotonic() < deadline)
-        if smaller := next(filter(fails, trials), None):
-            case, pieces = smaller, max(2, pieces - 1)
-        elif pieces < len(case.points):
-            pieces *= 2
-        else:
-            break
-    if case is original:
-        return original
-    rule = f"shrunk from {original.name}, which checks that {original.rule}"
-    return replace(case, name=f"{original.name}.shrunk", rule=rule)
-
-
-def _smaller(case: Case, pieces: int) -> Iterator[Case]:
-    """Smaller cases. N* stops at 1, since at 0 a wrong threshold looks like many other faults."""
-    points, threshold = case.points, case.count_threshold
-    if case.depth > 0:
-        yield replace(case, depth=case.depth - 1)
-
-    # Copies of a point matter only through N*, so thin them out and lower N* to match.
-    distinct, copies = np.unique(points, axis=0, return_counts=True)
-    if copies.max() > 1 and threshold > 1:
-        for step in sorted({threshold // 2, 1}, reverse=True):
-            thinned = np.repeat(distinct, np.maximum(1, copies - step), axis=0)
-            yield replace(case, points=thinned, count_threshold=threshold - step)
-
-    if len(points) > 1:
-        for piece in np.array_split(np.arange(len(points)), min(pieces, len(points))):
-            yield replace(case, points=np.delete(points, piece, axis=0))
-
-    # A lower N* makes the graphs larger, so it waits until no single point can go.
-    if pieces >= len(points) and threshold > 1:
-        yield replace(case, count_threshold=threshold - 1)
-        for row in range(len(points)) if len(points) > 1 else ():
-            yield replace(
-                case, points=np.delete(points, row, axis=0), count_threshold=threshold - 1
-            )
+        case = shrink(case, fails)
+    lines = [str(error)]
+    if answered:
+        lines.append(
+            f"That is no wrong answer, and it answered {plural(len(answered), 'case')} before. If "
+            f"n = {len(case.points):,}, J = {case.depth} or S = {case.max_slope:g} is beyond it, "
+            "say so with --limit-points, --limit-depth or --limit-slope."
+        )
+    return Failure(case=case, explanation=lines)

@@ -4,8 +4,9 @@ import json
 import operator
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from pathlib import Path
 from typing import Any, SupportsIndex
 
@@ -13,7 +14,8 @@ import numpy as np
 
 from multiscale_runs.analysis.analysis import Analysis, analyze, study_of
 from multiscale_runs.basics import Floats, InputError
-from multiscale_runs.engine import ONE, Strip
+from multiscale_runs.engine import ONE, Limits, Strip
+from multiscale_runs.families import Bands
 
 # The kinds of line, in the algorithm's order, and the numbers that each carries.
 FIELDS = {
@@ -28,7 +30,11 @@ KINDS = tuple(FIELDS)
 Row = tuple[int, ...]
 Answer = dict[str, list[Row]]  # for every kind, the numbers of each line
 
-_WHOLE_NUMBER = re.compile(r"[-+]?[0-9]{1,20}")
+_LINES = {
+    kind: re.compile(rf"\s*{kind}(\s+[-+]?[0-9]{{1,20}}){{{len(fields.split())}}}\s*")
+    for kind, fields in FIELDS.items()
+}
+LIMITS = Limits(work=1e12, graph=1e7)  # far above the usual, since a case is asked for whole
 FORMAT_VERSION = 1  # of a file of cases
 
 
@@ -42,7 +48,11 @@ class NoAnswer(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One input: `points` on the grid, J, S and N*. Its `name` is permanent."""
+    """One input: `points` on the grid, J, S and N*. Its `name` is permanent.
+
+    With another `family` or `method`, `points` are that family's data, and the settings are its
+    defaults for them.
+    """
 
     name: str
     rule: str
@@ -50,6 +60,8 @@ class Case:
     depth: int
     max_slope: float
     count_threshold: int
+    family: str | type[Bands] = "graph"
+    method: str = "longest"
 
     def __str__(self) -> str:
         return self.name
@@ -59,32 +71,47 @@ class Case:
         """What a program reads on stdin. Every number reads back exactly as a float64."""
         slope = repr(float(self.max_slope)).removesuffix(".0")
         lines = [f"{len(self.points)} {self.depth} {slope} {self.count_threshold}"]
-        lines += [f"{x!r} {y!r}" for x, y in self.points.tolist()]
+        lines += [" ".join(map(repr, point)) for point in self.points.tolist()]
         return "\n".join(lines) + "\n"
 
     def analyze(self) -> Analysis:
         """Return the reference's analysis of this input."""
+        if not in_protocol(self):
+            return analyze(self.points, family=self.family, method=self.method)
         return analyze(
             self.points,
             window=(0, 1, 0, 1),
             depth=self.depth,
             max_slope=self.max_slope,
             count_threshold=self.count_threshold,
+            limits=LIMITS,
         )
+
+
+def in_protocol(case: Case) -> bool:
+    """Whether programs and files can carry the case. Their lines are those of the paper's test."""
+    return (case.family, case.method) == ("graph", "longest")
+
+
+def answer_of(analysis: Analysis, kinds: Collection[str] = KINDS) -> Answer:
+    """The lines of these kinds that a correct program prints; always the statistic and a run."""
+    answer: Answer = {kind: [] for kind in KINDS}
+    for j, search in enumerate(study_of(analysis).search.classes.values()):
+        if "strip" in kinds:
+            answer["strip"] += map(tuple, search.strips.to_numpy().tolist())
+        if "edge" in kinds:
+            sources, targets = search.strips.to_numpy()[search.edges.T]
+            answer["edge"] += map(tuple, np.hstack([sources[:, :4], targets[:, 2:4]]).tolist())
+        if "length" in kinds:
+            answer["length"].append((j, len(search.run)))
+    answer["statistic"] = [(analysis.statistic,)]  # type: ignore[list-item]
+    answer["run"] = [tuple(strip) for strip in analysis.longest_run()]
+    return answer
 
 
 def reference_answer(case: Case) -> Answer:
     """Every line that a complete and correct program prints."""
-    analysis = case.analyze()
-    answer: Answer = {kind: [] for kind in KINDS}
-    for j, search in enumerate(study_of(analysis).search.classes.values()):
-        strips = list(map(tuple, search.strips.to_numpy().tolist()))
-        answer["strip"] += strips
-        answer["edge"] += [strips[a][:4] + strips[b][2:4] for a, b in search.edges.tolist()]
-        answer["length"].append((j, len(search.run)))
-    answer["statistic"] = [(int(analysis.statistic),)]
-    answer["run"] = [tuple(strip) for strip in analysis.longest_run()]
-    return answer
+    return answer_of(case.analyze())
 
 
 def edge_ends(edge: Row) -> tuple[Strip, Strip]:
@@ -105,7 +132,7 @@ def parse(text: str) -> Answer:
         kind, *values = line.split()
         if kind not in FIELDS:
             problem = f"A line starts with one of {', '.join(KINDS)}; other text goes to stderr."
-        elif len(values) == len(FIELDS[kind].split()) and all(map(_WHOLE_NUMBER.fullmatch, values)):
+        elif _LINES[kind].fullmatch(line):
             answer[kind].append(tuple(map(int, values)))
             continue
         else:
@@ -138,6 +165,21 @@ def from_python(returned: object) -> Answer:
     return answer
 
 
+def scored_from_python(returned: object) -> Answer:
+    """The same for any family and method: a number, or a mapping with "statistic" and "run"."""
+    given: Any = returned if isinstance(returned, Mapping) else {"statistic": returned}
+    answer: Answer = {kind: [] for kind in KINDS}
+    try:
+        if set(given) - {"statistic", "run"} or not isinstance(given["statistic"], Real):
+            raise TypeError
+        answer["statistic"] = [(float(given["statistic"]),)]  # type: ignore[list-item]
+        answer["run"] = [tuple(map(operator.index, strip)) for strip in given.get("run", [])]
+    except (KeyError, TypeError):
+        wanted = "a number, or {'statistic': number, 'run': rows of whole numbers}"
+        raise NoAnswer("nonsense", f"It must return {wanted}, not {returned!r:.100}.") from None
+    return answer
+
+
 def _whole_row(row: Iterable[SupportsIndex], length: int) -> Row:
     numbers = tuple(map(operator.index, row))
     if len(numbers) != length:
@@ -147,6 +189,9 @@ def _whole_row(row: Iterable[SupportsIndex], length: int) -> Row:
 
 def write_cases(cases: Iterable[Case], path: str | os.PathLike[str]) -> None:
     """Write each case's input and the reference's answer, in the format of docs/verify.md."""
+    cases = list(cases)
+    if not all(map(in_protocol, cases)):
+        raise InputError("A file of cases holds the paper's test alone: no other family or method.")
     records = [
         {
             "name": case.name,

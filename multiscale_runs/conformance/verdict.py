@@ -32,8 +32,10 @@ class Failure:
 class Report:
     """The outcome of `verify`; print it to read it.
 
-    `verdict` is "passed", "differs", "crashed", "timed out", "flooded", "nonsense" or "silent".
-    `checked` gives the number of wanted lines for each kind that was compared.
+    `verdict` is "passed", "differs", "crashed", "timed out", "flooded", "nonsense", "silent" or
+    "unstable". `checked` gives the number of wanted lines for each kind that was compared.
+    `left_out` names the cases beyond the candidate's limits, and `largest` has the n, J and S of
+    the others. `speed` has a row of seconds for each cloud that was timed.
     """
 
     verdict: str
@@ -44,6 +46,9 @@ class Report:
     candidate_seconds: float
     reference_seconds: float
     failure: Failure | None
+    left_out: list[str] = field(default_factory=list)
+    largest: dict[str, float] = field(default_factory=dict)
+    speed: list[dict[str, float]] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
@@ -71,15 +76,25 @@ class Report:
             lines.append(f"Not checked, since never printed: {', '.join(self.not_checked)}.")
         lines.append(
             f"Time: {self.candidate_seconds:.2f} s for the candidate, with any start-up; "
-            f"{self.reference_seconds:.2f} s for the reference, with every class."
+            f"{self.reference_seconds:.2f} s for the reference, with the same lines."
         )
+        if self.largest:
+            reach = "Sizes: up to n = {points:,}, J = {depth} and S = {slope:g}."
+            lines.append(reach.format(**self.largest))
+        if self.left_out:
+            names = _some(self.left_out, 3, ", ")
+            lines.append(f"Left out, as beyond its limits: {len(self.left_out)} ({names}).")
+        lines += _speed_table(self.speed)
         if self.failure:
             lines += [f"Failed: {_some(self.failed, 8, ', ')}", "", *_describe(self.failure)]
         return "\n".join(lines)
 
     def _headline(self) -> str:
         if self.passed:
-            return f"PASSED: {plural(self.cases, 'case')}."
+            of = f" of {self.cases + len(self.left_out):,}" if self.left_out else ""
+            return f"PASSED: {plural(self.cases, 'case')}{of}."
+        if self.verdict == "unstable":
+            return "FAILED: unstable. Its answers to the same input differ between runs."
         if self.failure and self.failure.stage:
             return (
                 f"FAILED: {len(self.failed)} of {plural(self.cases_run, 'case')} run. "
@@ -90,11 +105,25 @@ class Report:
         return f"FAILED: {self.verdict}, in case {self.cases_run} of {self.cases}{rest}."
 
 
+def _speed_table(rows: list[dict[str, float]]) -> list[str]:
+    if not rows:
+        return []
+    lines = ["", f"Speed, without {1000 * rows[0]['start_up']:.0f} ms for each start:"]
+    lines.append(f"{'n':>9}{'candidate':>15}{'reference':>15}")
+    for row in rows:
+        times = (f"{1000 * row[name]:>12,.1f} ms" for name in ("candidate", "reference"))
+        lines.append(f"{row['n']:>9,}{''.join(times)}")
+    return lines
+
+
 def _describe(failure: Failure) -> list[str]:
     case = failure.case
     header, *points = case.input.splitlines()
-    numbered = [f"{point:<48}point {i}" for i, point in enumerate(points[:MOST_LINES], start=1)]
-    lines = [f"Case {case.name}: {case.rule}.", f"  {header:<48}n J S N*"]
+    numbered = [
+        f"{point[:70]:<47} point {i}" for i, point in enumerate(points[:MOST_LINES], start=1)
+    ]
+    purpose = case.rule if case.name.endswith(".shrunk") else f"made to check that {case.rule}"
+    lines = [f"Case {case.name}: {purpose}.", f"  {header:<48}n J S N*"]
     lines += [f"  {line}" for line in numbered]
     if len(points) > MOST_LINES:
         lines.append(f"  and {len(points) - MOST_LINES:,} more points")

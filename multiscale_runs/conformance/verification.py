@@ -2,24 +2,16 @@
 
 import os
 import shlex
-import time
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from multiscale_runs.basics import InputError
+from multiscale_runs.basics import InputError, number, whole_number
 from multiscale_runs.conformance import catalogue
-from multiscale_runs.conformance.candidates import Candidate, asker
-from multiscale_runs.conformance.compare import first_difference
-from multiscale_runs.conformance.diagnosis import diagnose_difference, diagnose_no_answer
-from multiscale_runs.conformance.protocol import (
-    KINDS,
-    Answer,
-    Case,
-    NoAnswer,
-    reference_answer,
-    write_cases,
-)
+from multiscale_runs.conformance.candidates import Asker, Candidate
+from multiscale_runs.conformance.protocol import KINDS, Case, NoAnswer, in_protocol, write_cases
+from multiscale_runs.conformance.rules import every_kind
+from multiscale_runs.conformance.trial import Trial
 from multiscale_runs.conformance.verdict import Failure, Report
 
 TIMEOUT = 20.0  # seconds for one case
@@ -36,6 +28,13 @@ def verify(
     timeout: float = TIMEOUT,
     max_output: float = MAX_OUTPUT,
     progress: bool = False,
+    batch: bool = False,
+    repeat: int = 1,
+    speed: bool = False,
+    limit_points: int | None = None,
+    limit_depth: int | None = None,
+    limit_slope: float | None = None,
+    tolerance: float = 1e-6,
 ) -> Report:
     """Compare another implementation with this one.
 
@@ -52,9 +51,19 @@ def verify(
     shrink, save_to
         Whether to make the failing case small, and a folder in which to save it.
     timeout, max_output
-        A command's limits for one case, in seconds and megabytes. A function has none.
+        The limits for one case, in seconds and in megabytes of a command's output.
     progress
         Whether a long run shows a progress bar on stderr.
+    batch
+        Whether a command answers all cases in one process, with a line "end" after each.
+    repeat
+        How often to ask for each case. Answers that differ give the verdict "unstable".
+    speed
+        Whether to time a candidate that passes, on ever larger clouds.
+    limit_points, limit_depth, limit_slope
+        The largest n, J and S that it supports. Other cases are left out, and counted.
+    tolerance
+        How far a score may be off, as a share of the statistic or of 1. Lengths are exact.
 
     Examples
     --------
@@ -64,74 +73,62 @@ def verify(
     >>> verify(counts_edges, catalogue.cases()[:6]).failure.mistakes
     ["a run's length counted in edges, not strips"]
     """
-    from tqdm import tqdm
+    ask = Asker(candidate, timeout, max_output, batch)
+    limits = {"points": limit_points, "depth": limit_depth, "slope": limit_slope}
+    most = {k: number(f"limit_{k}", value, 0) for k, value in limits.items() if value is not None}
 
-    ask = asker(candidate, timeout, max_output)
-    cases = catalogue.cases() if cases is None else list(cases)
+    def supported(case: Case) -> bool:
+        return all(size <= most.get(name, size) for name, size in _sizes(case).items())
+
+    offered = catalogue.cases() if cases is None else list(cases)
+    cases = list(filter(supported, offered))
     if not cases:
-        raise InputError("There are no cases to run.")
-    if not set(require) <= set(KINDS):
-        raise InputError(f"require takes a list of kinds from {', '.join(KINDS)}, not {require!r}.")
-
-    wanted: dict[Case, Answer] = {}
-    got: dict[Case, Answer] = {}
-    ours = theirs = 0.0
-    broken: tuple[Case, NoAnswer] | None = None
-    for case in tqdm(cases, unit="case", delay=5, leave=False, disable=not progress):
-        started = time.perf_counter()
-        try:
-            got[case] = ask(case)
-        except NoAnswer as error:
-            broken = case, error
-            break
-        finally:
-            theirs += time.perf_counter() - started
-        started = time.perf_counter()
-        wanted[case] = reference_answer(case)
-        ours += time.perf_counter() - started
-
-    # Which kinds to check is known only now: a kind printed in any case is checked in all.
-    kinds = [k for k in KINDS if k in require or any(answer[k] for answer in got.values())]
-    differences = {
-        case: found for case in got if (found := first_difference(wanted[case], got[case], kinds))
-    }
-    verdict, failed, failure = "passed", list(differences), None
-    if differences:
-        case = min(
-            differences,
-            key=lambda c: (KINDS.index(differences[c].kind), c.count_threshold == 0, len(c.points)),
+        raise InputError(f"There are no cases to run{' within those limits' if offered else ''}.")
+    allowed = KINDS if all(map(in_protocol, cases)) else KINDS[-2:]
+    if not set(require) <= set(allowed):
+        raise InputError(
+            f"require takes a list of kinds from {', '.join(allowed)}, not {require!r}."
         )
-        verdict = "differs"
-        failure = diagnose_difference(ask, case, differences[case], got, kinds, shrinking=shrink)
-        if broken:
-            note = f"The run ended early, at {broken[0]} ({broken[1].verdict}). {broken[1]}"
-            failed.append(broken[0])
-            failure = replace(failure, explanation=[*failure.explanation, note])
-    elif broken:
-        verdict, failed = broken[1].verdict, [broken[0]]
-        failure = diagnose_no_answer(ask, *broken, shrinking=shrink)
-    elif not kinds:
-        verdict, failed = "silent", cases
-        failure = Failure(case=cases[0], explanation=["It printed nothing, for any case."])
+    if speed and allowed != KINDS:
+        raise InputError("speed times the paper's test alone, and no other family or method.")
+
+    trial = Trial(
+        ask, require, whole_number("repeat", repeat, 1), number("tolerance", tolerance, 0)
+    )
+    with ask.in_use():
+        trial.run(cases, progress)
+        timings = trial.timings(filter(supported, catalogue.growing_cases())) if speed else []
+        verdict, failed, failure = trial.outcome(shrink)
 
     if failure and save_to is not None:
-        limits = {"--timeout": (timeout, TIMEOUT), "--max-output": (max_output, MAX_OUTPUT)}
-        flags = [f"{flag}={value:g}" for flag, (value, usual) in limits.items() if value != usual]
-        flags += [f"--require={','.join(kinds)}"] if kinds else []
-        failure = _saved(failure, Path(save_to), candidate, flags)
+        given = {"timeout": (timeout, TIMEOUT), "max-output": (max_output, MAX_OUTPUT)}
+        given["repeat"] = max(repeat, 20 * (verdict == "unstable")), 1
+        flags = [f"--{flag}={value:g}" for flag, (value, usual) in given.items() if value != usual]
+        flags += [f"--require={','.join(trial.kinds)}"] if trial.kinds else []
+        failure = _saved(failure, Path(save_to), candidate, flags + ["--batch"] * batch)
     return Report(
         verdict=verdict,
-        cases=len(cases),
-        cases_run=len(got) + bool(broken),
+        cases=len(cases) + trial.timed,
+        cases_run=len(trial.answers) + bool(trial.broken),
         failed=[case.name for case in failed],
-        checked={kind: sum(len(answer[kind]) for answer in wanted.values()) for kind in kinds},
-        candidate_seconds=theirs,
-        reference_seconds=ours,
+        checked={kind: trial.lines[kind] for kind in trial.kinds},
+        candidate_seconds=trial.candidate_seconds,
+        reference_seconds=trial.reference_seconds,
         failure=failure,
+        left_out=[case.name for case in offered if not supported(case)],
+        largest={name: max(_sizes(case)[name] for case in cases) for name in limits},
+        speed=timings,
     )
 
 
+def _sizes(case: Case) -> dict[str, float]:
+    return {"points": len(case.points), "depth": case.depth, "slope": case.max_slope}
+
+
 def _saved(failure: Failure, folder: Path, candidate: Candidate, flags: list[str]) -> Failure:
+    if not in_protocol(failure.case):
+        note = "Such a case is not saved, since files hold the paper's test. It is failure.case."
+        return replace(failure, explanation=[*failure.explanation, note])
     path = folder / f"{failure.case.name}.json"
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -160,7 +157,8 @@ def check(candidate: Candidate, case: Case, *, timeout: float = TIMEOUT) -> None
     __tracebackhide__ = True
     # A case with lines of every kind shows which kinds the candidate prints.
     try:
-        sample = asker(candidate, timeout, MAX_OUTPUT)(catalogue.every_kind())
+        with (ask := Asker(candidate, timeout, MAX_OUTPUT, batch=False)).in_use():
+            sample = ask(every_kind()) if in_protocol(case) else {}
     except NoAnswer:
         sample = {}
     require = [kind for kind, rows in sample.items() if rows]

@@ -41,7 +41,9 @@ def to_its_ends(study: Study, curve: Curve) -> Curve:
     clearing = Clearing((best + 0.5) / sides, curve.clearing.radius)
     near = replace(clearing, radius=max(clearing.radius / 2, 1 / sides.min()))
     members = near.covers(study.cloud.unit) & study.family.traces(study.grid, curve.members)
-    error = np.interp(*(np.linspace(0, 1, len(each)) for each in (unit, curve.error)), curve.error)
+    error = np.interp(
+        np.linspace(0, 1, len(unit)), np.linspace(0, 1, len(curve.error)), curve.error
+    )
     slenderness = curve.slenderness * max(1, distances(unit)[-1] / distances(curve.line)[-1])
     return replace(
         curve, line=unit, error=error, members=members, clearing=clearing, slenderness=slenderness

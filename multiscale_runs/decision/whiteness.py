@@ -53,7 +53,7 @@ def _unprepared(pixels: Floats, rest: np.ndarray) -> list[str]:
     except InputError:
         return [f"Most of the image has one value, so its noise is unknown. {PREPARE}"]
     found = []
-    if (filled := np.count_nonzero(frame.no_data & np.isfinite(pixels))) > 4:
+    if (filled := int(np.sum(frame.no_data & np.isfinite(pixels)))) > 4:
         found.append(
             f"{plural(filled, 'pixel')} are filled with one value, or saturated. The edge of such "
             f"a region can give a long run without any curve. {PREPARE}"

@@ -60,7 +60,7 @@ def compact_sources(deviations: Pixels) -> tuple[Mask, int]:
             frame, OUTLINE, filter_kernel=None, deblend_cont=1, clean=False, segmentation_map=True
         )
         strong = np.flatnonzero(found["peak"] > PEAK)
-        stars = [i for i in strong if not _is_streak(found[i], frame, labels, i + 1)]
+        stars = [i for i in strong if not _is_streak(found[i], frame, labels, int(i) + 1)]
         masked |= binary_dilation(np.isin(labels, np.add(stars, 1)), iterations=2)
         number += len(stars)
     return masked, number

@@ -68,7 +68,7 @@ def save_results(results: Sequence[Result], path: Path) -> None:
     size = 0.85 * width * (len(panels) + bool(frame)), 0.85 * height
     whole = figure = Figure(figsize=size, layout="constrained")
     if frame:
-        figure, beside = whole.subfigures(1, 2)
+        figure, beside = whole.subfigures(1, 2, squeeze=False)[0]
         plot_frame(frame, beside)
     for place, (result, plane) in enumerate(panels, 1):
         plot_result(result, figure.add_subplot(1, len(panels), place), plane=plane)

@@ -1,0 +1,164 @@
+"""A difference in words: why the wanted lines are right."""
+
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from multiscale_runs.basics import plural
+from multiscale_runs.conformance.compare import Difference, Judge
+from multiscale_runs.conformance.protocol import Case, edge_ends, in_protocol
+from multiscale_runs.engine import ONE, Limits, Strip, StripClass, to_grid
+from multiscale_runs.engine.graphs import good_continuations
+
+MOST_SHOWN = 6
+
+
+class _TwiceTheReach(StripClass):
+    @property
+    def reach(self) -> dict[str, int]:
+        return {name: 2 * steps for name, steps in super().reach.items()}
+
+
+def explain(case: Case, difference: Difference, judge: Judge) -> list[str]:
+    """Return sentences that justify what was wanted. The first is the gist; others give detail."""
+    if not in_protocol(case):
+        return _scored(case, difference, judge)
+    if len(difference.got) > 1 and difference.kind != "run":
+        return [f"This {difference.kind} was printed {len(difference.got)} times; print it once."]
+    row = (difference.wanted or difference.got or [()])[0]
+    if difference.kind == "strip":
+        return _strip(case, Strip(*row[:4]))
+    if difference.kind == "edge":
+        return _step(case, *edge_ends(row))
+    if difference.kind == "run":
+        return _run(case, difference, judge)
+    if not difference.got:
+        return [f"A program that prints {difference.kind} lines must print this one too."]
+    if not difference.wanted:
+        return [f"The classes are j = 0 to {case.depth}."]
+    j = row[0] if difference.kind == "length" else None
+    return _length(case, j, too_long=difference.got[0][-1] > row[-1])
+
+
+def _name(strip: Strip) -> str:
+    return f"strip (j={strip.j}, k={strip.k}, l1={strip.l1}, l2={strip.l2})"
+
+
+def _strip(case: Case, strip: Strip) -> list[str]:
+    if not 0 <= strip.j <= case.depth:
+        return [f"There is no {_name(strip)}: the classes are j = 0 to {case.depth}."]
+    strips = StripClass(strip.j, case.depth, case.max_slope)
+    node = strips.node(*strip)
+    if node not in strips:
+        return [
+            f"There is no {_name(strip)}: class {strip.j} has 0 <= k < {strips.columns}, "
+            f"0 <= l1 < {strips.heights} and |l2| <= {strips.steepest}."
+        ]
+    grid = to_grid(case.points)
+    held = strips.holds(node, grid)
+    count, threshold = int(held.sum()), case.count_threshold
+    verdict = f"above N* = {threshold}" if count > threshold else f"not above N* = {threshold}"
+    lines = [f"The {_name(strip)} holds {plural(count, 'point')}, which is {verdict}."]
+
+    _, firsts, copies = np.unique(grid, axis=0, return_index=True, return_counts=True)
+    margins = [
+        (*_margin(strips, strip, *grid[i].tolist()), i, times)
+        for i, times in zip(firsts.tolist(), copies.tolist(), strict=True)
+    ]
+    for margin, border, i, times in sorted(margins, key=lambda m: abs(m[0]))[:MOST_SHOWN]:
+        side = "inside" if held[i] else "outside"
+        where = f"{_distance(abs(margin))} {side} its" if margin else f"{side}, exactly on its"
+        repeated = f" ({times} copies)" if times > 1 else ""
+        lines.append(f"  Point {i + 1}{repeated} is {where} {border} border.")
+    return lines
+
+
+def _margin(strips: StripClass, strip: Strip, x: int, y: int) -> tuple[Fraction, str]:
+    """How far a point is inside the border that matters, in units of 2⁻³²; negative outside."""
+    offset = x * strips.columns - strip.k * ONE - ONE // 2
+    above = y * strips.heights - strip.l1 * ONE - strip.l2 * offset
+    margins = {
+        "upper": Fraction(2 * ONE - above, strips.heights),
+        "right": Fraction(ONE // 2 - offset, strips.columns),
+        "lower": Fraction(2 * ONE + above, strips.heights),
+        "left": Fraction(ONE // 2 + offset, strips.columns),
+    }
+    border = min(margins, key=margins.__getitem__)  # in a tie, the borders that exclude come first
+    return margins[border], border
+
+
+def _distance(units: Fraction) -> str:
+    return f"{float(units):.4g} * 2^-32" if units < 1000 else f"{float(units / ONE):.3g}"
+
+
+def _steps(a: Strip, b: Strip) -> tuple[int, int]:
+    return b.l1 - a.l1 - a.l2, b.l2 - a.l2
+
+
+def _step(case: Case, a: Strip, b: Strip) -> list[str]:
+    if (b.j, b.k) != (a.j, a.k + 1):
+        return [f"The {_name(b)} is not in the next column of the class of {_name(a)}."]
+    strips, grid = StripClass(a.j, case.depth, case.max_slope), to_grid(case.points)
+    for strip in (a, b):
+        exists = 0 <= strip.j <= case.depth and strips.node(*strip) in strips
+        if not exists or strips.count_in(strips.node(*strip), grid) <= case.count_threshold:
+            return ["An edge joins two significant strips.", *_strip(case, strip)]
+    u, v = _steps(a, b)
+    verdict = "Both are within" if max(abs(u), abs(v)) <= 4 else "An edge needs both within"
+    return [
+        f"From {_name(a)} to {_name(b)}, the height step is u = {b.l1} - ({a.l1} + {a.l2}) = {u} "
+        f"and the slope step is v = {v}. {verdict} -4 to 4."
+    ]
+
+
+def _scored(case: Case, difference: Difference, judge: Judge) -> list[str]:
+    analysis = case.analyze()
+    best = f"The best run is worth {analysis.statistic}, and the tolerance is {judge.tolerance:g}."
+    found = judge.run_fault(analysis, difference.got) if difference.kind == "run" else None
+    fault, rows = found or ("worth", [])
+    if fault == "strip":
+        return [f"{tuple(rows[0])} is no significant strip of the family."]
+    if fault == "step":
+        return [f"From {rows[0]} to {rows[1]}: {analysis.explain_edge(*rows)}"]
+    return [best, *analysis.explain_run().splitlines()[:1]]
+
+
+def _run(case: Case, difference: Difference, judge: Judge) -> list[str]:
+    fault, rows = judge.run_fault(case.analyze(), difference.got) or ("worth", [])
+    if fault == "strip":
+        return ["Every strip of a run must be significant.", *_strip(case, Strip(*rows[0]))]
+    if fault == "step":
+        return _step(case, *(Strip(*row) for row in rows))
+    return [
+        f"The run has {plural(len(difference.got), 'strip')}, and a longest run has "
+        f"{len(difference.wanted)}. Any run of that length would do."
+    ]
+
+
+def _length(case: Case, j: int | None, *, too_long: bool) -> list[str]:
+    """Show a longest run, and for an answer that is too long, what nearly makes a longer one."""
+    analysis = case.analyze()
+    run = [Strip(*strip) for strip in analysis.longest_run(j)]
+    lines = [f"A longest run has {plural(len(run), 'strip')}."]
+    lines += [
+        f"  The {_name(strip)} holds {plural(len(analysis.members(strip)), 'point')}."
+        for strip in run[:MOST_SHOWN]
+    ]
+    if not too_long:
+        lines += [line for a, b in pairwise(run[:MOST_SHOWN]) for line in _step(case, a, b)]
+        return lines + [line for strip in run[:2] for line in _strip(case, strip)]
+
+    for near in range(case.depth + 1) if j is None else [j]:
+        if len(analysis.longest_run(near)) < len(run):
+            continue
+        strips = analysis.strips(near)[["k", "l1", "l2"]]
+        indices, lax = strips.to_numpy(), _TwiceTheReach(near, case.depth, case.max_slope)
+        pairs = good_continuations(strips, lax, Limits(graph=1e300))
+        misses = [
+            (Strip(near, *indices[a].tolist()), Strip(near, *indices[b].tolist())) for a, b in pairs
+        ]
+        gaps = [(max(map(abs, _steps(a, b))), a, b) for a, b in misses]
+        if closest := min((gap for gap in gaps if gap[0] > 4), default=None):
+            return [*lines, "The nearest miss of an edge:", *_step(case, *closest[1:])]
+    return [*lines, "Print strip and edge lines too, to learn which one is wrong."]

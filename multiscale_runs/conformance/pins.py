@@ -1,0 +1,61 @@
+"""What cases are built from.
+
+A pin is four points in the corners of one strip, so that with N* = 3 that strip is significant and
+no other strip near it is. Pins therefore draw any graph that a case needs, node by node.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from multiscale_runs.conformance.protocol import Case
+from multiscale_runs.engine import ONE, StripClass
+
+Point = tuple[int, int]  # in units of 2⁻³²
+Index = tuple[int, int, int]  # k, l1, l2
+
+# Where precision is not the point, corners keep this far from the open borders, so that a
+# program with narrow floats fails the cases about precision and not all the others too.
+ROOMY = 2**16
+
+
+def make_case(
+    name: str,
+    rule: str,
+    points: Iterable[Point],
+    depth: int = 7,
+    slope: float = 2,
+    threshold: int = 3,
+) -> Case:
+    grid = np.array(list(points))
+    mixed = np.vstack([grid[1::2][::-1], grid[::2]])  # so that no case comes sorted
+    return Case(name, rule, mixed / ONE, depth, slope, threshold)
+
+
+def pin(index: Index, j: int = 2, depth: int = 7, inset: int = ROOMY) -> list[Point]:
+    """The lower left, upper left, lower right and upper right points that a strip just holds."""
+    (k, l1, l2), strips = index, StripClass(j, depth, 0)
+    width, corners = ONE // strips.columns, []
+    for within in (0, width - inset):
+        midline = l1 * ONE + l2 * (within * strips.columns - ONE // 2)
+        lowest = -((2 * ONE - midline) // strips.heights)  # the lower border, rounded up
+        highest = lowest + 4 * ONE // strips.heights - inset
+        corners += [(k * width + within, lowest), (k * width + within, highest)]
+    return corners
+
+
+def pins(*indices: Index, j: int = 2, depth: int = 7, inset: int = ROOMY) -> list[Point]:
+    return [point for index in indices for point in pin(index, j, depth, inset)]
+
+
+def chain(first: Index, *steps: tuple[int, int]) -> list[Index]:
+    """Strips in successive columns, each (u, v) away from the one before carried straight on."""
+    strips = [first]
+    for u, v in steps:
+        k, l1, l2 = strips[-1]
+        strips.append((k + 1, l1 + l2 + u, l2 + v))
+    return strips
+
+
+def at(x: float, y: float, copies: int = 1) -> list[Point]:
+    return [(min(int(x * ONE), ONE - 1), min(int(y * ONE), ONE - 1))] * copies

@@ -1,0 +1,306 @@
+"""Cases against the ways of going faster.
+
+Each has one longest run, which passes through whatever a shortcut would lose, and often a near miss
+that a shortcut would join to it. So either fault shows in the statistic alone. A large J comes with
+a small S, which keeps the case quick for a program that visits every strip.
+"""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from multiscale_runs.conformance.pins import Index, Point, chain, make_case, pins
+from multiscale_runs.conformance.protocol import Case
+from multiscale_runs.engine import ONE, StripClass
+
+WAYS = {"up": 1, "down": -1}
+
+
+class _Dice:
+    """Whole numbers that depend on a name alone, in every version of NumPy."""
+
+    def __init__(self, name: str) -> None:
+        self.bits = np.random.PCG64(zlib.crc32(name.encode()))
+
+    def roll(self, low: int, high: int) -> int:
+        return low + int(self.bits.random_raw()) % (high - low + 1)
+
+
+@dataclass(frozen=True)
+class _Canvas(StripClass):
+    """A class, in whose columns and steps a case is drawn."""
+
+    def pins(self, *strips: Index) -> list[Point]:
+        inset = max(1, ONE // max(self.columns, self.heights) // 16)
+        return pins(*strips, j=self.j, depth=self.depth, inset=inset)
+
+    def spot(self, k: float, height: float) -> Point:
+        return int(k * ONE / self.columns), int(height * ONE / self.heights)
+
+    def post(self, k: int, cells: Sequence[int]) -> list[Point]:
+        """A point in each cell, in mid-column. Strips of every slope along it hold four."""
+        return [self.spot(k + 0.5, cell + 0.5) for cell in cells]
+
+    def level(self, k: int, l1: int, length: int, dice: _Dice) -> list[Index]:
+        """A chain of level strips that zigzags within four steps of l1."""
+        strips = [(k, l1, 0)]
+        while len(strips) < length:
+            k, last, _ = strips[-1]
+            strips.append((k + 1, dice.roll(max(last, l1) - 4, min(last, l1) + 4), 0))
+        return strips
+
+    def case(self, name: str, rule: str, points: list[Point], threshold: int = 3) -> Case:
+        mixed = np.array(points)[np.argsort(_Dice(name).bits.random_raw(len(points)))]
+        return make_case(name, rule, mixed, self.depth, self.max_slope, threshold)
+
+
+def _canvas(j: int, depth: int, steepest: int = 0) -> _Canvas:
+    return _Canvas(j, depth, steepest * 2.0 ** (2 * j - depth - 1))
+
+
+def shortcut_cases() -> Iterator[Case]:
+    for group in _buffers, _widths, _aliases, _twins, _remainders, _leftovers, _profiles, _threads:
+        yield from group()
+
+
+def huge_cases() -> Iterator[Case]:
+    """The same, at sizes that take seconds each."""
+    yield _long_run("huge-run", 66_000)
+    yield _beam("huge-beam", 1, _canvas(3, 19), 17_000)
+    yield _crowd("huge-crowd", _canvas(2, 13, 64), 1, 1)
+    yield _steep("huge-slope", _canvas(1, 14, 8100), 1)
+    yield from (_full_strips(f"huge-points-{n}", n // 5, n) for n in (65_535, 65_537, 131_073))
+    yield from (_across(f"huge-depth-{j}", _canvas(j, 24), 1) for j in (2, 20))
+
+
+def _buffers() -> Iterator[Case]:
+    for (u_way, u), (v_way, v) in product(WAYS.items(), repeat=2):
+        yield _crowd(f"crowd-{u_way}-{v_way}", _canvas(2, 9, 16), u, v)
+    for way, sign in WAYS.items():
+        yield _crowd(f"crowd-past-16-bits-{way}", _canvas(2, 12, 22), sign, sign)
+    yield _beam("beam-late-start", 1, _canvas(3, 15), 4200)
+    yield _beam("beam-early-end", -1, _canvas(3, 15), 4200)
+    yield _beam("edges-past-16-bits", 1, _canvas(3, 10, 8), 80)
+    canvas = _canvas(2, 7)
+    points = canvas.pins(*chain((0, 9, 0), (0, 0), (0, 0), (0, 0)))
+    points += [canvas.spot(k + 0.5, 40) for k in range(3)] * 1400
+    yield canvas.case("heavy-decoy", "a longer run beats a far fuller one", points)
+    canvas = _canvas(3, 9)
+    points = canvas.pins(*((k, 13 if k == 3 else 9, 0) for k in range(7)))
+    points += [canvas.spot(k + 0.5, 17.5) for k in (2, 4)] * 100
+    yield canvas.case("heavy-branches", "where runs meet or part, the longer counts", points)
+
+
+def _crowd(name: str, canvas: _Canvas, u: int, v: int) -> Case:
+    """Every strip of column 1 is significant. One links the pins, and it is among the emptiest.
+
+    That one is a far corner of the 81 on either side, and near an end of any sorted order.
+    """
+    l2 = v * (canvas.steepest - 8)
+    l1 = canvas.heights // 2 + u * (canvas.heights // 2 - 3 * canvas.steepest - 8)
+    before = 0, l1 - 4 * u - (l2 - 4 * v), l2 - 4 * v
+    _, _, *after = chain(before, (4 * u, 4 * v), (4 * u, 4 * v), (0, 0))
+    fuller = [cell for cell in range(0, canvas.heights, 4) if not l1 - 2 <= cell < l1 + 2]
+    points = canvas.pins(before, *after) + canvas.post(1, [*range(canvas.heights), *fuller])
+    return canvas.case(name, "no strip or edge may be dropped from a crowded column", points)
+
+
+def _beam(name: str, way: int, canvas: _Canvas, cells: int) -> Case:
+    """Many runs of 2 end in the column where the longest has only begun."""
+    columns = range(canvas.columns)[::way]
+    points = [point for k in columns[:2] for point in canvas.post(k, range(cells))]
+    points += canvas.pins(*((k, cells + 40, 0) for k in columns[1:6]))
+    return canvas.case(name, "a run that is behind may still win", points)
+
+
+def _widths() -> Iterator[Case]:
+    for way, sign in WAYS.items():
+        yield _across(f"l1-past-18-bits-{way}", _canvas(2, 20), sign)
+        yield _across(f"k-and-l1-wide-{way}", _canvas(10, 19), sign)
+        yield _steep(f"l2-past-10-bits-{way}", _canvas(1, 12, 1030), sign)
+        canvas = _canvas(2, 18, 8)
+        strips = chain((0, canvas.heights - 99, -5 * sign), *[(4 * sign, 4 * sign)] * 3)
+        rule = "a slope may change sign where l1 has 17 bits"
+        yield canvas.case(f"l1-wide-sloped-{way}", rule, canvas.pins(*strips))
+    canvas = _canvas(1, 20)
+    points = canvas.pins((0, 2**20 - 3, 0), (1, 2**20 - 7, 0))
+    yield canvas.case("l1-past-19-bits", "l1 may have 20 bits", points)
+    canvas = _canvas(20, 20)
+    points = [canvas.spot(2**19 + k / 2, 0.5) for k in range(-9, 12)]
+    yield canvas.case("k-past-19-bits", "a run may cross k = 2^19", points, 1)
+    canvas = _canvas(1, 6, 66_000)
+    upright = [canvas.spot(0.5 + side * 30 / 2**16, 32 + side * 30) for side in (-1, 1)]
+    points = upright * 2 + canvas.pins((1, 32, 0))
+    yield canvas.case("l2-past-16-bits", "l2 = 65536 is not l2 = 0", points)
+    yield _long_run("run-past-12-bits", 4200)
+
+
+def _across(name: str, canvas: _Canvas, sign: int) -> Case:
+    """A run over the middle, where k and l1 both carry into their top bit."""
+    strips = chain(
+        (canvas.columns // 2 - 2, canvas.heights // 2 - 6 * sign, 0), *[(4 * sign, 0)] * 3
+    )
+    return canvas.case(name, "k and l1 keep all their bits", canvas.pins(*strips))
+
+
+def _steep(name: str, canvas: _Canvas, sign: int) -> Case:
+    l2 = sign * (canvas.steepest - 4)
+    strips = chain((0, (canvas.heights - l2) // 2, l2 + 4 * sign), (4, -4 * sign))
+    return canvas.case(name, "l2 keeps all its bits", canvas.pins(*strips))
+
+
+def _long_run(name: str, length: int) -> Case:
+    j = length.bit_length()
+    canvas = _canvas(j, j + 2)
+    points = [canvas.spot(k + 0.5, y) for k in range(7, 7 + length) for y in (2.1, 5.9)]
+    points += points[::2]
+    return canvas.case(name, f"a run may have {length:,} strips", points, 2)
+
+
+def _aliases() -> Iterator[Case]:
+    """Halves that would join, as runs or as counts, if a key lost its upper bits."""
+    for field, canvas, bits in [
+        ("k", _canvas(9, 18), range(3, 9)),
+        ("k-wide", _canvas(17, 20), [16]),
+        ("l1", _canvas(2, 20), range(4, 19)),
+        ("l2", _canvas(2, 11, 160), range(4, 9)),
+    ]:
+        runs, counts = [], []
+        for i, bit in enumerate(bits):
+            k, l1, l2 = (2**bit * field.startswith(each) for each in ("k", "l1", "l2"))
+            first = 0, (8 + 37 * i if k else 100 + 149 * i), -(l2 // 2)
+            _, second, third = chain(first, (0, 0), (0, 0))
+            twin = third[0] + k, third[1] + l1, third[2] + l2
+            if l2:  # a steep chain would leave the square
+                second, twin = (1, 300 + 99 * i, -l2 // 2), (2, 300 + 99 * i - l2 // 2, l2 // 2)
+                first, third = (0, second[1] + l2 // 2, second[2]), (*twin[:2], second[2])
+            runs += canvas.pins(first, second, twin)
+            counts += canvas.pins(first, second) + canvas.pins(third)[:3] + canvas.pins(twin)[:3]
+        rule = f"strips whose {field[:2].strip('-')} differs by a power of two are different"
+        yield canvas.case(f"alias-edge-{field}", rule, runs)
+        if field != "l2":  # strips of two slopes share too many points for that
+            yield canvas.case(f"alias-count-{field}", rule, counts)
+    canvas = _canvas(4, 10, 3)
+    for way, ends in {"up": (0, canvas.heights - 1), "down": (canvas.heights - 1, 0)}.items():
+        points = [p for k in range(6) for p in canvas.post(k + 4, [ends[k // 3]] * 4)]
+        rule = "in a packed key, a step past the end of l1 leads nowhere"
+        yield canvas.case(f"alias-carry-{way}", rule, points)
+
+
+def _twins() -> Iterator[Case]:
+    """A run among strips that differ from one of its own by a power of two, in one field."""
+    for place, (field, canvas, bits) in enumerate(
+        [
+            ("k", _canvas(9, 18), range(3, 8)),
+            ("l1", _canvas(2, 20), range(4, 18)),
+            ("l2", _canvas(2, 11, 140), range(4, 8)),
+        ]
+    ):
+        run = chain((canvas.columns // 2 - 2, canvas.heights // 2 + 5, 0), (2, 0), (-3, 0), (1, 0))
+        twins = [
+            (k + d * (place == 0), l1 + d * (place == 1), l2 + d * (place == 2))
+            for (k, l1, l2), d in product(run[1:2], [s * 2**bit for bit in bits for s in (1, -1)])
+        ]
+        rule = f"a strip is not mixed up with those whose {field} has the same low bits"
+        yield canvas.case(f"twins-{field}", rule, canvas.pins(*run, *twins))
+
+
+def _remainders() -> Iterator[Case]:
+    for power, extra in product((5, 6, 8, 10, 12), (-1, 0, 1)):
+        n = 2**power + extra
+        yield _full_strips(f"points-{n}", (n + 1) // 5, n)
+    for size in (8, 9, 15, 17, 32, 33, 64, 65, 127, 129, 256, 257, 1025, 4097):
+        yield _full_strips(f"column-{size}", size, 5 * size - 1)
+
+
+def _full_strips(name: str, size: int, n: int) -> Case:
+    """Four strips need all their points, and a fifth lacks one. Any left over lie far away."""
+    canvas, dice = _canvas(3, 7, 2), _Dice(name)
+    short = 0 if size % 2 else 4  # the first holds the origin, where padding would fall
+    points = [
+        canvas.spot(k + dice.roll(1, 999) / 1000, 3 * k + dice.roll(1, 3999) / 1000)
+        for k in range(5)
+        for _ in range(size - (k == short))
+    ]
+    points += canvas.post(7, range(2, 2 + 6 * (n - len(points)), 6))
+    return canvas.case(name, "each point counts once, however many there are", points, size - 1)
+
+
+def _leftovers() -> Iterator[Case]:
+    canvas = _canvas(3, 9, 4)
+    fillings = {
+        "empty": [],
+        "sparse": [30, 30, 30],
+        "spread": range(0, 120, 3),
+        "elsewhere": range(80, 84),
+    }
+    for (filling, cells), gap in product(fillings.items(), (1, 2)):
+        points = canvas.pins(*((k, 30, 0) for k in (0, 1, 2, 3 + gap, 4 + gap, 5 + gap)))
+        points += [point for k in range(3, 3 + gap) for point in canvas.post(k, cells)]
+        yield canvas.case(f"gap-{gap}-{filling}", "no run survives a gap", points)
+    for way, columns in {"before": (1, 0), "after": (5, 6)}.items():
+        points = canvas.pins((2, 30, 0), (3, 30, 0), (4, 30, 0))
+        points += [point for k in columns for point in canvas.post(k, [30] * 3)]
+        yield canvas.case(f"stale-cells-{way}", "a skipped column leaves no counts", points)
+    for (way, (a, b)), apart in product({"finer": (0, 2), "coarser": (2, 0)}.items(), (1, 2)):
+        fine, coarse = _canvas(2 + apart, 10), _canvas(2, 10)
+        points = fine.pins((a, 20, 0), (a + 1, 23, 0)) + coarse.pins((b, 21, 0), (b + 1, 24, 0))
+        yield fine.case(f"stale-class-{way}-{apart}", "no run goes on in another class", points)
+
+
+def _profiles() -> Iterator[Case]:
+    """The longest run of each class. Classes that are not named have next to nothing."""
+    for name, lengths in {
+        "two-peaks-coarse": {9: 3, 2: 4},
+        "two-peaks-fine": {2: 4, 9: 5},
+        "class-one-last": {10: 1, 7: 1, 1: 2},
+        "plateau-coarse": {8: 5, 7: 5, 6: 5, 5: 5, 4: 6},
+        "plateau-fine": {4: 5, 5: 5, 6: 5, 7: 5, 8: 6},
+        "valley-coarse": {9: 7, 8: 6, 7: 5, 6: 4, 5: 3, 4: 2, 3: 8},
+        "valley-fine": {3: 7, 4: 6, 5: 5, 6: 4, 7: 3, 8: 2, 9: 8},
+        "full-class-loses": {3: 8, 6: 9},
+        "long-loses-coarse": {9: 31, 8: 3, 5: 32},
+        "long-loses-fine": {5: 30, 6: 3, 9: 33},
+    }.items():
+        dice, points = _Dice(name), []
+        for place, (j, length) in enumerate(lengths.items(), 1):
+            canvas = _canvas(j, 16)
+            k, l1 = dice.roll(0, 2**j - length), canvas.heights * place // 8
+            points += canvas.pins(*canvas.level(k, l1, length, dice))
+        yield canvas.case(f"profile-{name}", "the lengths may rise and fall over j at will", points)
+
+
+def _threads() -> Iterator[Case]:
+    """Runs with random steps among clutter, which cross every border of a tile or a word."""
+    shapes = [(2, 10, 256), (3, 11, 64), (3, 10, 21), (4, 12, 16), (4, 10, 7), (5, 11, 2)]
+    shapes += [(6, 12, 0), (7, 14, 0)]
+    for number, shape in enumerate(shapes * 3):
+        name, canvas = f"thread-{number}", _canvas(*shape)
+        dice = _Dice(name)
+        strips = _walk(canvas, dice, miss=1 if number % 2 else canvas.columns - 1)
+        points = canvas.pins(*strips)
+        for k, l1, l2 in strips[:: 1 + number % 3]:  # others that share a field with the run's
+            points += canvas.pins((k, (l1 + canvas.heights // 4) % (canvas.heights // 4) + 9, 0))
+            points += [canvas.spot(k + dice.roll(0, 99) / 100, l1 - l2 / 2 + dice.roll(-9, 9))]
+        yield canvas.case(name, "a run may take any steps, anywhere", points)
+    for way, sign in WAYS.items():
+        canvas, dice = _canvas(9, 18), _Dice(way)
+        steps = [(sign * dice.roll(0, 4), 0) for _ in range(400)]
+        points = canvas.pins(*chain((50, 512 - 500 * sign, 0), *steps))
+        yield canvas.case(f"staircase-{way}", "a run may pass every height", points)
+
+
+def _walk(canvas: _Canvas, dice: _Dice, miss: int) -> list[Index]:
+    """A strip in each column, near the middle in height and slope. One step is too long."""
+    while True:
+        strips = [(0, canvas.heights // 2 + dice.roll(-4, 4), 0)]
+        for k in range(1, canvas.columns):
+            l2 = strips[-1][2]
+            v = dice.roll(max(-4, -canvas.steepest - l2), min(4, canvas.steepest - l2))
+            u = 10 * dice.roll(0, 1) - 5 if k == miss else dice.roll(-4, 4)
+            strips.append(chain(strips[-1], (u, v))[1])
+        if all(abs(l1 / canvas.heights - 0.5) < 0.2 for _, l1, _ in strips):
+            return strips

@@ -1,0 +1,68 @@
+"""Make a failing case small."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from multiscale_runs.conformance.protocol import Case, in_protocol
+from multiscale_runs.inputs.options import find_family
+
+SECONDS = 30.0  # for one case
+
+
+def shrink(original: Case, fails: Callable[[Case], bool]) -> Case:
+    """Drop points and lower J and N* for as long as the case `fails`, or until time is up."""
+    deadline = time.monotonic() + SECONDS
+    case, pieces = original, 2
+    while time.monotonic() < deadline:
+        trials = (trial for trial in _smaller(case, pieces) if time.monotonic() < deadline)
+        if smaller := next(filter(fails, trials), None):
+            case, pieces = smaller, max(2, pieces - 1)
+        elif pieces < len(case.points):
+            pieces *= 2
+        else:
+            break
+    if case is original:
+        return original
+    rule = f"shrunk from {original.name}"
+    return replace(case, name=f"{original.name}.shrunk", rule=rule)
+
+
+def _smaller(case: Case, pieces: int) -> Iterator[Case]:
+    """Smaller cases. N* stops at 1, since at 0 a wrong threshold looks like many other faults."""
+    points, threshold = case.points, case.count_threshold
+    if not in_protocol(case):  # its settings follow from its data
+        if len(points) > 4 and not find_family(case.family).layout.raster:
+            for fewer in _without_a_piece(case, pieces):
+                analysis = fewer.analyze()
+                yield replace(fewer, depth=analysis.depth, count_threshold=analysis.count_threshold)
+        return
+    if case.depth > 0:
+        yield replace(case, depth=case.depth - 1)
+
+    # Copies of a point matter only through N*, so thin them out and lower N* to match.
+    distinct, copies = np.unique(points, axis=0, return_counts=True)
+    if copies.max() > 1 and threshold > 1:
+        for step in sorted({threshold // 2, 1}, reverse=True):
+            thinned = np.repeat(distinct, np.maximum(1, copies - step), axis=0)
+            yield replace(case, points=thinned, count_threshold=threshold - step)
+
+    if len(points) > 1:
+        yield from _without_a_piece(case, pieces)
+
+    # A lower N* makes the graphs larger, so it waits until no single point can go.
+    if pieces >= len(points) and threshold > 1:
+        yield replace(case, count_threshold=threshold - 1)
+        for row in range(len(points)) if len(points) > 1 else ():
+            yield replace(
+                case, points=np.delete(points, row, axis=0), count_threshold=threshold - 1
+            )
+
+
+def _without_a_piece(case: Case, pieces: int) -> Iterator[Case]:
+    """The pieces are slices from left to right, since a run lies in few of those."""
+    order = np.lexsort(case.points.T[::-1])
+    for piece in np.array_split(order, min(pieces, len(order))):
+        yield replace(case, points=np.delete(case.points, piece, axis=0))

@@ -1,0 +1,182 @@
+"""Put the cases to a candidate, and keep the score."""
+
+import time
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from multiscale_runs.basics import InputError
+from multiscale_runs.conformance.candidates import Asker
+from multiscale_runs.conformance.compare import Difference, Judge, first_difference
+from multiscale_runs.conformance.diagnosis import diagnose_difference, diagnose_no_answer
+from multiscale_runs.conformance.protocol import KINDS, Answer, Case, NoAnswer, answer_of, as_line
+from multiscale_runs.conformance.verdict import Failure
+from multiscale_runs.engine import LimitError
+
+LONG = 1.5  # seconds for one cloud, after which the timings stop growing
+NOTHING = Case("start-up", "one point gives the same answer", np.zeros((1, 2)), 0, 0, 0)
+
+
+@dataclass(eq=False)
+class Trial:
+    ask: Asker
+    require: Collection[str]
+    repeat: int
+    tolerance: float
+
+    answers: dict[Case, Answer] = field(default_factory=dict)
+    differences: dict[Case, Difference] = field(default_factory=dict)
+    unstable: dict[Case, str] = field(default_factory=dict)  # with the evidence
+    broken: tuple[Case, NoAnswer] | None = None
+    lines: Counter[str] = field(default_factory=Counter)  # that were wanted, of each kind
+    timed: int = 0  # cases
+    candidate_seconds: float = 0.0
+    reference_seconds: float = 0.0
+
+    @property
+    def kinds(self) -> list[str]:
+        """A kind of line that is printed in any case is checked in all."""
+        return [k for k in KINDS if k in self.require or any(a[k] for a in self.answers.values())]
+
+    @property
+    def judge(self) -> Judge:
+        return Judge(self.kinds, self.tolerance)
+
+    @property
+    def clean(self) -> bool:
+        return bool(self.kinds) and not (self.differences or self.unstable or self.broken)
+
+    def run(self, cases: list[Case], progress: bool) -> None:
+        from tqdm import tqdm
+
+        def shown(cases: Iterable[Case], step: str) -> Iterable[Case]:
+            return tqdm(
+                cases, step, unit="case", delay=5, leave=False, disable=None if progress else True
+            )
+
+        others = {}
+        for case in shown(cases, "Asking"):
+            others[case] = self._asked(case, self.repeat)[0]
+            if self.broken:
+                break
+        judge = self.judge
+        for case in shown(self.answers, "Checking"):
+            self._check(judge, case, others[case])
+
+    def timings(self, cases: Iterable[Case]) -> list[dict[str, float]]:
+        """The best of three times for each case, less that for next to nothing."""
+        rows: list[dict[str, float]] = []
+        judge, start_up = self.judge, 0.0
+        for case in [NOTHING, *cases]:
+            if not self.clean or (
+                rows and max(rows[-1]["candidate"], rows[-1]["reference"]) > LONG
+            ):
+                break
+            self.timed += 1
+            others, theirs = self._asked(case, max(3, self.repeat))
+            ours = 0.0 if self.broken else self._check(judge, case, others)
+            if case is NOTHING:
+                start_up = theirs
+            elif self.clean:
+                times = {"candidate": max(0.0, theirs - start_up), "reference": ours}
+                rows.append({"n": len(case.points), **times, "start_up": start_up})
+        return rows
+
+    def outcome(self, shrinking: bool) -> tuple[str, list[Case], Failure | None]:
+        """The verdict, the cases that failed, and one failure explained."""
+        differences, broken = self.differences, self.broken
+        case = min(
+            differences,
+            key=lambda c: (KINDS.index(differences[c].kind), c.count_threshold == 0, len(c.points)),
+            default=None,
+        )
+        if case and not self.unstable:  # before a rule is blamed, see that the fault stays put
+            self.ask.stop()
+            self._compare(self.judge, case, [self._try(case) for _ in range(2)])
+        if self.unstable:
+            case = min(self.unstable, key=lambda each: len(each.points))
+            cause = (
+                "Look for a race, for memory that is never set, or for state that a case leaves."
+            )
+            failed = list({**self.unstable, **differences})
+            return "unstable", failed, Failure(case=case, explanation=[self.unstable[case], cause])
+        if case:
+            failure = diagnose_difference(
+                self.ask, self.judge, case, differences, self.answers, shrinking=shrinking
+            )
+            if broken:
+                note = f"The run ended early, at {broken[0]} ({broken[1].verdict}). {broken[1]}"
+                failure = replace(failure, explanation=[*failure.explanation, note])
+            return "differs", [*differences, *(broken[:1] if broken else ())], failure
+        if broken:
+            failure = diagnose_no_answer(self.ask, *broken, list(self.answers), shrinking=shrinking)
+            return broken[1].verdict, [broken[0]], failure
+        if not self.kinds:
+            cases = list(self.answers)
+            silence = Failure(case=cases[0], explanation=["It printed nothing, for any case."])
+            return "silent", cases, silence
+        return "passed", [], None
+
+    def _try(self, case: Case) -> Answer | NoAnswer:
+        try:
+            return self.ask(case)
+        except NoAnswer as error:
+            return error
+
+    def _asked(self, case: Case, times: int) -> tuple[list[Answer | NoAnswer], float]:
+        """Keep the first answer. Return the tries that were not the same, and the best time."""
+        others, seconds = [], []
+        for _ in range(times):
+            tried = self._try(case)
+            seconds.append(self.ask.seconds)
+            if isinstance(tried, dict) and self.answers.setdefault(case, tried) == tried:
+                continue
+            others.append(tried)
+            if isinstance(tried, NoAnswer) and tried.verdict in ("timed out", "flooded"):
+                break
+        self.candidate_seconds += sum(seconds)
+        if case not in self.answers and isinstance(others[0], NoAnswer):
+            self.broken = case, others[0]
+        return others, min(seconds)
+
+    def _check(self, judge: Judge, case: Case, others: list[Answer | NoAnswer]) -> float:
+        """Hold a case's answer to the reference, and return the time that the reference took."""
+        started, analysis = time.perf_counter(), case.analyze()
+        try:
+            wanted = answer_of(analysis, judge.kinds)
+        except LimitError as error:
+            raise InputError(
+                f"The case {case} is too large for the reference. {str(error).split('. ')[0]}. "
+                "Print only the statistic and a run; or lower the depth, or raise the threshold."
+            ) from None
+        seconds = time.perf_counter() - started
+        self.reference_seconds += seconds
+        self.lines.update({kind: len(rows) for kind, rows in wanted.items()})
+        if found := judge.difference(analysis, self.answers[case], wanted):
+            self.differences[case] = found
+        self._compare(judge, case, others)
+        return seconds
+
+    def _compare(self, judge: Judge, case: Case, others: list[Answer | NoAnswer]) -> None:
+        """Note whether further tries belie the first. Two right answers never do."""
+        for other in others:
+            if isinstance(other, NoAnswer):
+                self.unstable[case] = f"It answered once, and another time did not. {other}"
+                continue
+            found, before = judge.difference(case.analyze(), other), self.differences.get(case)
+            changed = first_difference(self.answers[case], other, judge.kinds)
+            if bool(found) != bool(before) or (found and changed):
+                said = changed or found or self.differences[case]
+                sides = (
+                    "; ".join(as_line(said.kind, row) for row in rows[:6]) or "no such line"
+                    for rows in (
+                        (said.wanted, said.got)
+                        if changed
+                        else (self.answers[case]["run"], other["run"])
+                    )
+                )
+                self.unstable[case] = "For this same input it gave: {}. Another time: {}.".format(
+                    *sides
+                )
