@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import multiscale_runs as msr
 from multiscale_runs import conformance, paper
+from multiscale_runs.conformance.rules import rule_cases
 
 coordinates = st.integers(0, 31).map(lambda i: i / 32) | st.floats(0, 1, exclude_max=True)
 clouds = st.lists(st.tuples(coordinates, coordinates), min_size=1, max_size=16).map(np.array)
@@ -35,7 +36,7 @@ def test_the_engine_takes_the_same_steps(points, depth, slope, threshold):
 
 def test_it_passes_verify():
     """On the quick cases. tests/benchmarks/speed.py runs the others too."""
-    cases = conformance.cases(random=3, max_points=60)
+    cases = [*rule_cases(), *conformance.cases(random=3, max_points=60)[-3:]]
     quick = [case for case in cases if slopes_needed(case) <= 700 and len(case.points) < 10**5]
     assert len(quick) > 60
     assert conformance.verify(paper.statistic, quick).passed

@@ -18,7 +18,7 @@ from multiscale_runs.inputs.frame import Frame, prepare_image
 from multiscale_runs.inputs.window import Region
 from multiscale_runs.io.image import holds_image, read_image
 from multiscale_runs.io.read import read_points
-from multiscale_runs.io.source import File
+from multiscale_runs.io.source import File, Source
 
 TABLE = "x", "y"  # the flags that say how to read a table
 READING = *TABLE, "z", "angle", "degrees", "mask", "prepare"
@@ -78,7 +78,7 @@ def _read_data(
     return points
 
 
-def points_in(file: File, **reading: Any) -> pd.DataFrame:
+def points_in(file: Source, **reading: Any) -> pd.DataFrame:
     points = read_points(file, **reading)
     if note := points.attrs.get("note"):
         click.echo(note, err=True)

@@ -1,7 +1,8 @@
 """Turn a failing case into a small one, and say no more about its cause than the evidence shows."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -67,9 +68,13 @@ def diagnose_difference(
             *_size_signs([small, *differences], right),
             *_probes(ask, as_early, small, difference),
         ]
-        if signs:  # borders and near misses would point at rules
-            lines = [line for line in lines[:2] if not line.startswith(" ")]
+        if difference.kind in ("length", "statistic"):  # borders and near misses point at rules
+            lines = [lines[0], *takewhile(lambda line: line.startswith("  The strip"), lines[1:])]
+        elif signs:
+            lines = [line for line in lines if not line.startswith("  Point")]
         lines += signs or ["No known mistake fits all its answers, so no one rule is singled out."]
+        if "strip" not in kinds:
+            lines.append("Print length, strip and edge lines too, to learn where it goes wrong.")
     if difference.others:
         lines.append(
             f"Other {difference.kind} lines that differ on this input: {difference.others:,}."
@@ -103,19 +108,20 @@ def _fits(
 
 
 def _size_signs(failing: list[Case], right: list[Case]) -> Iterator[str]:
-    """Name each measure in which every failing case is above nearly all the right ones."""
-    for name, measure in {
+    """Name the measure that parts the failing cases from most of the right ones, if any does."""
+    measures: dict[str, Callable[[Case], int]] = {
         "n": lambda case: len(case.points),
         "J": lambda case: case.depth,
         "S * 2^J": lambda case: round(case.max_slope * 2**case.depth),
-    }.items():
-        least = min(map(measure, failing))
-        below = sum(measure(case) < least for case in right)
-        if below >= max(ENOUGH, 0.75 * len(right)):
-            yield (
-                f"The fault seems to depend on size: each failing input has {name} >= {least:,}, "
-                f"and it is right on all {plural(below, 'case')} with less."
-            )
+    }
+    least = {name: min(map(measure, failing)) for name, measure in measures.items()}
+    below = {name: sum(measures[name](case) < least[name] for case in right) for name in measures}
+    name = max(below, key=below.__getitem__)
+    if below[name] >= max(ENOUGH, 0.75 * len(right)):
+        yield (
+            f"The fault seems to depend on size: each failing input has {name} >= {least[name]:,}, "
+            f"and it is right on all {plural(below[name], 'case')} with less."
+        )
 
 
 def _probes(ask: Asker, judge: Judge, case: Case, difference: Difference) -> Iterator[str]:

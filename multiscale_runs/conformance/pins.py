@@ -4,7 +4,9 @@ A pin is four points in the corners of one strip, so that with N* = 3 that strip
 no other strip near it is. Pins therefore draw any graph that a case needs, node by node.
 """
 
-from collections.abc import Iterable
+import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -59,3 +61,46 @@ def chain(first: Index, *steps: tuple[int, int]) -> list[Index]:
 
 def at(x: float, y: float, copies: int = 1) -> list[Point]:
     return [(min(int(x * ONE), ONE - 1), min(int(y * ONE), ONE - 1))] * copies
+
+
+class Dice:
+    """Whole numbers that depend on a name alone, in every version of NumPy."""
+
+    def __init__(self, name: str) -> None:
+        self.bits = np.random.PCG64(zlib.crc32(name.encode()))
+
+    def roll(self, low: int, high: int) -> int:
+        return low + int(self.bits.random_raw()) % (high - low + 1)
+
+
+@dataclass(frozen=True)
+class Canvas(StripClass):
+    """A class, in whose columns and steps a case is drawn."""
+
+    def pins(self, *strips: Index) -> list[Point]:
+        inset = max(1, ONE // max(self.columns, self.heights) // 16)
+        return pins(*strips, j=self.j, depth=self.depth, inset=inset)
+
+    def spot(self, k: float, height: float) -> Point:
+        return int(k * ONE / self.columns), int(height * ONE / self.heights)
+
+    def post(self, k: int, cells: Sequence[int]) -> list[Point]:
+        """A point in each cell, in mid-column. Strips of every slope along it hold four."""
+        return [self.spot(k + 0.5, cell + 0.5) for cell in cells]
+
+    def level(self, k: int, l1: int, length: int, dice: Dice) -> list[Index]:
+        """A chain of level strips that zigzags within four steps of l1."""
+        strips = [(k, l1, 0)]
+        while len(strips) < length:
+            k, last, _ = strips[-1]
+            strips.append((k + 1, dice.roll(max(last, l1) - 4, min(last, l1) + 4), 0))
+        return strips
+
+    def case(self, name: str, rule: str, points: list[Point], threshold: int = 3) -> Case:
+        mixed = np.array(points)[np.argsort(Dice(name).bits.random_raw(len(points)))]
+        return make_case(name, rule, mixed, self.depth, self.max_slope, threshold)
+
+
+def canvas_for(j: int, depth: int, steepest: int = 0) -> Canvas:
+    """Class j, with the S at which its largest |l2| is `steepest`."""
+    return Canvas(j, depth, steepest * 2.0 ** (2 * j - depth - 1))

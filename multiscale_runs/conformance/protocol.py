@@ -30,10 +30,6 @@ KINDS = tuple(FIELDS)
 Row = tuple[int, ...]
 Answer = dict[str, list[Row]]  # for every kind, the numbers of each line
 
-_LINES = {
-    kind: re.compile(rf"\s*{kind}(\s+[-+]?[0-9]{{1,20}}){{{len(fields.split())}}}\s*")
-    for kind, fields in FIELDS.items()
-}
 LIMITS = Limits(work=1e12, graph=1e7)  # far above the usual, since a case is asked for whole
 FORMAT_VERSION = 1  # of a file of cases
 
@@ -103,7 +99,8 @@ def answer_of(analysis: Analysis, kinds: Collection[str] = KINDS) -> Answer:
             sources, targets = search.strips.to_numpy()[search.edges.T]
             answer["edge"] += map(tuple, np.hstack([sources[:, :4], targets[:, 2:4]]).tolist())
         if "length" in kinds:
-            answer["length"].append((j, len(search.run)))
+            length = len(search.run) if len(search.edges) else min(1, len(search.strips))
+            answer["length"].append((j, length))
     answer["statistic"] = [(analysis.statistic,)]  # type: ignore[list-item]
     answer["run"] = [tuple(strip) for strip in analysis.longest_run()]
     return answer
@@ -126,16 +123,20 @@ def as_line(kind: str, row: Row) -> str:
 def parse(text: str) -> Answer:
     """Read a program's output. Blank lines are passed over; any other stray line is nonsense."""
     answer: Answer = {kind: [] for kind in KINDS}
+    widths = {kind: len(fields.split()) for kind, fields in FIELDS.items()}
     for number, line in enumerate(text.splitlines(), start=1):
-        if not line.strip():
+        kind, *values = line.split() or [""]
+        if not kind:
             continue
-        kind, *values = line.split()
-        if kind not in FIELDS:
-            problem = f"A line starts with one of {', '.join(KINDS)}; other text goes to stderr."
-        elif _LINES[kind].fullmatch(line):
-            answer[kind].append(tuple(map(int, values)))
-            continue
-        else:
+        # `int` would also take other scripts' digits, and underscores.
+        if len(values) == widths.get(kind) and line.isascii() and "_" not in line:
+            try:
+                answer[kind].append(tuple(map(int, values)))
+                continue
+            except ValueError:
+                pass
+        problem = f"A line starts with one of {', '.join(KINDS)}; other text goes to stderr."
+        if kind in FIELDS:
             problem = f"It must be '{kind} {FIELDS[kind]}', in whole numbers."
         raise NoAnswer("nonsense", f"Line {number} of the output is {line[:100]!r}. {problem}")
     return answer

@@ -5,60 +5,20 @@ that a shortcut would join to it. So either fault shows in the statistic alone. 
 a small S, which keeps the case quick for a program that visits every strip.
 """
 
-import zlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import product
 
-import numpy as np
-
-from multiscale_runs.conformance.pins import Index, Point, chain, make_case, pins
+from multiscale_runs.conformance.pins import (
+    Canvas,
+    Dice,
+    Index,
+    canvas_for,
+    chain,
+    make_case,
+)
 from multiscale_runs.conformance.protocol import Case
-from multiscale_runs.engine import ONE, StripClass
 
 WAYS = {"up": 1, "down": -1}
-
-
-class _Dice:
-    """Whole numbers that depend on a name alone, in every version of NumPy."""
-
-    def __init__(self, name: str) -> None:
-        self.bits = np.random.PCG64(zlib.crc32(name.encode()))
-
-    def roll(self, low: int, high: int) -> int:
-        return low + int(self.bits.random_raw()) % (high - low + 1)
-
-
-@dataclass(frozen=True)
-class _Canvas(StripClass):
-    """A class, in whose columns and steps a case is drawn."""
-
-    def pins(self, *strips: Index) -> list[Point]:
-        inset = max(1, ONE // max(self.columns, self.heights) // 16)
-        return pins(*strips, j=self.j, depth=self.depth, inset=inset)
-
-    def spot(self, k: float, height: float) -> Point:
-        return int(k * ONE / self.columns), int(height * ONE / self.heights)
-
-    def post(self, k: int, cells: Sequence[int]) -> list[Point]:
-        """A point in each cell, in mid-column. Strips of every slope along it hold four."""
-        return [self.spot(k + 0.5, cell + 0.5) for cell in cells]
-
-    def level(self, k: int, l1: int, length: int, dice: _Dice) -> list[Index]:
-        """A chain of level strips that zigzags within four steps of l1."""
-        strips = [(k, l1, 0)]
-        while len(strips) < length:
-            k, last, _ = strips[-1]
-            strips.append((k + 1, dice.roll(max(last, l1) - 4, min(last, l1) + 4), 0))
-        return strips
-
-    def case(self, name: str, rule: str, points: list[Point], threshold: int = 3) -> Case:
-        mixed = np.array(points)[np.argsort(_Dice(name).bits.random_raw(len(points)))]
-        return make_case(name, rule, mixed, self.depth, self.max_slope, threshold)
-
-
-def _canvas(j: int, depth: int, steepest: int = 0) -> _Canvas:
-    return _Canvas(j, depth, steepest * 2.0 ** (2 * j - depth - 1))
 
 
 def shortcut_cases() -> Iterator[Case]:
@@ -69,32 +29,38 @@ def shortcut_cases() -> Iterator[Case]:
 def huge_cases() -> Iterator[Case]:
     """The same, at sizes that take seconds each."""
     yield _long_run("huge-run", 66_000)
-    yield _beam("huge-beam", 1, _canvas(3, 19), 17_000)
-    yield _crowd("huge-crowd", _canvas(2, 13, 64), 1, 1)
-    yield _steep("huge-slope", _canvas(1, 14, 8100), 1)
+    yield _beam("huge-beam", 1, canvas_for(3, 19), 17_000)
+    yield _crowd("huge-crowd", canvas_for(2, 13, 64), 1, 1)
+    yield _steep("huge-slope", canvas_for(1, 14, 8100), 1)
     yield from (_full_strips(f"huge-points-{n}", n // 5, n) for n in (65_535, 65_537, 131_073))
-    yield from (_across(f"huge-depth-{j}", _canvas(j, 24), 1) for j in (2, 20))
+    yield from (_across(f"huge-depth-{j}", canvas_for(j, 24), 1) for j in (2, 20))
 
 
 def _buffers() -> Iterator[Case]:
     for (u_way, u), (v_way, v) in product(WAYS.items(), repeat=2):
-        yield _crowd(f"crowd-{u_way}-{v_way}", _canvas(2, 9, 16), u, v)
+        yield _crowd(f"crowd-{u_way}-{v_way}", canvas_for(2, 9, 16), u, v)
     for way, sign in WAYS.items():
-        yield _crowd(f"crowd-past-16-bits-{way}", _canvas(2, 12, 22), sign, sign)
-    yield _beam("beam-late-start", 1, _canvas(3, 15), 4200)
-    yield _beam("beam-early-end", -1, _canvas(3, 15), 4200)
-    yield _beam("edges-past-16-bits", 1, _canvas(3, 10, 8), 80)
-    canvas = _canvas(2, 7)
+        yield _crowd(f"crowd-past-16-bits-{way}", canvas_for(2, 12, 22), sign, sign)
+    yield _beam("beam-late-start", 1, canvas_for(3, 15), 4200)
+    yield _beam("beam-early-end", -1, canvas_for(3, 15), 4200)
+    for way, lengths in {"late-start": (255, 256), "early-end": (256, 255)}.items():
+        canvas, dice = canvas_for(9, 18), Dice(way)
+        runs = canvas.level(0, 300, lengths[0], dice) + canvas.level(250, 700, lengths[1], dice)
+        yield canvas.case(
+            f"lag-{way}", "a run that is far behind may still win", canvas.pins(*runs)
+        )
+    yield _beam("edges-past-16-bits", 1, canvas_for(3, 10, 8), 80)
+    canvas = canvas_for(2, 7)
     points = canvas.pins(*chain((0, 9, 0), (0, 0), (0, 0), (0, 0)))
     points += [canvas.spot(k + 0.5, 40) for k in range(3)] * 1400
     yield canvas.case("heavy-decoy", "a longer run beats a far fuller one", points)
-    canvas = _canvas(3, 9)
+    canvas = canvas_for(3, 9)
     points = canvas.pins(*((k, 13 if k == 3 else 9, 0) for k in range(7)))
     points += [canvas.spot(k + 0.5, 17.5) for k in (2, 4)] * 100
     yield canvas.case("heavy-branches", "where runs meet or part, the longer counts", points)
 
 
-def _crowd(name: str, canvas: _Canvas, u: int, v: int) -> Case:
+def _crowd(name: str, canvas: Canvas, u: int, v: int) -> Case:
     """Every strip of column 1 is significant. One links the pins, and it is among the emptiest.
 
     That one is a far corner of the 81 on either side, and near an end of any sorted order.
@@ -108,7 +74,7 @@ def _crowd(name: str, canvas: _Canvas, u: int, v: int) -> Case:
     return canvas.case(name, "no strip or edge may be dropped from a crowded column", points)
 
 
-def _beam(name: str, way: int, canvas: _Canvas, cells: int) -> Case:
+def _beam(name: str, way: int, canvas: Canvas, cells: int) -> Case:
     """Many runs of 2 end in the column where the longest has only begun."""
     columns = range(canvas.columns)[::way]
     points = [point for k in columns[:2] for point in canvas.post(k, range(cells))]
@@ -118,27 +84,40 @@ def _beam(name: str, way: int, canvas: _Canvas, cells: int) -> Case:
 
 def _widths() -> Iterator[Case]:
     for way, sign in WAYS.items():
-        yield _across(f"l1-past-18-bits-{way}", _canvas(2, 20), sign)
-        yield _across(f"k-and-l1-wide-{way}", _canvas(10, 19), sign)
-        yield _steep(f"l2-past-10-bits-{way}", _canvas(1, 12, 1030), sign)
-        canvas = _canvas(2, 18, 8)
+        yield _across(f"l1-past-18-bits-{way}", canvas_for(2, 20), sign)
+        yield _across(f"k-and-l1-wide-{way}", canvas_for(10, 19), sign)
+        yield _steep(f"l2-past-10-bits-{way}", canvas_for(1, 12, 1030), sign)
+        canvas = canvas_for(2, 18, 8)
         strips = chain((0, canvas.heights - 99, -5 * sign), *[(4 * sign, 4 * sign)] * 3)
         rule = "a slope may change sign where l1 has 17 bits"
         yield canvas.case(f"l1-wide-sloped-{way}", rule, canvas.pins(*strips))
-    canvas = _canvas(1, 20)
+    canvas = canvas_for(1, 20)
     points = canvas.pins((0, 2**20 - 3, 0), (1, 2**20 - 7, 0))
     yield canvas.case("l1-past-19-bits", "l1 may have 20 bits", points)
-    canvas = _canvas(20, 20)
+    canvas = canvas_for(20, 20)
     points = [canvas.spot(2**19 + k / 2, 0.5) for k in range(-9, 12)]
     yield canvas.case("k-past-19-bits", "a run may cross k = 2^19", points, 1)
-    canvas = _canvas(1, 6, 66_000)
+    canvas = canvas_for(1, 6, 66_000)
     upright = [canvas.spot(0.5 + side * 30 / 2**16, 32 + side * 30) for side in (-1, 1)]
     points = upright * 2 + canvas.pins((1, 32, 0))
     yield canvas.case("l2-past-16-bits", "l2 = 65536 is not l2 = 0", points)
+    canvas = canvas_for(3, 7)
+    points = canvas.post(0, [*range(0, 32, 2)] * 4125) + canvas.pins(
+        *chain((2, 20, 0), (3, 0), (-3, 0), (3, 0))
+    )
+    points += canvas.post(6, range(0, 32, 8))
+    yield make_case("place-past-16-bits", "a run may come after 65536 points", points, 7, 0)
+    canvas = canvas_for(2, 7, 8)
+    points = []
+    for (k, l1, l2), side in zip(chain((0, 20, 5), (0, 0), (0, 0)), (-1, 1, -1), strict=True):
+        x, y = canvas.spot(k + 0.61, l1 + 0.11 * l2 + 2 * side)
+        points += canvas.pins((k, l1, l2)) * 4 + [(x, y - 3 * side)]
+        points += [(x + step, y + 3 * side) for step in (-1, 1)]
+    yield canvas.case("near-copies", "points that differ in their last bits are apart", points, 16)
     yield _long_run("run-past-12-bits", 4200)
 
 
-def _across(name: str, canvas: _Canvas, sign: int) -> Case:
+def _across(name: str, canvas: Canvas, sign: int) -> Case:
     """A run over the middle, where k and l1 both carry into their top bit."""
     strips = chain(
         (canvas.columns // 2 - 2, canvas.heights // 2 - 6 * sign, 0), *[(4 * sign, 0)] * 3
@@ -146,7 +125,7 @@ def _across(name: str, canvas: _Canvas, sign: int) -> Case:
     return canvas.case(name, "k and l1 keep all their bits", canvas.pins(*strips))
 
 
-def _steep(name: str, canvas: _Canvas, sign: int) -> Case:
+def _steep(name: str, canvas: Canvas, sign: int) -> Case:
     l2 = sign * (canvas.steepest - 4)
     strips = chain((0, (canvas.heights - l2) // 2, l2 + 4 * sign), (4, -4 * sign))
     return canvas.case(name, "l2 keeps all its bits", canvas.pins(*strips))
@@ -154,7 +133,7 @@ def _steep(name: str, canvas: _Canvas, sign: int) -> Case:
 
 def _long_run(name: str, length: int) -> Case:
     j = length.bit_length()
-    canvas = _canvas(j, j + 2)
+    canvas = canvas_for(j, j + 2)
     points = [canvas.spot(k + 0.5, y) for k in range(7, 7 + length) for y in (2.1, 5.9)]
     points += points[::2]
     return canvas.case(name, f"a run may have {length:,} strips", points, 2)
@@ -163,10 +142,10 @@ def _long_run(name: str, length: int) -> Case:
 def _aliases() -> Iterator[Case]:
     """Halves that would join, as runs or as counts, if a key lost its upper bits."""
     for field, canvas, bits in [
-        ("k", _canvas(9, 18), range(3, 9)),
-        ("k-wide", _canvas(17, 20), [16]),
-        ("l1", _canvas(2, 20), range(4, 19)),
-        ("l2", _canvas(2, 11, 160), range(4, 9)),
+        ("k", canvas_for(9, 18), range(3, 9)),
+        ("k-wide", canvas_for(17, 20), [16]),
+        ("l1", canvas_for(2, 20), range(4, 19)),
+        ("l2", canvas_for(2, 11, 160), range(4, 9)),
     ]:
         runs, counts = [], []
         for i, bit in enumerate(bits):
@@ -183,7 +162,7 @@ def _aliases() -> Iterator[Case]:
         yield canvas.case(f"alias-edge-{field}", rule, runs)
         if field != "l2":  # strips of two slopes share too many points for that
             yield canvas.case(f"alias-count-{field}", rule, counts)
-    canvas = _canvas(4, 10, 3)
+    canvas = canvas_for(4, 10, 3)
     for way, ends in {"up": (0, canvas.heights - 1), "down": (canvas.heights - 1, 0)}.items():
         points = [p for k in range(6) for p in canvas.post(k + 4, [ends[k // 3]] * 4)]
         rule = "in a packed key, a step past the end of l1 leads nowhere"
@@ -194,9 +173,9 @@ def _twins() -> Iterator[Case]:
     """A run among strips that differ from one of its own by a power of two, in one field."""
     for place, (field, canvas, bits) in enumerate(
         [
-            ("k", _canvas(9, 18), range(3, 8)),
-            ("l1", _canvas(2, 20), range(4, 18)),
-            ("l2", _canvas(2, 11, 140), range(4, 8)),
+            ("k", canvas_for(9, 18), range(3, 8)),
+            ("l1", canvas_for(2, 20), range(4, 18)),
+            ("l2", canvas_for(2, 11, 140), range(4, 8)),
         ]
     ):
         run = chain((canvas.columns // 2 - 2, canvas.heights // 2 + 5, 0), (2, 0), (-3, 0), (1, 0))
@@ -214,11 +193,29 @@ def _remainders() -> Iterator[Case]:
         yield _full_strips(f"points-{n}", (n + 1) // 5, n)
     for size in (8, 9, 15, 17, 32, 33, 64, 65, 127, 129, 256, 257, 1025, 4097):
         yield _full_strips(f"column-{size}", size, 5 * size - 1)
+    for (side, sign), size, lacking in product(
+        {"floor": 1, "ceiling": -1}.items(), (70, 600), (0, 1)
+    ):
+        yield _at_the_side(f"{side}-{size - lacking}", sign, size, lacking)
+
+
+def _at_the_side(name: str, sign: int, size: int, lacking: int) -> Case:
+    """A steep strip needs the cells beyond the square; or lacks a point, with one in those."""
+    canvas, dice = canvas_for(3, 8, 8), Dice(name)
+    side = 0 if sign > 0 else canvas.heights - 1
+    points = [canvas.spot(0.95, side + 2.1 * sign)] * lacking
+    for k, l1, l2 in chain((0, side + 2 * sign * lacking, 8 * sign), (0, 0), (0, 0)):
+        while len(points) < (k + 1) * size:
+            along, across = dice.roll(-499, 499) / 1000, dice.roll(-1999, 1999) / 1000
+            if 0 <= (height := l1 + l2 * along + across) < canvas.heights:
+                points.append(canvas.spot(k + 0.5 + along, height))
+    points.append(canvas.spot(0.5, side + 30 * sign))  # so that those are not the only cells
+    return canvas.case(name, "cells beyond the square are kept apart, and count", points, size - 1)
 
 
 def _full_strips(name: str, size: int, n: int) -> Case:
     """Four strips need all their points, and a fifth lacks one. Any left over lie far away."""
-    canvas, dice = _canvas(3, 7, 2), _Dice(name)
+    canvas, dice = canvas_for(3, 7, 2), Dice(name)
     short = 0 if size % 2 else 4  # the first holds the origin, where padding would fall
     points = [
         canvas.spot(k + dice.roll(1, 999) / 1000, 3 * k + dice.roll(1, 3999) / 1000)
@@ -230,7 +227,7 @@ def _full_strips(name: str, size: int, n: int) -> Case:
 
 
 def _leftovers() -> Iterator[Case]:
-    canvas = _canvas(3, 9, 4)
+    canvas = canvas_for(3, 9, 4)
     fillings = {
         "empty": [],
         "sparse": [30, 30, 30],
@@ -241,12 +238,17 @@ def _leftovers() -> Iterator[Case]:
         points = canvas.pins(*((k, 30, 0) for k in (0, 1, 2, 3 + gap, 4 + gap, 5 + gap)))
         points += [point for k in range(3, 3 + gap) for point in canvas.post(k, cells)]
         yield canvas.case(f"gap-{gap}-{filling}", "no run survives a gap", points)
+        if gap == 1:
+            wide = canvas_for(3, 13)
+            points = wide.pins(*((k, 30, 0) for k in (0, 1, 2, 4, 5, 6))) + wide.post(3, cells)
+            points += wide.post(2, range(200, 1400))
+            yield wide.case(f"gap-crowded-{filling}", "no crowded column survives a gap", points)
     for way, columns in {"before": (1, 0), "after": (5, 6)}.items():
         points = canvas.pins((2, 30, 0), (3, 30, 0), (4, 30, 0))
         points += [point for k in columns for point in canvas.post(k, [30] * 3)]
         yield canvas.case(f"stale-cells-{way}", "a skipped column leaves no counts", points)
     for (way, (a, b)), apart in product({"finer": (0, 2), "coarser": (2, 0)}.items(), (1, 2)):
-        fine, coarse = _canvas(2 + apart, 10), _canvas(2, 10)
+        fine, coarse = canvas_for(2 + apart, 10), canvas_for(2, 10)
         points = fine.pins((a, 20, 0), (a + 1, 23, 0)) + coarse.pins((b, 21, 0), (b + 1, 24, 0))
         yield fine.case(f"stale-class-{way}-{apart}", "no run goes on in another class", points)
 
@@ -265,21 +267,26 @@ def _profiles() -> Iterator[Case]:
         "long-loses-coarse": {9: 31, 8: 3, 5: 32},
         "long-loses-fine": {5: 30, 6: 3, 9: 33},
     }.items():
-        dice, points = _Dice(name), []
+        dice, points = Dice(name), []
         for place, (j, length) in enumerate(lengths.items(), 1):
-            canvas = _canvas(j, 16)
+            canvas = canvas_for(j, 16)
             k, l1 = dice.roll(0, 2**j - length), canvas.heights * place // 8
             points += canvas.pins(*canvas.level(k, l1, length, dice))
         yield canvas.case(f"profile-{name}", "the lengths may rise and fall over j at will", points)
+    for name, (loser, winner) in {"coarse": (12, 2), "fine": (2, 12)}.items():
+        canvas = canvas_for(winner, 16)
+        points = canvas.pins((1, 20, 0), (2, 22, 0), (3, 21, 0))
+        points += canvas_for(loser, 16).pins((0, 7, 0), (1, 9, 0))
+        yield canvas.case(f"profile-desert-{name}", "many empty classes end no search", points)
 
 
 def _threads() -> Iterator[Case]:
     """Runs with random steps among clutter, which cross every border of a tile or a word."""
-    shapes = [(2, 10, 256), (3, 11, 64), (3, 10, 21), (4, 12, 16), (4, 10, 7), (5, 11, 2)]
+    shapes = [(2, 10, 256), (3, 11, 64), (3, 10, 21), (4, 12, 16), (4, 11, 7)]
     shapes += [(6, 12, 0), (7, 14, 0)]
-    for number, shape in enumerate(shapes * 3):
-        name, canvas = f"thread-{number}", _canvas(*shape)
-        dice = _Dice(name)
+    for number, shape in enumerate([*shapes * 3, (5, 11, 2)]):
+        name, canvas = f"thread-{number}", canvas_for(*shape)
+        dice = Dice(name)
         strips = _walk(canvas, dice, miss=1 if number % 2 else canvas.columns - 1)
         points = canvas.pins(*strips)
         for k, l1, l2 in strips[:: 1 + number % 3]:  # others that share a field with the run's
@@ -287,13 +294,13 @@ def _threads() -> Iterator[Case]:
             points += [canvas.spot(k + dice.roll(0, 99) / 100, l1 - l2 / 2 + dice.roll(-9, 9))]
         yield canvas.case(name, "a run may take any steps, anywhere", points)
     for way, sign in WAYS.items():
-        canvas, dice = _canvas(9, 18), _Dice(way)
+        canvas, dice = canvas_for(9, 18), Dice(way)
         steps = [(sign * dice.roll(0, 4), 0) for _ in range(400)]
         points = canvas.pins(*chain((50, 512 - 500 * sign, 0), *steps))
         yield canvas.case(f"staircase-{way}", "a run may pass every height", points)
 
 
-def _walk(canvas: _Canvas, dice: _Dice, miss: int) -> list[Index]:
+def _walk(canvas: Canvas, dice: Dice, miss: int) -> list[Index]:
     """A strip in each column, near the middle in height and slope. One step is too long."""
     while True:
         strips = [(0, canvas.heights // 2 + dice.roll(-4, 4), 0)]

@@ -54,7 +54,7 @@ def the_short_file():
         length = msr.paper.statistic(np.random.default_rng(seed).random((1024, 2)), 10, 2, 8)
         print(f"paper.py: L = {length} in {time.perf_counter() - started:.1f} s")
     print(f"Peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
-    print(msr.conformance.verify(msr.paper.statistic))
+    print(msr.conformance.verify(msr.paper.statistic, timeout=600, limit_slope=4))
 
 
 def main(program):

@@ -1,14 +1,19 @@
 """`verify` with real processes."""
 
 import json
+import os
 import shlex
+import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
 from faults import compile_example
 from support import ROOT, command
+
+import multiscale_runs as msr
 
 
 def verify_python(source, *flags):
@@ -18,27 +23,75 @@ def verify_python(source, *flags):
 
 
 @pytest.mark.parametrize(
-    ("flags", "not_checked"), [([], []), (["--statistic"], ["strip", "edge", "length"])]
+    ("ours", "theirs", "not_checked"),
+    [
+        (["--batch", "--limit-points", 100], ["--batch"], []),
+        (["--repeat", 2], ["--statistic"], ["strip", "edge", "length"]),
+    ],
 )
-def test_c_example(tmp_path, flags, not_checked):
-    done = command("verify", "--json", "--", compile_example(tmp_path), *flags)
+def test_c_example(tmp_path, ours, theirs, not_checked):
+    done = command("verify", "--json", *ours, "--", compile_example(tmp_path), *theirs)
     report = json.loads(done.stdout)
     assert (done.exit_code, report["verdict"], report["not_checked"]) == (0, "passed", not_checked)
 
 
-def test_numpy_example_as_a_program():
-    example = ROOT / "docs/examples/runs_numpy.py"
-    done = command(
-        "verify", "--case", "fork-up", "--case", "all-empty", "--", sys.executable, example
-    )
+@pytest.mark.parametrize("batch", [[], ["--batch"]])
+def test_numpy_example_as_a_program(batch):
+    program = [sys.executable, ROOT / "docs/examples/runs_numpy.py", *batch]
+    done = command("verify", "--case", "fork-up", "--case", "all-empty", *batch, "--", *program)
     assert done.stdout.startswith("PASSED: 2 cases.")
+
+
+@pytest.mark.parametrize(
+    ("after_reading", "verdict"),
+    [
+        ("print(f'statistic {2 + i}\\nend', flush=True)", "unstable"),  # state left from a case
+        ("print('statistic 2', flush=True)", "timed out"),
+        ("print('statistic 2'); break", "crashed"),
+    ],
+)
+def test_a_broken_batch(after_reading, verdict):
+    source = (
+        "import sys\nfor i, line in enumerate(sys.stdin):\n"
+        f"  [next(sys.stdin) for _ in range(int(line.split()[0]))]; {after_reading}"
+    )
+    assert verify_python(source, "--batch", "--timeout", 3)[1]["verdict"] == verdict
+
+
+def test_own_data_are_checked_whole_and_shrunk(tmp_path):
+    points = msr.simulate.filament(300, on_curve=80, rng=0)[["x", "y"]] * 50
+    points.set_axis(["east", "north"], axis=1).to_csv("own.csv", sep=";", index=False)
+    flags = ["--json", "--data", "own.csv", "--x", "east", "--y", "north", "--window", 0, 50, 0, 50]
+    good = json.loads(
+        command("verify", *flags, "--", compile_example(tmp_path), "--statistic").stdout
+    )
+    assert (good["verdict"], good["largest"]["points"]) == ("passed", 300)
+    faulty = compile_example(tmp_path, ">= for > at the threshold")
+    failure = json.loads(command("verify", *flags, "--", faulty).stdout)["failure"]
+    assert int(failure["input"].split()[0]) < 10
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize("ending", ["SIGHUP", "SIGTERM", "SIGINT"])
+def test_a_signal_leaves_no_candidate(ending):
+    source = (
+        "import os, signal, time; print(os.getpid(), file=open('pid', 'w'), flush=True);"
+        f"time.sleep(0.2); os.kill(os.getppid(), signal.{ending}); time.sleep(600)"
+    )
+    verify = [sys.executable, "-m", "multiscale_runs", "verify", "--case", "threshold", "--"]
+    number = getattr(signal, ending)
+    usual = partial(signal.signal, number, signal.SIG_DFL)  # nohup, for one, would ignore it
+    done = subprocess.run([*verify, sys.executable, "-c", source], preexec_fn=usual)
+    assert done.returncode == 128 + number
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(Path("pid").read_text()), 0)
 
 
 def test_the_printed_command_replays_the_failure(tmp_path):
     folder = tmp_path / "it's $here; really"
     folder.mkdir()
     program = compile_example(folder, "u reaches -5")
-    first = command("verify", "--json", "--random", 0, "--save-to", folder, "--", program)
+    first = command("verify", "--json", "--case", "l1-above", "--save-to", folder, "--", program)
     failure = json.loads(first.stdout)["failure"]
     assert Path(failure["saved"]).with_suffix(".txt").read_text() == failure["input"]
     again = command(*shlex.split(failure["replay"])[1:])
@@ -103,6 +156,8 @@ def test_cases_can_be_listed_and_written():
         (["--", "echo statistic 1 > file"], "No shell"),
         (["--case", "nothing", "--", sys.executable], "no case 'nothing'"),
         (["--require", "edges", "--", sys.executable], "require"),
+        (["--depth", 3, "--", sys.executable], "--data"),
+        (["--limit-points", 0, "--", sys.executable], "within those limits"),
         (["--timeout", 0, "--", sys.executable], "timeout"),
     ],
 )

@@ -6,17 +6,19 @@ import runpy
 from pathlib import Path
 
 import pytest
-from faults import FAULTS, OUTPUTS, catching_cases, compile_example
+from faults import FAULTS, catching_case, compile_example, fixed_cases
 from support import ROOT
 
 from multiscale_runs import InputError, conformance
 from multiscale_runs.conformance.mistakes import MISTAKES, Rules, mistaken_answer
 from multiscale_runs.conformance.protocol import reference_answer
+from multiscale_runs.conformance.rules import rule_cases
 
 runs = runpy.run_path(str(ROOT / "docs/examples/runs_numpy.py"))["runs"]
 CASES = {case.name: case for case in conformance.cases()}
 PINS = json.loads((ROOT / "tests/cases/conformance_pins.json").read_text())
 FEW = [CASES[name] for name in ("all-empty", "threshold", "k-both-ends", "border-upper-level")]
+SMALL = [case for case in rule_cases() if len(case.points) <= 30 and case.count_threshold]
 
 
 def changed(**changes):
@@ -40,14 +42,19 @@ def test_no_case_drifts_or_disappears():
     assert {name: digest(case) for name, case in CASES.items()} == PINS
 
 
-@pytest.mark.parametrize("case", CASES.values(), ids=str)
-def test_numpy_example(case):
-    assert conformance.check(runs, case) is None
+def test_numpy_example():
+    """It shares no code with the package, so it vouches for the answers that are pinned above."""
+    report = conformance.verify(runs, timeout=120)
+    assert (report.passed, report.not_checked) == (True, []), report
+
+
+def test_a_case_can_be_a_test():
+    assert conformance.check(runs, CASES["fork-up"]) is None
 
 
 def test_two_sided_cases_stop_after_the_second_pin():
     two_sided = [
-        c for c in CASES.values() if c.name.startswith(("border-", "edge-", "l2-", "slope-"))
+        c for c in rule_cases() if c.name.startswith(("border-", "edge-", "l2-", "slope-"))
     ]
     assert len(two_sided) > 30
     assert {case.analyze().statistic for case in two_sided} == {2}
@@ -55,9 +62,7 @@ def test_two_sided_cases_stop_after_the_second_pin():
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_fixed_cases_catch_a_planted_fault(fault, tmp_path):
-    caught = catching_cases(compile_example(tmp_path, fault))
-    # Dropping some of a huge class's strips changes no length.
-    assert set(caught) == ({"all lines"} if "dropped" in fault else set(OUTPUTS))
+    assert catching_case([compile_example(tmp_path, fault), "--statistic"], fixed_cases())
 
 
 @pytest.mark.parametrize(
@@ -71,9 +76,7 @@ def test_fixed_cases_catch_a_planted_fault(fault, tmp_path):
     ],
 )
 def test_a_failure_is_shrunk_explained_and_named(fault, stage, mistake, words, tmp_path):
-    failure = conformance.verify(
-        [compile_example(tmp_path, fault)], conformance.cases(random=0)
-    ).failure
+    failure = conformance.verify([compile_example(tmp_path, fault)], SMALL).failure
     assert failure.stage == stage
     assert len(failure.case.points) <= 8
     assert [mistake in name for name in failure.mistakes] == [True]
@@ -87,7 +90,7 @@ def test_a_mistake_is_traced_from_the_statistic_alone():
             "statistic"
         ][0][0]
 
-    report = conformance.verify(candidate, [c for name, c in CASES.items() if "edge-" in name])
+    report = conformance.verify(candidate, [c for c in SMALL if "edge-" in c.name])
     assert report.not_checked == ["strip", "edge", "length", "run"]
     assert "= 5 and the slope step" in " ".join(report.failure.explanation)
 
