@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable, Sequence
 
 import networkx as nx
@@ -9,7 +10,7 @@ import pandas as pd
 
 from multiscale_runs.analysis import explanation, inspection, wording
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import whole_number
+from multiscale_runs.basics import DataWarning, whole_number
 from multiscale_runs.engine import Key, Limits, Node
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.backgrounds import Description
@@ -31,6 +32,7 @@ def analyze(
     background: Description = "uniform",
     equal_area: bool = False,
     dark: bool = False,
+    compass: bool = False,
     limits: Limits | None = None,
 ) -> Analysis:
     """Prepare steps 1 to 3 of §3 for a cloud. Nothing is random, and nothing is counted yet.
@@ -68,6 +70,8 @@ def analyze(
         The field may cross 0/360 or ±180.
     dark
         In an image, look for a curve that is darker than the rest, and not brighter.
+    compass
+        Whether directions are clockwise from north, the y axis, and not anticlockwise from x.
     limits
         How large a job to accept; see `Limits`.
 
@@ -80,7 +84,10 @@ def analyze(
     >>> [strip.k for strip in analysis.longest_run()]
     [0, 1, 2, 3, 4, 5, 6, 7]
     """
-    return Analysis(Study(*Options.among(locals()).for_data(points)))
+    study = Study(*Options.among(locals()).for_data(points))
+    for note in study.cloud.notes:
+        warnings.warn(note, DataWarning, stacklevel=2)
+    return Analysis(study)
 
 
 class Analysis:

@@ -10,6 +10,7 @@ import numpy as np
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import listed, plural
+from multiscale_runs.basics.times import as_time
 from multiscale_runs.inputs.window import Window
 
 Lines: TypeAlias = list[tuple[str, str]]
@@ -53,8 +54,8 @@ def overview(study: Study) -> Lines:
 def searched(study: Study) -> str:
     """The window, and the slopes in the user's units."""
     window, names, family = study.cloud.window.stated, study.cloud.names, study.family
-    bounds = zip(names, window.low, window.high, strict=True)
-    place = listed(f"{name} from {low:.10g} to {high:.10g}" for name, low, high in bounds)
+    ends = [_written(window, end, [".10g"] * len(names)) for end in (window.low, window.high)]
+    place = listed(f"{name} from {a} to {b}" for name, a, b in zip(names, *ends, strict=True))
     if window.origin != "given":
         cube = window.origin == "unit square" and len(names) > 2
         place += f" (the {'unit cube' if cube else window.origin})"
@@ -66,7 +67,7 @@ def searched(study: Study) -> str:
 
 def _slopes(study: Study) -> str:
     window, (x, y) = study.cloud.window, study.cloud.names
-    rise, units = window.extent[1], f"{y} per unit of {x}"
+    rise, units = window.extent[1], f"{y} per {'second' if 0 in window.times else 'unit'} of {x}"
     if window.equal_area:
         rise, units = np.ptp(np.sin(np.radians(window.bounds[2:]))), f"sin({y}) per degree of {x}"
     slope = study.settings.max_slope * rise / window.extent[0]
@@ -75,8 +76,14 @@ def _slopes(study: Study) -> str:
 
 def position(window: Window, point: Iterable[float]) -> str:
     """A point, to about a thousandth of the window."""
-    digits = map(decimals, window.extent)
-    return f"({', '.join(f'{value:.{d}f}' for value, d in zip(point, digits, strict=True))})"
+    return f"({', '.join(_written(window, point, [f'.{decimals(e)}f' for e in window.extent]))})"
+
+
+def _written(window: Window, point: Iterable[float], forms: list[str]) -> list[str]:
+    return [
+        as_time(value, window.extent[axis]) if axis in window.times else format(value, forms[axis])
+        for axis, value in enumerate(point)
+    ]
 
 
 def decimals(size: float) -> int:

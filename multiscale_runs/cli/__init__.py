@@ -9,6 +9,7 @@ import click
 from multiscale_runs import __version__
 from multiscale_runs.basics import DataWarning, InputError
 from multiscale_runs.cli.detect import demo, detect, explore, export, find, learn
+from multiscale_runs.cli.files import heard
 from multiscale_runs.cli.simulate import calibrate, simulate
 from multiscale_runs.cli.verify import verify
 
@@ -41,6 +42,7 @@ class _Commands(click.Group):
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    heard().append(str(message))
     click.echo(f"Warning: {message}", err=True)
 
 

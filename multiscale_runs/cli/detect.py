@@ -9,7 +9,7 @@ import click
 
 from multiscale_runs import simulate
 from multiscale_runs.cli import options
-from multiscale_runs.cli.files import READING, family_for, opened
+from multiscale_runs.cli.files import READING, family_for, heard, opened
 from multiscale_runs.decision import detection, report
 from multiscale_runs.decision import find as choosing
 from multiscale_runs.decision.result import Result, finding_of
@@ -80,11 +80,11 @@ def find(file: str, plot: Path | None, output: Path | None, as_json: bool, **fla
     flags["family"] = flags["family"] or family_for(content, flags)
     flags["prepare"] = FAMILIES[flags["family"]].layout.raster
     with opened(content, **flags) as (data, python_options):
-        result = choosing.find(data, **python_options)
+        result = _with_warnings(choosing.find(data, **python_options))
     choice = finding_of(result).choice
     assert choice is not None
     again = f"The same test: {_command(file, flags, choice.options)}"
-    _print(result, content, as_json)
+    _print(result, content, flags["hdu"], as_json)
     click.echo(f"{choice.reason}\n{again}" if as_json else again, err=as_json)
     if plot:
         save_results([result], plot)
@@ -100,7 +100,7 @@ def detect(file: str, plot: Path | None, as_json: bool, **settings: Any) -> None
     """Test the points or the image in FILE for a curve. Any verdict exits with 0."""
     content = load(file)
     result = _detect_in_file(content, **settings)
-    _print(result, content, as_json)
+    _print(result, content, settings["hdu"], as_json)
     if plot:
         save_results([result], plot)
 
@@ -145,16 +145,25 @@ def export(
 
 def _detect_in_file(file: File, **flags: Any) -> Result:
     with opened(file, **flags) as (data, python_options):
-        return detection.detect(data, **python_options)
+        return _with_warnings(detection.detect(data, **python_options))
 
 
-def _print(result: Result, file: File, as_json: bool) -> None:
+def _with_warnings(result: Result) -> Result:
+    """An array cannot carry its reader's warnings, so they are added here."""
+    known = {text for each in (result, *result.further) for text in each.warnings}
+    finding_of(result).notes += [text for text in dict.fromkeys(heard()) if text not in known]
+    return result
+
+
+def _print(result: Result, file: File, hdu: str | None, as_json: bool) -> None:
     """The report or the JSON; for an image with a WCS, with the curves on the sky too."""
     every = [result, *result.further]
     raster = finding_of(result).study.family.layout.raster
-    skies = [on_the_sky(file, r.curve.to_numpy()) if raster and r.reject else None for r in every]
+    skies = [
+        on_the_sky(file, r.curve.to_numpy(), hdu) if raster and r.reject else None for r in every
+    ]
     if as_json:
-        record = result.to_dict()
+        record = _with_warnings(result).to_dict()
         for each, sky in zip([record, *record["further"]], skies, strict=True):
             each["curve_sky"] = None if sky is None else sky.tolist()
         click.echo(json.dumps(record))

@@ -20,7 +20,7 @@ from multiscale_runs.io.image import holds_image, read_image
 from multiscale_runs.io.read import read_points
 from multiscale_runs.io.source import File, Source
 
-TABLE = "x", "y"  # the flags that say how to read a table
+TABLE = "x", "y", "separator", "decimal", "sheet", "hdu"  # the flags that say how to read a table
 READING = *TABLE, "z", "angle", "degrees", "mask", "prepare"
 
 
@@ -31,8 +31,8 @@ def opened(file: File | None, **flags: Any) -> Iterator[tuple[Any, dict[str, Any
     if flags["window"] and polygon:
         raise click.UsageError("Give --window or --polygon, not both.")
     data = None if file is None else _read_data(file, flags["family"], **reading)
-    if file is None and flags.pop("dark"):
-        raise click.UsageError("--dark needs a FILE. White noise is the same either way.")
+    if file is None and any([flags.pop("dark"), flags.pop("compass")]):
+        raise click.UsageError("--dark and --compass need a FILE. The null is the same either way.")
     if polygon:
         flags["window"] = _read_polygon(polygon)
     if "background" in flags:
@@ -45,7 +45,7 @@ def opened(file: File | None, **flags: Any) -> Iterator[tuple[Any, dict[str, Any
 
 def family_for(file: File, flags: dict[str, Any]) -> str:
     """What `find` takes a file for."""
-    if not (flags["x"] or flags["y"]) and holds_image(file):
+    if not (flags["x"] or flags["y"]) and holds_image(file, flags["hdu"]):
         return "image"
     return "space" if flags["z"] else "oriented" if flags["angle"] else "planar"
 
@@ -53,26 +53,31 @@ def family_for(file: File, flags: dict[str, Any]) -> str:
 def _read_data(
     file: File,
     family: str,
-    x: str | None,
-    y: str | None,
     z: tuple[str, ...],
     angle: str | None,
     degrees: bool,
     mask: str | None,
     prepare: bool | None,
+    **table: Any,
 ) -> Points | Frame:
     layout = FAMILIES[family].layout
     wanted = [] if layout.raster else layout.names(layout.widths[0])
-    for flag, value in {"x": x, "y": y, "z": z, "angle": angle, "degrees": degrees}.items():
-        if value and flag.replace("degrees", "angle") not in wanted:
+    allowed = ["hdu"] if layout.raster else [*wanted, *TABLE]
+    for flag, value in {**table, "z": z, "angle": angle, "degrees": degrees}.items():
+        if value and flag.replace("degrees", "angle") not in allowed:
             raise click.UsageError(f"--{flag} makes no sense with --family {family}.")
-    if layout.raster and (prepare or mask):
-        return prepare_image(read_image(file), mask=read_image(mask) if mask else None)
     if layout.raster:
-        return read_image(file)
+        image = read_image(file, hdu=table["hdu"])
+        if prepare or mask:
+            return prepare_image(image, mask=read_image(mask) if mask else None)
+        return image
     if prepare or mask:
         raise click.UsageError("--prepare and --mask are for images, with --family image.")
-    points = points_in(file, x=x, y=y, extra=z or ([angle] if angle else wanted[2:]))
+    if file.format == "NumPy" and not (table["x"] or table["y"]) and holds_image(file):
+        raise InputError(
+            f"{file.name} looks like an image: add --family image. Or give --x and --y."
+        )
+    points = points_in(file, extra=z or ([angle] if angle else wanted[2:]), **table)
     if degrees:
         points.iloc[:, 2] = np.radians(points.iloc[:, 2])
     return points
@@ -115,3 +120,8 @@ def _read_polygon(path: Path) -> Region:
         return shapely.union_all(shape.geoms) if shape.geom_type == "GeometryCollection" else shape
     except (ValueError, shapely.errors.ShapelyError) as error:
         raise InputError(f"{path} is neither GeoJSON nor WKT of a polygon: {error}") from None
+
+
+def heard() -> list[str]:
+    """The warnings that this command has shown so far."""
+    return click.get_current_context().meta.setdefault("warnings", [])

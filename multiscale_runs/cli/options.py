@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import click
 
 from multiscale_runs.basics import InputError, require
+from multiscale_runs.basics.times import as_bound
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import FAMILIES
 from multiscale_runs.methods import METHODS
@@ -57,14 +58,14 @@ class WithWindow(click.Command):
 
 def _is_number(text: str) -> bool:
     try:
-        float(text)
+        float(as_bound(text))
     except ValueError:
         return False
     return True
 
 
 def _bounds(text: str) -> tuple[float, ...]:
-    return tuple(map(float, text.split()))
+    return tuple(float(as_bound(word)) for word in text.split())
 
 
 _FILE = click.Path(exists=True, dir_okay=False, allow_dash=True)
@@ -74,6 +75,12 @@ optional_file = click.argument("file", type=_FILE, required=False)
 plane = _together(
     click.option("--x", metavar="COLUMN", help="The column along which the curve runs."),
     click.option("--y", metavar="COLUMN", help="The other coordinate."),
+    click.option(
+        "--separator", metavar="MARK", help="Between the cells: a character, tab or space."
+    ),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option("--sheet", metavar="NAME", help="A workbook's sheet, by name or number from 1."),
+    click.option("--hdu", metavar="NAME", help="A FITS or VOTable part, by name or number from 0."),
     click.option(
         "--window",
         type=_bounds,
@@ -98,6 +105,7 @@ data = _together(
     ),
     click.option("--angle", metavar="COLUMN", help="The direction, for the family oriented."),
     click.option("--degrees", is_flag=True, help="The direction is in degrees, not radians."),
+    click.option("--compass", is_flag=True, help="The direction is clockwise from north."),
 )
 
 mask = click.option(

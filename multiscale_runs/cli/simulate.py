@@ -14,7 +14,7 @@ from click.core import ParameterSource
 from multiscale_runs import simulate as clouds
 from multiscale_runs.basics import DataWarning, InputError, generator, number, plural
 from multiscale_runs.cli import options
-from multiscale_runs.cli.files import opened
+from multiscale_runs.cli.files import heard, opened
 from multiscale_runs.decision.calibration import null_distribution, null_for_data
 from multiscale_runs.families import FAMILIES
 from multiscale_runs.io.source import load
@@ -135,7 +135,7 @@ def calibrate(
             "length_threshold": threshold if longest else None,
             "table": table.to_dict("records"),
         }
-        click.echo(json.dumps(record))
+        click.echo(json.dumps({**record, "warnings": heard()}))
         return
     symbol, values, table = used.method.symbol, used.to_dict(), table.dropna(axis="columns")
     symbols = {"J": values["depth"], "S": values["max_slope"], "N*": values["count_threshold"]}

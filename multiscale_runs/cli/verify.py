@@ -94,7 +94,9 @@ def verify(
     if command:
         kinds = require.replace(",", " ").split()
         report = conformance.verify(command, cases, require=kinds, progress=True, **settings)
-        click.echo(json.dumps(report.to_dict()) if as_json else repr(report))
+        click.echo(
+            json.dumps({**report.to_dict(), "warnings": files.heard()}) if as_json else repr(report)
+        )
         if report.passed and not (as_json or thorough or data or file or names):
             click.echo("Not run: the larger and slower cases of --thorough.")
         sys.exit(0 if report.passed else 1)

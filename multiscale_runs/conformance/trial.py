@@ -1,5 +1,6 @@
 """Put the cases to a candidate, and keep the score."""
 
+import sys
 import time
 from collections import Counter
 from collections.abc import Collection, Iterable
@@ -53,7 +54,12 @@ class Trial:
 
         def shown(cases: Iterable[Case], step: str) -> Iterable[Case]:
             return tqdm(
-                cases, step, unit="case", delay=5, leave=False, disable=None if progress else True
+                cases,
+                step,
+                unit="case",
+                delay=5,
+                leave=False,
+                disable=None if progress and sys.stderr else True,
             )
 
         others = {}

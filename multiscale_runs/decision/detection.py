@@ -38,6 +38,7 @@ def detect(
     background: Description = "uniform",
     equal_area: bool = False,
     dark: bool = False,
+    compass: bool = False,
     limits: Limits | None = None,
     rounding: float | Sequence[float] | None = None,
     level: float = 0.05,
@@ -54,7 +55,7 @@ def detect(
     ----------
     points, window, max_slope, count_threshold, depth, family, method
         As for `analyze`.
-    background, equal_area, dark, limits
+    background, equal_area, dark, compass, limits
         As for `analyze`.
     rounding
         The step to which the coordinates were rounded, or one for x and one for y. The null clouds
@@ -128,7 +129,7 @@ def conclude(first: Finding, filaments: int) -> Result:
         last = examine(Candidate(rest), null, first.effort, *rule)
         first.further.append(last)
 
-    first.notes += missing_pixels(first.study)
+    first.notes += [*first.study.cloud.notes, *missing_pixels(first.study)]
     for text in dict.fromkeys(text for each in (first, *first.further) for text in each.warnings):
         warnings.warn(text, DataWarning, stacklevel=3)
     first.notes += first.study.cloud.rows.attrs.get("warnings", [])  # issued by `read_points`

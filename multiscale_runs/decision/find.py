@@ -35,6 +35,7 @@ def find(
     window: Region | None = None,
     equal_area: bool = False,
     family: str | type[Bands] | None = None,
+    compass: bool = False,
     level: float = 0.05,
     filaments: int = 1,
     limits: Limits | None = None,
@@ -65,7 +66,12 @@ def find(
     filaments = whole_number("filaments", filaments, 1)
     family = family or _family_for(data)
     options = Options(
-        window, family=family, method="heaviest", equal_area=equal_area, limits=limits
+        window,
+        family=family,
+        method="heaviest",
+        equal_area=equal_area,
+        compass=compass,
+        limits=limits,
     )
     decide = partial(_decide, effort=Effort(1, n_jobs, progress), rng=rng)
     if find_family(family).layout.raster:

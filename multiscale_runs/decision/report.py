@@ -48,6 +48,7 @@ def as_dict(finding: Finding) -> dict[str, object]:
         "verdict": finding.verdict,
         "n": study.n,
         "columns": list(study.cloud.names),
+        "times": [study.cloud.names[axis] for axis in window.times],
         "window": list(window.bounds),
         "window_origin": window.origin,
         "polygon": None if window.polygon is None else window.polygon.wkt,
@@ -63,6 +64,7 @@ def as_dict(finding: Finding) -> dict[str, object]:
         **vars(finding.decision),
         "run": finding.run.to_dict("records"),
         "curve": finding.curve.to_numpy().tolist(),
+        "curve_sky": None,  # the command fills it in, from a file's WCS
         "band": finding.band.to_dict("list"),
         "width": finding.fit.width,
         "members": [row if isinstance(row, int) else str(row) for row in finding.members.index],
@@ -160,7 +162,8 @@ def _curve(finding: Finding) -> str:
         decimals = wording.decimals(min(finding.study.cloud.window.extent)) + 1
         width = round(float(f"{finding.fit.width:.2g}"), decimals)
         members = plural(len(finding.members), finding.study.family.layout.noun)
-        text += f"; about {members}, scattered by {width:g}"
+        text += f"; about {members}"
+        text += "" if finding.study.cloud.window.times else f", scattered by {width:g}"
     return f"{text}."
 
 

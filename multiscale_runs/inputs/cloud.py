@@ -1,7 +1,7 @@
 """The user's points: checked, kept as they were given, and placed in the unit square."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -10,7 +10,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from multiscale_runs.basics import Floats, InputError, Mask
+from multiscale_runs.basics.times import to_seconds
 from multiscale_runs.families.family import Layout
+from multiscale_runs.inputs.hints import missing_codes, named_pairs, suggests_compass
 from multiscale_runs.inputs.window import Region, Window, choose_window
 
 Points: TypeAlias = ArrayLike | pd.DataFrame
@@ -23,6 +25,7 @@ class Cloud:
     """The user's rows, the names and values of their coordinates, and the window.
 
     `marks` has a column for anything else that strips look at: a direction, or a pixel's value.
+    `notes` are warnings about how the rows were understood.
     """
 
     rows: pd.DataFrame
@@ -30,6 +33,7 @@ class Cloud:
     coordinates: Floats
     window: Window
     marks: Floats
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     @cached_property
     def unit(self) -> Floats:
@@ -52,19 +56,41 @@ def make_cloud(
     equal_area: bool = False,
     companions: Companions = lambda names: None,
     layout: Layout = PLANE,
+    *,
+    compass: bool = False,
+    keep_order: bool = False,
 ) -> Cloud:
     """Check the points against the window, which is chosen here if `region` is None.
 
     A chosen window also holds the points that `companions` gives for the coordinates' names.
+    `keep_order` says that other options rely on the order of the columns.
     """
     rows = _as_table(points, layout)
-    columns = _chosen_columns(rows, layout)
+    columns, notes = _chosen_columns(rows, layout), []
+    if "chosen" not in rows.attrs and named_pairs(list(map(str, columns.columns))) == [(1, 0)]:
+        swapped = columns.iloc[:, [1, 0, *range(2, columns.shape[1])]]
+        if not keep_order and (region is None or equal_area or _within(region, swapped, layout)):
+            columns = swapped
+        notes.append(
+            f"{swapped.columns[1]!r} comes before {swapped.columns[0]!r}; {columns.columns[0]!r} "
+            "is taken as x. To choose, name the columns x and y."
+        )
     given, marks = np.hsplit(_as_array(columns), [columns.shape[1] - len(layout.marks)])
     names = tuple(str(name) for name in columns.columns[: given.shape[1]])
     more = companions(names) if region is None else None
     window = choose_window(
         given if more is None else np.vstack([given, more]), region, names, equal_area
     )
+    timed = (c.dtype.kind == "M" or n in rows.attrs.get("times", ()) for n, c in columns.items())
+    window = replace(window, times=tuple(i for i, is_time in enumerate(timed) if is_time))
+    notes += _codes(names, given) if region is None and "chosen" not in rows.attrs else []
+    if compass:
+        marks = np.pi / 2 - marks
+    elif layout.marks and suggests_compass(name := str(columns.columns[-1])):
+        notes.append(
+            f"{name!r} sounds like a compass direction, clockwise from north, but is taken as "
+            "anticlockwise from the x axis. If it is one, use compass=True (--compass)."
+        )
 
     coordinates = window.unwrap(given)
     outside = ~window.contains(coordinates)
@@ -76,7 +102,25 @@ def make_cloud(
             f"{outside.sum():,} of {len(rows):,} points lie outside the window, {shape}. The first "
             f"is row {rows.index[row]}, with {place}. Widen the window, or remove those points."
         )
-    return Cloud(rows, names, coordinates, window, marks)
+    return Cloud(rows, names, coordinates, window, marks, notes=tuple(notes))
+
+
+def _within(region: Region, columns: pd.DataFrame, layout: Layout) -> bool:
+    given = _as_array(columns)[:, : columns.shape[1] - len(layout.marks)]
+    return bool(
+        choose_window(given, region, layout.names(columns.shape[1])[: given.shape[1]])
+        .contains(given)
+        .all()
+    )
+
+
+def _codes(names: tuple[str, ...], coordinates: Floats) -> list[str]:
+    return [
+        f"{name} is {values[codes][0]:.10g} in {codes.sum():,} of the rows, far from all others. "
+        "If that is a code for no value, remove them."
+        for name, values in zip(names, coordinates.T, strict=True)
+        if (codes := missing_codes(values)).any()
+    ]
 
 
 def point_coordinates(points: Points) -> Floats:
@@ -124,6 +168,9 @@ def _chosen_columns(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
         return rows  # `read_points` was told which is which
     named = (layout.names(width) for width in reversed(layout.widths))
     columns = next((rows[names] for names in named if set(names) <= set(rows.columns)), rows)
+    pairs = named_pairs(list(map(str, rows.columns)))
+    if layout == PLANE and columns.shape[1] > 2 and len(pairs) == 1:
+        return rows.iloc[:, list(pairs[0])]
     if columns.shape[1] not in layout.widths:
         usual = layout.names(layout.widths[0])
         raise InputError(
@@ -134,7 +181,9 @@ def _chosen_columns(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
 
 
 def _as_numbers(column: pd.Series) -> Floats:
-    if column.dtype.kind in "bcmM":
+    if column.dtype.kind == "M":
+        column = pd.Series(to_seconds(column), column.index, name=column.name)
+    if column.dtype.kind in "bcm":
         raise InputError(f"Column {column.name!r} holds {column.dtype} values, not real numbers.")
     bad = ~np.isfinite(pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan))
     if bad.any():

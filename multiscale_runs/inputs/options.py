@@ -48,6 +48,7 @@ class Options:
     rounding: float | Sequence[float] | None = None
     bounding_box: bool = False
     dark: bool = False
+    compass: bool = False
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> "Options":
@@ -71,7 +72,18 @@ class Options:
             raise InputError("A prepared image needs family='image'.")
         else:
             companions = partial(catalogue_coordinates, self.background)
-            cloud = make_cloud(points, self.window, self.equal_area, companions, family.layout)
+            tied = np.asarray(self.rounding).size > 1 or not isinstance(
+                self.background, str | pd.DataFrame
+            )
+            cloud = make_cloud(
+                points,
+                self.window,
+                self.equal_area,
+                companions,
+                family.layout,
+                compass=bool(self.compass),
+                keep_order=tied and not self.equal_area,
+            )
         cloud = self._mapped(cloud, family)
         return cloud, self._settings(len(cloud.rows), family, cloud)
 
@@ -104,7 +116,8 @@ class Options:
     def _family(self) -> Family:
         """The family, if every option that it has no use for is at its default."""
         family = find_family(self.family)
-        for option in (*family.refuses, *(() if family.layout.raster else ["dark"])):
+        needs = {"dark": family.layout.raster, "compass": family.layout.marks}
+        for option in (*family.refuses, *(name for name, has in needs.items() if not has)):
             if option in self.changed():
                 raise InputError(
                     f"The option {option} makes no sense for the family {family.name!r}. Leave it "

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, Union
 import numpy as np
 
 from multiscale_runs.basics import Floats, InputError, Mask, require
+from multiscale_runs.basics.times import as_bound
 
 if TYPE_CHECKING:
     from shapely import MultiPolygon, Polygon
@@ -21,6 +22,7 @@ class Window:
     With `equal_area` the coordinates are longitude and latitude in degrees, and the unit square is
     linear in sin(latitude). Longitudes rise through the window without a jump, so may pass 360.
     If the user's own jump back, `first_longitude` is where they start: 0 or −180.
+    The axes in `times` are in seconds since 1970.
     """
 
     bounds: tuple[float, ...]
@@ -28,6 +30,7 @@ class Window:
     polygon: "Polygon | MultiPolygon | None" = None
     equal_area: bool = False
     first_longitude: float | None = None
+    times: tuple[int, ...] = ()
 
     @property
     def low(self) -> Floats:
@@ -176,7 +179,9 @@ def _given(region: Region, equal_area: bool, dimensions: int) -> Window:
         x0, y0, x1, y1 = polygon.bounds
         return Window((x0, x1, y0, y1), "given", polygon)
     try:
-        x0, x1, *others = np.array(list(region), float).reshape(2 * dimensions).tolist()
+        x0, x1, *others = (
+            np.array([as_bound(each) for each in region], float).reshape(2 * dimensions).tolist()
+        )
     except (TypeError, ValueError):
         rest = ") or a polygon" if dimensions == 2 else ", and so on)"
         wanted = f"{2 * dimensions} numbers (x0, x1, y0, y1{rest}"

@@ -1,49 +1,11 @@
 """Which columns are the coordinates."""
 
-import re
 from collections.abc import Sequence
 
 from multiscale_runs.basics import InputError
-from multiscale_runs.io.table import Table, is_numeric
-
-_LONGITUDE, _LATITUDE = "(?:longitude|long|lon|lng)[ew]?", "(?:latitude|lat)[ns]?"
-# Each kind of pair is a prefix that both names share, then the stems of x and of y.
-_PLAIN = [
-    ("", "x", "y"),
-    ("", _LONGITUDE, _LATITUDE),
-    ("", "ra|rightascension", "declination|decl|dec|de"),
-]
-# These count only where no pair is plain, as catalogues often give them beside ra and dec.
-_LESS_PLAIN = [("", "easting", "northing"), ("", "alpha", "delta"), (".+?", _LONGITUDE, _LATITUDE)]
-_SUFFIX = "[jb]?(?:2000|1950)|icrs|fk5|wgs84|image|world|centroid|coord|coordinate|pos|position"
-_UNIT = "deg|degs|degrees?|dd|rad|arcsec|arcmin|[kcmuμn]?m|ft|px|pix|pixels?|[km]?pc"
-
-
-def is_unit(cell: str) -> bool:
-    """Whether a cell reads like the unit of a column."""
-    return bool(re.fullmatch(rf"{_UNIT}|units?|°.?|\[.*\]|\(.*\)", cell.strip().casefold()))
-
-
-def named_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
-    """The positions (x, y) of each pair of columns that are named like coordinates."""
-    bare = [re.sub(r"\[.*\]|\(.*\)|[\W_]", "", name.casefold()) for name in names]
-
-    def matches(prefix: str, stem: str) -> list[tuple[int, tuple[str, ...]]]:
-        pattern = re.compile(f"({prefix})(?:{stem})({_SUFFIX})?(?:{_UNIT})?")
-        found = enumerate(map(pattern.fullmatch, bare))
-        return [(position, match.groups()) for position, match in found if match]
-
-    for kinds in (_PLAIN, _LESS_PLAIN):
-        pairs = [
-            (x, y)
-            for prefix, x_stem, y_stem in kinds
-            for x, x_affixes in matches(prefix, x_stem)
-            for y, y_affixes in matches(prefix, y_stem)
-            if x_affixes == y_affixes
-        ]
-        if pairs:
-            return pairs
-    return []
+from multiscale_runs.inputs.hints import named_pairs
+from multiscale_runs.io.cells import is_angle, is_time
+from multiscale_runs.io.table import Table, is_numeric, mostly
 
 
 def choose_columns(
@@ -92,7 +54,13 @@ def _choose_pair(table: Table, x: int | None, y: int | None, taken: list[int]) -
     if len(pairs) == 1:
         return pairs[0]
 
-    numeric = [i for i, column in enumerate(table.columns) if i not in taken and is_numeric(column)]
+    free = {i: c for i, c in enumerate(table.columns) if i not in (*taken, *table.index_columns)}
+    numeric = [i for i, column in free.items() if is_numeric(column)]
+    if len(numeric) < 2 or pairs:  # times and angles count where plain numbers do not settle it
+        others = [
+            i for i, column in free.items() if mostly(column, is_angle) or mostly(column, is_time)
+        ]
+        numeric = sorted({*numeric, *others}, key=lambda i: (not mostly(free[i], is_time), i))
     pairs = [pair for pair in pairs if set(pair) <= set(numeric)]
     if len(pairs) == 1:
         return pairs[0]
@@ -114,7 +82,7 @@ def _choose_pair(table: Table, x: int | None, y: int | None, taken: list[int]) -
         )
         raise InputError(
             f"{table.file} needs two columns of numbers, but has {len(numeric)}. Its columns, with "
-            f"their first values, are: {listed}. Check the separator and the numbers' spelling."
+            f"their first values, are: {listed}. Check the spelling, or give --separator."
         )
     raise InputError(f"{table.file} {problem}. Choose two with --x and --y (x= and y= in Python).")
 

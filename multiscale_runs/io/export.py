@@ -109,7 +109,11 @@ def _write_json(record: dict[str, object], path: Path) -> None:
 
 
 def _write_users_rows(rows: pd.DataFrame, path: Path) -> None:
-    safe = rows.map(_as_text).rename(index=_as_text, columns=_as_text)
+    safe = rows.rename(index=_as_text, columns=_as_text)
+    for position, (_, column) in enumerate(rows.items()):
+        # Cell by cell as objects, since a 19-digit id would not survive as a float.
+        if column.dtype.kind not in "iufbM":
+            safe.isetitem(position, pd.Series(map(_as_text, column), safe.index, dtype=object))
     labels = [_as_text(name or "row") for name in rows.index.names]
     safe.to_csv(path, index_label=labels, encoding="utf-8-sig")  # Excel needs the mark
 

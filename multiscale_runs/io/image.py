@@ -1,7 +1,6 @@
 """Read an image as an array of its own pixel values."""
 
 import warnings
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,29 +8,19 @@ from numpy.typing import NDArray
 
 from multiscale_runs.basics import DataWarning, Floats, InputError, require
 from multiscale_runs.inputs.frame import SMALLEST
-from multiscale_runs.io.source import File, Source, load, only_one_read, reading
+from multiscale_runs.io.source import File, Part, Source, choose_part, load, reading
 
 PICTURES = ("PNG", "JPEG", "TIFF")
-_BITS_PER_SAMPLE, _ORIENTATION, _SAMPLE_FORMAT = 258, 274, 339  # TIFF tags
-_SIGNED = 2
-# Pillow turns a TIFF upright as it loads. These turn it back, for each value of the tag.
-_TO_STORAGE_ORDER = {
-    2: "FLIP_LEFT_RIGHT",
-    3: "ROTATE_180",
-    4: "FLIP_TOP_BOTTOM",
-    5: "TRANSPOSE",
-    6: "ROTATE_90",
-    7: "TRANSVERSE",
-    8: "ROTATE_270",
-}
 
 
-def read_image(source: Source) -> Floats:
+def read_image(source: Source, *, hdu: Part = None) -> Floats:
     """Read one image from a PNG, JPEG, TIFF, FITS or .npy file.
 
     Parameters
     ----------
     source : path, "-" for stdin, or file opened as binary
+    hdu : int or str, optional
+        The number (from 0) or the name of an image in a FITS file.
 
     Returns
     -------
@@ -58,11 +47,15 @@ def read_image(source: Source) -> Floats:
         raise InputError(
             f"{file.name} is not a PNG, JPEG, TIFF, FITS or .npy image. Save it as one."
         )
+    if hdu is not None and kind != "FITS":
+        raise InputError(f"--hdu is for FITS files; {file.name} is {kind}.")
     with reading(file, kind):
         if kind == "NumPy":
             pixels = np.load(file.open(), allow_pickle=False)
+        elif kind == "FITS":
+            pixels = _read_fits(file, hdu)
         else:
-            pixels = _read_fits(file) if kind == "FITS" else _read_picture(file)
+            pixels = _read_tiff(file) if kind == "TIFF" else _read_picture(file)
     if pixels.ndim != 2 or pixels.size == 0:
         raise InputError(
             f"{file.name} holds an array of shape {pixels.shape}, not one 2-D image. "
@@ -73,7 +66,7 @@ def read_image(source: Source) -> Floats:
     return np.array(pixels, dtype=float, order="C")
 
 
-def holds_image(file: File) -> bool:
+def holds_image(file: File, hdu: Part = None) -> bool:
     """Whether a file is pixels rather than points: by its format, or by what comes first."""
     with reading(file, file.format or "text"):
         if file.format == "NumPy":
@@ -82,11 +75,14 @@ def holds_image(file: File) -> bool:
         if file.format == "FITS":
             with require("astropy.io.fits", extra="astro").open(file.open()) as units:
                 filled = [unit for unit in units if unit.size]
+                filled = [
+                    u for i, u in enumerate(units) if str(hdu).upper() in (str(i), u.name)
+                ] or filled
                 return bool(filled and filled[0].is_image and len(filled[0].shape) >= 2)
     return file.format in PICTURES
 
 
-def on_the_sky(file: File, pixels: Floats) -> Floats | None:
+def on_the_sky(file: File, pixels: Floats, hdu: Part = None) -> Floats | None:
     """Right ascension and declination (ICRS, degrees) of (x, y) in a FITS image with a WCS."""
     if file.format != "FITS":
         return None
@@ -95,7 +91,7 @@ def on_the_sky(file: File, pixels: Floats) -> Floats | None:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", wcs.FITSFixedWarning)
-                system = wcs.WCS(_planes(units)[0].header, units).celestial
+                system = wcs.WCS(_plane(file, units, hdu)[0].header, units).celestial
             if not system.has_celestial:
                 return None
             places = system.pixel_to_world(*pixels.T).icrs
@@ -108,61 +104,76 @@ def on_the_sky(file: File, pixels: Floats) -> Floats | None:
     return np.column_stack([places.ra.deg, places.dec.deg])
 
 
-def _planes(units: Iterable[Any]) -> list[Any]:
-    """Radio maps have further axes of length 1, for frequency and polarisation."""
-    images = (unit for unit in units if unit.is_image)
-    return [unit for unit in images if len(unit.shape) >= 2 and set(unit.shape[:-2]) <= {1}]
+def _plane(file: File, units: Any, hdu: Part) -> tuple[Any, str | None]:
+    """The image to read, and any warning. Radio maps have further axes of length 1."""
+
+    def is_flat(i: int) -> bool:
+        return len(units[i].shape) >= 2 and set(units[i].shape[:-2]) <= {1}
+
+    if not (arrays := [i for i, unit in enumerate(units) if unit.is_image and unit.shape]):
+        raise InputError(f"{file.name} has no image in any HDU. Give a FITS image.")
+    offered = sorted(arrays, key=is_flat, reverse=True)
+    chosen, caution = choose_part(file, "image", [unit.name for unit in units], offered, hdu)
+    return units[chosen], caution
 
 
-def _read_fits(file: File) -> NDArray[np.generic]:
-    """The first 2-D image; failing that the first array, which the caller refuses by its shape."""
+def _read_fits(file: File, hdu: Part) -> NDArray[np.generic]:
     fits = require("astropy.io.fits", extra="astro")
     with fits.open(file.open(), uint=False) as units:  # with uint, BLANK pixels are not NaN
-        arrays = [unit for unit in units if unit.is_image and unit.shape]
-        if not arrays:
-            raise InputError(f"{file.name} has no image in any HDU. Give a FITS image.")
-        planes = _planes(arrays)
-        if not planes:
-            return arrays[0].data
-        if len(arrays) > 1:
-            others = [unit.name or "unnamed" for unit in arrays if unit is not planes[0]]
-            caution = only_one_read(file.name, "image", planes[0].name or "unnamed", others)
-            warnings.warn(caution, DataWarning, stacklevel=3)
-        return planes[0].data.reshape(planes[0].shape[-2:])
+        unit, caution = _plane(file, units, hdu)
+        if caution:
+            warnings.warn(f"{file.name}: {caution}.", DataWarning, stacklevel=3)
+        flat = set(unit.shape[:-2]) <= {1}
+        return unit.data.reshape(unit.shape[-2:]) if flat else unit.data
+
+
+def _read_tiff(file: File) -> NDArray[np.generic]:
+    from tifffile import PHOTOMETRIC, TiffFile
+
+    with TiffFile(file.open()) as tiff:
+        pages = [page.aspage() for page in tiff.pages]
+        page, *others = [
+            each for each in pages if not each.is_reduced and not each.is_mask
+        ] or pages
+        _refuse_stack(file, 1 + len(others))
+        stored, colours = page.asarray(), page.photometric
+        no_data = page.nodata if "GDAL_NODATA" in page.tags else np.nan
+        if colours == PHOTOMETRIC.PALETTE and page.colormap is not None:
+            return (page.colormap // 256).mean(axis=0)[stored]
+    pixels, top = np.where(stored == no_data, np.nan, stored), 2**page.bitspersample - 1
+    if "S" not in page.axes:
+        return top - pixels if colours == PHOTOMETRIC.MINISWHITE and top < 256 else pixels
+    bands = np.moveaxis(pixels, page.axes.index("S"), 0)
+    if colours == PHOTOMETRIC.SEPARATED:  # inks
+        return ((top - bands[:3]) * (top - bands[3]) / top).mean(axis=0)
+    used = len(bands) - len(page.extrasamples)
+    if colours not in (PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR) and (len(bands) > 2 or used > 1):
+        raise InputError(f"{file.name} holds {len(bands)} bands, not one image. Save one of them.")
+    return np.where(
+        bands[-1] == 0 if any(page.extrasamples) else False, np.nan, bands[:used].mean(0)
+    )
+
+
+def _refuse_stack(file: File, pages: int) -> None:
+    if pages > 1:
+        raise InputError(f"{file.name} holds {pages} pages, not one image. Save one of them.")
 
 
 def _read_picture(file: File) -> NDArray[np.generic]:
-    from PIL import Image, UnidentifiedImageError
+    from PIL import Image
 
-    try:
-        picture: Image.Image = Image.open(file.open(), formats=PICTURES)
-    except UnidentifiedImageError:
-        raise InputError(
-            f"{file.name} is damaged, or has pixels of a kind that Pillow cannot read, such as "
-            f"64-bit floats. Save it as .npy or FITS."
-        ) from None
-    if (pages := getattr(picture, "n_frames", 1)) > 1:
-        raise InputError(f"{file.name} holds {pages} pages, not one image. Save one of them.")
-
-    tags = dict(getattr(picture, "tag_v2", {}))
-    png_depth = file.content[24]
-    bits = png_depth if picture.format == "PNG" else max(tags.get(_BITS_PER_SAMPLE, [1]))
-    if bits > 8 and len(picture.getbands()) > 1:
-        raise InputError(
-            f"{file.name} has several channels of {bits} bits, which Pillow would cut to 8. "
-            f"Save it as grey with no alpha, or as .npy or FITS."
-        )
-    if turn := _TO_STORAGE_ORDER.get(tags.get(_ORIENTATION, 1)):
-        picture = picture.transpose(Image.Transpose[turn])
-
+    picture = Image.open(file.open(), formats=PICTURES)
+    if picture.format == "PNG":  # a camera's JPEG may have a preview as its second page
+        _refuse_stack(file, getattr(picture, "n_frames", 1))
+        if file.content[24] > 8 and len(picture.getbands()) > 1:
+            raise InputError(
+                f"{file.name} has several channels of 16 bits, which Pillow would cut to 8. "
+                f"Save it as grey with no alpha, or as TIFF."
+            )
     if picture.mode not in ("1", "L", "F") and not picture.mode.startswith("I"):
         channels = np.asarray(picture.convert("RGBA"))
         return np.where(channels[..., 3] == 0, np.nan, channels[..., :3].mean(axis=2))
     pixels = np.asarray(picture)
-    if tags and picture.mode in ("L", "I") and bits in (8, 32):
-        # Pillow takes every 8-bit integer as unsigned, and every 32-bit one as signed.
-        signed = _SIGNED in tags.get(_SAMPLE_FORMAT, ())
-        pixels = pixels.view(f"{'i' if signed else 'u'}{bits // 8}")
     if "transparency" in picture.info:  # one grey value stands for no pixel
         return np.where(pixels == picture.info["transparency"], np.nan, pixels)
     return pixels

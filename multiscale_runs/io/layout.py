@@ -6,29 +6,27 @@ comment, empty, or a fault that is reported with its line.
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from multiscale_runs.basics import InputError, plural
-from multiscale_runs.io.columns import is_unit, named_pairs
-from multiscale_runs.io.table import (
-    TEXT,
-    Column,
-    Table,
-    default_name,
+from multiscale_runs.basics import InputError, Ints, listed, plural
+from multiscale_runs.inputs.hints import is_unit, named_pairs
+from multiscale_runs.io.cells import (
     is_missing,
     is_number,
     is_text,
+    is_time,
+    is_value,
     mostly_numbers,
-    row_labels,
 )
+from multiscale_runs.io.summaries import summary_labels
+from multiscale_runs.io.table import TEXT, Column, Table, default_name, row_labels
 
 SAMPLE = 200  # rows that are looked at to learn the layout
-_ROW_NAME_HEADINGS = ("", "Unnamed: 0", "rownames", "row.names")
-_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
+ROW_NAME_HEADINGS = ("", "Unnamed: 0", "rownames", "row.names")
 _BATCH = 10_000  # rows at a time, since Python's strings take several times the room of NumPy's
 
 
@@ -49,21 +47,24 @@ class Header(NamedTuple):
     doubts: list[str]
 
 
-def tabulate(file: str, rows: Iterator[Row], separator: str | None = None) -> Table:
-    """Find the header, and gather the data under it into columns of text."""
+def tabulate(
+    file: str,
+    rows: Iterator[Row],
+    separator: str | None = None,
+    at_once: Callable[..., tuple[list[Column], Ints] | None] = lambda header, sample: None,
+) -> Table:
+    """Find the header, and gather the data under it into columns of text.
+
+    `at_once` may give the columns and their lines, and so save going through the rows.
+    """
     top = _top(rows)
     if all(row.comment or row.blank for row in top):
         raise InputError(f"{file} has no rows of data, only comments or empty lines.")
-    header = _find_header(top, separator)
+    header = _find_header(_with_plain_values(top), separator)
     comments: list[Row] = []
     data = _data_rows(file, chain(top, rows), header, comments)
-    lines: list[int] = []
-    pieces: list[list[Column]] = [[np.array([], TEXT)] for _ in header.names]
-    while batch := list(islice(data, _BATCH)):
-        lines += [row.line for row in batch]
-        for position, piece in enumerate(pieces):
-            piece.append(np.array([row.cells[position] for row in batch], TEXT))
-    columns = [np.concatenate(pieces.pop(0)) for _ in header.names]
+    sample = [row.cells for row in top if row.line >= header.first_line]
+    columns, lines = at_once(header, sample) or _gathered(data, len(header.names))
 
     doubts = list(header.doubts)
     if comments:
@@ -71,23 +72,34 @@ def tabulate(file: str, rows: Iterator[Row], separator: str | None = None) -> Ta
             f"left out {plural(len(comments), 'comment')} that could be data, the first in line "
             f"{comments[0].line}. To keep such a row, remove the mark that it starts with"
         )
-    if label := _summary_label(columns):
+    if summary := summary_labels(columns):
+        kept = len(lines) - len(summary)
         doubts.append(
-            f"left out 1 row, line {lines.pop()}, as {label!r} marks a summary. If it is a point, "
-            f"rename it"
+            f"left out {plural(len(summary), 'row')} from line {lines[kept]} on, as "
+            f"{listed(map(repr, summary))} marks a summary. If one is a point, rename it"
         )
-        columns = [column[:-1] for column in columns]
+        columns, lines = [column[:kept] for column in columns], lines[:kept]
 
     names = [name or default_name(position) for position, name in enumerate(header.names)]
     labels = None
-    if header.found and header.names[0] in _ROW_NAME_HEADINGS:
+    if header.found and header.names[0] in ROW_NAME_HEADINGS:
         firsts = columns[0].tolist()
-        if not any(is_number(cell) and not cell.strip().isdecimal() for cell in firsts[:SAMPLE]):
+        if not any(
+            is_value(cell) and not is_time(cell) and not cell.strip().isdecimal()
+            for cell in firsts[:SAMPLE]
+        ):
             labels, names, columns = row_labels(firsts), names[1:], columns[1:]
     warnings = [f"{file}: {doubt}." for doubt in doubts]
-    return Table(
-        file, names, columns, labels, np.array(lines), warnings, semicolons=separator == ";"
-    )
+    return Table(file, names, columns, labels, lines, warnings, semicolons=separator == ";")
+
+
+def _gathered(data: Iterator[Row], width: int) -> tuple[list[Column], Ints]:
+    lines: list[int] = []
+    pieces: list[Column] = [np.empty((0, width), TEXT)]
+    while batch := list(islice(data, _BATCH)):
+        lines += [row.line for row in batch]
+        pieces.append(np.array([row.cells for row in batch], TEXT))
+    return list(np.concatenate(pieces).T), np.array(lines, int)
 
 
 def _top(rows: Iterator[Row]) -> list[Row]:
@@ -124,17 +136,18 @@ def _data_rows(
                 f"{file}, line {row.line} has {plural(len(row.cells), 'cell')} "
                 f"({str(row.cells)[1:-1][:80]}), but {model} {width}. Give each row one cell for "
                 f"each column, quote any cell that holds the separator (a decimal comma, say), "
-                f"and start any other line with #."
+                f"and start any other line with #. Or give --separator."
             )
 
 
-def _summary_label(columns: list[Column]) -> str | None:
-    """The word, such as Total, that sets the last row apart from all others."""
-    for column in columns:
-        label = column[-1].strip() if len(column) > 1 else ""
-        if _SUMMARY.fullmatch(label) and column[-1] not in column[:-1]:
-            return label
-    return None
+def _with_plain_values(rows: list[Row]) -> list[Row]:
+    """Where numbers are too few to show the layout, let angles and times stand in for them."""
+    if sum(sum(map(is_number, row.cells)) >= 2 for row in rows) > len(rows) / 4:
+        return rows
+    return [
+        row._replace(cells=["0.5" if is_value(c) and not is_number(c) else c for c in row.cells])
+        for row in rows
+    ]
 
 
 def _find_header(rows: list[Row], separator: str | None) -> Header:
@@ -191,7 +204,9 @@ def _counts_up(cells: list[str]) -> bool:
     """Whether the cells are such as 0, 1 or 2019, 2020, which may be columns' names."""
     if len(cells) < 2 or not all(map(str.isdecimal, cells)):
         return False
-    return all(int(after) == int(before) + 1 for before, after in pairwise(cells))
+    return max(map(len, cells)) < 20 and all(
+        int(after) == int(before) + 1 for before, after in pairwise(cells)
+    )
 
 
 def _may_be_data(row: Row, width: int, values: list[str]) -> bool:
@@ -246,7 +261,7 @@ def _names(row: Row, separator: str | None) -> list[str]:
 
 def _starts_with_row_names(body: list[Row]) -> bool:
     firsts = [row.cells[0].strip() for row in body]
-    if all(cell.isdecimal() for cell in firsts):
+    if all(cell.isdecimal() and len(cell) < 20 for cell in firsts):
         numbers = [int(cell) for cell in firsts]
         return numbers == sorted(set(numbers))
     return not mostly_numbers(firsts)

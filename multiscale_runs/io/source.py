@@ -3,8 +3,9 @@
 import gzip
 import io
 import os
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,7 @@ from typing import IO, TypeAlias
 from multiscale_runs.basics import InputError
 
 Source: TypeAlias = "str | os.PathLike[str] | IO[str] | IO[bytes] | File"
+Part: TypeAlias = int | str | None  # a sheet or an HDU, by its number or its name
 
 # Names mislead (a CSV called .txt, or none at all on stdin), so the first bytes decide.
 _SIGNATURES = {
@@ -49,6 +51,8 @@ class File:
         for signature, name in _SIGNATURES.items():
             if self.content.startswith(signature):
                 return "xlsx" if name == "zip" and b"xl/workbook.xml" in self.content else name
+        if re.match(rb"(?s)(\xef\xbb\xbf)?\s*<.*VOTABLE\b", self.content[:4096]):
+            return "VOTable"
         unsigned_matlab = self.name.lower().endswith(".mat") and b"\0" in self.content[:4]
         return "MATLAB" if unsigned_matlab else None  # version 4 has no signature
 
@@ -103,9 +107,22 @@ def reading(file: File, kind: str) -> Iterator[None]:
         ) from error
 
 
-def only_one_read(file: str, noun: str, part: str, others: list[str]) -> str:
-    """The warning for a file of several sheets, tables or images."""
-    return (
-        f"{file}: read the {noun} {part!r}, and left out {', '.join(map(repr, others))}. "
-        f"To read another {noun}, save it as a file of its own."
-    )
+def choose_part(
+    file: File, noun: str, names: Sequence[str], offered: Sequence[int], wanted: Part
+) -> tuple[int, str | None]:
+    """The position of the sheet, table or image to read, and a warning if there was a choice.
+
+    Those `offered` can be read, and the first is the default. Sheets count from 1, and HDUs from 0.
+    """
+    flag, first = ("--sheet", 1) if noun == "sheet" else ("--hdu", 0)
+    shown = {i: repr(names[i]) if names[i] else f"number {i + first}" for i in offered}
+    if wanted is None:
+        chosen, *others = offered
+        left = ", ".join(shown[i] for i in sorted(others))
+        caution = f"read the {noun} {shown[chosen]}, and left out {left}. To choose, give {flag}"
+        return chosen, caution if others else None
+    by_name = [i for i in offered if isinstance(wanted, str) and names[i].lower() == wanted.lower()]
+    if found := by_name or [i for i in offered if str(i + first) == str(wanted)]:
+        return found[0], None
+    choices = ", ".join(f"{i + first} ({names[i] or 'unnamed'})" for i in sorted(offered))
+    raise InputError(f"{file.name} has no {noun} {wanted!r} with data. Choose from {choices}.")

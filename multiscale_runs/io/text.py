@@ -1,73 +1,40 @@
-"""From the bytes of a text table to rows of cells: the encoding, the comments, the separator."""
+"""From a text table in UTF-8 to rows of cells: the comments and the separator."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
 from multiscale_runs.basics import InputError
+from multiscale_runs.inputs.hints import named_pairs
+from multiscale_runs.io.bulk import regular_rows
+from multiscale_runs.io.cells import SPREADSHEET_ERRORS, is_number, is_value
 from multiscale_runs.io.layout import SAMPLE, Row, tabulate
 from multiscale_runs.io.source import File
-from multiscale_runs.io.table import SPREADSHEET_ERRORS, Table, is_number
+from multiscale_runs.io.table import Table
 
 # In order of precedence: a file with tabs or semicolons may have commas in its numbers.
 _SEPARATORS = "\t;| ,"
 _COMMENT_MARKS = ("#", "%", "//")
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-# All of these agree with ASCII, so a wrong guess can garble a name but not a number.
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950"]
+_LONG_CELL = re.compile(rb'(?<![^,;\t|\n])"(?=[^"\n]*+\n)(?:[^"]++|"")*+"(?=[,;\t|\r\n])')
+_SKY = re.compile(rb"(?<!\S)(\d\d?) +(\d\d) +(\d\d\S*)\s+([-+]\d\d?) +(\d\d) +(\d\d\S*)")
 
 
-def as_utf8(file: File) -> File:
-    """Return the file in UTF-8 with no byte-order mark."""
-    content = file.content.removeprefix(codecs.BOM_UTF8)
-    marked = [name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)]
-    start = content[:4096]
-    if marked:
-        encoding = marked[0]
-    elif start.count(0) > len(start) / 3:  # UTF-16 has a zero byte beside each ASCII character
-        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
-    else:
-        try:
-            content.decode()
-            encoding = "utf-8"
-        except UnicodeDecodeError:
-            encoding = _code_page(content)
-    if encoding != "utf-8":
-        content = content.decode(encoding, errors="replace").encode()
-    start = content[:4096]
-    if len(re.findall(rb"[\0-\x08\x0e-\x1a]", start)) > len(start) / 50 + 1:
-        raise InputError(f"{file.name} is neither text nor in a known format. Save it as CSV.")
-    return File(file.name, content)
+def read_text(file: File, separator: str | None, decimal: str | None) -> Table:
+    usual = csv.field_size_limit(2**31 - 1)  # a cell may hold a whole polygon
+    try:
+        separator = separator or _separator(file)
+        file = _with_joined_angles(file) if separator == " " else file
+        at_once = partial(regular_rows, file, separator, decimal)
+        return tabulate(file.name, _rows(file, separator), separator, at_once)
+    finally:
+        csv.field_size_limit(usual)
 
 
-def _code_page(content: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    telling = islice((line for line in io.BytesIO(content) if not line.isascii()), SAMPLE)
-    matches = from_bytes(b"".join(telling), cp_isolation=_CODE_PAGES)
-    best = matches.best()
-    # A few accents fit many code pages. The Western one is the likeliest.
-    if best is None or any("cp1252" in match.could_be_from_charset for match in matches):
-        return "cp1252"
-    return best.encoding
-
-
-def read_text(file: File) -> Table:
-    """Read a table from text in UTF-8."""
-    separator = _separator(file)
-    return tabulate(file.name, _rows(file, separator), separator)
-
-
-def _lines(file: File) -> Iterator[str]:
+def _lines(file: File) -> io.TextIOWrapper:
     return io.TextIOWrapper(file.open(), encoding="utf-8")
 
 
@@ -84,31 +51,69 @@ def _tidy(line: str, separator: str) -> str:
 
 
 def _split(line: str, separator: str) -> list[str]:
-    line = _tidy(line, separator)[: csv.field_size_limit()]
+    line = _tidy(line, separator)
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
 def _separator(file: File) -> str:
-    """The first separator that parts most lines into numbers, else the most regular one."""
-    filled = (line for line in _lines(file) if line.strip() and not _is_comment(line.lstrip(" ")))
+    """Of the separators that part most lines into values, the one that leaves the best table."""
+    quoted = re.search(
+        rb'\n[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"', file.content[: 2**16]
+    )  # one left open
+    top = File(file.name, _LONG_CELL.sub(b'""', file.content)) if quoted else file
+    filled = (line for line in _lines(top) if line.strip() and not _is_comment(line.lstrip(" ")))
     lines = list(islice(filled, SAMPLE))
     rows = {mark: [_split(line, mark) for line in lines] for mark in _SEPARATORS}
-
-    def has_numbers(cells: list[str], mark: str) -> bool:
-        if mark == " " and any("," in cell and not is_number(cell) for cell in cells):
-            return False  # the spaces are inside the cells of a CSV file
-        return sum(map(is_number, cells)) >= 2
 
     def regularity(mark: str) -> int:
         return max(Counter(len(row) for row in rows[mark] if len(row) > 1).values(), default=0)
 
-    scores = {mark: sum(has_numbers(row, mark) for row in rows[mark]) for mark in _SEPARATORS}
-    best = max(scores.values())
-    if not best:
+    def fit_of_header(mark: str) -> int:
+        """2 if a row of names is as wide as nearly all the data, and 1 if it lacks the first."""
+        if not data[mark]:
+            return 0
+        [(width, alike)] = Counter(map(len, data[mark])).most_common(1)
+        above = rows[mark][: rows[mark].index(data[mark][0])]
+        widths = {len(row) for row in above if len(row) > 1 and not any(map(is_number, row))}
+        return (alike > 0.9 * len(data[mark])) * (2 if width in widths else width - 1 in widths)
+
+    def merit(mark: str) -> tuple[int, ...]:
+        """A header fits; no cell is itself a row of numbers; and no quoted cell is cut."""
+        words = [cell[:200] for row in data[mark][:20] for cell in row[:50] if not is_value(cell)]
+        parts = (cell.split(other) for cell in words for other in rivals if other != mark)
+        lists = any(sum(map(is_number, part)) >= 2 for part in parts)
+        return fit_of_header(mark), not lists, not any(cell.count('"') % 2 for cell in words)
+
+    bare = re.sub(r'"[^"\n]*"', "", "".join(lines)).replace("\t", "\t ")  # without quoted cells
+    data = {
+        mark: [row for row in rows[mark] if mark in bare and sum(map(is_value, row)) >= 2]
+        for mark in _SEPARATORS
+    }
+    if fit_of_header(" ") < 2 or fit_of_header(","):
+        # Spaces beside commas are inside the cells of a CSV file.
+        data[" "] = [row for row in data[" "] if all(is_value(c) for c in row if "," in c)]
+    if not (most := max(map(len, data.values()))):
         return max("\t;|, ", key=regularity)
-    separator = next(mark for mark in _SEPARATORS if scores[mark] > best / 2)
+    rivals = [mark for mark in _SEPARATORS if len(data[mark]) > most / 2]
+    separator, *others = sorted(rivals, key=merit, reverse=True)
+    if others and merit(others[0]) == (best := merit(separator)) and not any(best[:2]):
+        raise InputError(
+            f"{file.name} may have {separator!r} or {others[0]!r} between its cells, and the other "
+            "within them. Say which with --separator, or add a header."
+        )
     tabs_only_align = separator == "\t" and regularity("\t") < regularity(" ") == len(lines)
     return " " if tabs_only_align else separator
+
+
+def _with_joined_angles(file: File) -> File:
+    """Make two cells of 12 30 45.6 -00 30 10, if the header has only two names for them."""
+    lines = [line for line in islice(_lines(file), SAMPLE) if line.strip()]
+    first = next((i for i, line in enumerate(lines) if _SKY.search(line.encode())), 0)
+    for line in lines[:first]:
+        names = _split(line.lstrip("#%/ "), " ")
+        if len(names) == len(_split(lines[first], " ")) - 4 and named_pairs(names):
+            return File(file.name, _SKY.sub(rb"\1:\2:\3 \4:\5:\6", file.content))
+    return file
 
 
 def _rows(file: File, separator: str) -> Iterator[Row]:

@@ -15,7 +15,12 @@ def cache_folder() -> Path:
     import platformdirs
 
     chosen = os.environ.get("MULTISCALE_RUNS_CACHE")
-    return Path(chosen) if chosen else platformdirs.user_cache_path("multiscale-runs")
+    if chosen:
+        return Path(chosen)
+    with contextlib.suppress(RuntimeError, KeyError):
+        if (folder := platformdirs.user_cache_path("multiscale-runs")).is_absolute():
+            return folder
+    raise FileNotFoundError("There is no home folder.")
 
 
 def load(key: dict[str, object]) -> list[float]:
@@ -33,8 +38,8 @@ def store(key: dict[str, object], statistics: list[float]) -> None:
     """Keep `statistics`, unless more are there already. No reader ever sees half a file."""
     if len(statistics) <= len(load(key)):
         return
-    path = _path(key)
     with contextlib.suppress(OSError):
+        path = _path(key)
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
             draft = Path(folder, path.name)

@@ -9,8 +9,10 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable, Generator
+from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass, replace
 from functools import cached_property
+from io import StringIO
 from typing import Protocol
 
 import numpy as np
@@ -160,14 +162,19 @@ def _rounds(null: Null, effort: Effort, first: int) -> Generator[list[float], No
         unit="cloud",
         delay=2,
         leave=False,
-        mininterval=0.2 if sys.stderr.isatty() else 5,
-        disable=not effort.progress,
+        mininterval=0.2 if sys.stderr and sys.stderr.isatty() else 5,
+        disable=not (effort.progress and sys.stderr),
     )
     with bar, Parallel(effort.n_jobs, batch_size=1) as parallel:
         while todo := range(first, effort.n_resamples)[: workers * per_worker]:
             started, first = time.monotonic(), todo.stop
             batches = [todo[i : i + per_worker] for i in range(0, len(todo), per_worker)]
-            results = parallel(delayed(_simulate_batch)(null, batch) for batch in batches)
+            # joblib flushes both streams as it starts a worker, and under pythonw there are none.
+            with (
+                redirect_stdout(sys.stdout or StringIO()),
+                redirect_stderr(sys.stderr or StringIO()),
+            ):
+                results = parallel(delayed(_simulate_batch)(null, batch) for batch in batches)
             bar.update(len(todo))
             if time.monotonic() - started < SECONDS_PER_ROUND / 2:
                 per_worker *= 2

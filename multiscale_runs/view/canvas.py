@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from itertools import permutations
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ from multiscale_runs.analysis import geometry
 from multiscale_runs.analysis.analysis import Analysis, study_of
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, InputError, Mask
+from multiscale_runs.basics.times import as_time
 from multiscale_runs.decision.curve import Curve
 from multiscale_runs.decision.result import Result
 from multiscale_runs.engine import Node
@@ -21,6 +23,7 @@ from multiscale_runs.engine import Node
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 # From Okabe and Ito's palette, which readers without colour vision can tell apart.
 BLUE, SKY, ORANGE, VERMILION = "#0072B2", "#56B4E9", "#E69F00", "#D55E00"
@@ -47,6 +50,7 @@ def axes(ax: Axes | None, size: tuple[float, float] = (7, 5)) -> Axes:
 def figure_size(study: Study) -> tuple[float, float]:
     """A wide figure for a wide window, else a nearly square one."""
     width, height, *others = study.cloud.window.extent
+    width = 2 * height if study.cloud.window.times == (0,) else width
     return (11, 5) if 1.8 < width / height < 20 and not others else (7, 7.4)
 
 
@@ -75,6 +79,9 @@ class Canvas:
         ax.set(xlim=xlim, ylim=ylim)
         if cloud.window.first_longitude is not None:
             ax.xaxis.set_major_formatter(lambda x, _: f"{cloud.window.wrap(np.array([x, 0]))[0]:g}")
+        for axis, which, limits in zip((ax.xaxis, ax.yaxis), self.plane, (xlim, ylim), strict=True):
+            if which in cloud.window.times:
+                _mark_times(axis, *limits)
         if (polygon := cloud.window.polygon) is not None:
             for ring in getattr(polygon.boundary, "geoms", [polygon.boundary]):
                 ax.plot(*ring.xy, color=INK, linewidth=0.8)
@@ -129,6 +136,23 @@ class Canvas:
             label = "_"
             if band is not None:
                 self.ax.fill(*band[:, self.plane].T, color=BLUE, alpha=0.3, lw=0, zorder=4.5)
+
+
+def _mark_times(axis: Axis, low: float, high: float) -> None:
+    """Ticks at round dates, on an axis that counts seconds."""
+    from matplotlib import dates
+
+    ends = [datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=end) for end in (low, high)]
+    locator = dates.AutoDateLocator(UTC, minticks=3, maxticks=7)
+    ticks = [
+        tick
+        for tick in dates.num2date(locator.tick_values(*ends), UTC)
+        if ends[0] <= tick <= ends[1]
+    ]
+    labels = [as_time(tick.timestamp(), high - low).removesuffix("T00:00Z") for tick in ticks]
+    axis.set_ticks(
+        [tick.timestamp() for tick in ticks], [text.replace("T", "\n") for text in labels]
+    )
 
 
 def curve_pieces(study: Study, curve: Curve) -> Iterator[tuple[Floats, Floats | None]]:

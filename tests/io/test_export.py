@@ -60,3 +60,13 @@ def test_command_overwrites_only_when_asked():
     assert "exists already" in command(*flags).stderr
     assert command(*flags, "--overwrite").exit_code == 0
     assert "no class 99" in command(*flags, "--class", 99).stderr
+
+
+def test_long_ids_survive():
+    points = msr.simulate.filament(200, "line", on_curve=80, rng=0)
+    points["source_id"] = 4295806720038000001 + 2 * points.index
+    points["other"] = points["source_id"].astype("Int64").mask(points.index % 2 == 0)
+    msr.export(msr.detect(points, length_threshold=3), "ids", classes=[8])
+    rows = pd.read_csv("ids/run-points.csv", dtype=str, encoding="utf-8-sig")
+    assert list(rows["source_id"]) == [str(4295806720038000001 + 2 * int(i)) for i in rows["row"]]
+    assert set(rows["other"].dropna()) < set(rows["source_id"])

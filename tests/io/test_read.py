@@ -111,7 +111,8 @@ def test_an_untidy_file_gives_the_clean_points(name):
         ("x;y\n1,5;2.5\n", "mixes decimal marks"),
         ("x\ty\n1,234\t2,345\n", "comma may mark decimals or thousands"),
         ("x;y\n1.234;987\n", "point may mark decimals or thousands"),
-        ("ra,dec\n12:30:00,-10:00:00\n", "sexagesimal"),
+        ("when,y\n01/02/2024,1\n03/04/2024,2\n", "the day or the month may come first"),
+        ("1.5,2.5,1;2;3\n3.5,4.5,4;5;6\n", "Say which with --separator"),
         ("a,b,c,name\n1,2,3,oak\n", "Those with numbers are a, b, c. Choose two with --x"),
         ("x,y,lon,lat\n1,2,3,4\n", "several pairs of coordinates: x and y, lon and lat"),
         ("x,y,x\n1,2,3\n", "2 columns named 'x'"),
@@ -286,6 +287,9 @@ def test_masked_values_of_a_catalogue_are_missing(name):
     ("content", "module", "extra"),
     [
         (b"PK\x03\x04 xl/workbook.xml", "openpyxl", "xlsx"),
+        (b"\xd0\xcf\x11\xe0", "xlrd", "xlsx"),
+        (b"<VOTABLE>", "astropy.io.votable", "astro"),
+        (b"ra,dec\n12:30:00,-10:00:00\n", "astropy.coordinates", "astro"),
         (b"PAR1\x15", "pyarrow", "parquet"),
         (b"SIMPLE  =", "astropy.io.fits", "astro"),
         (b"# %ECSV 1.0\n", "astropy.table", "astro"),
@@ -304,7 +308,15 @@ def test_importing_the_package_loads_no_library_for_a_format():
         "import multiscale_runs, multiscale_runs.io.image; print(*set(sys.modules) - before)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
-    libraries = {"astropy", "openpyxl", "pyarrow", "PIL", "charset_normalizer", "scipy.io"}
+    libraries = {
+        "astropy",
+        "openpyxl",
+        "pyarrow",
+        "PIL",
+        "tifffile",
+        "charset_normalizer",
+        "scipy.io",
+    }
     assert not libraries & set(loaded)
 
 

@@ -14,6 +14,7 @@ import pandas as pd
 from multiscale_runs.analysis import explanation, geometry, wording
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints, listed
+from multiscale_runs.basics.times import as_time
 from multiscale_runs.decision import report
 from multiscale_runs.decision.finding import Finding
 from multiscale_runs.engine import ClassSearch, Key, LimitError, Node
@@ -54,11 +55,14 @@ def prepare(study: Study, finding: Finding | None) -> dict[str, object]:
     if not drawn.all() and image is None:
         facts.append(("Drawn", f"{drawn.sum():,} points: a sample, and all in the strips shown."))
     rows = cloud.rows[drawn].iloc[:, :SHOWN_COLUMNS]
+    for name in set(cloud.rows.attrs.get("times", ())) & set(rows):
+        rows = rows.assign(**{name: [as_time(seconds, span=1) for seconds in rows[name]]})
     return {
         "verdict": finding and finding.verdict,
         "headline": report.verdict(finding) if finding else "Use detect or find for a verdict.",
         "facts": facts,
         "names": canvas.axis_labels(study),
+        "times": cloud.window.times,
         "ticks": [_axis(study, axis) for axis in (0, 1)],
         "points": {
             "number": np.flatnonzero(drawn),

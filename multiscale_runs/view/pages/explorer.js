@@ -78,7 +78,8 @@ function paintAxes({ pen, margin, frame }) {
     if (axis) pen.rotate(-Math.PI / 2);
     ["left", "center", "right"].forEach((align, i) => {
       pen.textAlign = align;
-      pen.fillText(+at(i / 2).toFixed(decimals), (i * frame) / 2, axis ? -4 : 13);
+      const time = () => new Date(1000 * at(i / 2)).toISOString().slice(...(at(1) - at(0) > 3e5 ? [0, 10] : at(1) - at(0) > 600 ? [5, 16] : [11, 23]));
+      pen.fillText(data.times.includes(axis) ? time() : +at(i / 2).toFixed(decimals), (i * frame) / 2, axis ? -4 : 13);
     });
     pen.textAlign = "center";
     pen.fillText(data.names[axis], frame / 2, axis ? -19 : 27, frame);

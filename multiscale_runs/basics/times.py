@@ -1,0 +1,35 @@
+"""A time is a coordinate like any other: the seconds since 1970, in UTC."""
+
+import re
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from multiscale_runs.basics.arrays import Floats
+
+
+def to_seconds(times: pd.Series) -> Floats:
+    """Times without a zone are taken as UTC."""
+    since = pd.to_datetime(times, utc=True) - pd.Timestamp(0, unit="s", tz="UTC")
+    return (since / pd.Timedelta(seconds=1)).to_numpy(float, na_value=np.nan)
+
+
+def as_time(seconds: float, span: float) -> str:
+    """To about a thousandth of `span`.
+
+    >>> as_time(1614584599, span=86400), as_time(1614584599, span=1e9)
+    ('2021-03-01T07:43Z', '2021-03-01')
+    """
+    unit = "D" if span > 8e7 else "m" if span > 6e4 else "s" if span > 300 else "ms"
+    moment = np.datetime64(round(seconds * 1000), "ms")
+    return str(np.datetime_as_string(moment, unit, "UTC"))  # type: ignore[call-overload]
+
+
+def as_bound(value: Any) -> Any:
+    """A time, or one written as 2021-03-01T07:43, in seconds. Anything else stays as it is."""
+    written = isinstance(value, str) and re.match(r"\d{4}-\d\d-\d\d", value)
+    if written or isinstance(value, date | np.datetime64):
+        return float(to_seconds(pd.Series([pd.Timestamp(value)]))[0])
+    return value

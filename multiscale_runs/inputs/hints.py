@@ -1,0 +1,86 @@
+"""What the names and values of columns say about them. Files and DataFrames share these rules."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from multiscale_runs.basics import Floats, Mask
+
+_LONGITUDE, _LATITUDE = "(?:longitude|long|lon|lng)[ew]?", "(?:latitude|lat)[ns]?"
+# Each kind of pair is a prefix that both names share, then the stems of x and of y.
+_PLAIN = [
+    ("", "x", "y"),
+    ("", _LONGITUDE, _LATITUDE),
+    ("", "ra|rightascension", "declination|decl|dec|de"),
+]
+# These count only where no pair is plain, as catalogues often give them beside ra and dec.
+_LESS_PLAIN = [("", "easting", "northing"), ("", "alpha", "delta"), (".+?", _LONGITUDE, _LATITUDE)]
+_SUFFIX = "[jb]?(?:2000|1950)|icrs|fk5|wgs84|image|world|centroid|coord|coordinate|pos|position"
+_UNIT = "deg|degs|degrees?|dd|rad|arcsec|arcmin|[kcmuμn]?m|ft|px|pix|pixels?|[km]?pc"
+_COMPASS = r"strike|azim|bearing|heading|compass|trend|aspect|dip.?dir|(?<![a-z])(az|pa)(?![a-z])"
+_NINES = [
+    float(whole + end)
+    for whole in ("9" * i for i in range(2, 11))
+    for end in ("", ".9", ".99", ".999")
+]
+_CODES = [*_NINES, 888, 8888, 999.25, 2**15 - 1, 2**15, 2**16 - 1, 2**31 - 1, 2**31, 2**32 - 1]
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell reads like the unit of a column."""
+    return bool(re.fullmatch(rf"{_UNIT}|units?|°.?|\[.*\]|\(.*\)", cell.strip().casefold()))
+
+
+def named_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
+    """The positions (x, y) of each pair of columns that are named like coordinates."""
+    bare = [re.sub(r"\[.*\]|\(.*\)|[\W_]", "", name[:200].casefold()) for name in names]
+
+    def matches(prefix: str, stem: str) -> list[tuple[int, tuple[str, ...]]]:
+        pattern = re.compile(f"({prefix})(?:{stem})({_SUFFIX})?(?:{_UNIT})?")
+        found = enumerate(map(pattern.fullmatch, bare))
+        return [(position, match.groups()) for position, match in found if match]
+
+    for kinds in (_PLAIN, _LESS_PLAIN):
+        pairs = [
+            (x, y)
+            for prefix, x_stem, y_stem in kinds
+            for x, x_affixes in matches(prefix, x_stem)
+            for y, y_affixes in matches(prefix, y_stem)
+            if x_affixes == y_affixes
+        ]
+        if pairs:
+            return pairs
+    return []
+
+
+def suggests_compass(name: str) -> bool:
+    return bool(re.search(_COMPASS, name.casefold()))
+
+
+def missing_codes(values: Floats) -> Mask:
+    """Mark values such as −9999 or 1e30, where they are far beyond all the others.
+
+    >>> missing_codes(np.array([3, 5, -999, 4])).tolist()
+    [False, False, True, False]
+    >>> missing_codes(np.array([-1200, -400, -999, -700])).any()
+    np.False_
+    """
+    ends = np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
+    if np.isfinite(ends).all() and not _like_codes(ends).any():
+        return np.zeros(len(values), bool)
+    size, codes = np.abs(values), _like_codes(values)
+    others = values[np.isfinite(values) & ~codes]
+    if not codes.any() or len(others) < 2 or (spread := np.ptp(others)) == 0:
+        return np.zeros_like(codes)
+    gap = np.maximum(others.min() - values, values - others.max()) / spread
+    # So few others may span little by chance. And 99 is a common enough value.
+    by_chance = 1000 ** (1 / (len(others) - 1)) - 1
+    return codes & (gap > np.maximum(by_chance, np.where(size < 100, 3, 1))) & (codes.mean() < 0.8)
+
+
+def _like_codes(values: Floats) -> Mask:
+    size = np.abs(values)
+    huge = (size >= 1e20) & np.isfinite(size)
+    single = size.clip(max=1e20).astype(np.float32)  # a code may have been stored in 32 bits
+    return np.isin(single, np.array(_CODES, np.float32)) | (huge & (len(np.unique(size[huge])) < 3))

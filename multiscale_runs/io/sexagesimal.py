@@ -1,0 +1,86 @@
+"""Coordinates that are not written in tens: angles, which astropy reads, and times."""
+
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.api import guess_datetime_format
+
+from multiscale_runs.basics import Floats, InputError, require
+from multiscale_runs.basics.times import to_seconds
+from multiscale_runs.io.cells import is_angle, is_missing, is_time
+from multiscale_runs.io.numbers import unreadable
+from multiscale_runs.io.table import Table
+
+_SIGNS = str.maketrans("º’′”″−,", "°''\"\"-.")
+_HOURS = re.compile(r"(^|[^a-z])(r\.? ?a(?![b-il-z])|right.?asc|alpha|α)|hms|h:m")
+_DEGREES = re.compile(r"lon|lng|lat|dec|delta|deg|dms|d:m|°")
+
+
+def _filled(table: Table, position: int) -> dict[int, str]:
+    cells = enumerate(table.columns[position].tolist())
+    return {row: cell.strip() for row, cell in cells if not is_missing(cell)}
+
+
+def parse_angles(table: Table, position: int, first_of_two: bool) -> tuple[Floats, str | None]:
+    """Degrees, and a warning if their unit is a guess. `first_of_two`: y is an angle too."""
+    cells, name = _filled(table, position), table.names[position]
+    if bad := [row for row, cell in cells.items() if not is_angle(cell)]:
+        raise unreadable(table, position, bad, "a sexagesimal angle like the others")
+    angle = require("astropy.coordinates", extra="astro").Angle
+    values = np.full(len(table.columns[position]), np.nan)
+    for row, cell in cells.items():
+        text = re.sub(r"^([NSEW]) ?(.*)", r"\2\1", cell.translate(_SIGNS).replace("''", '"'))
+        try:
+            values[row] = angle(text.replace("h", "d"), unit="deg").deg
+        except (ValueError, OverflowError):
+            raise unreadable(table, position, [row], "a sexagesimal angle") from None
+
+    signs, caution = set("".join(cells.values())), None
+    if "h" in signs and signs & set("d°º"):
+        raise InputError(f"{table.file}: column {name!r} mixes hours and degrees. Use one of them.")
+    hours = "h" in signs
+    open_to_doubt = not signs & set("hd°ºNSEW-−") and np.nanmax(values) <= 24
+    if open_to_doubt and not _DEGREES.search(name.casefold()):
+        hours = first_of_two or bool(_HOURS.search(name.casefold()))
+        if not _HOURS.search(name.casefold()):
+            taken = (
+                "hours of right ascension, of 15 degrees each" if hours else "units and sixtieths"
+            )
+            caution = f"took column {name!r} as {taken}. If it is not, name it ra, dec, lon or lat"
+    return values * (15 if hours else 1), caution
+
+
+def parse_times(table: Table, position: int) -> Floats:
+    """Seconds since 1970. A date such as 01/02/2024 is read only if the column shows how."""
+    cells = pd.Series(_filled(table, position), dtype=object)
+    if bad := [row for row, cell in cells.items() if not is_time(cell)]:
+        raise unreadable(table, position, bad, "a time like the others")
+    forms = {"ISO8601"}
+    if not re.match(r"\d{4}", first := cells.iloc[0]):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # that only one order fits
+            forms = {
+                guess_datetime_format(first, way) or "ISO8601" for way in (True, "." in first[:6])
+            }
+    tries = [
+        pd.to_datetime(
+            cells.str.removesuffix("UTC").str.strip(),
+            format=form.removesuffix(" %Z"),
+            utc=True,
+            errors="coerce",
+        )
+        for form in sorted(forms)
+    ]
+    best, *others = sorted(tries, key=lambda times: times.isna().sum())
+    if best.isna().any():
+        raise unreadable(table, position, cells.index[best.isna()], "a time like the others")
+    if any(other.notna().all() and not other.equals(best) for other in others):
+        raise InputError(
+            f"{table.file}: column {table.names[position]!r} has dates such as {first!r}, in which "
+            "the day or the month may come first. Write them as 2024-12-31."
+        )
+    values = np.full(len(table.columns[position]), np.nan)
+    values[cells.index] = to_seconds(best)
+    return values
