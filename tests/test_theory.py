@@ -92,3 +92,48 @@ def test_connect_the_dots_equals_brute_force(points, slope):
 
     sizes = [m for m in range(9) if any(map(on_one_curve, combinations(points, m)))]
     assert theory.connect_the_dots(points, slope) == max(sizes)
+
+
+def fits_on_a_grid(points, slope, curvature, spare):
+    """A linear programme: is there an f′, linear between 64 steps, within limits times `spare`?"""
+    from scipy.optimize import linprog
+
+    x, y = (points[np.argsort(points[:, 0])] * [64, 1]).T
+    knots = np.arange(65)
+    areas = np.array([(knots <= end) - 0.5 * (knots == end) - 0.5 * (knots == 0) for end in x]) / 64
+    bends = np.diff(np.eye(65), axis=0) * 64
+    limits = np.vstack([bends, -bends]), np.full(128, curvature * spare)
+    through = np.diff(areas, axis=0), np.diff(y)
+    return linprog(np.zeros(65), *limits, *through, (-slope * spare, slope * spare)).status == 0
+
+
+@pytest.mark.parametrize(("slope", "curvature"), [(2, 8), (0.6, 20), (1, 2), (0.5, 5)])
+def test_connect_the_dots_with_a_curvature_against_every_subset(slope, curvature):
+    def most(points, spare):
+        sizes = range(len(points), 1, -1)
+        subsets = (list(rows) for size in sizes for rows in combinations(range(len(points)), size))
+        return next(
+            (len(s) for s in subsets if fits_on_a_grid(points[s], slope, curvature, spare)), 1
+        )
+
+    rng, settled = np.random.default_rng(0), 0
+    for _ in range(5):
+        points = np.column_stack([rng.choice(17, 6, replace=False) / 16, 0.12 * rng.random(6)])
+        lower, upper = most(points, 1), most(points, 1.03)  # the grid can only lose a little
+        assert lower <= theory.connect_the_dots(points, slope, curvature) <= upper
+        settled += lower == upper
+    assert settled >= 4
+
+
+def test_second_differences_are_not_enough():
+    """Each triple bends by 2 at most, but the slope cannot swing from one bend to the other."""
+    zigzag = [(0, 0), (1, 1), (2, 0), (3, 1)]
+    assert [theory.connect_the_dots(zigzag, 9, bend) for bend in (2, 4)] == [3, 4]
+
+
+def test_chains_that_just_meet_the_limits_count():
+    x = np.linspace(0, 1, 41)
+    assert theory.connect_the_dots(np.column_stack([x, x**2]), 2, 2) == 41
+    assert theory.connect_the_dots(np.column_stack([x, 0.3 * x]).repeat(2, axis=0), 0.3, 0) == 82
+    cloud = np.random.default_rng(0).random((150, 2))
+    assert theory.connect_the_dots(cloud, 1, 1e12) == theory.connect_the_dots(cloud, 1)

@@ -220,3 +220,26 @@ def growth(needs: pd.DataFrame, alpha: float) -> Figure:
     ax.set_title("What it takes to find the bow, with N* = 8 and L* = 3")
     ax.legend(frameon=False)
     return figure
+
+
+def dots(most: pd.DataFrame) -> Figure:
+    """Connect-the-dots under the null, with the power of n that §1.1 gives for each class."""
+    figure = new_figure(7, 4.4)
+    ax, n = figure.subplots(), most["n"].to_numpy()
+    for column, root, color, name in [
+        ("lipschitz", 2, VERMILION, "|f′| ≤ 1"),
+        ("smooth", 3, BLUE, "|f′| ≤ 1 and |f″| ≤ 2"),
+    ]:
+        values = most[column].to_numpy()
+        fitted = np.polyfit(np.log(n), np.log(values), 1)[0]
+        ax.loglog(n, values, "o", color=color, label=f"{name}: fitted exponent {fitted:.2f}")
+        law = values[-1] * (n / n[-1]) ** (1 / root)
+        ax.loglog(n, law, "--", color=color, label=f"a multiple of n^(1/{root})")
+    ax.minorticks_off()
+    ax.set_xticks(n, [f"{size:,}" for size in n])
+    ax.set_yticks([10, 20, 50, 100], ["10", "20", "50", "100"])
+    ax.grid(color=GREY, alpha=0.2)
+    ax.set(xlabel="uniform points, n", ylabel="the most on one graph")
+    ax.set_title("What chance puts on a curve")
+    ax.legend(frameon=False)
+    return figure

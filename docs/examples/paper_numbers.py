@@ -1,4 +1,4 @@
-"""Recompute the paper's numbers, and measure what it only claims. `paper.py` runs this.
+"""Recompute the paper's numbers, and measure what it only claims. `reproduce.py` runs this.
 
 Each function returns a table of docs/paper.md. Every simulation has a random stream of its own,
 so a table does not change when another is left out.
@@ -176,3 +176,14 @@ def exponents(costs: pd.DataFrame, needs: pd.DataFrame) -> pd.DataFrame:
         fit = stats.linregress(np.log(table["n"]), np.log(table[name]))
         rows.append((name, table["n"].min(), table["n"].max(), fit.slope, fit.stderr))
     return pd.DataFrame(rows, columns=["quantity", "from n", "to n", "exponent", "error"])
+
+
+def dots(sizes: Sequence[int], clouds: int) -> pd.DataFrame:
+    """§1.1: the most uniform points on one graph with |f′| ≤ 1; and with |f″| ≤ 2 as well."""
+    rng, rows = np.random.default_rng(11), []
+    for n in sizes:
+        for points in rng.random((clouds, n, 2)):
+            rows.append((n, *(theory.connect_the_dots(points, 1, bend) for bend in (None, 2))))
+    return (
+        pd.DataFrame(rows, columns=["n", "lipschitz", "smooth"]).groupby("n").mean().reset_index()
+    )

@@ -6,6 +6,7 @@ Prints the tables behind docs/paper.md, and writes them as CSV beside the pictur
 import argparse
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import paper_figures as figures
 import paper_numbers as numbers
@@ -33,6 +34,7 @@ def measure(output: Path, quick: bool) -> dict[str, pd.DataFrame]:
     report("complexity", numbers.complexity(sizes, clouds=1 if quick else 3))
     report("growth", numbers.growth(trials))
     report("alarms", numbers.false_alarms(list(trials)[-2:], clouds=5 if quick else 60))
+    report("dots", numbers.dots(2 ** np.arange(7, 9 if quick else 14), clouds=1 if quick else 6))
     report("exponents", numbers.exponents(tables["complexity"], tables["growth"]))
     return tables
 
@@ -54,6 +56,7 @@ def main() -> None:
     tables = measure(arguments.output, arguments.quick)
     growth = figures.growth(tables["growth"], alpha=numbers.GROWTH_ALPHA)
     figures.save(growth, arguments.output / "paper-growth.png")
+    figures.save(figures.dots(tables["dots"]), arguments.output / "paper-dots.png")
     print(f"The pictures and tables are in {arguments.output}")
 
 

@@ -33,6 +33,7 @@ def analyze(
     equal_area: bool = False,
     dark: bool = False,
     compass: bool = False,
+    height: str | int | None = None,
     limits: Limits | None = None,
 ) -> Analysis:
     """Prepare steps 1 to 3 of §3 for a cloud. Nothing is random, and nothing is counted yet.
@@ -70,6 +71,8 @@ def analyze(
         The field may cross 0/360 or ±180.
     dark
         In an image, look for a curve that is darker than the rest, and not brighter.
+    height
+        For the family "surface", the coordinate that is the height: its name or its position.
     compass
         Whether directions are clockwise from north, the y axis, and not anticlockwise from x.
     limits

@@ -52,7 +52,8 @@ def explain_edge(study: Study, source: Node, target: Node) -> str:
         if abs(step) > limits[name]
     ]
     if np.isnan(list(steps.values())).any():
-        reasons.append(f"column {target.k} is not the one that follows column {source.k}")
+        a, b = (f"{strip_class.cell_name} {strip_class.cell(each)}" for each in (source, target))
+        reasons.append(f"{b} is not the one that follows {a}")
     for row, which in enumerate(("first", "second")):
         if not search.significance.significant(table)[row]:
             reasons.append(f"the {which} strip {_shortfall(study, search, table[row:])}")
@@ -81,12 +82,12 @@ def _allowed(limits: dict[str, int]) -> str:
 
 
 def explain_run(study: Study, search: ClassSearch) -> str:
-    run, j = search.run, search.strip_class.key
+    run, strips, j = search.run, search.strip_class, search.strip_class.key
     if not run:
         return f"There is no run: no strip of class {j} is significant."
     paragraphs = [
-        f"The run has {plural(len(run), 'strip')}, in columns {run[0].k} to {run[-1].k} "
-        f"of class {j}."
+        f"The run has {plural(len(run), 'strip')}, in {strips.cell_name}s "
+        f"{strips.cell(run[0])} to {strips.cell(run[-1])} of class {j}."
     ]
     for verb, end, backwards in (("starts", run[0], True), ("stops", run[-1], False)):
         near = continuations(study, end, backwards=backwards)

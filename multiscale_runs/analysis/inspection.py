@@ -14,11 +14,12 @@ from multiscale_runs.inputs.cloud import make_cloud
 
 def class_summary(study: Study, search: ClassSearch) -> dict[str, float]:
     strip_class, extent = search.strip_class, study.cloud.window.extent
-    axis, run = strip_class.name.get("axis", 0), strip_class.table(search.run)
+    run, across = strip_class.table(search.run), strip_class.height_axis
+    axis = strip_class.name.get("axis", 0 if across else 1)
     return {
         **strip_class.name,
         "width": strip_class.width * extent[axis],
-        "thickness": strip_class.thickness * extent[0 if axis else 1],
+        "thickness": strip_class.thickness * extent[across],
         "strips": strip_class.size,
         "significant": len(search.strips),
         "edges": len(search.edges),

@@ -16,13 +16,13 @@ MOST_CHOICES = 1000  # with more continuations than this, as in four dimensions,
 
 def step_limits(strip_class: BaseClass) -> dict[str, int]:
     """The part of `reach` that is about height and shape. It follows the part about columns."""
-    return {name: most for name, most in strip_class.reach.items() if name not in ("leg", "k")}
+    return {name: most for name, most in strip_class.reach.items() if name not in ("leg", "k", "m")}
 
 
 def steps_between(strip_class: BaseClass, sources: pd.DataFrame, targets: pd.DataFrame) -> Floats:
     """From each source's exit to its target's entry. A row is NaN if their columns do not meet."""
     entries, size = strip_class.entries(targets), len(step_limits(strip_class))
-    ways = entries - strip_class.exits(sources).reshape(-1, len(sources), entries.shape[1])
+    ways = entries - strip_class.exits(sources).reshape(-1, len(sources), entries.shape[-1])
     steps = np.full((ways.shape[1], size), np.nan)
     for way in ways:
         meets = np.all(way[:, :-size] == 0, axis=1)
@@ -44,9 +44,9 @@ def within_reach(strip: Node, strip_class: BaseClass, backwards: bool) -> list[N
     be solved for from the last to the first.
     """
     wanted = np.array(list(product(*(range(-m, m + 1) for m in step_limits(strip_class).values()))))
-    fields, found = strip_class.index[-wanted.shape[1] :], []
-    for k in (strip.k - 1, strip.k + 1):
-        others = strip_class.table([strip._replace(k=k)] * len(wanted))
+    found = []
+    for moved, index in strip_class.adjacent(strip):
+        others, fields = strip_class.table([moved] * len(wanted)), index[-wanted.shape[1] :]
         if np.isnan(steps_from(strip, others[:1], strip_class, backwards)).any():
             continue
         for position, field in reversed(list(enumerate(fields))):

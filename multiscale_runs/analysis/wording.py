@@ -62,7 +62,10 @@ def searched(study: Study) -> str:
     place += ", within a polygon" if window.polygon else ""
     place += ", on the sphere" if window.equal_area else ""
     place += "" if window is study.cloud.window else ", mapped about the pole"
-    return f"{plural(study.n, family.layout.noun)}, {place}; {family.searches or _slopes(study)}."
+    sought = family.searches or _slopes(study)
+    if family.finds == "surface":
+        sought += f" with {names[study.settings.classes[0].height_axis]} as their height"
+    return f"{plural(study.n, family.layout.noun)}, {place}; {sought}."
 
 
 def _slopes(study: Study) -> str:

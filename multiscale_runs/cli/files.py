@@ -31,8 +31,8 @@ def opened(file: File | None, **flags: Any) -> Iterator[tuple[Any, dict[str, Any
     if flags["window"] and polygon:
         raise click.UsageError("Give --window or --polygon, not both.")
     data = None if file is None else _read_data(file, flags["family"], **reading)
-    if file is None and any([flags.pop("dark"), flags.pop("compass")]):
-        raise click.UsageError("--dark and --compass need a FILE. The null is the same either way.")
+    if file is None and any([flags.pop(name) for name in ("dark", "compass", "height")]):  # noqa: C419
+        raise click.UsageError("--dark, --compass and --height need a FILE. They change no null.")
     if polygon:
         flags["window"] = _read_polygon(polygon)
     if "background" in flags:
@@ -47,6 +47,8 @@ def family_for(file: File, flags: dict[str, Any]) -> str:
     """What `find` takes a file for."""
     if not (flags["x"] or flags["y"]) and holds_image(file, flags["hdu"]):
         return "image"
+    if flags["height"]:
+        return "surface"
     return "space" if flags["z"] else "oriented" if flags["angle"] else "planar"
 
 

@@ -101,8 +101,9 @@ data = _together(
         help="The observed region, as a GeoJSON or WKT file.",
     ),
     click.option(
-        "--z", metavar="COLUMN", multiple=True, help="A further coordinate, for the family space."
+        "--z", metavar="COLUMN", multiple=True, help="A further coordinate, for space or surface."
     ),
+    click.option("--height", metavar="COLUMN", help="A surface's height, if not the last column."),
     click.option("--angle", metavar="COLUMN", help="The direction, for the family oriented."),
     click.option("--degrees", is_flag=True, help="The direction is in degrees, not radians."),
     click.option("--compass", is_flag=True, help="The direction is clockwise from north."),

@@ -27,9 +27,9 @@ FORMAT_VERSION = 1
 @click.option("--n", "-n", default=1024, help="The number of points.")
 @click.option(
     "--curve",
-    type=click.Choice(["none", *clouds.CURVES, *clouds.PATHS, "holder"]),
+    type=click.Choice(["none", *clouds.CURVES, *clouds.PATHS, "holder", *clouds.SURFACES]),
     default="bow",
-    help="'none' gives a uniform cloud, and 'holder' a random Hölder curve.",
+    help="'none' is a uniform cloud, 'holder' a random Hölder curve, and the rest surfaces.",
 )
 @click.option("--fraction", type=float, help="Each point's chance to lie on the curve; else 0.05.")
 @click.option("--on-curve", type=int, help="The exact number of points on the curve.")
@@ -69,6 +69,9 @@ def simulate(n: int, curve: str, seed: int, output: Path | None, **flags: Any) -
     if curve == "none":
         _only(given, ["dimensions", "directed", "rounding"], "needs a curve, not 'none'")
         points = clouds.uniform(n, rng=rng, **given)
+    elif curve in clouds.SURFACES:
+        _only(given, ["fraction", "on_curve", "thickness", "rounding"], "is not for a surface")
+        points = clouds.sheet(n, curve, rng=rng, **given)
     else:
         _only(given, given.keys() - {"amplitude"}, "needs --shape")
         _only(given, given.keys() - {"dimensions"}, "needs --curve none; a curve sets its own")

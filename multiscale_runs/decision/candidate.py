@@ -9,6 +9,7 @@ from multiscale_runs.decision.evenness import uneven_rest, unevenness
 from multiscale_runs.decision.further import without_filament
 from multiscale_runs.decision.ridge import to_its_ends
 from multiscale_runs.decision.seam import across_the_seam
+from multiscale_runs.decision.sheet import Sheet, fit_sheet, not_a_sheet
 from multiscale_runs.nulls.background import Background
 
 TOWERS = 3  # times the best run of the rest of an image
@@ -20,6 +21,8 @@ class Candidate:
 
     @cached_property
     def fit(self) -> Curve:
+        if self.study.family.finds == "surface":
+            return fit_sheet(self.study)
         return to_its_ends(self.study, across_the_seam(self.study, fit_curve(self.study)))
 
     @cached_property
@@ -28,7 +31,7 @@ class Candidate:
 
     @cached_property
     def _doubts(self) -> list[str]:
-        return uneven_rest(self.study, self.fit)
+        return (not_a_sheet if isinstance(self.fit, Sheet) else uneven_rest)(self.study, self.fit)
 
     @cached_property
     def towers(self) -> bool:

@@ -39,6 +39,7 @@ def detect(
     equal_area: bool = False,
     dark: bool = False,
     compass: bool = False,
+    height: str | int | None = None,
     limits: Limits | None = None,
     rounding: float | Sequence[float] | None = None,
     level: float = 0.05,
@@ -55,7 +56,7 @@ def detect(
     ----------
     points, window, max_slope, count_threshold, depth, family, method
         As for `analyze`.
-    background, equal_area, dark, compass, limits
+    background, equal_area, dark, compass, height, limits
         As for `analyze`.
     rounding
         The step to which the coordinates were rounded, or one for x and one for y. The null clouds

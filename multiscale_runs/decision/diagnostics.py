@@ -38,7 +38,9 @@ def diagnose(finding: Finding) -> list[str]:
             None if finding.null.rounding else _coarse_rounding(study),
         ]
     if decision.reject and study.search.run:
-        found.append(_along_edge(finding) or _blob(finding))
+        found.append(
+            _along_edge(finding) or (_blob(finding) if study.family.finds == "curve" else None)
+        )
     return [warning for warning in found if warning]
 
 

@@ -175,21 +175,8 @@ def _gradient(study: Study, raster: _Raster) -> tuple[Floats, str | None]:
 
 def _clumped(study: Study, raster: _Raster) -> str | None:
     """Count the pairs of points that share a cell, beyond chance, for cells of several sizes."""
-    from scipy.stats import pearson3
-
-    found = []
-    for side in (4, 8, 16, 32, 64, 128):
-        counts, expected = raster.coarse(side)
-        used = expected > expected.mean() / 4
-        counts, expected, cells = counts[used], expected[used], used.sum()
-        if cells < 4 or expected.mean() < 0.1:
-            continue
-        # For Poisson counts each term has mean 0, variance 2 and third moment 8 + 4/expected.
-        excess = np.sum(((counts - expected) ** 2 - counts) / expected) + 1
-        skew = np.sum(8 + 4 / expected) / (2 * cells) ** 1.5
-        chance = pearson3.sf(excess / math.sqrt(2 * cells), skew)
-        if chance < RARE_CLUMPS and 1 + excess / cells > NOTABLE_VARIANCE:
-            found.append((excess / math.sqrt(cells), 1 + excess / cells, side))
+    sides = (4, 8, 16, 32, 64, 128)
+    found = [(*each, side) for side in sides if (each := overdispersion(*raster.coarse(side)))]
     if not found:
         return None
     _, variance, side = max(found)
@@ -200,3 +187,19 @@ def _clumped(study: Study, raster: _Raster) -> str | None:
         f"counts vary {variance:.1f} times as much as chance. A chain of clumps makes a run "
         f"without any curve. {advice}"
     )
+
+
+def overdispersion(counts: Floats, expected: Floats) -> tuple[float, float] | None:
+    """How plainly counts vary more than chance makes them, and by what factor; if they do."""
+    from scipy.stats import pearson3
+
+    used = expected > expected.mean() / 4
+    counts, expected, cells = counts[used], expected[used], used.sum()
+    if cells < 4 or expected.mean() < 0.1:
+        return None
+    # For Poisson counts each term has mean 0, variance 2 and third moment 8 + 4/expected.
+    excess = np.sum(((counts - expected) ** 2 - counts) / expected) + 1
+    skew = np.sum(8 + 4 / expected) / (2 * cells) ** 1.5
+    chance = pearson3.sf(excess / math.sqrt(2 * cells), skew)
+    plain = chance < RARE_CLUMPS and 1 + excess / cells > NOTABLE_VARIANCE
+    return (excess / math.sqrt(cells), 1 + excess / cells) if plain else None

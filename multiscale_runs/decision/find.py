@@ -36,6 +36,7 @@ def find(
     equal_area: bool = False,
     family: str | type[Bands] | None = None,
     compass: bool = False,
+    height: str | int | None = None,
     level: float = 0.05,
     filaments: int = 1,
     limits: Limits | None = None,
@@ -64,13 +65,14 @@ def find(
     """
     level = number("level", level, 0, 1, ends="()")
     filaments = whole_number("filaments", filaments, 1)
-    family = family or _family_for(data)
+    family = family or (_family_for(data) if height is None else "surface")
     options = Options(
         window,
         family=family,
         method="heaviest",
         equal_area=equal_area,
         compass=compass,
+        height=height,
         limits=limits,
     )
     decide = partial(_decide, effort=Effort(1, n_jobs, progress), rng=rng)

@@ -11,6 +11,7 @@ from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import axis_names
 from multiscale_runs.decision.candidate import Candidate
 from multiscale_runs.decision.curve import Curve
+from multiscale_runs.decision.sheet import Sheet
 from multiscale_runs.nulls.null import Effort, Null
 
 Verdict: TypeAlias = Literal["curve", "uneven", "none"]
@@ -80,7 +81,10 @@ class Finding:
     def band(self) -> pd.DataFrame:
         fit = self.fit
         if len(self.study.cloud.names) > 2:
-            return self.curve.assign(error=fit.error * fit.window.extent.max())
+            extent, upward = fit.window.extent, self.study.settings.classes[0].height_axis
+            return self.curve.assign(
+                error=fit.error * (extent[upward] if isinstance(fit, Sheet) else extent.max())
+            )
         (x_left, y_left), (x_right, y_right) = fit.places(+1).T, fit.places(-1).T
         edges = {"x_left": x_left, "y_left": y_left, "x_right": x_right, "y_right": y_right}
         across = fit.window.unwrap(fit.places(+1)) - fit.window.unwrap(fit.places(-1))

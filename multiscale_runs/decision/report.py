@@ -6,6 +6,7 @@ from multiscale_runs.analysis import wording
 from multiscale_runs.analysis.wording import Lines
 from multiscale_runs.basics import axis_names, plural
 from multiscale_runs.decision.finding import Finding
+from multiscale_runs.decision.sheet import Sheet
 from multiscale_runs.inputs.pixels import PixelCloud
 
 FORMAT_VERSION = 1
@@ -79,9 +80,10 @@ def cautions(finding: Finding) -> Lines:
 
 
 def headline(finding: Finding) -> str:
+    it = finding.study.family.finds
     if not finding.decision.reject:
-        return "Uneven, but no curve found" if finding.uneven else "No curve found"
-    return "Possible curve, but see the warning" if finding.doubts else "Curve found"
+        return f"Uneven, but no {it} found" if finding.uneven else f"No {it} found"
+    return f"Possible {it}, but see the warning" if finding.doubts else f"{it.capitalize()} found"
 
 
 def verdict(finding: Finding) -> str:
@@ -153,11 +155,21 @@ def _run(finding: Finding) -> Lines:
     end = run[[f"{axis}_end" for axis in axes]].iloc[-1]
     where = f"{_between(finding, start, end)}."
     rows = [("Best run", f"{strips}{contents}.{score}"), ("Where", where)]
-    return [*rows, ("Curve", _curve(finding))] if finding.decision.reject else rows
+    return (
+        [*rows, (study.family.finds.capitalize(), _curve(finding))]
+        if finding.decision.reject
+        else rows
+    )
 
 
 def _curve(finding: Finding) -> str:
-    text = _between(finding, finding.curve.iloc[0], finding.curve.iloc[-1])
+    if (curve := finding.curve).empty:
+        return "It lies outside the window."
+    if isinstance(sheet := finding.fit, Sheet):
+        span = _between(finding, curve.min(), curve.max())
+        text = f"Grown to {plural(len(sheet.patch), 'slab')}, in the box {span}"
+    else:
+        text = _between(finding, curve.iloc[0], curve.iloc[-1])
     if finding.fit.width is not None:
         decimals = wording.decimals(min(finding.study.cloud.window.extent)) + 1
         width = round(float(f"{finding.fit.width:.2g}"), decimals)

@@ -53,7 +53,10 @@ class Result(Decision):
 
     @property
     def curve(self) -> pd.DataFrame:
-        """§7.2: x and y along a smooth curve through the run's points, in the user's units."""
+        """§7.2: x and y along a smooth curve through the run's points, in the user's units.
+
+        For the family "surface", the positions of a mesh on it.
+        """
         return self._finding.curve
 
     @property

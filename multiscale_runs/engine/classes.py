@@ -43,7 +43,7 @@ class BaseClass(ABC):
 
     node: ClassVar[type]
     named_by: ClassVar[tuple[str, ...]]
-    layer_name = "column k"
+    layer_name, cell_name = "column k", "column"
 
     @property
     @abstractmethod
@@ -147,6 +147,24 @@ class BaseClass(ABC):
     def most_strips(self) -> int:
         """No run is longer than this."""
         return self.columns
+
+    @property
+    def per_column(self) -> int:
+        """No column has more strips than this."""
+        return self.size // self.columns
+
+    @property
+    def height_axis(self) -> int:
+        """The coordinate in which the thickness is measured."""
+        return 0 if self.name.get("axis") else 1
+
+    def cell(self, strip: Node) -> object:
+        """Which `cell_name` a strip lies over."""
+        return strip.k
+
+    def adjacent(self, strip: Node) -> list[tuple[Node, tuple[str, ...]]]:
+        """The strip moved to each side, with its fields in the order of the steps in `reach`."""
+        return [(strip._replace(k=strip.k + way), self.index) for way in (-1, 1)]
 
     def layers(self, strips: Table) -> Ints:
         """A number for each strip, below `most_strips`, that rises along every edge."""

@@ -31,13 +31,13 @@ def good_continuations(strips: pd.DataFrame, strip_class: BaseClass, limits: Lim
     # that limit, where rounding would decide.
     unit = np.array(list(strip_class.reach.values())) + 0.25
     exits = cKDTree(strip_class.exits(columns).reshape(-1, len(unit)) / unit)
-    entries = cKDTree(strip_class.entries(columns) / unit)
+    entries = cKDTree(strip_class.entries(columns).reshape(-1, len(unit)) / unit)
     if exits.n > FEW:  # refuse too many edges before they are made
         limits.check_graph(len(strips) + exits.count_neighbors(entries, 1, np.inf), strip_class)
     pairs = exits.sparse_distance_matrix(entries, 1, np.inf, output_type="ndarray")
     limits.check_graph(len(strips) + len(pairs), strip_class)
     edges = np.column_stack([pairs["i"], pairs["j"]])[np.lexsort([pairs["j"], pairs["i"]])]
-    return edges % len(strips)  # a strip may have several exits, so their numbers go round
+    return edges % len(strips)  # a strip may have several of each, so their numbers go round
 
 
 def significance_graph(

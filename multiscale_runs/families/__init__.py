@@ -12,7 +12,8 @@ from multiscale_runs.families.parabolic import PARABOLIC
 from multiscale_runs.families.planar import PLANAR
 from multiscale_runs.families.rough import ROUGH
 from multiscale_runs.families.space import SPACE
+from multiscale_runs.families.surface import SURFACE
 
 __all__ = ["Bands"]
 
-FAMILIES = {f.name: f for f in (GRAPH, PLANAR, ROUGH, PARABOLIC, ORIENTED, SPACE, IMAGE)}
+FAMILIES = {f.name: f for f in (GRAPH, PLANAR, ROUGH, PARABOLIC, ORIENTED, SPACE, SURFACE, IMAGE)}

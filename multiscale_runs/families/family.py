@@ -51,6 +51,7 @@ class Family:
     effort: float = 1.0  # scales the work that one class may take
     refuses: tuple[str, ...] = ()  # the options that make no sense for it
     graphs: bool = False  # whether every curve that it finds is the graph of a function y = f(x)
+    finds: str = "curve"  # or "surface"
     built_in: bool = True
     shape: tuple[float, ...] = ()  # what its classes need to know about the window
 

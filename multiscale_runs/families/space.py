@@ -147,17 +147,12 @@ class Tubes(BaseClass):
         return np.insert(spots, self.axis, (k + 0.5 + along) * self.width, axis=-1)
 
     def outline(self, strips: Table, plane: tuple[int, int]) -> Floats:
-        """A box's shadow: walk along its three edges in order of direction, and back again."""
         start, centre, end = self.locate(strips, [-0.5, 0, 0.5]).swapaxes(0, 1)
         sides = np.zeros((len(centre), 3, self.dimensions))
         sides[:, 0] = end - start
         for side, axis in enumerate(plane, 1):
             sides[:, side, axis] = self.thickness * (axis != self.axis)
-        angle = np.arctan2(sides[..., plane[1]], sides[..., plane[0]])
-        sides[(angle < 0) | (angle == np.pi)] *= -1
-        sides = np.take_along_axis(sides, np.argsort(angle % np.pi)[..., np.newaxis], axis=1)
-        first = centre - sides.sum(axis=1) / 2
-        return first[:, np.newaxis] + np.concatenate([sides, -sides], axis=1).cumsum(axis=1)
+        return shadow(centre, sides, plane)
 
     def entries(self, strips: Table) -> Ints:
         k, l1, l2 = self._split(strips)
@@ -199,6 +194,15 @@ class Tubes(BaseClass):
             l1 = np.array(lowest) - 1
             exists = np.all((l1 >= 0) & (l1 <= self.cells), axis=0)
             yield np.vstack([k, l1, slope[block[row]].T, counts[crowded]])[:, exists]
+
+
+def shadow(centre: Floats, sides: Floats, plane: tuple[int, int]) -> Floats:
+    """Of each box: walk along its three `sides` in order of direction, and back again."""
+    angle = np.arctan2(sides[..., plane[1]], sides[..., plane[0]])
+    sides[(angle < 0) | (angle == np.pi)] *= -1
+    sides = np.take_along_axis(sides, np.argsort(angle % np.pi)[..., np.newaxis], axis=1)
+    first = centre - sides.sum(axis=1) / 2
+    return first[:, np.newaxis] + np.concatenate([sides, -sides], axis=1).cumsum(axis=1)
 
 
 class Space(Family):

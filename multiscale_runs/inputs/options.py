@@ -1,7 +1,7 @@
 """The options of an analysis, checked, with the defaults that depend on n filled in."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
@@ -49,6 +49,7 @@ class Options:
     bounding_box: bool = False
     dark: bool = False
     compass: bool = False
+    height: str | int | None = None
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> "Options":
@@ -116,7 +117,11 @@ class Options:
     def _family(self) -> Family:
         """The family, if every option that it has no use for is at its default."""
         family = find_family(self.family)
-        needs = {"dark": family.layout.raster, "compass": family.layout.marks}
+        needs = {
+            "dark": family.layout.raster,
+            "compass": family.layout.marks,
+            "height": family.finds == "surface",
+        }
         for option in (*family.refuses, *(name for name, has in needs.items() if not has)):
             if option in self.changed():
                 raise InputError(
@@ -161,6 +166,8 @@ class Options:
                 "'planar'."
             )
         method, family = METHODS[self.method], family.fitted(cloud.sides)
+        if self.height is not None:
+            family = replace(family, shape=(_axis_named(self.height, cloud.names),))
         settings = Settings(n, depth, max_slope, 0, method, family, background, limits)
         if not settings.classes:
             raise InputError(
@@ -169,6 +176,13 @@ class Options:
             )
         threshold = self.count_threshold
         return settings if threshold is None else settings.with_threshold(threshold)
+
+
+def _axis_named(height: str | int, names: tuple[str, ...]) -> int:
+    for spelling in (names, axis_names(len(names)), range(len(names)), "012"):
+        if height in (choices := list(spelling)):
+            return choices.index(height)
+    raise InputError(f"height must be {', '.join(names)}, or 0, 1 or 2; not {height!r}.")
 
 
 def find_family(family: str | type[Bands]) -> Family:

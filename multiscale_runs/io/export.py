@@ -13,6 +13,7 @@ from multiscale_runs.analysis.geometry import outlines
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import InputError, axis_names
 from multiscale_runs.decision.result import Result, finding_of
+from multiscale_runs.decision.sheet import Sheet
 from multiscale_runs.engine import Key
 
 FORMAT_VERSION = 1
@@ -34,6 +35,8 @@ def export(
     chosen = result.analysis.classes if classes is None else classes
     keys = [study.class_at(j).strip_class.key for j in chosen]
     names = ["export.json", "run.geojson", "run-points.csv"]
+    sheet = finding_of(result).fit if study.family.finds == "surface" else None
+    names += ["surface.obj", "surface.csv", "surface-points.csv"] if sheet else []
     names += [
         f"class-{joined(j)}{end}" for j in keys for end in (".graphml", "-strips.csv", "-edges.csv")
     ]
@@ -53,6 +56,12 @@ def export(
     _write_json(_run_polygons(study, result.run), folder / "run.geojson")
     held = study.held_by(study.search.run)
     _write_users_rows(study.cloud.rows[held], folder / "run-points.csv")
+    if isinstance(sheet, Sheet):
+        lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in sheet.places().tolist()]
+        lines += [f"f {a} {b} {c} {d}" for a, b, c, d in sheet.faces() + 1]
+        (folder / "surface.obj").write_text("\n".join(lines) + "\n", encoding="ascii")
+        result.band.to_csv(folder / "surface.csv", index=False)
+        _write_users_rows(result.members, folder / "surface-points.csv")
     index = {"format_version": FORMAT_VERSION, "files": names, "result": result.to_dict()}
     _write_json(index, folder / "export.json")
     return [folder / name for name in names]

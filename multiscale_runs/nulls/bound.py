@@ -59,7 +59,7 @@ class _Paths:
         choices = strips.choices
         if isinstance(strips, StripClass):  # a fine class has few slopes to choose from
             choices = min(choices, (2 * strips.reach["u"] + 1) * strips.slopes)
-        starts = (strips.columns - length + 1) * (strips.size // strips.columns)
+        starts = np.minimum(float(strips.size), (strips.columns - length + 1) * strips.per_column)
         return np.log(starts) + (length - 1) * math.log(choices)
 
     @cached_property

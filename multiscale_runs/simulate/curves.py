@@ -36,6 +36,17 @@ PATHS: Mapping[str, Function] = MappingProxyType(
 )
 """The named curves that are not graphs. The helix is in the unit cube."""
 
+Height = Callable[[Floats, Floats], Floats]
+
+SURFACES: Mapping[str, Height] = MappingProxyType(
+    {
+        "plane": lambda x, y: 0.2 + 0.37 * x + 0.21 * y,
+        "dome": lambda x, y: 0.65 - 0.5 * ((x - 0.45) ** 2 + (y - 0.55) ** 2),
+        "wave": lambda x, y: 0.35 + 0.12 * np.sin(2 * np.pi * x) + 0.3 * y,
+    }
+)
+"""The named surfaces z = f(x, y)."""
+
 _SPANS = {"fragment": (0.3, 0.7)}
 _SEGMENTS = 2**14  # arc length is measured on a polygon with this many sides
 

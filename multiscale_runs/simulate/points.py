@@ -19,7 +19,7 @@ from multiscale_runs.basics import (
     whole_number,
 )
 from multiscale_runs.families.space import SPACE
-from multiscale_runs.simulate.curves import Function, trace
+from multiscale_runs.simulate.curves import SURFACES, Function, Height, trace
 
 _MOST_POINTS = 10**8
 
@@ -90,11 +90,7 @@ def filament(
     """
     n, rng = whole_number("n", n, 1, _MOST_POINTS), generator(rng)
     thickness = number("thickness", thickness, 0, 1)
-    if on_curve is None:
-        on_curve = rng.binomial(n, number("fraction", 0.05 if fraction is None else fraction, 0, 1))
-    elif fraction is not None:
-        raise InputError("Give either fraction or on_curve, not both.")
-    on_curve = whole_number("on_curve", on_curve, 0, n)
+    on_curve = _how_many(n, fraction, on_curve, rng)
     angle_noise = number("angle_noise", angle_noise, 0)
     if angle_noise and not directed:
         raise InputError("angle_noise needs directed points.")
@@ -104,6 +100,46 @@ def filament(
     if directed:
         angles = rng.normal(np.arctan2(tangents[:, 1], tangents[:, 0]), angle_noise)
     return _cloud(n, _blur(planted, thickness, rng), angles, rounding, rng)
+
+
+def sheet(
+    n: int,
+    surface: str | Height = "dome",
+    *,
+    fraction: float | None = None,
+    on_curve: int | None = None,
+    thickness: float = 0.0,
+    rounding: float | None = None,
+    rng: Seed = None,
+) -> pd.DataFrame:
+    """§7.3.1: n points in the unit cube, some on a surface z = f(x, y) and uniform in x and y.
+
+    `surface` is a name in `SURFACES`, or a function of two arrays. The other options are those of
+    `filament`, and the column `on_curve` marks the surface's points.
+
+    >>> points = sheet(1000, lambda x, y: x * y, on_curve=200, rng=0).query("on_curve")
+    >>> len(points), bool(np.allclose(points.z, points.x * points.y))
+    (200, True)
+    """
+    n, rng = whole_number("n", n, 1, _MOST_POINTS), generator(rng)
+    if not (callable(surface) or surface in SURFACES):
+        raise InputError(f"Unknown surface {surface!r}. Give a function, or {', '.join(SURFACES)}.")
+    x, y = rng.random((2, _how_many(n, fraction, on_curve, rng)))
+    z = np.broadcast_to((surface if callable(surface) else SURFACES[surface])(x, y), x.shape)
+    if not np.all((z >= 0) & (z <= 1)):
+        raise InputError("The surface leaves the unit cube. Scale it.")
+    planted = _blur(np.column_stack([x, y, z]), number("thickness", thickness, 0, 1), rng)
+    return _cloud(n, planted, None, rounding, rng)
+
+
+def _how_many(
+    n: int, fraction: float | None, on_curve: int | None, rng: np.random.Generator
+) -> int:
+    if on_curve is None:
+        return rng.binomial(n, number("fraction", 0.05 if fraction is None else fraction, 0, 1))
+    if fraction is not None:
+        raise InputError("Give either fraction or on_curve, not both.")
+    return whole_number("on_curve", on_curve, 0, n)
 
 
 def _along(

@@ -18,6 +18,7 @@ from multiscale_runs.basics import Floats, InputError, Mask
 from multiscale_runs.basics.times import as_time
 from multiscale_runs.decision.curve import Curve
 from multiscale_runs.decision.result import Result
+from multiscale_runs.decision.sheet import Sheet
 from multiscale_runs.engine import Node
 
 if TYPE_CHECKING:
@@ -38,13 +39,15 @@ def study_in(source: Analysis | Result, caller: str) -> Study:
     return study_of(source.analysis if isinstance(source, Result) else source)
 
 
-def axes(ax: Axes | None, size: tuple[float, float] = (7, 5)) -> Axes:
+def axes(
+    ax: Axes | None, size: tuple[float, float] = (7, 5), projection: str | None = None
+) -> Axes:
     """Return `ax`, or the axes of a new pyplot figure."""
     if ax is not None:
         return ax
     import matplotlib.pyplot as plt
 
-    return plt.subplots(figsize=size, layout="constrained")[1]
+    return plt.figure(figsize=size, layout="constrained").add_subplot(projection=projection)
 
 
 def figure_size(study: Study) -> tuple[float, float]:
@@ -132,7 +135,13 @@ class Canvas:
 
     def curve(self, curve: Curve, label: str) -> None:
         for line, band in curve_pieces(self.study, curve):
-            self.ax.plot(*line[:, self.plane].T, color=BLUE, lw=1.4, zorder=5, label=label)
+            self.ax.plot(
+                *line[:, self.plane].T,
+                color=BLUE,
+                lw=0.4 if isinstance(curve, Sheet) else 1.4,
+                zorder=5,
+                label=label,
+            )
             label = "_"
             if band is not None:
                 self.ax.fill(*band[:, self.plane].T, color=BLUE, alpha=0.3, lw=0, zorder=4.5)
@@ -160,7 +169,8 @@ def curve_pieces(study: Study, curve: Curve) -> Iterator[tuple[Floats, Floats | 
     window, flat = study.cloud.window, len(study.cloud.names) == 2
     line, left, right = (window.unwrap(curve.places(side * flat)) for side in (0, 1, -1))
     jumps = np.abs(np.diff(line[:, 0])) > window.extent[0] / 4
-    for piece in np.split(np.arange(len(line)), np.flatnonzero(jumps) + 1):
+    pieces = np.split(np.arange(len(line)), np.flatnonzero(jumps) + 1)
+    for piece in curve.pieces() if isinstance(curve, Sheet) else pieces:
         whole = piece[np.abs(left - right)[piece, 0] < window.extent[0] / 2]
         yield line[piece], np.vstack([left[whole], right[whole][::-1]]) if flat else None
 

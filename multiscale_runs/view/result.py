@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations, product
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,9 +11,11 @@ from typing import TYPE_CHECKING
 from multiscale_runs.analysis.analysis import Analysis
 from multiscale_runs.basics import InputError
 from multiscale_runs.decision import report
+from multiscale_runs.decision.finding import Finding
 from multiscale_runs.decision.result import Result, finding_of
 from multiscale_runs.nulls.distribution import NullDistribution, null_of
 from multiscale_runs.view import canvas
+from multiscale_runs.view.box import draw_box
 from multiscale_runs.view.frame import plot_frame
 
 if TYPE_CHECKING:
@@ -24,7 +27,8 @@ def plot_result(
 ) -> Axes:
     """Draw the points, the best run and the points in it; after a rejection, the curve too.
 
-    Further filaments are drawn as well. In space, `plane` says which two coordinates to show.
+    Further filaments are drawn as well. In space, `plane` says which two coordinates to show. A
+    surface is drawn in three dimensions, unless `plane` is changed or `ax` is flat.
 
     >>> from multiscale_runs import detect, simulate
     >>> ax = plot_result(detect(simulate.filament(1024, "line", on_curve=100, rng=0)))
@@ -32,20 +36,14 @@ def plot_result(
     'Curve found: longest run ...'
     """
     first = canvas.study_in(result, "plot_result")
-    ax = canvas.axes(ax, canvas.figure_size(first))
-    canvas.Canvas(ax, first, plane).points()
+    solid = first.family.finds == "surface" and (ax.name == "3d" if ax else plane == (0, 1))
+    ax = canvas.axes(ax, canvas.figure_size(first), "3d" if solid else None)
     finding = finding_of(result) if isinstance(result, Result) else None
     found = [f for f in (finding, *finding.further) if f.decision.reject] if finding else []
-    for study in (first, *(each.study for each in found[1:])):
-        drawing, run = canvas.Canvas(ax, study, plane), study.search.run
-        hide = "" if study is first else "_"  # matplotlib leaves such labels out of the legend
-        if run:
-            key = study.class_at(None).strip_class.key
-            drawing.run(study.class_of(run).strip_class.table(run), f"{hide}best run, class {key}")
-            drawing.members(run, f"{hide}its points")
-    for each in found:
-        label = "estimated curve and 95% band" if each is finding else "_"
-        canvas.Canvas(ax, first, plane).curve(each.fit, label)
+    if solid:
+        draw_box(ax, first, [each.fit for each in found])
+    else:
+        _draw_flat(canvas.Canvas(ax, first, plane), found)
     if first.search.run:
         canvas.legend_below(ax)
     headline, evidence = "No decision yet", first.method.describe(first.search.statistic)
@@ -54,6 +52,23 @@ def plot_result(
     gap = "\n" if len(headline + evidence) > 55 else " "
     ax.set_title(f"{headline}:{gap}{evidence}", fontsize=13)
     return ax
+
+
+def _draw_flat(first: canvas.Canvas, found: list[Finding]) -> None:
+    first.points()
+    for study in (first.study, *(each.study for each in found[1:])):
+        drawing, run = replace(first, study=study), study.search.run
+        hide = (
+            "" if study is first.study else "_"
+        )  # matplotlib leaves such labels out of the legend
+        if run:
+            key = study.class_at(None).strip_class.key
+            drawing.run(study.class_of(run).strip_class.table(run), f"{hide}best run, class {key}")
+            drawing.members(run, f"{hide}its points")
+    banded = " and 95% band" * (len(first.study.cloud.names) == 2)
+    for each in found:
+        label = f"estimated {first.study.family.finds}{banded}" if each is found[0] else "_"
+        first.curve(each.fit, label)
 
 
 def save_results(results: Sequence[Result], path: Path) -> None:
@@ -71,7 +86,9 @@ def save_results(results: Sequence[Result], path: Path) -> None:
         figure, beside = whole.subfigures(1, 2, squeeze=False)[0]
         plot_frame(frame, beside)
     for place, (result, plane) in enumerate(panels, 1):
-        plot_result(result, figure.add_subplot(1, len(panels), place), plane=plane)
+        solid = study.family.finds == "surface" and plane == (0, 1)
+        ax = figure.add_subplot(1, len(panels), place, projection="3d" if solid else None)
+        plot_result(result, ax, plane=plane)
     whole.savefig(path, dpi=170)
 
 

@@ -36,7 +36,7 @@ def table(output, name):
 
 def test_it_draws_exactly_the_pictures_on_the_page(output, page):
     shown = set(re.findall(r"\(images/(paper-\w+\.png)\)", page))
-    assert len(shown) == 8
+    assert len(shown) == 9
     assert {path.name for path in output.glob("*.png")} == shown
     for name in shown:
         picture = imread(output / name)

@@ -20,7 +20,12 @@ from multiscale_runs.methods import METHODS
 RECORD = Path(__file__).with_name("revisions.json")
 RAW = np.random.PCG64(0).random_raw((600, 3)) / 2**64
 POINTS = RAW[:100, :2]
-DATA = {"oriented": RAW[:100], "space": RAW[:100], "image": RAW[:512, :2].reshape(32, 32)}
+DATA = {
+    "oriented": RAW[:100],
+    "space": RAW[:100],
+    "surface": RAW[:100],
+    "image": RAW[:512, :2].reshape(32, 32),
+}
 KINDS = {
     "bounding box": (POINTS * 7, {}),
     "rounding": (POINTS.round(1), {"rounding": 0.1}),

@@ -162,6 +162,7 @@ def test_works_inline(made, visit):
         (msr.simulate.filament(256, "circle", on_curve=150, rng=0), {"family": "planar"}),
         (msr.simulate.filament(256, "helix", on_curve=45, rng=0), {"family": "space"}),
         (msr.simulate.filament(256, on_curve=40, directed=True, rng=0), {"family": "oriented"}),
+        (msr.simulate.sheet(200, on_curve=80, rng=0), {"family": "surface"}),
         (msr.simulate.image((40, 64), amplitude=3, rng=0), {"family": "image"}),
     ],
 )

@@ -5,7 +5,6 @@ its own.
 """
 
 import math
-from bisect import bisect_right
 from collections.abc import Callable
 from itertools import count
 
@@ -14,8 +13,8 @@ from scipy.special import gammainccinv, pdtrc
 
 from multiscale_runs.basics import Floats, InputError, number, whole_number
 from multiscale_runs.engine import Strip, StripClass, default_depth
-from multiscale_runs.inputs.cloud import Points, point_coordinates
 from multiscale_runs.inputs.options import MAX_DEPTH
+from multiscale_runs.theory.dots import connect_the_dots
 
 __all__ = [
     "adapted_class",
@@ -139,23 +138,3 @@ def detectable_fraction(n: int, alpha: float, beta: float, max_slope: float, p0:
     """
     constant = detection_constant(alpha, beta, max_slope, p0)
     return constant * whole_number("n", n, 1) ** (-alpha / (1 + alpha))
-
-
-def connect_the_dots(points: Points, max_slope: float = 1.0) -> int:
-    """The statistic of §1.1: the most points on the graph of one Lipschitz function.
-
-    The slope is in the points' own units. Repeated points each count.
-
-    >>> connect_the_dots([(0, 0), (0.2, 0.9), (0.5, 0.25), (1, 0.75)])
-    3
-    """
-    slope = number("max_slope", max_slope, 0, ends="(]")
-    x, y = point_coordinates(points).T
-    # One point can follow another exactly when neither of these sums falls. So the answer is the
-    # longest chain of both: in the order of one, a longest non-decreasing subsequence of the other.
-    rising, falling = slope * x + y, slope * x - y
-    lowest_ends: list[float] = []
-    for value in falling[np.lexsort([falling, rising])].tolist():
-        length = bisect_right(lowest_ends, value)
-        lowest_ends[length : length + 1] = [value]
-    return len(lowest_ends)

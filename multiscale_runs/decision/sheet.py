@@ -1,0 +1,230 @@
+"""The estimate of a surface, and the signs that a run of slabs is something else.
+
+The run is a path. It is grown into a patch, square by square. The points near that are then fitted
+as in `curve`: a normal scatter about a polynomial, mixed with a background.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.polynomial.legendre import legvander2d
+from scipy.spatial import cKDTree
+
+from multiscale_runs.analysis.neighbours import within_reach
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Floats, Ints, Mask
+from multiscale_runs.decision.curve import BAND, CORE, MOST_POINTS, NEAR, ROUNDS, Curve
+from multiscale_runs.decision.evenness import overdispersion
+from multiscale_runs.engine import Node, Table
+from multiscale_runs.families.surface import Slabs
+from multiscale_runs.nulls.background import Clearing
+
+MESH = 33  # positions along each side of the box
+MOST_DEGREE = 8
+ROUND_ENOUGH = 0.45  # the least ratio of the two spreads of neighbouring members
+BROAD_ENOUGH = 1.5  # the least that the smaller spread is, in deviations of the scatter
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet(Curve):
+    """`line` lists the positions of a mesh. `mesh` has their numbers, and −1 beyond the sheet."""
+
+    mesh: Ints = field(default_factory=lambda: np.full((1, 1), -1))
+    patch: list[Node] = field(default_factory=list)
+
+    def pieces(self) -> Iterator[Ints]:
+        """Every other line of the mesh, in each direction."""
+        for row in (*self.mesh[::2], *self.mesh.T[::2]):
+            for piece in np.split(row, np.flatnonzero(row < 0)):
+                if np.sum(piece >= 0) > 1:
+                    yield piece[piece >= 0]
+
+    def faces(self) -> Ints:
+        """The four corners of each cell of the mesh."""
+        m = self.mesh
+        corners = np.stack([m[:-1, :-1], m[1:, :-1], m[1:, 1:], m[:-1, 1:]], axis=-1).reshape(-1, 4)
+        return corners[corners.min(axis=1) >= 0]
+
+
+def grown(run: list[Node], study: Study) -> list[Node]:
+    """Add the best slab that agrees with a neighbour, for as long as that beats chance."""
+    search = study.class_of(run)
+    slabs, evidence = search.strip_class, search.significance.evidence
+    price = max(math.log(slabs.choices) / 2, np.median(evidence(study.counted(run))) / 4)
+    patch, new = {slabs.cell(slab): slab for slab in run}, run
+    offers: dict[Node, float] = {}
+    while True:
+        near = [o for s in new for way in (True, False) for o in within_reach(s, slabs, way)]
+        if near := [slab for slab in near if slabs.cell(slab) not in patch]:
+            offers.update(zip(near, evidence(_counted(near, study)), strict=True))
+        offers = {slab: worth for slab, worth in offers.items() if slabs.cell(slab) not in patch}
+        if max(offers.values(), default=0) <= price:
+            return list(patch.values())
+        new = [max(offers, key=offers.__getitem__)]
+        patch[slabs.cell(new[0])] = new[0]
+
+
+def _counted(slabs: list[Node], study: Study) -> Table:
+    """As `Study.counted`, but each slab is shown only the points over its own square."""
+    kind = study.class_of(slabs).strip_class
+    assert isinstance(kind, Slabs)
+    k, m = kind.place(study.grid)[0]
+    over = {at: study.grid[(k == at[0]) & (m == at[1])] for at in set(map(kind.cell, slabs))}
+    return kind.table(slabs).assign(count=[kind.count_in(s, over[kind.cell(s)]) for s in slabs])
+
+
+def fit_sheet(study: Study) -> Curve:
+    window, members = study.cloud.window, np.zeros(study.n, dtype=bool)
+    if not study.search.run:
+        return Sheet(window, np.empty((0, 3)), np.empty(0), members, Clearing(np.empty((0, 3)), 0))
+    slabs, patch = study.class_at(None).strip_class, grown(study.search.run, study)
+    assert isinstance(slabs, Slabs)
+    table, unit = slabs.table(patch), study.cloud.unit[:, slabs.axes]
+    in_patch = np.zeros((slabs.side, slabs.side), dtype=bool)
+    in_patch[table["k"], table["m"]] = True
+
+    def covered(places: Floats) -> Mask:
+        k, m = (places[:, :2] * slabs.side).astype(int).clip(0, slabs.side - 1).T
+        return in_patch[k, m]
+
+    near = np.flatnonzero(covered(unit))
+    corners = np.array([[-1, -1, 1, 1], [-1, 1, -1, 1]]) / 4
+    anchors = slabs.spots(table, *corners)[..., slabs.axes].reshape(-1, 3)
+    sample = near[np.lexsort(unit[near].T)][:: len(near) // (10 * MOST_POINTS) + 1]
+    fit = _Fit(unit[sample], study.held_by(patch)[sample], anchors, slabs)
+    members[near] = fit.weigh(unit[near]) > 0.5
+
+    def mesh_of(side: int) -> tuple[Floats, Floats, Mask]:
+        places = np.indices((side, side)).reshape(2, -1).T / (side - 1)
+        height, error = fit.at(places)
+        inside = (covered(places) | covered(places - 1e-9)) & (height >= 0) & (height <= 1)
+        return np.column_stack([places, height])[:, np.argsort(slabs.axes)], error, inside
+
+    line, error, inside = mesh_of(MESH)
+    inside &= fit.supports(line[:, slabs.axes[:2]]) if inside.any() else False
+    fine, _, cleared = mesh_of(4 * MESH)
+    return Sheet(
+        window,
+        line[inside],
+        error[inside],
+        members & _close(unit[:, :2], line[inside][:, slabs.axes[:2]]),
+        Clearing(fine[cleared], max(0.75 * slabs.thickness, 3.5 * fit.deviation, 0.02)),
+        width=fit.deviation * window.extent[slabs.up],
+        scatter=fit.deviation,
+        mesh=np.where(inside, inside.cumsum() - 1, -1).reshape(MESH, MESH),
+        patch=patch,
+    )
+
+
+def _close(places: Floats, mesh: Floats) -> Mask:
+    return cKDTree(mesh).query(places)[0] < 1.5 / MESH
+
+
+class _Fit:
+    """Expectation and maximisation, for points whose last coordinate is the height."""
+
+    def __init__(self, points: Floats, held: Mask, anchors: Floats, slabs: Slabs) -> None:
+        self.points, self.reach = points, min(0.5, NEAR * slabs.thickness)
+        self.deviation, self.share, weights = min(slabs.thickness, 0.3) / 3, 0.5, 0.8 * held
+        for _ in range(2 * ROUNDS):
+            # The slabs themselves hold the surface in place where points are scarce.
+            pull = np.full(len(anchors), (self.deviation / slabs.thickness) ** 2)
+            used = weights > 1e-3
+            data = np.vstack([points[used], anchors]), np.append(weights[used], pull)
+            degrees = range(1, min(MOST_DEGREE, slabs.side + 2) + 1)
+            _, self.degree, self.terms, self.covariance = min(
+                self._tried(*data, d) for d in degrees
+            )
+            off = points[:, 2] - self.at(points)[0]
+            scatter = math.sqrt(weights @ off**2 / max(1, weights.sum() - len(self.terms)))
+            self.deviation = min(max(scatter, 0.85 * self.deviation), self.reach / 2)
+            self.share = np.clip(weights.sum() / max(1, np.sum(abs(off) < self.reach)), 0.01, 0.99)
+            weights = self.weigh(points)
+
+    def _tried(
+        self, points: Floats, weights: Floats, degree: int
+    ) -> tuple[float, int, Floats, Floats]:
+        """A polynomial of least squares, after its cost by Schwarz's criterion."""
+        basis = _basis(points, degree)
+        covariance = np.linalg.pinv((basis.T * weights) @ basis, hermitian=True).astype(float)
+        terms: Floats = covariance @ (basis.T @ (weights * points[:, 2]))
+        misfit = weights @ (basis @ terms - points[:, 2]) ** 2 / self.deviation**2
+        return float(misfit + len(terms) * math.log(2 + weights.sum())), degree, terms, covariance
+
+    def at(self, places: Floats) -> tuple[Floats, Floats]:
+        """The height, and the half-width of its band."""
+        basis = _basis(places, self.degree)
+        variance = np.sum(basis @ self.covariance * basis, axis=1).clip(0)
+        return basis @ self.terms, BAND * self.deviation * np.sqrt(variance)
+
+    def weigh(self, points: Floats) -> Floats:
+        """Each point's chance of belonging to the sheet."""
+        off = (points[:, 2] - self.at(points)[0]) / self.deviation
+        on = self.share * np.exp(-(off**2) / 2) / (math.sqrt(math.tau) * self.deviation)
+        return on / (on + (1 - self.share) / (2 * self.reach))
+
+    def supports(self, places: Floats) -> Mask:
+        """Where the points near the surface exceed chance by a quarter as much as is typical."""
+        off = np.abs(self.points[:, 2] - self.at(self.points)[0])
+        core, flat = min(CORE * self.deviation, self.reach / 2), self.points[off < self.reach, :2]
+        excess = (off < core)[off < self.reach] - core / self.reach
+        count = min(len(flat), 200, math.ceil(12 * len(flat) / max(1, excess.sum())))
+        if count < 2:
+            return np.ones(len(places), dtype=bool)
+        tree = cKDTree(flat)
+        here, on_members = (
+            excess[tree.query(p, count)[1]].mean(axis=1) for p in (places, flat[excess > 0])
+        )
+        return here >= min(here.max(), np.median(on_members) / 4 if len(on_members) else 0)
+
+
+def _basis(places: Floats, degree: int) -> Floats:
+    every = np.asarray(legvander2d(2 * places[:, 0] - 1, 2 * places[:, 1] - 1, [degree] * 2), float)
+    return every[:, np.indices((degree + 1, degree + 1)).sum(axis=0).ravel() <= degree]
+
+
+def not_a_sheet(study: Study, sheet: Curve) -> list[str]:
+    """Warnings that a curve, a clump or an uneven box may explain the run."""
+    if not study.search.run:
+        return []
+    return [text for text in (_narrow(study, sheet), _uneven_box(study, sheet)) if text]
+
+
+def _narrow(study: Study, sheet: Curve) -> str | None:
+    """Where the members are densest, a member's neighbours should spread in two directions."""
+    members = study.cloud.unit[sheet.members]
+    members = members[np.lexsort(members.T)][:: len(members) // 2000 + 1]
+    breadth = roundness = 0.0
+    if len(members) >= 8:
+        distance, nearest = cKDTree(members).query(members, max(8, len(members) // 6))
+        groups = members[nearest[distance[:, -1] <= np.quantile(distance[:, -1], 0.4)]]
+        centred = groups - groups.mean(axis=1, keepdims=True)
+        long, broad, _ = np.linalg.svd(centred, compute_uv=False).T / math.sqrt(groups.shape[1])
+        breadth, roundness = np.median(broad), np.median(broad / np.maximum(long, 1e-300))
+    if roundness >= ROUND_ENOUGH and breadth >= BROAD_ENOUGH * sheet.scatter:
+        return None
+    shape = "lie along a curve" if 0 < roundness < ROUND_ENOUGH else "are hardly broader than thick"
+    return (
+        f"The run may cross a curve or a clump, and not follow a sheet: its points {shape}. "
+        "Look at the picture. For a curve, use the family 'space'."
+    )
+
+
+def _uneven_box(study: Study, sheet: Curve) -> str | None:
+    clearings = (*study.settings.background.clearings, sheet.clearing)
+    trials = np.random.default_rng(0).random((max(100_000, min(10 * study.n, 10**6)), 3))
+    rest, room = (
+        each[~np.any([clearing.covers(each) for clearing in clearings], axis=0)]
+        for each in (study.cloud.unit, trials)
+    )
+    for side in (2, 4, 8, 16) if len(rest) and len(room) else ():
+        counts, volumes = (np.histogramdd(each, side, [(0, 1)] * 3)[0] for each in (rest, room))
+        if found := overdispersion(counts, volumes * len(rest) / len(room)):
+            return (
+                f"The points off the surface are uneven: in cells of 1/{side} of the box's side, "
+                f"their counts vary {found[1]:.1f} times as much as chance. Clumps or a gradient "
+                "make a run without any sheet. Test a part of the box in which they are even."
+            )
+    return None
