@@ -25,7 +25,7 @@ EXAMPLES = {
 
 def main(folder: str) -> None:
     for name, (data, family) in EXAMPLES.items():
-        method = "heaviest" if name == "heaviest" else "longest"
+        method = "heaviest" if name in ("heaviest", "rough") else "longest"
         result = msr.detect(data, family=family, method=method, n_resamples=99)
         planes = [(0, 1), (0, 2)] if family in ("space", "surface") else [(0, 1)]
         figure = Figure(figsize=(6 * len(planes), 6.2), layout="constrained")

@@ -24,6 +24,7 @@ from multiscale_runs.decision.splines import (
     project,
     spline,
 )
+from multiscale_runs.decision.trail import THIN, followed
 from multiscale_runs.engine import BaseClass, Node
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
@@ -92,8 +93,28 @@ def fit_curve(study: Study) -> Curve:
     run = extended(run, study)
     strips, held = study.class_of(run).strip_class, study.held_by(run)
     axis = 0 if family.graphs else strips.name.get("axis")
-    guide, thickness = _guide(strips, run, axis), min(strips.thickness, 0.5)
-    start = _Mixture(guide, axis, NEAR * thickness, thickness / 3, np.full(len(run), 0.5))
+    thickness = min(strips.thickness, 0.5)
+    curve = _fit_along(study, _guide(strips, run, axis), axis, thickness, len(run), held)
+    among_clumps = study.settings.background.keeps_clumps and not family.layout.raster
+    if among_clumps and axis is None and 0 < curve.scatter < THIN and study.n <= 2 * MOST_POINTS:
+        trail = followed(unit, curve.line, curve.scatter, curve.members.sum())
+        if trail is not None:
+            thickness = 5 * max(curve.scatter, 0.003)
+            held = Clearing(trail, thickness / 2).covers(unit)
+            stretches = math.ceil(distances(trail)[-1] / strips.width)
+            guide = spline(FINE, trail, np.ones(len(FINE)), 4 + 2 * stretches)[0]
+            # The doubts about a run stay those of its own fit.
+            signs = {name: getattr(curve, name) for name in ("evidence", "slenderness", "filled")}
+            curve = replace(_fit_along(study, guide, axis, thickness, stretches, held), **signs)
+    return curve
+
+
+def _fit_along(
+    study: Study, guide: Floats, axis: int | None, thickness: float, strips: int, held: Mask
+) -> Curve:
+    """Fit the points near a guide, which stands for so many strips, from those `held`."""
+    unit, family, members = study.cloud.unit, study.family, np.zeros(study.n, dtype=bool)
+    start = _Mixture(guide, axis, NEAR * thickness, thickness / 3, np.full(strips, 0.5))
 
     around = Clearing(guide[::10], start.reach + 0.02).covers(unit)
     close = np.flatnonzero((around | held) & family.traces(study.grid, held))
@@ -111,7 +132,7 @@ def fit_curve(study: Study) -> Curve:
     every_at, _, every_weight = fit.weigh(unit[near])
     members[near] = (every_weight > 0.5) & (np.abs(every_at.clip(first, last) - every_at) < 0.01)
 
-    steps = np.linspace(*ends, int(np.clip(8 * len(run), 100, 1000)) + 1)
+    steps = np.linspace(*ends, int(np.clip(8 * strips, 100, 1000)) + 1)
     cleared = along(fit.line, np.linspace(*ends, 1000))
     curve = Curve(
         study.cloud.window,

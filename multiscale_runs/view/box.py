@@ -19,7 +19,7 @@ def draw_box(ax: Any, study: Study, sheets: Sequence[Curve]) -> None:
 
     cloud, size = study.cloud, float(np.clip(5000 / study.n, 0.3, 20))
     ax.computed_zorder = False
-    ax.scatter(*cloud.coordinates.T, s=size, color=canvas.GREY, alpha=0.4, linewidths=0)
+    ax.scatter(*cloud.coordinates.T, s=size, color=canvas.GREY, linewidths=0, depthshade=False)
     if run := study.search.run:
         slabs = study.class_of(run).strip_class
         assert isinstance(slabs, Slabs)
@@ -40,4 +40,5 @@ def draw_box(ax: Any, study: Study, sheets: Sequence[Curve]) -> None:
     ):
         getattr(ax, f"set_{axis}lim")(low, high)
         getattr(ax, f"set_{axis}label")(name, parse_math=False)
+    ax.locator_params(nbins=4)
     ax.set_box_aspect((1, 1, 1), zoom=0.88)

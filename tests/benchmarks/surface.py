@@ -10,7 +10,6 @@ import time
 import numpy as np
 from find import over_seeds, row
 from needed import as_text, points_needed, power_curve
-from scipy.special import kl_div
 
 import multiscale_runs as msr
 
@@ -31,7 +30,7 @@ def ransac(points, tries=20_000):
         off = np.abs(some @ rows.T)
         for half in (0.001, 0.004, 0.01, 0.02, 0.05):
             most, mean = np.count_nonzero(off < half, axis=1).max() - 3, N * 2 * half
-            best = max(best, kl_div(max(most, mean), mean))
+            best = max(best, most * np.log(most / mean) - most + mean if most > mean else 0)
     return best
 
 

@@ -130,3 +130,12 @@ def test_a_trail_across_the_seam_of_the_whole_sky_is_one_curve(family):
     assert sorted(result.curve.x.iloc[[0, -1]]) == pytest.approx([60, 300], abs=15)
     assert np.isin(range(400, 500), result.members.index).mean() > 0.85
     assert len(msr.view.plot_result(result).lines) == 2
+
+
+def test_a_thin_loop_among_clumps_is_followed_beyond_its_run():
+    points = cloud("large clumps, half loose", 3, 800, "circle", 152)
+    options = {"family": "planar", "method": "heaviest", "background": "local"}
+    result = msr.detect(points, n_resamples=1, level=0.5, **options)
+    around = (result.curve.to_numpy() - 0.5) @ [1, 1j]
+    assert np.quantile(abs(abs(around) - 0.3), 0.9) < 0.02
+    assert np.ptp(np.unwrap(np.angle(around))) > 1.5 * np.pi > len(result.run) / 8 / 0.3
