@@ -169,7 +169,11 @@ def _guide(strips: BaseClass, run: list[Node], axis: int | None) -> Floats:
         return line
     # Stout strips zigzag, and beside a sharp bend it is unclear how far along a point is.
     size = 3 + min(len(run), round(way[-1] / (2 * strips.thickness)))
-    return spline(FINE, line, np.ones(len(FINE)), size)[0]
+    for enough in (size, *(more for more in SIZES if more > size)):  # a strip may itself be bent
+        smooth = spline(FINE, line, np.ones(len(FINE)), enough)[0]
+        if np.median(np.linalg.norm(smooth - line, axis=1)) < strips.thickness / 2:
+            break
+    return smooth
 
 
 def _refine(fit: _Mixture, points: Floats, weights: Floats) -> tuple[_Mixture, Floats]:

@@ -13,6 +13,7 @@ from multiscale_runs.nulls.flanks import CAP, FLANK, deviations
 THIN = 0.01  # the most scatter, in the unit square, at which this is tried
 PIECES, POINTS = 4, 10  # of an arc, and of the curve on it
 PRICE = 2.5  # deviations that an arc must beat, for having been chosen among many
+DIFFERENT = 0.15  # the share of either line that is off the other, for a change to be worth it
 PATIENCE = 4  # steps of half an arc that may add nothing
 KINKS, BENDS = (
     each.reshape(-1, 1)
@@ -32,11 +33,13 @@ def followed(points: Floats, line: Floats, scatter: float, members: int) -> Floa
             trail = _walked(places, trail[::-1], float(np.angle(heading)), length, half)
         if len(trail) > 4 and (worth := _worth(places, np.array(trail), length, half)) > most:
             best, most = np.array(trail), worth
-    return (
-        None
-        if best is None
-        else np.column_stack([_evenly(best, FINE).real, _evenly(best, FINE).imag])
-    )
+    if best is None:
+        return None
+    best = _evenly(best, FINE)
+    apart = abs(best[::20, np.newaxis] - line @ [1, 1j]) > 4 * half
+    if max(apart.all(axis=0).mean(), apart.all(axis=1).mean()) < DIFFERENT:
+        return None
+    return np.column_stack([best.real, best.imag])
 
 
 def _walked(

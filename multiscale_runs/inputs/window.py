@@ -1,7 +1,7 @@
 """The window: the region that was observed, and its map to the unit square."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, TypeAlias, Union
 
 import numpy as np
@@ -30,7 +30,7 @@ class Window:
     polygon: "Polygon | MultiPolygon | None" = None
     equal_area: bool = False
     first_longitude: float | None = None
-    times: tuple[int, ...] = ()
+    times: tuple[int, ...] = field(default=(), repr=False)  # the repr is part of a cache key
 
     @property
     def low(self) -> Floats:

@@ -154,7 +154,9 @@ def plot_graph(analysis: Analysis | Result, j: Key | None = None, ax: Axes | Non
         label="significant strip",
     )
     if search.run:
-        on_run = strips.set_index(list(search.run[0]._fields)).index.get_indexer(search.run)
+        on_run = (
+            search.strip_class.table(search.run).merge(strips.reset_index())["index"].to_numpy()
+        )
         x, y = places[on_run].T
         ax.plot(
             x,

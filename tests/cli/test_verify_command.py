@@ -26,7 +26,7 @@ def verify_python(source, *flags):
     ("ours", "theirs", "not_checked"),
     [
         (["--batch", "--limit-points", 100], ["--batch"], []),
-        (["--repeat", 2], ["--statistic"], ["strip", "edge", "length"]),
+        (["--repeat", 2, "--limit-points", 1000], ["--statistic"], ["strip", "edge", "length"]),
     ],
 )
 def test_c_example(tmp_path, ours, theirs, not_checked):

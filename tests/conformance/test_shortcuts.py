@@ -22,11 +22,10 @@ def right(*arguments):
 
 @pytest.mark.parametrize("program", ["sparse", "blind"])
 def test_each_shortcut_shows_in_the_statistic(program, tmp_path):
+    cases = sorted(fixed_cases(), key=lambda c: len(c.points) * (1 + c.max_slope * 2**c.depth))
+
     def caught(number):
-        cases = sorted(fixed_cases()[70:], key=lambda case: case.max_slope > 100)
-        return catching_case(
-            [compile_sparse(tmp_path, program, number), "--statistic"], cases + fixed_cases()[:70]
-        )
+        return catching_case([compile_sparse(tmp_path, program, number), "--statistic"], cases)
 
     assert len(switches(program)) >= 30
     assert not caught(0)

@@ -71,7 +71,7 @@ def test_the_simulations_tell_curves_from_noise(output):
     null = table(output, "null").set_index("source")
     counts = null.loc["ours"].filter(like="L")
     assert (counts.sum(axis=1) == 10).all()
-    assert counts[["L=4", "L>=5"]].sum(axis=None) == 0
+    assert counts[["L=4", "L>=5"]].to_numpy().sum() == 0
     power = table(output, "power").set_index(["curve", "L*"])["power"]
     assert power["line", 2] > 0.5 > power["sine", 3]
     assert table(output, "lemmas").filter(like="largest").max(axis=None) <= 4

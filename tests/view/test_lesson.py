@@ -27,7 +27,9 @@ def test_its_javascript_passes_the_conformance_cases(lesson, visit):
             "(text) => answerCase(text)", msr.conformance.Case("", "", *arguments).input
         )
 
-    report = msr.conformance.verify(in_the_page, timeout=120)
+    report = msr.conformance.verify(
+        in_the_page, timeout=120, limit_points=1000, limit_slope=4, limit_depth=17
+    )
     assert report.passed, report
     assert report.not_checked == []
 

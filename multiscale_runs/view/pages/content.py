@@ -278,4 +278,4 @@ def _index(strips: pd.DataFrame) -> pd.MultiIndex:
 
 
 def _positions(index: pd.MultiIndex, strips: list[Node]) -> Ints:
-    return index.get_indexer(strips) if strips else np.empty(0, np.int64)
+    return index.get_indexer(pd.MultiIndex.from_tuples(strips, names=index.names))
