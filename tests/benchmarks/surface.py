@@ -100,7 +100,7 @@ if __name__ == "__main__":
             for method in METHODS:
                 row(kind, method, *over_seeds(verdict, 40, kind, method).mean(axis=0))
     else:
-        for method, count in zip(METHODS, (110, 65), strict=True):  # too faint for the bound
+        for method, count in zip(METHODS, (110, 65), strict=True):
             started, points = (
                 time.perf_counter(),
                 msr.simulate.sheet(N, on_curve=count, thickness=0.005, rng=2),
