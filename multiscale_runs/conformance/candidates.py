@@ -131,9 +131,11 @@ def _time_limit(seconds: float) -> Iterator[None]:
 
     seconds, thread = min(seconds, 1e6), threading.get_ident()
     with contextlib.ExitStack() as stack:
-        if _in_main_thread() and sys.platform != "win32":  # a signal ends a sleep or a read too
-            stack.callback(signal.signal, signal.SIGUSR2, signal.signal(signal.SIGUSR2, ring))
-            timer = threading.Timer(seconds, signal.pthread_kill, [thread, signal.SIGUSR2])
+        # A signal ends a sleep or a read too. But someone else may be using it.
+        free = sys.platform != "win32" and signal.getsignal(signal.SIGALRM) == signal.SIG_DFL
+        if free and _in_main_thread():
+            stack.callback(signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, ring))
+            timer = threading.Timer(seconds, signal.pthread_kill, [thread, signal.SIGALRM])
         else:
             arguments = [ctypes.c_ulong(thread), ctypes.py_object(_Late)]
             timer = threading.Timer(seconds, ctypes.pythonapi.PyThreadState_SetAsyncExc, arguments)

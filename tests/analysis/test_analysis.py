@@ -95,4 +95,4 @@ def test_classes_and_strips_that_do_not_exist():
 def test_import_loads_only_the_core():
     program = "import sys, multiscale_runs; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
-    assert not loaded & {"matplotlib", "joblib", "click", "tqdm", "bokeh", "astropy", "shapely"}
+    assert not loaded & {"matplotlib", "joblib", "click", "tqdm", "tifffile", "astropy", "shapely"}
