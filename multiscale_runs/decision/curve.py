@@ -98,7 +98,11 @@ def fit_curve(study: Study) -> Curve:
     among_clumps = study.settings.background.keeps_clumps and not family.layout.raster
     if among_clumps and axis is None and 0 < curve.scatter < THIN and study.n <= 2 * MOST_POINTS:
         trail = followed(unit, curve.line, curve.scatter, curve.members.sum())
-        if trail is not None:
+        # A trail that leaves much of the run's own evidence behind is of some other curve.
+        if (
+            trail is not None
+            and Clearing(trail, thickness).covers(unit[curve.members]).mean() > 0.7
+        ):
             thickness = 5 * max(curve.scatter, 0.003)
             held = Clearing(trail, thickness / 2).covers(unit)
             stretches = math.ceil(distances(trail)[-1] / strips.width)
