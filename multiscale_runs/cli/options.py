@@ -22,6 +22,12 @@ def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Com
     return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
+def given(flag: str) -> bool:
+    """Whether the user gave a flag, and did not leave it at its default."""
+    source = click.get_current_context().get_parameter_source(flag)
+    return source is not click.core.ParameterSource.DEFAULT
+
+
 class OutputFile(click.Path):
     """A file to write. A mistake in its name shows before the work is done, not after."""
 

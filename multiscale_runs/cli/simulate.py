@@ -9,7 +9,6 @@ from typing import Any
 
 import click
 import numpy as np
-from click.core import ParameterSource
 
 from multiscale_runs import simulate as clouds
 from multiscale_runs.basics import DataWarning, InputError, generator, number, plural
@@ -113,8 +112,7 @@ def calibrate(
     'local' need one.
     """
     level = number("level", level, 0, 1, ends="()")
-    sized = click.get_current_context().get_parameter_source("n") != ParameterSource.DEFAULT
-    if file and (shape or sized):
+    if file and (shape or options.given("n")):
         raise click.UsageError("FILE has its own size. Leave out --n and --shape.")
     if not file and (shape is not None) != FAMILIES[settings["family"]].layout.raster:
         raise click.UsageError("--shape and --family image go together.")

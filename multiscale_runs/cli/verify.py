@@ -74,7 +74,7 @@ def verify(
         raise click.UsageError("Give the program to check, as in: verify -- ./program")
     reading = {name: settings.pop(name) for name in files.TABLE}
     own = {name: settings.pop(name) for name in _ABOUT_DATA}
-    if (data and file) or (not data and any(map(_given, [*reading, *own]))):
+    if (data and file) or (not data and any(map(options.given, [*reading, *own]))):
         raise click.UsageError("--data goes without --cases, and the flags about points need it.")
     if data:
         cases = [conformance.case_from(files.points_in(data, **reading), **own)]
@@ -100,8 +100,3 @@ def verify(
         if report.passed and not (as_json or thorough or data or file or names):
             click.echo("Not run: the larger and slower cases of --thorough.")
         sys.exit(0 if report.passed else 1)
-
-
-def _given(flag: str) -> bool:
-    source = click.get_current_context().get_parameter_source(flag)
-    return source is click.core.ParameterSource.COMMANDLINE

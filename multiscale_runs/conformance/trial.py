@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 
@@ -75,7 +76,7 @@ class Trial:
         """The best of three times for each case, less that for next to nothing."""
         rows: list[dict[str, float]] = []
         judge, start_up = self.judge, 0.0
-        for case in [NOTHING, *cases]:
+        for case in chain([NOTHING], cases):
             if not self.clean or (
                 rows and max(rows[-1]["candidate"], rows[-1]["reference"]) > LONG
             ):

@@ -24,7 +24,7 @@ from multiscale_runs.decision.splines import (
     project,
     spline,
 )
-from multiscale_runs.decision.trail import THIN, followed
+from multiscale_runs.decision.trail import THIN, THINNEST, followed
 from multiscale_runs.engine import BaseClass, Node
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
@@ -103,7 +103,7 @@ def fit_curve(study: Study) -> Curve:
             trail is not None
             and Clearing(trail, thickness).covers(unit[curve.members]).mean() > 0.7
         ):
-            thickness = 5 * max(curve.scatter, 0.003)
+            thickness = 5 * max(curve.scatter, THINNEST)
             held = Clearing(trail, thickness / 2).covers(unit)
             stretches = math.ceil(distances(trail)[-1] / strips.width)
             guide = spline(FINE, trail, np.ones(len(FINE)), 4 + 2 * stretches)[0]

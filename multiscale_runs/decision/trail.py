@@ -11,6 +11,7 @@ from multiscale_runs.decision.splines import FINE, distances
 from multiscale_runs.nulls.flanks import CAP, FLANK, deviations
 
 THIN = 0.01  # the most scatter, in the unit square, at which this is tried
+THINNEST = 0.003  # a smaller scatter counts as this
 PIECES, POINTS = 4, 10  # of an arc, and of the curve on it
 PRICE = 2.5  # deviations that an arc must beat, for having been chosen among many
 DIFFERENT = 0.15  # the share of either line that is off the other, for a change to be worth it
@@ -23,7 +24,7 @@ KINKS, BENDS = (
 
 def followed(points: Floats, line: Floats, scatter: float, members: int) -> Floats | None:
     """A better line than the fitted one, if there is such, from its middle to both ends."""
-    half = 2 * max(scatter, 0.003)
+    half = 2 * max(scatter, THINNEST)
     length = float(np.clip(POINTS * distances(line)[-1] / max(1, members), 12 * half, 0.25))
     places, tangents = points @ [1, 1j], np.gradient(line, axis=0) @ [1, 1j]
     best, most = None, _worth(places, line @ [1, 1j], length, half) + PRICE

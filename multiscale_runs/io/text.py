@@ -19,6 +19,7 @@ from multiscale_runs.io.table import Table
 # In order of precedence: a file with tabs or semicolons may have commas in its numbers.
 _SEPARATORS = "\t;| ,"
 _COMMENT_MARKS = ("#", "%", "//")
+_OPEN_QUOTE = re.compile(rb'\n[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"')  # a line that ends inside a cell
 _LONG_CELL = re.compile(rb'(?<![^,;\t|\n])"(?=[^"\n]*+\n)(?:[^"]++|"")*+"(?=[,;\t|\r\n])')
 _SKY = re.compile(rb"(?<!\S)(\d\d?) +(\d\d) +(\d\d\S*)\s+([-+]\d\d?) +(\d\d) +(\d\d\S*)")
 
@@ -57,10 +58,8 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _separator(file: File) -> str:
     """Of the separators that part most lines into values, the one that leaves the best table."""
-    quoted = re.search(
-        rb'\n[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"', file.content[: 2**16]
-    )  # one left open
-    top = File(file.name, _LONG_CELL.sub(b'""', file.content)) if quoted else file
+    open_quote = _OPEN_QUOTE.search(file.content[: 2**16])
+    top = File(file.name, _LONG_CELL.sub(b'""', file.content)) if open_quote else file
     filled = (line for line in _lines(top) if line.strip() and not _is_comment(line.lstrip(" ")))
     lines = list(islice(filled, SAMPLE))
     rows = {mark: [_split(line, mark) for line in lines] for mark in _SEPARATORS}
