@@ -46,12 +46,43 @@ KINDS = {
     "parallel streaks": lambda n, rng: thomas(n, rng, 25, [0.03], 0.3, stretch=5),
 }
 
+DENSE = {  # with the number of points
+    "150 dense clumps": (10_000, lambda n, rng: thomas(n, rng, 150, [0.01])),
+    "40 dense clumps": (10_000, lambda n, rng: thomas(n, rng, 40, [0.02])),
+    "15 dense clumps": (30_000, lambda n, rng: thomas(n, rng, 15, [0.04])),
+    "dense mixed clumps": (30_000, lambda n, rng: thomas(n, rng, 60, [0.005, 0.015, 0.04])),
+    "dense log-Gaussian": (20_000, lambda n, rng: log_gaussian(n, rng, 0.012, 1.5)),
+}
+
 
 def cloud(kind, seed, n=800, curve=None, on_curve=0, thickness=0.004):
     """The points on the curve come last."""
-    rng = np.random.default_rng([seed, list(KINDS).index(kind)])
-    points = KINDS[kind](n - on_curve, rng)
+    every = KINDS | {name: draw for name, (_, draw) in DENSE.items()}
+    rng = np.random.default_rng([seed, list(every).index(kind)])
+    points = every[kind](n - on_curve, rng)
     if not on_curve:
         return points
     planted = msr.simulate.filament(on_curve, curve, fraction=1, thickness=thickness, rng=rng)
     return np.vstack([points, planted[["x", "y"]]])
+
+
+def random_curve(rng, count, scatter):
+    """Points about eight straight pieces, whose slopes change with a deviation of 0.4."""
+    while True:
+        slopes = rng.uniform(-1, 1) + np.append(0, rng.normal(0, 0.4, 7).cumsum())
+        knots = rng.random() + np.append(0, slopes.cumsum() / 8)
+        if knots.min() > 0 and knots.max() < 1:
+            x = rng.random(count)
+            y = rng.normal(np.interp(x, np.linspace(0, 1, 9), knots), scatter)
+            return np.column_stack([x, 1 - np.abs(1 - np.abs(y))])
+
+
+def _scattered(rng, places, scatter):
+    """From complex numbers about the middle of the square."""
+    return rng.normal(0.5 + np.column_stack([places.real, places.imag]), scatter).clip(0, 1)
+
+
+def ellipse(rng, count, scatter=0.004):
+    angle, tilt = rng.uniform(0, 2 * np.pi, count), rng.uniform(0, np.pi)
+    places = (0.33 * np.cos(angle) + 0.22j * np.sin(angle)) * np.exp(1j * tilt)
+    return _scattered(rng, places, scatter)

@@ -60,7 +60,8 @@ def analyze(
         "rough", "parabolic", "oriented", "space" or "image"; or a subclass of `families.Bands`.
     method
         "longest", the paper's; or "heaviest", which weighs each strip by its count and searches
-        the lower depths too. That finds fainter and thicker curves, and takes longer.
+        the lower depths too. That finds fainter and thicker curves, and takes longer. Or
+        "evidence", which adds up all runs, for the families "graph", "planar" and "image".
     background
         Where points fall without a curve (§7.4): "uniform"; "smooth", fitted to the points;
         "local", as clumpy as the points themselves; a function of x and y; a 2-D map over the
@@ -136,7 +137,7 @@ class Analysis:
 
     @property
     def statistic(self) -> float:
-        """L, the number of strips in the longest run of any class; or the heaviest run's score."""
+        """L, the longest run's number of strips; the heaviest run's score; or the log evidence."""
         return self._study.search.statistic
 
     def summary(self) -> pd.DataFrame:
@@ -144,7 +145,8 @@ class Analysis:
 
         `width` and `thickness` are in the user's units. `strips` counts all strips of the class,
         `significant` and `edges` those of its graph, and `length` those of its best run. For
-        the heaviest run, `score` is the class's candidate for the statistic.
+        the heaviest run, `score` is the class's candidate for the statistic; for the method
+        "evidence", it is the log of the class's evidence.
         """
         classes = self._study.search.classes.values()
         return pd.DataFrame(inspection.class_summary(self._study, c) for c in classes)
@@ -175,7 +177,7 @@ class Analysis:
 
         Of equally long runs it is one with the largest total count, and the winner comes from
         the finest class that reaches L. Without a significant strip the list is empty. With
-        the method "heaviest", it is the heaviest run.
+        the method "heaviest", it is the heaviest run, and with "evidence" the likeliest.
         """
         return list(self._study.search.run if j is None else self._study.class_at(j).run)
 
@@ -197,8 +199,8 @@ class Analysis:
         """Return a strip's good continuations, whatever their counts, and its near misses.
 
         `u` and `v` are the steps in height and slope. `status` is "significant", "too few points",
-        "like its flanks" against a local background, or "too far" for a significant strip that is
-        up to twice the allowed steps away.
+        "like its flanks" against a local background, "too small a share" with the method
+        "evidence", or "too far" for a significant strip that is up to twice the allowed steps away.
         """
         return explanation.continuations(self._study, self._study.checked(strip))
 

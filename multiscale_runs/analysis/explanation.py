@@ -9,6 +9,7 @@ from multiscale_runs.analysis.neighbours import step_limits, steps_between, step
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import listed, plural
 from multiscale_runs.engine import ClassSearch, Node
+from multiscale_runs.engine.shares import LEAST_SHARE
 
 STEP_NAMES = {"u": "height step", "v": "slope step", "c": "curvature step"}
 
@@ -24,9 +25,13 @@ def continuations(study: Study, strip: Node, *, backwards: bool = False) -> pd.D
 
     steps = steps_from(strip, table, strip_class, backwards)
     allowed = np.all(np.abs(steps) <= most, axis=1)
-    significant = search.significance.significant(table)
+    significant = search.significant(table)
     enough = table["count"].to_numpy() > search.significance.thresholds(table)
-    reasons = ["too far", "significant", "like its flanks"]
+    reasons = [
+        "too far",
+        "significant",
+        "like its flanks" if study.method.by_count else "too small a share",
+    ]
     status = np.select([~allowed, significant, enough], reasons, "too few points")
     shown = steps.astype(int) if np.all(steps % 1 == 0) else steps
     added = {**dict(zip(limits, shown.T, strict=True)), "status": status}
@@ -55,8 +60,10 @@ def explain_edge(study: Study, source: Node, target: Node) -> str:
         a, b = (f"{strip_class.cell_name} {strip_class.cell(each)}" for each in (source, target))
         reasons.append(f"{b} is not the one that follows {a}")
     for row, which in enumerate(("first", "second")):
-        if not search.significance.significant(table)[row]:
+        if not search.significant(table)[row]:
             reasons.append(f"the {which} strip {_shortfall(study, search, table[row:])}")
+    if not study.method.by_count and not reasons and not search.graph().has_edge(source, target):
+        reasons.append("the runs of this class's sum turn no corners")
     if reasons:
         return f"No edge: {'; '.join(reasons)}."
     return (
@@ -69,6 +76,9 @@ def _shortfall(study: Study, search: ClassSearch, strips: pd.DataFrame) -> str:
     """Why the first of some strips is not significant."""
     count, needed = strips["count"].iloc[0], search.significance.thresholds(strips)[0] + 1
     lack = f"and needs {needed}" if count < needed else "but is too like its flanks"
+    if not study.method.by_count and count >= needed:
+        share = study.method.columns(search, strips[:1])["share"][0]
+        lack = f"but has a share of {share:.1g}, and needs {LEAST_SHARE}"
     return f"{study.family.contents([count])} {lack}"
 
 
@@ -103,6 +113,12 @@ def why_not_on(study: Study, search: ClassSearch, near: pd.DataFrame, *, backwar
     strip_class, limits = search.strip_class, step_limits(search.strip_class)
     if study.family.graphs and end.k == (0 if backwards else strip_class.columns - 1):
         return f"that is the {'left' if backwards else 'right'} side of the window."
+    if not study.method.by_count and not (onward := near[near["status"] == "significant"]).empty:
+        best = onward.loc[[onward["share"].idxmax()]]
+        return (
+            f"to go on would make it less likely, or retrace it. Of the significant strips there, "
+            f"{strip_class.nodes(best)[0]} has the largest share, {best['share'].iloc[0]:.2g}."
+        )
     if (near["status"] == "significant").any():
         return "to go on, it would retrace a stretch that it has counted already."
     allowed, too_far = near[near["status"] != "too far"], near[near["status"] == "too far"]

@@ -24,7 +24,7 @@ def class_summary(study: Study, search: ClassSearch) -> dict[str, float]:
         "significant": len(search.strips),
         "edges": len(search.edges),
         "length": len(search.run),
-        **study.method.totals(search.significance, search.strips.merge(run)),
+        **study.method.totals(search, search.strips.merge(run)),
     }
 
 

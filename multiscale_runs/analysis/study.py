@@ -76,7 +76,7 @@ class Study:
     def described(self, search: ClassSearch, strips: pd.DataFrame) -> pd.DataFrame:
         """Add the strips' scores, their geometry in the user's units, and their thresholds."""
         return strips.assign(
-            **self.method.columns(search.significance, strips),
+            **self.method.columns(search, strips),
             **geometry.measures(search.strip_class, strips, self.cloud.window, self.family.graphs),
             **search.significance.columns(strips),
         )
@@ -84,8 +84,9 @@ class Study:
     def with_threshold(self, count_threshold: int) -> "Study":
         """The same at another N*. Strips that were counted for a lower one are not recounted."""
         other = Study(self.cloud, self.settings.with_threshold(count_threshold), self.grid)
+        rises = self.settings.shift <= other.settings.shift
         for j, search in other.search.classes.items():
             known = vars(self.search.classes[j]).get("strips")
-            if known is not None and self.settings.shift <= other.settings.shift:
+            if known is not None and self.method.by_count and rises:
                 search.strips = known[search.significance.significant(known)].reset_index(drop=True)
         return other

@@ -168,7 +168,8 @@ strips = _together(
         "--method",
         type=click.Choice(list(METHODS)),
         default="longest",
-        help="'heaviest' finds fainter and thicker curves than the paper's longest run.",
+        help="'heaviest' finds fainter and thicker curves than the paper's longest run. "
+        "'evidence' adds up all runs, and seldom needs a simulation.",
     ),
     settings,
 )

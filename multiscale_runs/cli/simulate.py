@@ -143,7 +143,7 @@ def calibrate(
     sizes = "".join(f", {name} = {value:g}" for name, value in symbols.items() if value is not None)
     about = f"family {used.family.name}{sizes}"
     click.echo(
-        f"The {'longest run L' if longest else 'score of the heaviest run'} in {total:,} null "
+        f"The {'longest run L' if longest else used.method.measure} in {total:,} null "
         f"clouds of {plural(used.n, used.family.layout.noun)} ({about}):\n"
     )
     headers = [symbol, "clouds", f"share with {symbol} or more", "proven bound"][: table.shape[1]]

@@ -5,9 +5,13 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 
+import networkx as nx
+
 from multiscale_runs.analysis.analysis import Analysis, study_of
+from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import InputError
 from multiscale_runs.conformance.protocol import KINDS, Answer, Row, answer_of
+from multiscale_runs.engine import Node
 from multiscale_runs.engine.graphs import good_continuations
 
 # How many of a line's leading numbers say what it is about. The rest are its value.
@@ -78,8 +82,24 @@ class Judge:
             for step in pairwise(sorted(strips, key=layer.__getitem__)):
                 if step not in edges:
                     return "step", list(step)
-            worth = study.method.totals(search.significance, table).get("score", len(strips))
+            if not study.method.by_count:  # the statistic is a sum, and no one run's worth
+                return (
+                    None
+                    if self._likeliest(study, sorted(strips, key=layer.__getitem__))
+                    else ("worth", [])
+                )
+            worth = study.method.totals(search, table).get("score", len(strips))
+        elif not study.method.by_count:
+            return ("worth", []) if study.search.run else None
         return None if self._reaches(analysis, worth) else ("worth", [])
+
+    def _likeliest(self, study: Study, run: list[Node]) -> bool:
+        search = study.class_at(None)
+        graph = search.graph()
+        if not nx.is_path(graph, run):
+            return False
+        given, best = (study.method.rank(graph, each)[0] for each in (run, search.run))
+        return best - given <= self.tolerance * max(1, abs(best))
 
     def _reaches(self, analysis: Analysis, value: float) -> bool:
         allowed = self.tolerance * max(1, analysis.statistic)

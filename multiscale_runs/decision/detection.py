@@ -4,14 +4,13 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Literal
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import DataWarning, InputError, Seed, number, whole_number
 from multiscale_runs.decision.calibration import null_for
 from multiscale_runs.decision.candidate import Candidate
 from multiscale_runs.decision.diagnostics import diagnose
-from multiscale_runs.decision.finding import Decision, Finding
+from multiscale_runs.decision.finding import Decision, Finding, PvalueMethod
 from multiscale_runs.decision.further import without_filament
 from multiscale_runs.decision.result import Result, as_result
 from multiscale_runs.decision.whiteness import missing_pixels
@@ -22,7 +21,14 @@ from multiscale_runs.inputs.cloud import Points
 from multiscale_runs.inputs.frame import Frame
 from multiscale_runs.inputs.options import Options
 from multiscale_runs.inputs.window import Region
-from multiscale_runs.nulls.distribution import monte_carlo_pvalue, out_of_reach
+from multiscale_runs.methods.evidence import EVIDENCE
+from multiscale_runs.nulls.bound import markov_bound
+from multiscale_runs.nulls.distribution import (
+    COPIES,
+    measured_bound,
+    monte_carlo_pvalue,
+    out_of_reach,
+)
 from multiscale_runs.nulls.null import Effort, Null
 
 
@@ -148,9 +154,19 @@ def decide(
     if length_threshold is not None:
         reject = statistic > length_threshold
         return decision(pvalue=None, pvalue_method=None, n_simulated=0, level=None, reject=reject)
-    method: Literal["bound", "monte_carlo"]
-    if bound is not None and bound <= 1 / (effort.n_resamples + 1):
+    summed, local = null.settings.method is EVIDENCE, null.settings.background.keeps_clumps
+    # The bound on evidence is near the p-value. The others are loose, and a simulation is finer.
+    enough = level if summed else 1 / (effort.n_resamples + 1)
+    method: PvalueMethod
+    if bound is not None and bound <= enough:
         pvalue, used, method = bound, 0, "bound"
+    elif (
+        summed
+        and local
+        and markov_bound(statistic) <= level
+        and (measured := measured_bound(statistic, null, effort)) <= level
+    ):
+        pvalue, used, method = measured, COPIES, "measured_bound"
     else:
         (pvalue, used), method = monte_carlo_pvalue(statistic, null, effort), "monte_carlo"
     reject = pvalue <= level

@@ -15,6 +15,7 @@ from multiscale_runs.decision.sheet import Sheet
 from multiscale_runs.nulls.null import Effort, Null
 
 Verdict: TypeAlias = Literal["curve", "uneven", "none"]
+PvalueMethod: TypeAlias = Literal["bound", "measured_bound", "monte_carlo"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -24,7 +25,7 @@ class Decision:
     statistic: float
     pvalue: float | None
     pvalue_bound: float | None
-    pvalue_method: Literal["bound", "monte_carlo"] | None
+    pvalue_method: PvalueMethod | None
     n_simulated: int
     level: float | None
     length_threshold: float | None

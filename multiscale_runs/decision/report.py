@@ -122,7 +122,9 @@ def short_evidence(finding: Finding) -> str:
     run = finding.study.method.describe(decision.statistic)
     if decision.pvalue is None:
         return f"{run}, L* = {decision.length_threshold:g}"
-    return f"{run}, p {'≤' if decision.pvalue_method == 'bound' else '='} {decision.pvalue:.2g}"
+    return (
+        f"{run}, p {'=' if decision.pvalue_method == 'monte_carlo' else '≤'} {decision.pvalue:.2g}"
+    )
 
 
 def _certainty(finding: Finding) -> str:
@@ -135,9 +137,11 @@ def _certainty(finding: Finding) -> str:
         return text
     data = BACKGROUNDS.get(settings.background.kind, settings.family.null_data)
     data = f"{data.rstrip(',')}, rounded like the data," if finding.null.rounding else data
-    meaning = f"the chance that {data} give a run at least this {settings.method.adjective}"
+    meaning = f"the chance that {data} give {settings.method.as_much}"
     if decision.pvalue_method == "bound":
         return f"p <= {decision.pvalue:.2g}, {meaning} (a proven bound)."
+    if decision.pvalue_method == "measured_bound":
+        return f"p <= {decision.pvalue:.2g}, {meaning} (a bound that is measured, not proven)."
     source = f" (from {decision.n_simulated:,} simulated clouds)" if decision.n_simulated else ""
     return f"p = {decision.pvalue:.2g}, {meaning}{source}."
 
@@ -149,7 +153,7 @@ def _run(finding: Finding) -> Lines:
     search = study.class_at(None)
     contents = study.family.run_contents(run["count"], search.significance.expected(run))
     strips = f"{plural(len(run), 'significant strip')} of class {search.strip_class.label}, "
-    score = "" if study.method.whole else f" Its score is {finding.decision.statistic:.1f}."
+    score = study.method.worth.format(finding.decision.statistic)
     axes = axis_names(len(study.cloud.names))
     start = run[[f"{axis}_start" for axis in axes]].iloc[0]
     end = run[[f"{axis}_end" for axis in axes]].iloc[-1]

@@ -9,8 +9,8 @@ from functools import cached_property
 import networkx as nx
 import pandas as pd
 
-from multiscale_runs.basics import Ints
-from multiscale_runs.engine.classes import BaseClass, Node
+from multiscale_runs.basics import Ints, Mask
+from multiscale_runs.engine.classes import BaseClass, Node, Table
 from multiscale_runs.engine.graphs import good_continuations, significance_graph
 from multiscale_runs.engine.limits import Limits
 from multiscale_runs.engine.runs import longest_run
@@ -32,6 +32,9 @@ class ClassSearch:
     @cached_property
     def strips(self) -> pd.DataFrame:
         return significant_strips(self.grid, self.significance, self.limits)
+
+    def significant(self, strips: Table) -> Mask:
+        return self.significance.significant(strips)
 
     @cached_property
     def edges(self) -> Ints:

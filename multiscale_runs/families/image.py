@@ -83,6 +83,10 @@ class Axoids(BaseClass):
         return self.across - self.thick + 1
 
     @property
+    def steepest(self) -> int:
+        return self.long - 1
+
+    @property
     def size(self) -> int:
         return self.columns * self.heights * (2 * self.long - 1)
 
@@ -107,18 +111,23 @@ class Axoids(BaseClass):
         )
         half = self.long // 2
         while half:
-            l2, rise = _halves(l2)
+            l2, rise = halves(l2)
             l1 = l1 + rise * (step & half > 0)
             half //= 2
         held[held] = (height >= l1) & (height < l1 + self.thick)
         return held
 
-    def count_strips(self, grid: Ints, threshold: int) -> Iterator[Ints]:
+    def sums(self, grid: Ints) -> NDArray[np.int32]:
+        """The sum of every strip's pixels, by column, slope and height."""
         pixels = grid if isinstance(grid, Pixels) else grid.view(Pixels)
         thin = pixels.line_sums(self.axis, (self.along, self.across), self.long)
         sums = thin[..., : self.heights]
         for row in range(1, self.thick):
             sums = sums + thin[..., row : row + self.heights]
+        return sums
+
+    def count_strips(self, grid: Ints, threshold: int) -> Iterator[Ints]:
+        sums = self.sums(grid)
         near = int(threshold / TENTHS * SIGMA * math.sqrt(self.long * self.thick))
         k, rise, l1 = np.unravel_index(np.flatnonzero(sums > near), sums.shape)
         counts = self.counts(sums[k, rise, l1])
@@ -158,7 +167,7 @@ class Axoids(BaseClass):
         return {"k": 0, "u": 2, "v": min(self.long // 2, 8 * self.thick)}
 
 
-def _halves(rise: Ints) -> tuple[Ints, Ints]:
+def halves(rise: Ints) -> tuple[Ints, Ints]:
     """The rise of each half of a line, and how much higher the second starts than the first."""
     half = np.sign(rise) * (np.abs(rise) // 2)
     return half, rise - half
@@ -171,7 +180,7 @@ def _doubled(sums: NDArray[np.int32]) -> NDArray[np.int32]:
     padded = np.zeros((columns + columns % 2, rises, heights + 2 * length), sums.dtype)
     padded[:columns, :, length:-length] = sums
     shifted = sliding_window_view(padded, heights, axis=-1)
-    half, rise = _halves(np.arange(1 - 2 * length, 2 * length))
+    half, rise = halves(np.arange(1 - 2 * length, 2 * length))
     return shifted[::2, half + length - 1, length] + shifted[1::2, half + length - 1, length + rise]
 
 

@@ -24,6 +24,11 @@ class Landscape(Protocol):
     @property
     def for_thresholds(self) -> Floats: ...
 
+    @property
+    def usual(self) -> float: ...
+
+    def at_least(self, unit: Floats) -> Floats: ...
+
 
 @dataclass(frozen=True, eq=False)
 class Uneven(Significance):

@@ -1,6 +1,7 @@
 """The user's description of the background, turned into something that clouds are drawn from."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -40,7 +41,7 @@ def make_background(
         flat = None
         if outline is not None:
             coverage = coarsen(_coverage(window), smooth.SIDE)
-            flat = Density.proportional_to(np.ones_like(coverage), coverage)
+            flat = _within(window, Density.proportional_to(np.ones_like(coverage), coverage))
         if description == "local":
             oblong = bool(window.extent.max() > 2 * window.extent.min())
             return Local("local", flat, outline, points=unit, oblong=oblong)
@@ -56,7 +57,7 @@ def make_background(
         kind, values = "density", description(*np.moveaxis(window.wrap(places), -1, 0))
     else:
         kind, values = "map", _read_map(description, window, places)
-    return Background(kind, _as_density(values, coverage, kind), outline)
+    return Background(kind, _within(window, _as_density(values, coverage, kind)), outline)
 
 
 def image_background(description: Description, cloud: Cloud) -> Background:
@@ -92,6 +93,11 @@ def _coverage(window: Window) -> Floats:
             "that it lies along an axis, or test its parts one by one."
         )
     return coverage
+
+
+def _within(window: Window, density: Density) -> Density:
+    """A raster only samples a polygon. If the polygon is smaller, its points are denser."""
+    return replace(density, excess=max(1.0, _coverage(window).mean() / window.observed_share))
 
 
 def _read_map(description: ArrayLike, window: Window, places: Floats) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.basics import InputError, axis_names, number, whole_number
+from multiscale_runs.basics import InputError, axis_names, listed, number, whole_number
 from multiscale_runs.engine import Limits, default_depth
 from multiscale_runs.families import FAMILIES, Bands
 from multiscale_runs.families.family import Family
@@ -148,8 +148,14 @@ class Options:
         if not isinstance(limits, Limits):
             raise InputError(f"limits must be made with Limits(...), not {limits!r}.")
         if not isinstance(self.method, str) or self.method not in METHODS:
-            known = " or ".join(map(repr, METHODS))
-            raise InputError(f"method must be {known}, not {self.method!r}.")
+            *others, last = map(repr, METHODS)
+            raise InputError(f"method must be {', '.join(others)} or {last}, not {self.method!r}.")
+        able = METHODS[self.method].families
+        if able and not (family.built_in and family.name in able):
+            raise InputError(
+                f"The family {family.name!r} cannot have the method {self.method!r}; the families "
+                f"{listed(map(repr, able))} can. Choose one of those, or the method 'heaviest'."
+            )
         limits.check_points(n)
         if background.catalogue is not None and len(background.catalogue) < CATALOGUE_FACTOR * n:
             raise InputError(

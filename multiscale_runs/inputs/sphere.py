@@ -47,6 +47,13 @@ class Azimuthal(Window):
         return on_sphere & self.field.contains(self.field.unwrap(self.wrap(places)))
 
     @property
+    def observed_share(self) -> float:
+        """The map keeps areas, so this is the field's own on the sphere, over the whole map's."""
+        x0, x1, y0, y1 = np.radians(self.field.bounds)
+        area = (x1 - x0) * (np.sin(y1) - np.sin(y0)) * self.field.observed_share
+        return float(area / np.radians(self.extent).prod())
+
+    @property
     def fingerprint(self) -> bytes:
         return self.field.fingerprint + repr((self.field.bounds, self.centre)).encode()
 

@@ -93,6 +93,16 @@ class Window:
         return self.in_polygon(self.from_unit(unit))
 
     @property
+    def observed_share(self) -> float:
+        """The area of the unit square that is observed."""
+        if self.polygon is None:
+            return 1.0
+        shapely = require("shapely", extra="polygons")
+        # With equal_area, a straight side is bent in the unit square.
+        fine = shapely.segmentize(self.polygon, self.extent.max() / 1000)
+        return shapely.transform(fine, self.to_unit).area
+
+    @property
     def fingerprint(self) -> bytes:
         return (self.polygon.wkb if self.polygon else b"") + bytes([self.equal_area])
 

@@ -87,13 +87,20 @@ def _tables(study: Study, j: Key) -> tuple[pd.DataFrame, pd.DataFrame]:
     for name in axis_names(len(study.cloud.names)):
         strips[name] = (strips[f"{name}_start"] + strips[f"{name}_end"]) / 2
     strips["on_run"] = [node in on_run for node in nodes]
-    return strips, pd.DataFrame(ids.to_numpy()[search.edges], columns=["source", "target"])
+    edges = pd.DataFrame(ids.to_numpy()[search.edges], columns=["source", "target"])
+    if not study.method.by_count:
+        graph = search.graph()
+        edges["weight"] = [graph.edges[nodes[a], nodes[b]]["weight"] for a, b in search.edges]
+        for end in ("start", "stop"):
+            strips[end] = [graph.nodes[node][end] for node in nodes]
+    return strips, edges
 
 
 def _graph(strips: pd.DataFrame, edges: pd.DataFrame) -> "nx.DiGraph[str]":
     graph: nx.DiGraph[str] = nx.DiGraph(format_version=FORMAT_VERSION)
     graph.add_nodes_from(strips.set_index("id").to_dict("index").items())
-    graph.add_edges_from(edges.itertuples(index=False, name=None))
+    records = edges.to_dict("records")
+    graph.add_edges_from((edge.pop("source"), edge.pop("target"), edge) for edge in records)
     return graph
 
 

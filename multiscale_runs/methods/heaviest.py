@@ -40,7 +40,8 @@ PER_CLASS, PER_COLUMN = 2400, 100
 
 class Heaviest(Method):
     name, whole = "heaviest", False
-    adjective, symbol, measure, hint = "heavy", "score", "score of the heaviest run", ""
+    as_much, best, worth = "a run at least this heavy", "heaviest run", " Its score is {:.1f}."
+    symbol, measure, hint = "score", "score of the heaviest run", ""
 
     def classes(self, family: Family, depth: int, max_slope: float, n: int) -> list[BaseClass]:
         return family.classes_at(range(min(depth, SHALLOWEST), depth + 1), max_slope, n)
@@ -56,11 +57,11 @@ class Heaviest(Method):
     def rank(self, graph: nx.DiGraph[Node], run: list[Node]) -> tuple[float, ...]:
         return (_weight(graph, run),)
 
-    def columns(self, significance: Significance, strips: Table) -> dict[str, Floats]:
-        return {"score": scores_of(significance, strips)}
+    def columns(self, search: ClassSearch, strips: Table) -> dict[str, Floats]:
+        return {"score": scores_of(search.significance, strips)}
 
-    def totals(self, significance: Significance, run: Table) -> dict[str, float]:
-        return {"score": scores_of(significance, run).sum() - handicap(significance.strip_class)}
+    def totals(self, search: ClassSearch, run: Table) -> dict[str, float]:
+        return {"score": scores_of(search.significance, run).sum() - handicap(search.strip_class)}
 
     def describe(self, statistic: float) -> str:
         return f"heaviest run scores {statistic:.1f}"

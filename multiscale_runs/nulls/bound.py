@@ -23,6 +23,14 @@ THETAS = np.linspace(0.05, 0.95, 19)  # Chernoff's bound holds at each, and the 
 TINY = sys.float_info.min  # where a chance underflows, a larger one keeps the bound true
 
 
+def markov_bound(log_evidence: float) -> float:
+    """If evidence has a mean of at most 1, it reaches eˢ with a chance of at most e^−s.
+
+    The statistic is rounded to six decimals, perhaps upwards, so it counts for a little less.
+    """
+    return max(math.exp(-max(0.0, log_evidence - 1e-6)), TINY)
+
+
 class Bound:
     """`pinned` points lie on the border of a bounding box, and each may help one strip."""
 

@@ -40,6 +40,7 @@ class Density:
 
     values: Floats
     coverage: Floats
+    excess: float = 1.0  # how many times `coverage` overstates a polygon's exact area, if it does
 
     @classmethod
     def proportional_to(cls, values: Floats, coverage: Floats) -> "Density":
@@ -56,6 +57,15 @@ class Density:
 
     def at(self, unit: Floats) -> Floats:
         return self.for_thresholds.ravel()[cell_of(unit, len(self.values))]
+
+    @property
+    def usual(self) -> float:
+        """The mean of the density where points can be."""
+        return float(1 / self.coverage.mean())
+
+    def at_least(self, unit: Floats) -> Floats:
+        """No less than the density at these positions, for a proof that must allow for `excess`."""
+        return self.at(unit) * self.excess
 
     def cell_shares(self, side: int) -> Floats:
         """The share of the points that each cell of a coarser raster expects."""

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain, count
 
 import numpy as np
 import pandas as pd
 
 from multiscale_runs.basics import Floats, InputError, number
+from multiscale_runs.nulls.bound import markov_bound
 from multiscale_runs.nulls.null import STOP_AFTER, Effort, Null, simulate_null
+
+COPIES = 3  # null clouds that `measured_bound` looks at
 
 
 def sequential_pvalue(
@@ -35,13 +39,24 @@ def sequential_pvalue(
 
 def monte_carlo_pvalue(observed: float, null: Null, effort: Effort) -> tuple[float, int]:
     """Simulate until `sequential_pvalue` is settled, and return it."""
-    if observed == 0:  # every replicate reaches 0, so none has to be simulated to find out
+    if observed == null.settings.method.least:  # every replicate reaches that
         return 1.0, 0
 
     def enough(statistics: list[float]) -> bool:
         return sum(statistic >= observed for statistic in statistics) >= effort.stop_after
 
     return sequential_pvalue(observed, simulate_null(null, effort, enough), effort.stop_after)
+
+
+def measured_bound(observed: float, null: Null, effort: Effort) -> float:
+    """For evidence against the surroundings, a limit on the p-value that rests on measurements.
+
+    Dense clumps raise that evidence. They raise it in null clouds too, which keep the clumps. So
+    what those have is taken off first: twice, since it varies as much from cloud to cloud.
+    docs/evidence.md has the measurements.
+    """
+    copies = simulate_null(null, replace(effort, n_resamples=COPIES, n_jobs=1))
+    return markov_bound(observed - 2 * max(0.0, float(np.mean(copies))))
 
 
 def out_of_reach(level: float, n_resamples: int) -> str:
@@ -68,15 +83,18 @@ class NullDistribution:
         """Return a row for each value of the `statistic`, up to one past the largest seen.
 
         `clouds` had that value, the share `tail` had it or more, and `bound` is the proven limit
-        on that share, where there is one. Scores of heaviest runs are rounded down for this.
+        on that share, where there is one. Scores and log evidence are rounded down for this.
         """
-        clouds = np.append(np.bincount(self._statistics.astype(int)), 0)
+        rounded = np.floor(self._statistics).astype(int)
+        first = min(0, rounded.min())
+        clouds = np.append(np.bincount(rounded - first), 0)
+        values = range(first, first + len(clouds))
         return pd.DataFrame(
             {
-                "statistic": range(len(clouds)),
+                "statistic": values,
                 "clouds": clouds,
                 "tail": clouds[::-1].cumsum()[::-1] / len(self._statistics),
-                "bound": [self._null.bound(length) for length in range(len(clouds))],
+                "bound": [self._null.bound(value) for value in values],
             }
         )
 
@@ -105,7 +123,7 @@ class NullDistribution:
     def length_threshold(self, level: float = 0.05) -> int:
         """Return the paper's L* for a level: the `critical_value` of the longest run."""
         if not self._null.settings.method.whole:
-            raise InputError("The heaviest run has a score, not a length. Use critical_value.")
+            raise InputError("This method has a score, not a length. Use critical_value.")
         return int(self.critical_value(level))
 
     def __repr__(self) -> str:

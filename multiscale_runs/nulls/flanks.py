@@ -4,17 +4,19 @@ The strip is cut into pieces. Each is compared with the fuller of its two flanks
 broad patch scores nothing. Each counts for two deviations at most, so neither does one clump.
 """
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import kl_div
+from scipy.special import kl_div, ndtri
 
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine import BITS, ONE, Significance, StripClass, Table
 from multiscale_runs.engine.significance import binomial_threshold
 from multiscale_runs.families.bands import Bands
+from multiscale_runs.families.image import TENTHS, Axoids, Normal
 
 FLANK = 2  # the thickness of a flank, in strips
 CAP = 2.0  # deviations
@@ -124,3 +126,25 @@ def _piece_counts(
         counts[:, here] = np.diff([totals[midline + step] for step in (-far, -2, 2, far)], axis=0)
     below, inside, above = counts
     return inside, np.maximum(below, above)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scaled(Normal):
+    """Sums of correlated pixels vary more. A strip is judged by how much its like vary."""
+
+    grid: Ints
+
+    @cached_property
+    def scale(self) -> float:
+        assert isinstance(self.strip_class, Axoids)
+        return max(1.0, self.strip_class.spread(self.grid))
+
+    @property
+    def least(self) -> int:
+        return max(0, math.ceil(-TENTHS * self.scale * ndtri(self.tail)) - 1 + self.shift)
+
+    def variances(self, strips: Table) -> Floats:
+        return super().variances(strips) * self.scale**2
+
+    def evidence(self, strips: Table) -> Floats:
+        return super().evidence(strips) / self.scale**2

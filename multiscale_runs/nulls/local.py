@@ -12,8 +12,10 @@ import numpy as np
 
 from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.engine import BaseClass, Search, Significance
+from multiscale_runs.methods.ratios import Ratios
 from multiscale_runs.nulls.background import Background, Law
 from multiscale_runs.nulls.flanks import Flanked
+from multiscale_runs.nulls.surroundings import AmongPoints
 
 # A tile must be larger than any clump that could pass for a piece of the run.
 SMALL_TILES, LARGE_TILES = 6, 4  # cuts, in turn across x and y: tiles of about ⅛, and of ¼
@@ -52,7 +54,8 @@ class Local(Background):
 
     def laws(self, grid: Ints, classes: list[BaseClass], law: Law) -> Iterator[Significance]:
         for plain in (law(strips, None) for strips in classes):
-            yield Flanked(plain.strip_class, plain.n, plain.tail, plain.shift, grid)
+            local = AmongPoints if isinstance(plain, Ratios) else Flanked
+            yield local(plain.strip_class, plain.n, plain.tail, plain.shift, grid)
 
     def refitted(self, unit: Floats) -> Background:
         return replace(self, points=unit)

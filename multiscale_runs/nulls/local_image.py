@@ -1,19 +1,19 @@
 """The local background for images: the image's own noise, in tiles that get a quarter turn."""
 
 import hashlib
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri
 
 from multiscale_runs.basics import Floats, Ints
-from multiscale_runs.engine import BaseClass, Significance, Table
+from multiscale_runs.engine import BaseClass, Significance
 from multiscale_runs.families.family import Family
-from multiscale_runs.families.image import TENTHS, Axoids, Normal
+from multiscale_runs.methods.ratios import Ratios
 from multiscale_runs.nulls.background import Background, Law
+from multiscale_runs.nulls.flanks import Scaled
+from multiscale_runs.nulls.surroundings import AmongPixels
 
 TILE = 32  # pixels
 
@@ -51,7 +51,8 @@ class LocalImage(Background):
 
     def laws(self, grid: Ints, classes: list[BaseClass], law: Law) -> Iterator[Significance]:
         for plain in (law(strips, None) for strips in classes):
-            yield Scaled(plain.strip_class, plain.n, plain.tail, plain.shift, grid=grid)
+            local = AmongPixels if isinstance(plain, Ratios) else Scaled
+            yield local(plain.strip_class, plain.n, plain.tail, plain.shift, grid=grid)
 
     def refitted(self, unit: Floats) -> Background:
         x, y = (unit * self.pixels.shape[::-1]).astype(int).T
@@ -62,25 +63,3 @@ class LocalImage(Background):
     @property
     def fingerprint(self) -> str:
         return f"{super().fingerprint} {hashlib.sha256(self.pixels.tobytes()).hexdigest()}"
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Scaled(Normal):
-    """Sums of correlated pixels vary more. A strip is judged by how much its like vary."""
-
-    grid: Ints
-
-    @cached_property
-    def scale(self) -> float:
-        assert isinstance(self.strip_class, Axoids)
-        return max(1.0, self.strip_class.spread(self.grid))
-
-    @property
-    def least(self) -> int:
-        return max(0, math.ceil(-TENTHS * self.scale * ndtri(self.tail)) - 1 + self.shift)
-
-    def variances(self, strips: Table) -> Floats:
-        return super().variances(strips) * self.scale**2
-
-    def evidence(self, strips: Table) -> Floats:
-        return super().evidence(strips) / self.scale**2

@@ -19,8 +19,9 @@ import numpy as np
 
 from multiscale_runs.basics import Floats, InputError, Ints, Seed, generator, whole_number
 from multiscale_runs.engine import Search
+from multiscale_runs.methods.evidence import EVIDENCE
 from multiscale_runs.nulls import cache
-from multiscale_runs.nulls.bound import Bound
+from multiscale_runs.nulls.bound import Bound, markov_bound
 from multiscale_runs.nulls.settings import Settings
 
 # Part of the cache's key. A change that alters simulated statistics gives each family, method or
@@ -28,6 +29,7 @@ from multiscale_runs.nulls.settings import Settings
 REVISIONS: dict[str, int] = {}
 # Sets the null clouds apart from data that were made with the same seed, or with its children.
 NULL_STREAM = 0x6E756C6C
+KNOWN = ("uniform", "density", "map")  # the backgrounds whose density is not estimated
 STOP_AFTER = 20  # replicates that reach the observed value
 SECONDS_PER_ROUND = 1.0
 SECONDS_BETWEEN_SAVES = 30.0
@@ -90,10 +92,13 @@ class Null:
         return self._bound(statistic) if self._bound else None
 
     @cached_property
-    def _bound(self) -> Bound | None:
+    def _bound(self) -> Callable[[float], float] | None:
         family, background = self.settings.family, self.settings.background
-        uniform = background.kind == "uniform" and not (background.density or background.clearings)
-        if self.rounding or not uniform or not family.built_in or family.layout.raster:
+        if self.rounding or background.clearings or not family.built_in:
+            return None
+        if self.settings.method is EVIDENCE:
+            return markov_bound if background.kind in KNOWN else None
+        if background.kind != "uniform" or background.density or family.layout.raster:
             return None
         dimensions = self.settings.family.draw(1, background.draw, generator(0))[0].shape[1]
         return Bound(self.settings, pinned=2 * dimensions if self.bounding_box else 0)

@@ -34,8 +34,7 @@ class Settings:
         return [strips for strips in every if self.background.suits(strips)] or every
 
     def significance(self, strip_class: BaseClass, density: Density | None = None) -> Significance:
-        tail = self.method.tail(self.family, strip_class)
-        return self.family.significance(strip_class, self.n, tail, self.shift, density)
+        return self.method.significance(self.family, strip_class, self.n, self.shift, density)
 
     def search(self, grid: Ints) -> Search:
         laws = self.background.laws(grid, self.classes, self.significance)

@@ -15,6 +15,7 @@ from multiscale_runs.basics import Floats, plural
 from multiscale_runs.decision.result import Result
 from multiscale_runs.engine import Key
 from multiscale_runs.view import canvas
+from multiscale_runs.view.shares import shade
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -101,7 +102,8 @@ def plot_class(
     """Draw the significant strips of class j over the points, with its longest run marked.
 
     j defaults to the class of the winning run. Of a huge class, the fullest strips are drawn. In
-    space, `plane` says which two coordinates to show.
+    space, `plane` says which two coordinates to show. With the method "evidence", the strips'
+    shares shade the window, by the chance that the curve passes there.
     """
     study = canvas.study_in(analysis, "plot_class")
     j = study.class_at(j).strip_class.key
@@ -110,12 +112,17 @@ def plot_class(
     strips, run = study.class_at(j).strips, study.class_at(j).run
     shown = strips.nlargest(MOST_STRIPS, "count")
     drawing.points()
-    if run:
+    if run and not study.method.by_count:
+        shade(drawing, study.described(study.class_at(j), strips), study.class_at(j).strip_class)
+        outline = {"facecolors": "none", "edgecolors": canvas.VERMILION, "linewidths": 0.8}
+        drawing.strips(study.table(run), label=f"{study.method.best} ({len(run)})", **outline)
+        canvas.legend_below(ax)
+    elif run:
         opacity = float(np.clip(12 / len(shown) ** 0.6, 0.08, 0.8))
         part = "" if len(shown) == len(strips) else f"the fullest {len(shown):,} "
         style = {"facecolors": [(canvas.SKY, opacity / 4)], "edgecolors": [(canvas.BLUE, opacity)]}
         drawing.strips(shown, linewidths=0.6, label=f"{part}significant strips", **style)
-        drawing.run(study.table(run), f"{study.method.name} run ({len(run)})")
+        drawing.run(study.table(run), f"{study.method.best} ({len(run)})")
         canvas.legend_below(ax)
     ax.set_title(f"Class {j}: {plural(len(strips), 'significant strip')}")
     return ax
@@ -165,7 +172,7 @@ def plot_graph(analysis: Analysis | Result, j: Key | None = None, ax: Axes | Non
             color=canvas.VERMILION,
             linewidth=2.5,
             markersize=7,
-            label=f"{study.method.name} run, with its counts",
+            label=f"{study.method.best}, with its counts",
         )
         for row in on_run[:40]:
             ax.annotate(

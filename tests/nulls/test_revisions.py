@@ -43,7 +43,8 @@ NULLS = {
     for name, (data, options) in (
         {name: (DATA.get(name, POINTS), {"family": name}) for name in FAMILIES} | KINDS
     ).items()
-    for method in METHODS
+    for method, able in METHODS.items()
+    if able.families is None or options.get("family", "graph") in able.families
 }
 
 

@@ -1,6 +1,7 @@
 // The panel that answers the reader's last click, in words and tables.
 const MOST_ROWS = 200;
 const nameOf = (strip) => strip.index.join(", ");
+const byShare = data.classes.some((packed) => packed.priors);
 const fieldNames = data.fields.join(", ");
 const sentence = (text) => text[0].toUpperCase() + text.slice(1);
 const contents = (strip) => (data.image ? `a count of ${strip.count}` : plural(strip.count, "point"));
@@ -18,8 +19,8 @@ function table(header, items, cells, choose, chosen) {
 }
 
 function stripTable(strips) {
-  const header = [fieldNames, "count", "needs", ...(data.method.whole ? [] : ["score"])];
-  const cells = (strip) => [nameOf(strip), strip.count, needed(strip), strip.score].slice(0, header.length);
+  const header = [fieldNames, "count", byShare ? "share" : "needs", ...(data.method.whole ? [] : ["score"])];
+  const cells = (strip) => [nameOf(strip), strip.count, strip.share ?? needed(strip), strip.score].slice(0, header.length);
   return table(header, strips, cells, (strip) => change({ strip }), state.strip);
 }
 
@@ -30,7 +31,7 @@ function aboutRun(now) {
   if (!now.run.length) return [element("h2", "No run"), element("p", "This class has no significant strip.")];
   const reason = (verb, side) => element("p", [element("b", `It ${verb}: `), now.ends[side].text]);
   return [
-    element("h2", `The ${data.method.name} run has ${plural(now.run.length, "strip")}`),
+    element("h2", `The ${data.method.best} has ${plural(now.run.length, "strip")}`),
     ...(now.ends ? [reason("starts", 0), reason("stops", 1)] : []),
     stripTable(now.run),
     element("p", "Click a strip, a node or a row. Click again where they overlap.", { className: "note" }),
@@ -39,12 +40,12 @@ function aboutRun(now) {
 
 function aboutEnd(end) {
   const lacks = (strip) => (strip.status === "too few points" ? needed(strip) - strip.count : strip.status);
-  const cells = (strip) => [nameOf(strip), strip.count, needed(strip), lacks(strip)];
+  const cells = (strip) => [nameOf(strip), strip.count, strip.share ?? needed(strip), lacks(strip)];
   const part = end.total > end.unpacked.length ? ` These are the best ${end.unpacked.length} of ${end.total}.` : "";
   return [
     element("h2", `Why the run ${end.side ? "stops" : "starts"} here`),
     element("p", sentence(end.text) + part),
-    ...(end.total ? [table([fieldNames, "count", "needs", "lacks"], end.unpacked, cells,
+    ...(end.total ? [table([fieldNames, "count", byShare ? "share" : "needs", "lacks"], end.unpacked, cells,
       (onward) => change({ strip: state.strip, side: end.side, onward }), state.onward)] : []),
   ];
 }
@@ -55,7 +56,7 @@ function aboutStrip(now, strip) {
     `${plural(now.level.successors[strip.i], "successor")}, in component ${now.level.component[strip.i]}.`;
   return [
     element("h2", `Strip (${fieldNames}) = (${nameOf(strip)})`),
-    element("p", `It holds ${contents(strip)}, and needs ${needed(strip)}.${score}${links}`),
+    element("p", `It holds ${contents(strip)}, and ${byShare ? `has a share of ${strip.share}` : `needs ${needed(strip)}`}.${score}${links}`),
     rowTable(strip.members),
   ];
 }
@@ -81,12 +82,13 @@ function status(now) {
   if (!now) return "This class is left out at this threshold.";
   const { level, strips, run } = now, shift = data.shifts[state.level];
   const limits = strips.map((strip) => needed(strip) - 1), low = Math.min(...limits), high = Math.max(...limits);
-  const threshold = strips.length ? `N* = ${low}${high > low ? ` to ${high}` : ""}` : "No strip is above N*";
+  const threshold = byShare ? "With a share of at least 0.001" : strips.length ? `N* = ${low}${high > low ? ` to ${high}` : ""}` : "No strip is above N*";
   const moved = shift ? `, ${Math.abs(shift)} ${shift > 0 ? "above" : "below"} the tested one` : "";
-  const score = run.length && !data.method.whole ? `, and scores ${level.totals.score.toFixed(1)} after the class's handicap` : "";
+  const total = level.totals.score?.toFixed(1);
+  const score = byShare ? `, and the class's log evidence is ${total}` : run.length && total ? `, and scores ${total} after the class's handicap` : "";
   return `${threshold}${moved}: ${plural(level.significant, "significant strip")}` +
     `${strips.length < level.significant ? ` (${strips.length} shown)` : ""} and ${plural(level.edges, "edge")}. ` +
-    `The ${data.method.name} run has ${plural(run.length, "strip")}${score}.`;
+    `The ${data.method.best} has ${plural(run.length, "strip")}${score}.`;
 }
 
 function showVerdict() {
@@ -100,10 +102,11 @@ function showVerdict() {
   if (!data.null?.statistics.length) return $("null").remove();
 
   const { statistics, observed } = data.null, top = Math.max(observed, ...statistics);
-  const width = Math.ceil((top + 1) / 24), bin = (value) => Math.floor(value / width), bins = bin(top) + 1;
+  const low = Math.floor(Math.min(0, observed, ...statistics)), width = Math.ceil((top - low + 1) / 24);
+  const bin = (value) => Math.floor((value - low) / width), bins = bin(top) + 1;
   drawBars($("bars"), range(bins).map((i) => ({
     value: statistics.filter((value) => bin(value) === i).length,
-    below: i % Math.ceil(bins / 8) ? "" : i * width,
+    below: i % Math.ceil(bins / 8) ? "" : low + i * width,
     above: i === bin(observed) ? "▼" : "",
     marked: i === bin(observed),
   })));

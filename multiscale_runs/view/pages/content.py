@@ -41,8 +41,8 @@ NULL_CLOUDS, QUICK = range(39, 200), 20_000  # with more points, none is simulat
 
 def prepare(study: Study, finding: Finding | None) -> dict[str, object]:
     cloud, tested = study.cloud, study.settings.count_threshold
-    step = max(1, tested // 8)
-    thresholds = [t for i in STEPS if (t := tested + i * step) >= 0]
+    step, steps = max(1, tested // 8), STEPS if study.method.by_count else [0]
+    thresholds = [t for i in steps if (t := tested + i * step) >= 0]
     drawn = np.zeros(study.n, dtype=bool)  # each class marks the points of its strips
     classes, opening = _classes(study, thresholds, drawn)
     image, ticks = canvas.picture(study), canvas.direction_ticks(study)
@@ -78,7 +78,7 @@ def prepare(study: Study, finding: Finding | None) -> dict[str, object]:
         "opening": opening,
         "shifts": [threshold - tested for threshold in thresholds],
         "fields": study.settings.classes[0].index,
-        "method": {name: getattr(study.method, name) for name in ("name", "whole", "measure")},
+        "method": {name: getattr(study.method, name) for name in ("best", "whole", "measure")},
         "noun": study.family.layout.noun,
     }
 
@@ -112,7 +112,8 @@ def _curves(finding: Finding) -> list[dict[str, Floats | None]]:
 
 def _null(finding: Finding) -> dict[str, object]:
     used = finding.decision.n_simulated
-    clouds = int(np.clip(used, NULL_CLOUDS[0] * (finding.study.n <= QUICK), NULL_CLOUDS[-1]))
+    quick = finding.study.n <= QUICK and finding.study.method.by_count
+    clouds = int(np.clip(used, NULL_CLOUDS[0] * quick, NULL_CLOUDS[-1]))
     effort = replace(finding.effort, n_resamples=max(1, min(clouds, finding.effort.n_resamples)))
     statistics = simulate_null(finding.null, effort) if clouds else []
     return {"statistics": statistics, "observed": finding.decision.statistic}
@@ -146,6 +147,8 @@ def _levels(study: Study, key: Key, thresholds: list[int]) -> dict[int, ClassSea
     """Search a class from the highest threshold down, until its graph grows too large."""
     if not thresholds:
         return {}
+    if not study.method.by_count:
+        return {thresholds[0]: study.class_at(key)}
     lowest = study.with_threshold(thresholds[0])
     levels, share = {}, _share(study, key)
     with contextlib.suppress(LimitError):  # the page says which levels it lacks
@@ -179,12 +182,24 @@ def _pack(
         wins = tested is study.class_at(None)
         if wins or study.n * tested.strip_class.choices * len(study.search.classes) < MEMBER_TESTS:
             why = [_end(study, level, backwards, drawn, wins) for backwards in (True, False)]
+    edges = edges_among(chosen, len(base.strips), base.edges)
     return {
         "strips": _strips(study, tested, strips, drawn),
-        "edges": edges_among(chosen, len(base.strips), base.edges),
+        "edges": edges,
+        "priors": None if study.method.by_count else _priors(tested, strips, edges),
         "why": why,
         "levels": [_level(study, levels[t], index) if t in levels else None for t in thresholds],
     }
+
+
+def _priors(search: ClassSearch, strips: pd.DataFrame, edges: Ints) -> dict[str, Floats]:
+    """The logs of the priors in a graph of the method "evidence"."""
+    graph, nodes = search.graph(), search.strip_class.nodes(strips)
+    steps = [
+        graph.edges[nodes[a], nodes[b]]["weight"] - graph.nodes[nodes[b]]["score"] for a, b in edges
+    ]
+    ends = {end: [graph.nodes[node][end] for node in nodes] for end in ("start", "stop")}
+    return {name: np.round(logs, 3) for name, logs in (ends | {"step": steps}).items()}
 
 
 def _strips(
@@ -193,12 +208,13 @@ def _strips(
     strip_class = search.strip_class
     members = [np.flatnonzero(strip_class.holds(s, study.grid)) for s in strip_class.nodes(strips)]
     drawn[np.concatenate([np.empty(0, int), *members])] = True
-    scores = study.method.columns(search.significance, strips).get("score")
+    measures = study.method.columns(search, strips)
     return {
         "index": strips[list(strip_class.index)].to_numpy(),
         "count": strips["count"].to_numpy(),
         "threshold": search.significance.thresholds(strips),
-        "score": None if scores is None else scores.round(2),
+        "score": measures["score"].round(2) if "score" in measures else None,
+        "share": measures["share"].round(4) if "share" in measures else None,
         "layer": strip_class.layers(strips),
         "midline": strip_class.locate(strips, [-0.5, 0.5])[..., :2].round(5),
         "outline": _unit(study, geometry.outlines(strip_class, strips, study.cloud.window)),
@@ -234,7 +250,8 @@ def _choose(base: ClassSearch, runs: list[list[Node]], study: Study) -> Ints:
     beside_run[edges[in_run[edges].any(axis=1)]] = True
     isolated = np.bincount(edges.ravel(), minlength=len(counts)) == 0
     tested = study.class_at(base.strip_class.key).significance.thresholds(base.strips)
-    order = np.lexsort([-counts, isolated, ~beside_run, counts <= tested, ~in_run])
+    worth = study.method.columns(base, base.strips).get("share", counts)
+    order = np.lexsort([-worth, isolated, ~beside_run, counts <= tested, ~in_run])
 
     rank = np.argsort(order)
     edges_added = np.bincount(rank[edges].max(axis=1), minlength=len(order))
@@ -258,7 +275,7 @@ def _level(study: Study, search: ClassSearch, stored: pd.MultiIndex) -> dict[str
         "edges": len(edges),
         "components": int(component.max(initial=0)),
         "run": _positions(stored, search.run),
-        "totals": study.method.totals(search.significance, search.strips.merge(run)),
+        "totals": study.method.totals(search, search.strips.merge(run)),
         "component": for_stored(component),  # 0 where the strip is not significant
         "sizes": np.bincount(component)[:200],
         "predecessors": for_stored(np.bincount(edges[:, 1], minlength=size)),

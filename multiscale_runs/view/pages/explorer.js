@@ -22,6 +22,9 @@ function paintCloud(plot) {
   if (now) {
     const faint = end ? "18" : now.strips.length > 300 ? "33" : "88";
     plot.lines(outlines(now.strips), { colour: SKY + faint, fill: "#0000" });
+    for (const { outline, share } of now.strips.filter((strip) => strip.share > 0.004)) {
+      plot.lines([outline], { fill: BLUE + Math.ceil(160 * share).toString(16).padStart(2, "0") });
+    }
     plot.run(outlines(now.run));
   }
   for (const { line, band } of data.curves) {
@@ -37,7 +40,7 @@ function paintCloud(plot) {
   for (const [strip, colour] of [[chosen, INK], [best, GREEN]].filter(([strip]) => strip)) {
     plot.dots(strip.members.map((i) => places[i]), picture ? 1 : radius + 1, colour);
   }
-  if (best) plot.label(`${best.count} of ${needed(best)}`, best.outline.reduce((a, b) => (b[1] > a[1] ? b : a)), GREEN);
+  if (best) plot.label(byShare ? `share ${best.share}` : `${best.count} of ${needed(best)}`, best.outline.reduce((a, b) => (b[1] > a[1] ? b : a)), GREEN);
   if (state.point != null) {
     plot.lines(outlines(now?.strips.filter((strip) => strip.members.includes(state.point)) ?? []), { colour: INK, fill: "#0000" });
     plot.dots([places[state.point]], 6, RED);
@@ -128,7 +131,7 @@ function aboutSearch() {
   if (state.step == null) return `A node lies where its strip does. The numbers are the run's ${data.method.whole ? "counts" : "scores"}.`;
   const { layers, best, path } = searchSoFar(now), total = +best.get(path.at(-1)).total.toFixed(1);
   return `Layer ${state.step} of ${layers.length}. Each strip so far (blue) keeps its best predecessor, and adds ` +
-    `${data.method.whole ? "1" : "its score"} to that one's total. The best total among the strips shown is ${total}.`;
+    `${data.method.whole ? "1" : byShare ? "its score and the step's log prior" : "its score"} to that one's total. The best total among the strips shown is ${total}.`;
 }
 
 function stepSearch(by) {
@@ -204,6 +207,7 @@ $("classes").append(...data.classes.map(({ label, levels }, i) => {
   return new Option(`${label}: ${level ? `run of ${level.run.length}${score}` : "too large"}`, i);
 }));
 $("classes").onchange = () => change({ class: +$("classes").value, component: 0 });
+$("shift").disabled = data.shifts.length === 1;
 $("shift").max = data.shifts.length - 1;
 $("shift").oninput = () => change({ level: +$("shift").value, component: 0 });
 $("component").onchange = () => change({ component: +$("component").value });

@@ -27,9 +27,9 @@ function current() {
   const ends = state.level === tested ? packed.why : null;
   ends?.forEach((end) => (end.unpacked ??= unpack(end.strips).map((strip, i) => ({ ...strip, status: end.status[i] }))));
   return {
-    level, ends,
+    level, ends, priors: packed.priors,
     strips: all.filter((strip) => shown(strip.i)),
-    edges: packed.edges.filter((edge) => edge.every(shown)).map((edge) => edge.map((i) => all[i])),
+    edges: packed.edges.flatMap((edge, e) => (edge.every(shown) ? [Object.assign(edge.map((i) => all[i]), { e })] : [])),
     run: level.run.map((i) => all[i]),
   };
 }
@@ -43,18 +43,21 @@ function selectedEnd(now) {
 }
 
 // dag_longest_path, layer by layer: each strip adds its own worth to its best predecessor's total.
+// With the method "evidence", the logs of the priors of starting, stepping and stopping are added too.
 function searchSoFar(now) {
   const layers = [...new Set(now.strips.map((strip) => strip.layer))].sort((a, b) => a - b);
   const before = new Map(now.strips.map((strip) => [strip, []])), best = new Map();
-  for (const [source, target] of now.edges) before.get(target).push(source);
+  const prior = (kind, i) => now.priors?.[kind][i] ?? 0, greatest = (ways) => ways.reduce((a, b) => (b.total > a.total ? b : a));
+  for (const edge of now.edges) before.get(edge[1]).push(edge);
   for (const layer of layers.slice(0, state.step ?? 0)) {
     for (const strip of now.strips.filter((each) => each.layer === layer)) {
-      const from = before.get(strip).reduce((a, b) => (!a || best.get(b).total > best.get(a).total ? b : a), null);
-      best.set(strip, { from, total: (strip.score ?? 1) + (from ? best.get(from).total : 0) });
+      const ways = before.get(strip).map((edge) => ({ from: edge[0], total: best.get(edge[0]).total + prior("step", edge.e) }));
+      const { from, total } = greatest([{ from: null, total: prior("start", strip.i) }, ...ways]);
+      best.set(strip, { from, total: total + (strip.score ?? 1) });
     }
   }
-  const path = [];
-  let leader = [...best.keys()].reduce((a, b) => (!a || best.get(b).total > best.get(a).total ? b : a), null);
+  const path = [], stopping = [...best].map(([strip, { total }]) => ({ strip, total: total + prior("stop", strip.i) }));
+  let leader = stopping.length ? greatest(stopping).strip : null;
   for (; leader; leader = best.get(leader).from) path.unshift(leader);
   return { layers, best, path };
 }

@@ -1,0 +1,273 @@
+"""Beyond the paper: add up all runs, in place of taking the best. docs/evidence.md explains it.
+
+The steps are the paper's. Counts become `ratios`, and a `sweep` adds up the runs and gives each
+strip's share of the sum. The strips with a share are the significant ones, they make the graph,
+and its heaviest path is the likeliest run. The statistic is the log of the classes' mean sum.
+
+References
+----------
+Arias-Castro, Candès, Helgason and Zeitouni (2008). Searching for a trail of evidence in a maze.
+Annals of Statistics 36(4), 1726–1757.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy.spatial import cKDTree
+from scipy.special import logsumexp
+
+from multiscale_runs.basics import Floats, Ints, Mask
+from multiscale_runs.engine import (
+    ONE,
+    BaseClass,
+    ClassSearch,
+    Limits,
+    Node,
+    Search,
+    Significance,
+    StripClass,
+    Table,
+)
+from multiscale_runs.engine.lattice import Lattice
+from multiscale_runs.engine.prior import Prior
+from multiscale_runs.engine.shares import (
+    continuations,
+    likeliest_run,
+    significant_strips,
+    weighted_graph,
+)
+from multiscale_runs.engine.sweep import Sweep
+from multiscale_runs.families.family import Family
+from multiscale_runs.families.planar import LEGS, Legs
+from multiscale_runs.families.uneven import Landscape
+from multiscale_runs.methods.longest import Method
+from multiscale_runs.methods.ratios import PixelRatios, PointRatios, Ratios
+
+LEAST_LOG = -50.0  # the statistic if every strip is left out, where the log would be −∞
+NEGLIGIBLE = 20.0  # a class with so much less log evidence cannot show in the rounded statistic
+ROUND_RUNS = 0.25  # the prior of the runs that may turn corners, in a class that has them
+
+# Which classes are summed: docs/evidence.md, "The constants".
+DEEPER = 2  # than J, so that the smallest strips expect half a point
+SHALLOWEST = 6  # the depth that even the smallest clouds reach, to have strips that can bend
+THICKEST, THINNEST = 1 / 8, 1 / 256
+MOST_COLUMNS = 32
+LEAST_SLOPE_STEP = 1 / 4  # for corners: with finer slopes a run cannot bend fast enough to need one
+
+
+class Evidence(Method):
+    name, whole = "evidence", False
+    by_count, least = False, LEAST_LOG
+    families = ("graph", "planar", "image")
+    as_much, best = "this much evidence", "likeliest run"
+    worth = " The log evidence of all runs is {:.1f}."
+    symbol, measure, hint = "ln E", "log of the evidence", ""
+
+    def classes(self, family: Family, depth: int, max_slope: float, n: int) -> list[BaseClass]:
+        every = family.classes_at(range(max(depth + DEEPER, SHALLOWEST) + 1), max_slope, n)
+        return [c for c in every if not isinstance(c, StripClass) or _worth_summing(c)]
+
+    def significance(
+        self, family: Family, strips: BaseClass, n: int, shift: int, density: Landscape | None
+    ) -> Significance:
+        law = PixelRatios if family.layout.raster else PointRatios
+        return law(strips, n, family.tail, shift, density)
+
+    def search(self, grid: Ints, thresholds: Iterable[Significance], limits: Limits) -> Search:
+        return SummedSearch(SummedClass(grid, each, limits) for each in thresholds)
+
+    def rank(self, graph: nx.DiGraph[Node], run: list[Node]) -> tuple[float, ...]:
+        steps = sum(graph.edges[edge]["weight"] for edge in pairwise(run))
+        first, last = graph.nodes[run[0]], graph.nodes[run[-1]]
+        return (first["start"] + first["score"] + steps + last["stop"],)
+
+    def columns(self, search: ClassSearch, strips: Table) -> dict[str, Floats]:
+        assert isinstance(search, SummedClass)
+        return search.measures(strips)
+
+    def totals(self, search: ClassSearch, run: Table) -> dict[str, float]:
+        assert isinstance(search, SummedClass)
+        return {"score": max(LEAST_LOG, search.log_evidence)}
+
+    def describe(self, statistic: float) -> str:
+        return f"log evidence {statistic:.1f}"
+
+
+EVIDENCE = Evidence()
+
+
+def _worth_summing(strips: StripClass) -> bool:
+    """Strips that are longer than thick. The thinnest are only for curves that are nearly lines."""
+    thinnest = THINNEST if strips.columns <= 2 else 2 * THINNEST
+    slender = thinnest <= strips.thickness <= min(THICKEST, strips.width / 2)
+    return slender and strips.columns <= MOST_COLUMNS
+
+
+@lru_cache(maxsize=256)
+def priors_of(strips: BaseClass) -> list[Prior]:
+    """The runs of a class that keep to one leg, and those that may turn corners, if it has such.
+
+    A run going west or south is one going east or north, in reverse. So the first needs two legs.
+    """
+    if not isinstance(strips, Legs):
+        return [Prior(Lattice(strips))]
+    if strips.slope_step < LEAST_SLOPE_STEP or strips.columns < 2 * LEGS:
+        return [Prior(Lattice(strips, 2))]
+    turning = Prior(Lattice(strips, LEGS), ROUND_RUNS, turns_corners=True)
+    return [Prior(Lattice(strips, 2), 1 - ROUND_RUNS), turning]
+
+
+@dataclass(frozen=True, eq=False)
+class _Sum:
+    """A class's evidence, and what it takes to sweep again. A sweep is too large to keep."""
+
+    log_evidence: float
+    prior: Prior
+    legs_of_points: Ints | None = None  # the one leg for which each point counts
+
+
+class SummedClass(ClassSearch):
+    """The steps for one class."""
+
+    significance: Ratios
+
+    @property
+    def log_evidence(self) -> float:
+        return self._sum.log_evidence
+
+    @property
+    def at_most(self) -> float:
+        """A limit on `log_evidence` that takes less work."""
+        return max(each.log_evidence for each in self._first_sums)
+
+    @cached_property
+    def _first_sums(self) -> list[_Sum]:
+        """A sum for each prior, in which every point counts for every leg."""
+        self.limits.check_work(self.significance.n, self.strip_class)
+        priors, sums = priors_of(self.strip_class), []
+        east_and_north = self._log_ratios(priors[0].lattice.legs)
+        for prior in priors:
+            by_leg = (2 * east_and_north)[: prior.lattice.legs]
+            sums.append(_Sum(Sweep(prior, prior.lattice.stacked(by_leg)).log_sum, prior))
+        return sums
+
+    @cached_property
+    def _sum(self) -> _Sum:
+        """The larger of the two sums: over the runs of one leg, and over those that may turn.
+
+        The legs of a run can overlap, and a point that counted twice would break the proof. So the
+        first sum over the runs that turn only shows where the likeliest of them goes. They are
+        summed again, with each point counting for one leg alone: that of its nearest strip.
+        """
+        straight, trial = self._first_sums[0], self._first_sums[-1]
+        if trial.log_evidence <= straight.log_evidence:
+            return straight
+        if not (run := self._run_of(self._sweep(trial.prior, None))):
+            return straight
+        legs = self._nearest_legs(run)
+        fair = _Sum(self._sweep(trial.prior, legs).log_sum, trial.prior, legs)
+        return max(straight, fair, key=lambda each: each.log_evidence)
+
+    def _frame(self, leg: int) -> BaseClass:
+        strips = self.strip_class
+        return strips.over(leg % 2) if isinstance(strips, Legs) else strips
+
+    def _log_ratios(self, legs: int, legs_of_points: Ints | None = None) -> list[Floats]:
+        by_leg = []
+        for leg in range(legs):
+            counted = None if legs_of_points is None else legs_of_points == leg
+            by_leg.append(self.significance.log_ratios(self._frame(leg), self.grid, counted))
+        return by_leg
+
+    def _sweep(self, prior: Prior, legs_of_points: Ints | None) -> Sweep:
+        lattice = prior.lattice
+        return Sweep(prior, lattice.stacked(self._log_ratios(lattice.legs, legs_of_points)))
+
+    def _run_of(self, sweep: Sweep) -> list[Node]:
+        strips = significant_strips(sweep)
+        edges = continuations(strips, sweep.prior, self.limits)
+        return self.best_run(weighted_graph(strips, edges, sweep.prior))
+
+    def _nearest_legs(self, run: list[Node]) -> Ints:
+        along = np.linspace(-0.5, 0.5, 9)
+        midlines = self.strip_class.locate(self.strip_class.table(run), along).reshape(-1, 2)
+        nearest = cKDTree(midlines).query(self.grid / ONE)[1]
+        return np.array([strip.leg for strip in run])[nearest // len(along)]
+
+    @cached_property
+    def _measured(self) -> pd.DataFrame:
+        """The significant strips, with their `share` and `score`."""
+        strips = significant_strips(self._sweep(self._sum.prior, self._sum.legs_of_points))
+        lattice = self._sum.prior.lattice
+        frames = [self._frame(leg) for leg in range(lattice.legs)]
+        counts = lattice.stacked([self.significance.counts(each, self.grid) for each in frames])
+        return strips.assign(count=counts.ravel()[lattice.positions_of(strips)].astype(np.int64))
+
+    @cached_property
+    def strips(self) -> pd.DataFrame:
+        return self._measured[[*self.strip_class.fields, "count"]]
+
+    def measures(self, strips: Table) -> dict[str, Floats]:
+        """The `share` and the `score`, its log ratio, of any strips of the class."""
+        lattice, known = self._sum.prior.lattice, self._measured
+        wanted = lattice.positions_of(strips)
+        rows = pd.Index(lattice.positions_of(known)).get_indexer(pd.Index(wanted))
+        if np.all(rows >= 0):
+            return {name: known[name].to_numpy()[rows] for name in ("share", "score")}
+        sweep = self._sweep(self._sum.prior, self._sum.legs_of_points)
+        wanted = np.minimum(wanted, sweep.log_ratios.size)  # the legs that no run of the sum has
+        return {
+            "share": np.append(sweep.shares(), 0)[wanted],
+            "score": np.append(sweep.log_ratios, -np.inf)[wanted].clip(LEAST_LOG),
+        }
+
+    def significant(self, strips: Table) -> Mask:
+        lattice = self._sum.prior.lattice
+        return np.isin(lattice.positions_of(strips), lattice.positions_of(self.strips))
+
+    @cached_property
+    def edges(self) -> Ints:
+        return continuations(self.strips, self._sum.prior, self.limits)
+
+    def graph(self) -> nx.DiGraph[Node]:
+        return weighted_graph(self._measured, self.edges, self._sum.prior)
+
+    def best_run(self, graph: nx.DiGraph[Node]) -> list[Node]:
+        return self.strip_class.without_repeats(likeliest_run(graph))
+
+
+class SummedSearch(Search):
+    """Every class. The winning run is the likeliest of the class with the most evidence."""
+
+    @cached_property
+    def _log_evidence(self) -> dict[SummedClass, float]:
+        """Of the classes that matter. Those that are far behind need no second sum."""
+        summed = [each for each in self.classes.values() if isinstance(each, SummedClass)]
+        found: dict[SummedClass, float] = {}
+        for each in sorted(summed, key=lambda each: -each.at_most):
+            if each.at_most >= max(found.values(), default=-math.inf) - NEGLIGIBLE:
+                found[each] = each.log_evidence
+        return found
+
+    @property
+    def finished(self) -> bool:
+        return "_log_evidence" in vars(self)
+
+    @cached_property
+    def run(self) -> list[Node]:
+        best_first = sorted(self._log_evidence, key=lambda each: -each.log_evidence)
+        return next((each.run for each in best_first if each.run), [])
+
+    @property
+    def statistic(self) -> float:
+        logs = list(self._log_evidence.values())
+        # Rounded, since linear algebra libraries differ in the last bits.
+        return round(max(LEAST_LOG, float(logsumexp(logs)) - math.log(len(self.classes))), 6)
