@@ -17,10 +17,10 @@ True
 from multiscale_runs import conformance, families, paper, simulate, theory, view
 from multiscale_runs.analysis.analysis import Analysis, analyze
 from multiscale_runs.basics import DataWarning, InputError
-from multiscale_runs.decision.calibration import null_distribution
 from multiscale_runs.decision.detection import detect
 from multiscale_runs.decision.find import find
 from multiscale_runs.decision.result import Result
+from multiscale_runs.decision.testing.calibration import null_distribution
 from multiscale_runs.engine import LimitError, Limits, Strip
 from multiscale_runs.inputs.frame import Frame, prepare_image
 from multiscale_runs.io.export import export

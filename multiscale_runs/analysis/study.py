@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from multiscale_runs.analysis import geometry
 from multiscale_runs.basics import InputError, Ints, Mask, whole_number
 from multiscale_runs.engine import ClassSearch, Key, Node
 from multiscale_runs.inputs.cloud import Cloud
+from multiscale_runs.nulls.background import Background
 from multiscale_runs.nulls.settings import Settings
 
 
@@ -80,6 +82,12 @@ class Study:
             **geometry.measures(search.strip_class, strips, self.cloud.window, self.family.graphs),
             **search.significance.columns(strips),
         )
+
+    def against_uniform(self) -> "Study":
+        """The same data and holes, whatever background this search had."""
+        own = self.settings.background
+        uniform = Background(density=own.density, clearings=own.clearings)
+        return Study(self.cloud, replace(self.settings, background=uniform), self.grid)
 
     def with_threshold(self, count_threshold: int) -> "Study":
         """The same at another N*. Strips that were counted for a lower one are not recounted."""

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -69,23 +70,25 @@ def demo(seed: int, plot: Path | None, output: Path | None) -> None:
     "--family", type=click.Choice(list(FAMILIES)), help="The kind of data; else told from FILE."
 )
 @options.mask
-@options.filaments
+@click.option("--filaments", type=int, help="Stop at so many curves; else all are found.")
 @options.simulations
 @options.plot
 @options.page
 @options.as_json
 def find(file: str, plot: Path | None, output: Path | None, as_json: bool, **flags: Any) -> None:
-    """Look for a curve in FILE, with no options to choose. Any verdict exits with 0."""
+    """Find every curve in FILE, with no options to choose. Any verdict exits with 0."""
     content = load(file)
     flags["family"] = flags["family"] or family_for(content, flags)
-    flags["prepare"] = FAMILIES[flags["family"]].layout.raster
     with opened(content, **flags) as (data, python_options):
         result = _with_warnings(choosing.find(data, **python_options))
     choice = finding_of(result).choice
     assert choice is not None
-    again = f"The same test: {_command(file, flags, choice.options)}"
+    flags["prepare"] = FAMILIES[flags["family"]].layout.raster
     _print(result, content, flags["hdu"], as_json)
-    click.echo(f"{choice.reason}\n{again}" if as_json else again, err=as_json)
+    if as_json:
+        click.echo(report.reason(finding_of(result)), err=True)
+    if choice.options:
+        click.echo(f"The same test: {_command(file, flags, choice.options)}", err=as_json)
     if plot:
         save_results([result], plot)
     if output:
@@ -176,7 +179,9 @@ def _print(result: Result, file: File, hdu: str | None, as_json: bool) -> None:
 
 def _as_text(result: Result) -> str:
     """The report without its warnings, which went to stderr."""
-    return report.as_text(finding_of(result), in_python=False)
+    text = report.as_text(finding_of(result), in_python=False)
+    can_show = "≤".encode(getattr(sys.stdout, "encoding", None) or "ascii", "ignore")
+    return text if can_show else text.replace("≤", "<=")
 
 
 def _command(file: str, flags: dict[str, Any], chosen: dict[str, object]) -> str:

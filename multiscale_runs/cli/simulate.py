@@ -14,7 +14,7 @@ from multiscale_runs import simulate as clouds
 from multiscale_runs.basics import DataWarning, InputError, generator, number, plural
 from multiscale_runs.cli import options
 from multiscale_runs.cli.files import heard, opened
-from multiscale_runs.decision.calibration import null_distribution, null_for_data
+from multiscale_runs.decision.testing.calibration import null_distribution, null_for_data
 from multiscale_runs.families import FAMILIES
 from multiscale_runs.io.source import load
 from multiscale_runs.nulls.distribution import null_of, out_of_reach

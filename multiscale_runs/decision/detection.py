@@ -1,19 +1,18 @@
-"""§3, step 4: the decision."""
+"""`detect`: one test, as the options say."""
 
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import DataWarning, InputError, Seed, number, whole_number
-from multiscale_runs.decision.calibration import null_for
-from multiscale_runs.decision.candidate import Candidate
-from multiscale_runs.decision.diagnostics import diagnose
-from multiscale_runs.decision.finding import Decision, Finding, PvalueMethod
+from multiscale_runs.decision import cautions
+from multiscale_runs.decision.checks.whiteness import missing_pixels
+from multiscale_runs.decision.finding import Finding
 from multiscale_runs.decision.further import without_filament
 from multiscale_runs.decision.result import Result, as_result
-from multiscale_runs.decision.whiteness import missing_pixels
+from multiscale_runs.decision.testing.calibration import null_for
+from multiscale_runs.decision.testing.decision import by_length, by_pvalue
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.backgrounds import Description
@@ -21,14 +20,6 @@ from multiscale_runs.inputs.cloud import Points
 from multiscale_runs.inputs.frame import Frame
 from multiscale_runs.inputs.options import Options
 from multiscale_runs.inputs.window import Region
-from multiscale_runs.methods.evidence import EVIDENCE
-from multiscale_runs.nulls.bound import markov_bound
-from multiscale_runs.nulls.distribution import (
-    COPIES,
-    measured_bound,
-    monte_carlo_pvalue,
-    out_of_reach,
-)
 from multiscale_runs.nulls.null import Effort, Null
 
 
@@ -66,7 +57,7 @@ def detect(
         As for `analyze`.
     rounding
         The step to which the coordinates were rounded, or one for x and one for y. The null clouds
-        are rounded likewise.
+        are rounded likewise. The method "evidence" spreads the points over their steps instead.
     level
         Reject when the p-value is at most this.
     length_threshold
@@ -76,7 +67,8 @@ def detect(
         data and of the null clouds, and the rest is tested. See `Result.further`.
     n_resamples
         The most null clouds to simulate. None are needed if the proven bound on the p-value is at
-        most 1/(`n_resamples` + 1), and few if the p-value is large.
+        most 1/(`n_resamples` + 1), and few if the p-value is large. With the method "evidence",
+        a bound of at most `level` is enough.
     rng
         The seed of the null clouds. With a whole number they are repeatable, and cached on disk.
         With a NumPy generator or None they are not cached.
@@ -103,73 +95,32 @@ def detect(
         length_threshold = number("length_threshold", length_threshold, 0)
         if not study.method.whole:
             raise InputError("length_threshold is for the longest run. Give a level instead.")
-    null = null_for(study.cloud, study.settings, options, rng)
-    return conclude(examine(Candidate(study), null, effort, level, length_threshold), filaments)
 
+    def tested(study: Study, null: Null) -> Finding:
+        finding, statistic = (
+            Finding(study, null.facing(study.search), effort),
+            study.search.statistic,
+        )
+        if length_threshold is None:
+            finding.decision = by_pvalue(statistic, finding.null, effort, level)
+        else:
+            finding.decision = by_length(statistic, finding.null, length_threshold)
+        return finding
 
-def examine(
-    candidate: Candidate,
-    null: Null,
-    effort: Effort,
-    level: float,
-    length_threshold: float | None = None,
-) -> Finding:
-    """Decide, and look for anything but a curve that would explain the decision."""
-    study, null = candidate.study, null.facing(candidate.study.search)
-    decision = decide(study.search.statistic, null, effort, level, length_threshold)
-    finding = Finding(candidate, null, effort, decision)
-    finding.doubts = diagnose(finding)
-    if not decision.reject and decision.level and level < 1 / (effort.n_resamples + 1):
-        finding.doubts.append(out_of_reach(level, effort.n_resamples))
-    if study.settings.background.keeps_clumps and not decision.reject:
-        finding.uneven = bool(candidate.uneven_whole)
-    return finding
-
-
-def conclude(first: Finding, filaments: int) -> Result:
-    """Look for any further filaments by the same test, and issue the warnings."""
-    last, rule = first, (first.decision.level or 0, first.decision.length_threshold)
+    last = first = tested(study, null_for(study.cloud, study.settings, options, rng))
     while last.decision.reject and 1 + len(first.further) < filaments:
         if (rest := without_filament(last.study, last.fit.clearing)) is None:
             break
-        null = replace(first.null, settings=rest.settings, bounding_box=False)
-        last = examine(Candidate(rest), null, first.effort, *rule)
+        last = tested(rest, replace(first.null, settings=rest.settings, bounding_box=False))
         first.further.append(last)
+    return conclude(first)
 
-    first.notes += [*first.study.cloud.notes, *missing_pixels(first.study)]
-    for text in dict.fromkeys(text for each in (first, *first.further) for text in each.warnings):
+
+def conclude(first: Finding) -> Result:
+    """Issue the warnings of a search and of the further ones."""
+    study = first.study
+    first.notes += [*study.cloud.notes, *(cautions.worded(s, study) for s in missing_pixels(study))]
+    for text in first.all_warnings:
         warnings.warn(text, DataWarning, stacklevel=3)
-    first.notes += first.study.cloud.rows.attrs.get("warnings", [])  # issued by `read_points`
+    first.notes += study.cloud.rows.attrs.get("warnings", [])  # issued by `read_points`
     return as_result(first)
-
-
-def decide(
-    statistic: float, null: Null, effort: Effort, level: float, length_threshold: float | None
-) -> Decision:
-    """By L* if there is one; else by the proven bound if no simulation could do better."""
-    bound = null.bound(statistic)
-    decision = partial(
-        Decision, statistic=statistic, pvalue_bound=bound, length_threshold=length_threshold
-    )
-    if length_threshold is not None:
-        reject = statistic > length_threshold
-        return decision(pvalue=None, pvalue_method=None, n_simulated=0, level=None, reject=reject)
-    summed, local = null.settings.method is EVIDENCE, null.settings.background.keeps_clumps
-    # The bound on evidence is near the p-value. The others are loose, and a simulation is finer.
-    enough = level if summed else 1 / (effort.n_resamples + 1)
-    method: PvalueMethod
-    if bound is not None and bound <= enough:
-        pvalue, used, method = bound, 0, "bound"
-    elif (
-        summed
-        and local
-        and markov_bound(statistic) <= level
-        and (measured := measured_bound(statistic, null, effort)) <= level
-    ):
-        pvalue, used, method = measured, COPIES, "measured_bound"
-    else:
-        (pvalue, used), method = monte_carlo_pvalue(statistic, null, effort), "monte_carlo"
-    reject = pvalue <= level
-    return decision(
-        pvalue=pvalue, pvalue_method=method, n_simulated=used, level=level, reject=reject
-    )

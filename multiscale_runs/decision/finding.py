@@ -1,4 +1,4 @@
-"""All that one test gave, as plain values. Results, reports and pictures are made of it."""
+"""All that one test gave. Results, reports and pictures are made of it."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,70 +9,132 @@ import pandas as pd
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import axis_names
-from multiscale_runs.decision.candidate import Candidate
-from multiscale_runs.decision.curve import Curve
-from multiscale_runs.decision.sheet import Sheet
+from multiscale_runs.decision import cautions
+from multiscale_runs.decision.checks import data, evenness, ground, shape
+from multiscale_runs.decision.checks.sign import Sign
+from multiscale_runs.decision.fitting.curve import Curve, fit_curve
+from multiscale_runs.decision.fitting.labels import label
+from multiscale_runs.decision.fitting.seam import across_the_seam
+from multiscale_runs.decision.fitting.sheet import Sheet, fit_sheet
+from multiscale_runs.decision.testing.decision import Decision
+from multiscale_runs.nulls.distribution import out_of_reach
 from multiscale_runs.nulls.null import Effort, Null
 
 Verdict: TypeAlias = Literal["curve", "uneven", "none"]
-PvalueMethod: TypeAlias = Literal["bound", "measured_bound", "monte_carlo"]
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Decision:
-    """§3, step 4. `Result` describes the fields."""
-
-    statistic: float
-    pvalue: float | None
-    pvalue_bound: float | None
-    pvalue_method: PvalueMethod | None
-    n_simulated: int
-    level: float | None
-    length_threshold: float | None
-    reject: bool
 
 
 @dataclass(frozen=True)
 class Choice:
-    """What `find` chose: why, and the options that make `detect` give the same test."""
+    """How `find` came to this test."""
 
-    reason: str
-    options: dict[str, object]
+    level: float  # the user's, of which the test had a share
+    options: dict[str, object] | None  # that make `detect` give the same test, if any do
+    view: int  # which of the ways to look at an image
+    against_uniform: Sign | None = None  # why the uniform null could not decide
 
 
 @dataclass(eq=False)
 class Finding:
-    candidate: Candidate
+    """A search and its null, and then the `decision`. The rest is worked out when it is needed."""
+
+    study: Study
     null: Null
     effort: Effort
-    decision: Decision
-    doubts: list[str] = field(default_factory=list)  # the warnings that may explain a rejection
-    notes: list[str] = field(default_factory=list)  # the others, such as the reader's
+    decision: Decision = field(init=False)
+    notes: list[str] = field(default_factory=list)  # warnings that are no doubts, as the reader's
     further: list["Finding"] = field(default_factory=list)
-    uneven: bool = False  # whether the cloud is plainly not uniform, though its null allows that
     choice: Choice | None = None
 
+    @cached_property
+    def fit(self) -> Curve:
+        if self.study.family.finds == "surface":
+            return fit_sheet(self.study)
+        return across_the_seam(self.study, fit_curve(self.study))
+
+    @cached_property
+    def other_causes(self) -> list[Sign]:
+        """What would explain a rejection without any curve."""
+        study, signs = self.study, data.faults(self.study, self.null)
+        if not study.search.run:
+            return signs
+        if isinstance(self.fit, Sheet):
+            rest = evenness.uneven_box(study, self.fit.clearing)
+            form = shape.along_edge(study, self.fit) or shape.narrow(study, self.fit)
+        else:
+            rest = ground.uneven_rest(study, self.fit) if self._takes_even_ground else []
+            form = shape.along_edge(study, self.fit) or shape.blob(study, self.fit)
+            form = shape.skirt(study, self.fit) or form
+        return [*rest, *signs, *filter(None, [form])]
+
+    @cached_property
+    def doubts(self) -> list[Sign]:
+        """What may explain the decision: a rejection, or the lack of one."""
+        if self.decision.reject:
+            return self.other_causes
+        even = self._takes_even_ground
+        whole = ground.unevenness(self.study, clumps=False) if even else []
+        too_few = data.too_few(self.study, self.decision.length_threshold)
+        box = data.flat_box(self.study) if self.choice else []
+        return [*too_few, *box, *whole, *data.faults(self.study, self.null)]
+
     @property
+    def _takes_even_ground(self) -> bool:
+        """Whether the null does, on the right coordinates. An image's sky is always checked."""
+        even = not self.study.settings.background.keeps_clumps or self.study.family.layout.raster
+        return even and not data.split_field(self.study)
+
+    @cached_property
     def verdict(self) -> Verdict:
         if self.decision.reject:
             return "uneven" if self.doubts else "curve"
-        return "uneven" if self.uneven else "none"
+        if self.choice:
+            return "uneven" if self.choice.against_uniform else "none"
+        local = self.study.settings.background.keeps_clumps
+        return "uneven" if local and ground.unevenness(self.study.against_uniform()) else "none"
 
     @property
     def warnings(self) -> list[str]:
-        return self.notes + self.doubts
+        worded = [cautions.worded(sign, self.study) for sign in self.doubts]
+        level, clouds = self.decision.level, self.effort.n_resamples
+        if not self.decision.reject and level and level < 1 / (clouds + 1):
+            worded.append(out_of_reach(level, clouds))
+        return self.notes + worded
+
+    @property
+    def all_warnings(self) -> list[str]:
+        """With those of the further searches; but not of the one that only ends `find`'s list."""
+        later = [each for each in self.further if each.decision.reject or not self.choice]
+        return list(dict.fromkeys(text for each in (self, *later) for text in each.warnings))
+
+    @property
+    def is_no_curve(self) -> bool:
+        """Whether it found a thing of another shape: a blob, an edge, or an earlier curve's skirt."""
+        return self.decision.reject and any(each.kind in shape.KINDS for each in self.doubts)
+
+    @property
+    def found(self) -> list["Finding"]:
+        """This search and the further ones, if their verdict is "curve"."""
+        return [each for each in (self, *self.further) if each.verdict == "curve"]
+
+    @cached_property
+    def labels(self) -> pd.DataFrame:
+        return label(self.study, [(each.fit, each.members.index) for each in self.found])
+
+    @property
+    def curves(self) -> pd.DataFrame:
+        fits, numbers = [each.fit for each in self.found], self.labels["curve"].to_numpy()
+        columns = {
+            "points": np.bincount(numbers[numbers >= 0], minlength=len(fits)),
+            "length": np.array([fit.length for fit in fits], float),
+            "width": np.array([fit.width for fit in fits], float),
+            "closed": np.array([fit.closed for fit in fits], bool),
+            "pvalue": np.array([each.decision.pvalue for each in self.found], float),
+        }
+        return pd.DataFrame(columns).rename_axis("curve")
 
     @cached_property
     def run(self) -> pd.DataFrame:
         return self.study.table(self.study.search.run)
-
-    @property
-    def study(self) -> Study:
-        return self.candidate.study
-
-    @property
-    def fit(self) -> Curve:
-        return self.candidate.fit
 
     @property
     def curve(self) -> pd.DataFrame:

@@ -10,19 +10,26 @@ from multiscale_runs.nulls.background import Clearing
 TRIAL_POINTS = 50_000  # of the background, to measure the share that is left
 
 
-def without_filament(study: Study, clearing: Clearing) -> Study | None:
+def without_filament(study: Study, *more: Clearing, turn_holes: bool = False) -> Study | None:
     """The analysis of the points outside a band round the curve; None if few or none are left.
 
     Its null clouds are drawn over the whole window, as dense as the points that are left, and
     lose the same band. So neither the filament nor the hole that it leaves sways the next p-value.
+
+    A local null leaves the points in place that would be turned into a band. With many bands that
+    is most of them, and the other curves stay whole. With `turn_holes` it turns the bands too.
     """
     cloud, settings = study.cloud, study.settings
-    clearings = (*settings.background.clearings, clearing)
+    clearings = (*settings.background.clearings, *more)
     background = replace(settings.background, clearings=clearings)
     kept = background.visible(cloud.unit)
     if kept.sum() < 2:
         return None
     background = background.refitted(cloud.unit[kept])
+
+    if background.keeps_clumps and turn_holes:
+        background = replace(background, turns_holes=True)
+        return Study(cloud.part(kept), replace(settings, background=background))
 
     rng, draws = np.random.default_rng(0), range(-(-TRIAL_POINTS // settings.n))
     trials = np.vstack([settings.family.draw(settings.n, background.draw, rng)[0] for _ in draws])

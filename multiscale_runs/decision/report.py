@@ -1,12 +1,17 @@
 """A finding in words, and as plain data."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Hashable, Iterable
+
+import pandas as pd
 
 from multiscale_runs.analysis import wording
 from multiscale_runs.analysis.wording import Lines
-from multiscale_runs.basics import axis_names, plural
+from multiscale_runs.basics import axis_names, listed, plural
+from multiscale_runs.decision.cautions import briefly
 from multiscale_runs.decision.finding import Finding
-from multiscale_runs.decision.sheet import Sheet
+from multiscale_runs.decision.fitting.network import network_of
+from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.inputs.pixels import PixelCloud
 
 FORMAT_VERSION = 1
@@ -33,7 +38,7 @@ def as_html(finding: Finding) -> str:
 
 
 def _call(finding: Finding) -> Lines:
-    if finding.choice is None:
+    if finding.choice is None or finding.choice.options is None:
         return []
     options = ", ".join(f"{name}={value!r}" for name, value in finding.choice.options.items())
     data = "msr.prepare_image(data)" if finding.study.family.layout.raster else "data"
@@ -69,25 +74,48 @@ def as_dict(finding: Finding) -> dict[str, object]:
         "band": finding.band.to_dict("list"),
         "width": finding.fit.width,
         "members": [row if isinstance(row, int) else str(row) for row in finding.members.index],
+        "curves": _records(finding.curves),
+        "network": network_record(finding),
         "warnings": finding.warnings,
         "further": [as_dict(other) for other in finding.further],
     }
 
 
+def _records(table: pd.DataFrame) -> list[dict[Hashable, object]]:
+    """JSON has no NaN."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def network_record(finding: Finding) -> dict[str, object]:
+    """In networkx's node-link form: ``nx.node_link_graph(record, edges="edges")`` reads it."""
+    network = network_of([each.fit for each in finding.found])
+    nodes = [
+        {"id": n, "pos": list(at["pos"]), "kind": at["kind"]} for n, at in network.nodes.items()
+    ]
+    edges = [
+        {"source": a, "target": b, "key": key, **edge, "path": list(map(list, edge["path"]))}
+        for (a, b, key), edge in network.edges.items()
+    ]
+    return {"directed": False, "multigraph": True, "graph": {}, "nodes": nodes, "edges": edges}
+
+
 def cautions(finding: Finding) -> Lines:
-    every = (warning for each in (finding, *finding.further) for warning in each.warnings)
-    return [("Warning", warning) for warning in dict.fromkeys(every)]
+    return [("Warning", warning) for warning in finding.all_warnings]
 
 
 def headline(finding: Finding) -> str:
-    it = finding.study.family.finds
+    it, found = finding.study.family.finds, len(finding.found)
     if not finding.decision.reject:
-        return f"Uneven, but no {it} found" if finding.uneven else f"No {it} found"
-    return f"Possible {it}, but see the warning" if finding.doubts else f"{it.capitalize()} found"
+        return f"Uneven, but no {it} found" if finding.verdict == "uneven" else f"No {it} found"
+    if finding.doubts:
+        return f"Possible {it}, but see the warning"
+    return f"{plural(found, it)} found" if found > 1 else f"{it.capitalize()} found"
 
 
 def verdict(finding: Finding) -> str:
     decision, settings = finding.decision, finding.study.settings
+    if finding.choice:
+        return f"{headline(finding)}, at level {finding.choice.level:g}."
     rule = "by the rule L > L*" if decision.level is None else f"at level {decision.level:g}"
     described = settings.background.kind in BACKGROUNDS
     null = "the background" if described else settings.family.null_name
@@ -95,15 +123,55 @@ def verdict(finding: Finding) -> str:
 
 
 def facts(finding: Finding) -> Lines:
-    return [
-        ("How sure", _certainty(finding)),
-        *_run(finding),
-        *_further(finding),
-        ("Searched", wording.searched(finding.study)),
-        *_image(finding),
-        *([("Chose", finding.choice.reason)] if finding.choice else []),
-        *_hint(finding),
+    searched = [("Searched", wording.searched(finding.study)), *_image(finding)]
+    if finding.choice:
+        sure = ("How sure", _certainty(finding) + _its_share(finding))
+        return [*_curves(finding), sure, *searched, ("Chose", reason(finding))]
+    best = [*_run(finding), *_further(finding)]
+    return [("How sure", _certainty(finding)), *best, *searched, *_hint(finding)]
+
+
+def _curves(finding: Finding) -> Lines:
+    """What `find` found: a line for each curve, and one for their network."""
+    it, counts = finding.study.family.finds.capitalize(), finding.curves["points"]
+    rows = [
+        (f"{it} {number}", f"{_curve(each, counts[number])} {_pvalue(each)} ({_source(each)}).")
+        for number, each in enumerate(finding.found)
     ]
+    network = network_of([each.fit for each in finding.found])
+    kinds = Counter(network.nodes[node]["kind"] for node in network)
+    if set(kinds) - {"end", "loop"}:
+        rows.append(("Network", f"{listed(plural(kinds[kind], kind) for kind in sorted(kinds))}."))
+    if finding.decision.reject and not rows:
+        rows.append(("Where", _curve(finding, len(finding.members))))
+    return rows
+
+
+def _its_share(finding: Finding) -> str:
+    assert finding.choice is not None
+    decision, level = finding.decision, finding.choice.level
+    if decision.reject or decision.pvalue is None or decision.pvalue > level:
+        return ""
+    return (
+        f" That is not enough: find makes several tests, which share the level {level:g}, and "
+        f"this one needed {decision.level:.2g}."
+    )
+
+
+def reason(finding: Finding) -> str:
+    """Which of its tests `find` went by, and why."""
+    assert finding.choice is not None
+    study, sign = finding.study, finding.choice.against_uniform
+    if sign:
+        return f"The local null, since {briefly(sign)}."
+    if study.settings.background.keeps_clumps:
+        return "The local null: the curve is plain against its own surroundings."
+    if not study.family.takes_local:
+        return "The uniform null, since the family has no other."
+    if study.search.statistic <= 0:
+        return "The uniform null, since nothing stands out even against that."
+    rest = f"the {study.family.layout.noun}s off the best run"
+    return f"The uniform null, since {rest} fit {study.family.null_name}."
 
 
 def _image(finding: Finding) -> Lines:
@@ -122,9 +190,22 @@ def short_evidence(finding: Finding) -> str:
     run = finding.study.method.describe(decision.statistic)
     if decision.pvalue is None:
         return f"{run}, L* = {decision.length_threshold:g}"
-    return (
-        f"{run}, p {'=' if decision.pvalue_method == 'monte_carlo' else '≤'} {decision.pvalue:.2g}"
-    )
+    return f"{run}, {_pvalue(finding)}"
+
+
+def _pvalue(finding: Finding) -> str:
+    """A bound is only a limit. So is a simulated p-value, if no null cloud reached the data."""
+    decision = finding.decision
+    at_floor = decision.n_simulated and decision.pvalue == 1 / (decision.n_simulated + 1)
+    limit = decision.pvalue_method != "monte_carlo" or at_floor
+    return f"p {'≤' if limit else '='} {decision.pvalue:.2g}"
+
+
+def _source(finding: Finding) -> str:
+    decision = finding.decision
+    if decision.pvalue_method == "monte_carlo":
+        return f"from {plural(decision.n_simulated, 'simulated cloud')}"
+    return "a proven bound" if decision.pvalue_method == "bound" else "a measured bound, not proven"
 
 
 def _certainty(finding: Finding) -> str:
@@ -135,15 +216,14 @@ def _certainty(finding: Finding) -> str:
         if decision.pvalue_bound is not None and decision.pvalue_bound < 1:
             text += f" A proven bound gives p <= {decision.pvalue_bound:.2g}."
         return text
+    if finding.choice and decision.statistic <= 0:
+        return f"Nothing speaks for one: {settings.method.describe(decision.statistic)}."
     data = BACKGROUNDS.get(settings.background.kind, settings.family.null_data)
     data = f"{data.rstrip(',')}, rounded like the data," if finding.null.rounding else data
-    meaning = f"the chance that {data} give {settings.method.as_much}"
-    if decision.pvalue_method == "bound":
-        return f"p <= {decision.pvalue:.2g}, {meaning} (a proven bound)."
-    if decision.pvalue_method == "measured_bound":
-        return f"p <= {decision.pvalue:.2g}, {meaning} (a bound that is measured, not proven)."
-    source = f" (from {decision.n_simulated:,} simulated clouds)" if decision.n_simulated else ""
-    return f"p = {decision.pvalue:.2g}, {meaning}{source}."
+    needless = decision.pvalue_method == "monte_carlo" and not decision.n_simulated
+    pvalue = _pvalue(finding) if finding.choice else _pvalue(finding).replace("≤", "<=")
+    source = "" if needless else f" ({_source(finding)})"
+    return f"{pvalue}, the chance that {data} give {settings.method.as_much}{source}."
 
 
 def _run(finding: Finding) -> Lines:
@@ -160,24 +240,26 @@ def _run(finding: Finding) -> Lines:
     where = f"{_between(finding, start, end)}."
     rows = [("Best run", f"{strips}{contents}.{score}"), ("Where", where)]
     return (
-        [*rows, (study.family.finds.capitalize(), _curve(finding))]
+        [*rows, (study.family.finds.capitalize(), _curve(finding, len(finding.members)))]
         if finding.decision.reject
         else rows
     )
 
 
-def _curve(finding: Finding) -> str:
+def _curve(finding: Finding, points: int) -> str:
     if (curve := finding.curve).empty:
         return "It lies outside the window."
     if isinstance(sheet := finding.fit, Sheet):
         span = _between(finding, curve.min(), curve.max())
         text = f"Grown to {plural(len(sheet.patch), 'slab')}, in the box {span}"
+    elif finding.fit.closed:
+        text = f"A loop, in the box {_between(finding, curve.min(), curve.max())}"
     else:
         text = _between(finding, curve.iloc[0], curve.iloc[-1])
     if finding.fit.width is not None:
         decimals = wording.decimals(min(finding.study.cloud.window.extent)) + 1
         width = round(float(f"{finding.fit.width:.2g}"), decimals)
-        members = plural(len(finding.members), finding.study.family.layout.noun)
+        members = plural(points, finding.study.family.layout.noun)
         text += f"; about {members}"
         text += "" if finding.study.cloud.window.times else f", scattered by {width:g}"
     return f"{text}."
@@ -192,11 +274,15 @@ def _between(finding: Finding, *ends: Iterable[float]) -> str:
 def _further(finding: Finding) -> Lines:
     rows = []
     for number, other in enumerate(finding.further, 2):
-        where = f" {_curve(other)}" if other.decision.reject and len(other.run) else ""
+        where = (
+            f" {_curve(other, len(other.members))}"
+            if other.decision.reject and len(other.run)
+            else ""
+        )
         rows.append((f"Search {number}", f"{headline(other)}: {short_evidence(other)}.{where}"))
     return rows
 
 
 def _hint(finding: Finding) -> Lines:
     hints = f"{finding.study.family.hint} {finding.study.method.hint}".strip()
-    return [("Next", hints)] if hints and not (finding.decision.reject or finding.choice) else []
+    return [("Next", hints)] if hints and not finding.decision.reject else []

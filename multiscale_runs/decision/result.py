@@ -5,18 +5,21 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import networkx as nx
 import pandas as pd
 
 from multiscale_runs.analysis.analysis import Analysis
 from multiscale_runs.decision import report
-from multiscale_runs.decision.finding import Decision, Finding, Verdict
+from multiscale_runs.decision.finding import Finding, Verdict
+from multiscale_runs.decision.fitting.network import network_of
+from multiscale_runs.decision.testing.decision import Decision
 from multiscale_runs.nulls.distribution import NullDistribution
 from multiscale_runs.nulls.null import simulate_null
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Decision):
-    """The decision, and the evidence for it. Made by `detect`; print it to read it in words.
+    """The decision, and the evidence for it. Made by `detect` or `find`; print it to read it.
 
     Attributes
     ----------
@@ -25,10 +28,11 @@ class Result(Decision):
         the data are not uniform, but clumps, a gradient or an edge may be the whole cause.
         "none": nothing stands out.
     statistic
-        L, the number of strips in the longest run; or the heaviest run's score.
+        L, the number of strips in the longest run; the heaviest run's score; or the log evidence.
     pvalue, pvalue_method
-        How often a uniform cloud has so long a run: the ``"bound"``, or a ``"monte_carlo"``
-        estimate from `n_simulated` clouds. None when `length_threshold` decides.
+        How often a uniform cloud has so long a run: the proven ``"bound"``; a
+        ``"measured_bound"``, which rests on our measurements (docs/evidence.md); or a
+        ``"monte_carlo"`` estimate from `n_simulated` clouds. None when `length_threshold` decides.
     pvalue_bound
         A proven upper bound on the p-value; None where no proof holds (docs/bounds.md).
     reject
@@ -36,8 +40,7 @@ class Result(Decision):
     run
         The best run's strips, as `Analysis.strips` gives them. It is there for either decision.
     further
-        A result for each later search that `filaments` asked for, up to the first that finds
-        nothing.
+        A result for each later search that `filaments` allowed, up to the first that finds nothing.
     warnings
         Reasons not to take the decision at face value.
     analysis
@@ -73,6 +76,29 @@ class Result(Decision):
     def members(self) -> pd.DataFrame:
         """The user's rows that more likely belong to the filament than to the background."""
         return self._finding.members
+
+    @property
+    def curves(self) -> pd.DataFrame:
+        """A row for each curve, of this search and the further ones, whose verdict is "curve".
+
+        `points` is how many rows have its label; `length` and `width` are in the user's units;
+        `closed` says whether it is a loop; and `pvalue` is that of its own search.
+        """
+        return self._finding.curves
+
+    @property
+    def labels(self) -> pd.DataFrame:
+        """On the user's index: each row's `curve`, or −1, and its distance `along` that, or NaN."""
+        return self._finding.labels.copy()
+
+    @property
+    def network(self) -> nx.MultiGraph[int]:
+        """The `curves`, joined at their ends, corners, junctions and crossings.
+
+        A node has `pos`, and its `kind`: one of those four, or "loop" on a closed curve that has
+        none. An edge has its `curve`, `length` and `path`. All are in the user's units.
+        """
+        return network_of([each.fit for each in self._finding.found])
 
     def null_distribution(self) -> NullDistribution:
         """Return the law of the statistic under this result's null, simulating what is missing."""

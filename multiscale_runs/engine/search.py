@@ -50,6 +50,11 @@ class ClassSearch:
     def run(self) -> list[Node]:
         return self.best_run(self.graph()) if len(self.strips) else []
 
+    @property
+    def course(self) -> list[Node]:
+        """The strips that the fit of a curve sets out from."""
+        return self.run
+
 
 class Search:
     """Every class of one cloud, from coarse to fine, and the best run among them."""

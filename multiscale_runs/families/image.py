@@ -258,7 +258,7 @@ class Image(Family):
         return np.column_stack([(unit * self.shape).astype(np.int64), values]).view(Pixels)
 
     def traces(self, grid: Ints, held: Mask) -> Mask:
-        return np.asarray(grid[:, 2] > 1.5 * SIGMA)
+        return np.asarray(grid[:, 2] > SIGMA)
 
     def picture(self, grid: Ints) -> Floats:
         image = np.zeros([int(side) for side in self.shape[::-1]])

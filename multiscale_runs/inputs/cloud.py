@@ -13,6 +13,7 @@ from multiscale_runs.basics import Floats, InputError, Mask
 from multiscale_runs.basics.times import to_seconds
 from multiscale_runs.families.family import Layout
 from multiscale_runs.inputs.hints import missing_codes, named_pairs, suggests_compass
+from multiscale_runs.inputs.rounding import Rounding
 from multiscale_runs.inputs.window import Region, Window, choose_window
 
 Points: TypeAlias = ArrayLike | pd.DataFrame
@@ -25,7 +26,8 @@ class Cloud:
     """The user's rows, the names and values of their coordinates, and the window.
 
     `marks` has a column for anything else that strips look at: a direction, or a pixel's value.
-    `notes` are warnings about how the rows were understood.
+    `notes` are warnings about how the rows were understood. If `rounding` is given, it has been
+    undone in the `coordinates`.
     """
 
     rows: pd.DataFrame
@@ -34,6 +36,7 @@ class Cloud:
     window: Window
     marks: Floats
     notes: tuple[str, ...] = field(default=(), kw_only=True)
+    rounding: Rounding | None = field(default=None, kw_only=True)
 
     @cached_property
     def unit(self) -> Floats:

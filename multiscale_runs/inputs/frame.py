@@ -1,7 +1,7 @@
 """A frame as it comes from the camera, made into noise of one level and size."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -11,14 +11,19 @@ from scipy.special import ndtri
 from multiscale_runs.basics import InputError, Mask, listed, plural, whole_number
 from multiscale_runs.inputs.sources import (
     Pixels,
+    bright_features,
     compact_sources,
     constant_fill,
+    crests,
+    is_drawing,
     robust_deviation,
     saturated,
 )
 
 SMALLEST = 16
 MOST_PIXELS = 1_100_000  # a larger frame is binned
+INK = 10  # deviations of the noise that a drawing is given, between its paper and its strongest ink
+BROAD = 4  # boxes on each side of one so large that a wide trail does not go into its sky
 SKEWED = 0.04  # by Kelly's measure, which is 0.2 for a Poisson mean of about 1.5
 
 
@@ -45,9 +50,24 @@ class Frame:
     residual: Pixels
     binning: int
     _steps: list[str] = field(default_factory=list)
+    _whole: Pixels | None = None  # the residual that `levelled` takes, sources and all
 
     def __repr__(self) -> str:
         return f"{listed(self._steps)}."
+
+
+def levelled(frame: Frame) -> Frame:
+    """The frame with a sky that no bright curve has raised, which leaves it dark borders."""
+    whole = frame._whole  # noqa: SLF001
+    if whole is None:
+        return frame
+    return replace(frame, residual=np.where(np.isnan(frame.residual), frame.residual, whole))
+
+
+def with_sources(frame: Frame) -> Pixels:
+    """For local evidence, which copes with stars by itself. A dotted trail consists of them."""
+    whole = frame._whole  # noqa: SLF001
+    return frame.residual if whole is None else crests(whole)
 
 
 def prepare_image(
@@ -105,6 +125,9 @@ def prepare_image(
     if known[1] is not None and not np.all(known[1] > 0):
         raise InputError("noise must be above 0 everywhere.")
 
+    if drawing := is_drawing(values):
+        noise_level = np.nanmax(np.abs(values)) / INK
+        values += noise_level * np.random.default_rng(0).standard_normal(values.shape, np.float32)
     no_data = np.isnan(values) | constant_fill(values)
     no_data |= False if mask is None else _like(given, "mask", mask) != 0
     if np.count_nonzero(~no_data) < SMALLEST**2 / 2 or np.ptp(values[~no_data]) == 0:
@@ -120,9 +143,14 @@ def prepare_image(
     no_data |= saturated(values, (spread - level) / size)
     if sources:
         stars, number = compact_sources(np.where(no_data, np.float32("nan"), residual))
+    broad_sky = _sky_and_noise(spread, no_data, BROAD * box)[0]
+    features = stars | bright_features(np.where(no_data, np.float32("nan"), spread - broad_sky))
+    even = _standardised(spread, no_data | features, box, known, bool(step))[0]
     residual, level, size, skewed = _standardised(spread, no_data | stars, box, known, bool(step))
+    even[no_data], residual[no_data | stars] = np.nan, np.nan
 
     steps = [f"Sky and noise {'as given' if sky is not None else f'from boxes of {box} pixels'}"]
+    steps += ["faint noise added, since the picture has none"] * drawing
     steps += ["counts spread over their steps"] * bool(step)
     steps += ["noise made normal by its ranks"] * skewed
     steps += [f"{plural(number, 'compact source')} masked"] * bool(number)
@@ -130,7 +158,8 @@ def prepare_image(
     steps += [f"binned {binning} by {binning}"] * (binning > 1)
     sky_and_noise = level * np.float32(unit) + np.float32(zero), size * np.float32(unit)
     pixels, residual = given.astype(np.float32), _binned(residual, binning)
-    return Frame(pixels, *sky_and_noise, no_data, stars & ~no_data, residual, binning, steps)
+    masks = no_data, stars & ~no_data
+    return Frame(pixels, *sky_and_noise, *masks, residual, binning, steps, _binned(even, binning))
 
 
 def as_image(image: ArrayLike) -> np.ndarray:
@@ -169,14 +198,17 @@ def _coarse_step(values: Pixels, no_data: Mask) -> float:
 def _standardised(
     values: Pixels, left_out: Mask, box: int, known: list[np.ndarray | None], discrete: bool
 ) -> tuple[Pixels, Pixels, Pixels, bool]:
-    """The residual, the sky, the noise, and whether the residual had to be made normal."""
+    """The residual, the sky, the noise, and whether the residual had to be made normal.
+
+    The pixels that are `left_out` have no say in those, but are measured against them too.
+    """
     level, size = (
         estimate if given is None else given.astype(np.float32)
         for given, estimate in zip(known, _sky_and_noise(values, left_out, box), strict=True)
     )
     if discrete and known[1] is None:  # clipping makes their boxes disagree; the ranks come first
         size = np.full_like(size, np.std(values - level, where=~left_out))
-    residual = np.where(left_out, np.float32("nan"), (values - level) / size)
+    residual = (values - level) / size
     sample = residual[~left_out][:: residual.size // 500_000 + 1]
     low, middle, high = np.quantile(sample, [0.1, 0.5, 0.9])
     skew = abs(high + low - 2 * middle) / (high - low)
@@ -192,7 +224,7 @@ def _standardised(
     if known[0] is None:
         # The library's sky is a mode, whose errors a long strip would add up. Means err less.
         for _ in range(2):
-            shift = _running_mean(residual.clip(-3, 3), box)
+            shift = _running_mean(np.where(left_out, np.float32("nan"), residual.clip(-3, 3)), box)
             residual, level = residual - shift, level + (0 if skewed else shift * size)
     return residual, level, size, bool(skewed)
 

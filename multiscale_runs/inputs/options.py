@@ -21,6 +21,7 @@ from multiscale_runs.inputs.backgrounds import (
 from multiscale_runs.inputs.cloud import Cloud, Points, make_cloud
 from multiscale_runs.inputs.frame import Frame
 from multiscale_runs.inputs.pixels import pixel_cloud, pixel_window
+from multiscale_runs.inputs.rounding import make_rounding
 from multiscale_runs.inputs.sphere import about_its_pole
 from multiscale_runs.inputs.window import Region, choose_window
 from multiscale_runs.methods import METHODS
@@ -68,7 +69,10 @@ class Options:
         family = self._family()
         cloud: Cloud
         if family.layout.raster:
-            cloud = pixel_cloud(points, bool(self.dark))
+            local = isinstance(self.background, str) and self.background == "local"
+            cloud = pixel_cloud(
+                points, bool(self.dark), evidence=self.method == "evidence", local=local
+            )
         elif isinstance(points, Frame):
             raise InputError("A prepared image needs family='image'.")
         else:
@@ -86,6 +90,10 @@ class Options:
                 keep_order=tied and not self.equal_area,
             )
         cloud = self._mapped(cloud, family)
+        if self.rounding is not None and self.method == "evidence":
+            # The lattice's rows would be the strongest curves in the data and in every null cloud.
+            lattice = make_rounding(self.rounding, cloud.window, cloud.names, cloud.coordinates)
+            cloud = replace(cloud, coordinates=lattice.undone(cloud.coordinates), rounding=lattice)
         return cloud, self._settings(len(cloud.rows), family, cloud)
 
     def without_data(self, n: int | tuple[int, int]) -> tuple[Cloud, Settings]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from multiscale_runs.basics import Floats, InputError, whole_number
 from multiscale_runs.inputs.cloud import Cloud, Points
-from multiscale_runs.inputs.frame import SMALLEST, Frame, as_image
+from multiscale_runs.inputs.frame import SMALLEST, Frame, as_image, levelled, with_sources
 from multiscale_runs.inputs.window import Window
 
 
@@ -32,9 +32,13 @@ class PixelCloud(Cloud):
         return array
 
 
-def pixel_cloud(image: Points | Frame, dark: bool) -> PixelCloud:
+def pixel_cloud(image: Points | Frame, dark: bool, *, evidence: bool, local: bool) -> PixelCloud:
     frame = image if isinstance(image, Frame) else None
-    values = as_image(image.residual if isinstance(image, Frame) else image)
+    if isinstance(image, Frame) and evidence:
+        image = with_sources(image) if local else levelled(image).residual
+    elif isinstance(image, Frame):
+        image = image.residual
+    values = as_image(image)
     present, size = np.flatnonzero(np.isfinite(values)), frame.binning if frame else 1
     y, x = np.unravel_index(present, values.shape)
     rows = pd.DataFrame({"x": x, "y": y, "value": values[y, x]}, index=present)

@@ -31,6 +31,17 @@ class Rounding:
                 coordinates[:, axis] = (anchor + index * step).round(8 - int(np.log10(step)))
         return self.window.to_unit(coordinates).clip(0, 1)
 
+    def undone(self, coordinates: Floats) -> Floats:
+        """Spread the points evenly over their steps, in a way that their order does not change.
+
+        The lattice's outer steps may reach beyond the window, so all is shrunk to fit into it.
+        """
+        steps, window = np.array(self.steps), self.window
+        shifts = np.empty(coordinates.shape)
+        shifts[np.lexsort(coordinates.T)] = np.random.default_rng(0).random(coordinates.shape)
+        spread = coordinates + shifts * steps - window.low
+        return (window.low + spread / (1 + steps / window.extent)).clip(window.low, window.high)
+
 
 def make_rounding(
     rounding: float | Sequence[float], window: Window, names: Sequence[str], coordinates: Floats

@@ -10,6 +10,7 @@ from multiscale_runs.basics import Mask
 Pixels = NDArray[np.float32]
 
 PEAK, OUTLINE = 4.5, 2.0  # deviations of the smoothed frame, for a source and for its edge
+CREST = 9  # pixels: what is wider than this is cut down to it
 STREAK = 2.8  # length over width, by second moments. Two stars that touch have less.
 
 
@@ -28,6 +29,17 @@ def constant_fill(values: Pixels) -> Mask:
     )
 
 
+def is_drawing(values: Pixels) -> bool:
+    """Whether all but patches of one value is thin strokes, so that there is no noise anywhere."""
+    from scipy.ndimage import binary_erosion
+
+    rest = np.isfinite(values) & ~constant_fill(values)
+    has_ink = np.nanmin(values) < np.nanmax(values)
+    return bool(
+        has_ink and binary_erosion(rest, iterations=3).sum() <= rest.sum() / 4 < rest.size / 8
+    )
+
+
 def saturated(values: Pixels, deviations: Pixels) -> Mask:
     """Pixels piled up at the highest value, far above the sky."""
     top = values == np.nanmax(values)
@@ -43,21 +55,55 @@ def robust_deviation(values: Pixels) -> float:
     return float(np.median(np.abs(sample - np.median(sample))) / 0.6745) if sample.size else 0.0
 
 
-def compact_sources(deviations: Pixels) -> tuple[Mask, int]:
-    """Stars, hot and cold pixels and dust, with their number. Trails and streaks are left."""
-    import sep
-    from scipy.ndimage import binary_dilation, gaussian_filter
+def _smoothed(deviations: Pixels) -> Pixels:
+    """Over a pixel, in deviations of what that leaves of the noise."""
+    from scipy.ndimage import gaussian_filter
 
     smooth = gaussian_filter(np.nan_to_num(deviations), 1.0, mode="constant")
     sample = smooth[np.isfinite(deviations)][:: smooth.size // 500_000 * 2 + 1]
     low, middle = np.quantile(sample, [0.16, 0.5])  # stars widen only the upper half
-    smooth = (smooth - np.float32(middle)) / np.float32(middle - low or 1.0)
+    return (smooth - np.float32(middle)) / np.float32(middle - low or 1.0)
+
+
+def bright_features(deviations: Pixels) -> Mask:
+    """All that stands out at a glance, of either sign; nothing, if that is most of the frame."""
+    from scipy.ndimage import binary_dilation
+
+    features = binary_dilation(np.abs(_smoothed(deviations)) > PEAK, iterations=3)
+    return features & (features.sum() < np.isfinite(deviations).sum() / 2)
+
+
+def crests(deviations: Pixels) -> Pixels:
+    """Take away the broad foot of whatever is plainly bright or dark (a top-hat filter).
+
+    Strips are a few pixels thick, and count no pixel for more than 3 deviations. To them a wide
+    bright trail would be a plateau, with no flanks to stand out from. Its crest has such flanks.
+    """
+    from scipy.ndimage import grey_opening
+
+    known = np.nan_to_num(deviations)
+    bright, dark = (grey_opening(sign * known, CREST).clip(0) for sign in (1, -1))
+    return deviations - bright + dark
+
+
+def compact_sources(deviations: Pixels) -> tuple[Mask, int]:
+    """Stars, hot and cold pixels and dust, with their number. Trails and streaks are left."""
+    import sep
+    from scipy.ndimage import binary_dilation
+
+    smooth = _smoothed(deviations)
     sep.set_extract_pixstack(max(sep.get_extract_pixstack(), smooth.size // 4))
     masked, number = np.zeros(smooth.shape, dtype=bool), 0
     for frame in (smooth, -smooth):
         # Sources are not split: a trail would fall into round pieces.
         found, labels = sep.extract(
-            frame, OUTLINE, filter_kernel=None, deblend_cont=1, clean=False, segmentation_map=True
+            frame,
+            OUTLINE,
+            filter_kernel=None,
+            deblend_nthresh=1,
+            deblend_cont=1,
+            clean=False,
+            segmentation_map=True,
         )
         strong = np.flatnonzero(found["peak"] > PEAK)
         stars = [i for i in strong if not _is_streak(found[i], frame, labels, int(i) + 1)]

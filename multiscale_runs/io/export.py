@@ -1,8 +1,10 @@
 """Write a result's graphs, tables and run for other tools."""
 
 import json
+import math
 import os
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 
 import networkx as nx
@@ -12,8 +14,9 @@ import pandas as pd
 from multiscale_runs.analysis.geometry import outlines
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import InputError, axis_names
+from multiscale_runs.decision.fitting.sheet import Sheet
+from multiscale_runs.decision.report import network_record
 from multiscale_runs.decision.result import Result, finding_of
-from multiscale_runs.decision.sheet import Sheet
 from multiscale_runs.engine import Key
 
 FORMAT_VERSION = 1
@@ -26,15 +29,17 @@ def export(
     classes: Iterable[Key] | None = None,
     overwrite: bool = False,
 ) -> list[Path]:
-    """Write GraphML and CSV for each class, and the run as GeoJSON. Returns the files' paths.
+    """Write GraphML and CSV for each class, the run as GeoJSON, and the labels and the network.
 
-    `classes` defaults to all of them. No file is replaced without `overwrite`. docs/inspect.md
-    describes the files.
+    Returns the files' paths. `classes` defaults to all of them. No file is replaced without
+    `overwrite`. docs/inspect.md describes the files.
     """
     study, folder = finding_of(result).study, Path(folder)
     chosen = result.analysis.classes if classes is None else classes
     keys = [study.class_at(j).strip_class.key for j in chosen]
     names = ["export.json", "run.geojson", "run-points.csv"]
+    geographic = _is_geographic(study)
+    names += ["curves.csv", "labels.csv", "network.json", *["network.geojson"] * geographic]
     sheet = finding_of(result).fit if study.family.finds == "surface" else None
     names += ["surface.obj", "surface.csv", "surface-points.csv"] if sheet else []
     names += [
@@ -56,6 +61,14 @@ def export(
     _write_json(_run_polygons(study, result.run), folder / "run.geojson")
     held = study.held_by(study.search.run)
     _write_users_rows(study.cloud.rows[held], folder / "run-points.csv")
+    result.curves.to_csv(folder / "curves.csv")
+    labels = result.labels
+    on_a_curve = labels[labels["curve"] >= 0]  # an image has too many other pixels
+    _write_users_rows(on_a_curve if study.family.layout.raster else labels, folder / "labels.csv")
+    network = network_record(finding_of(result))
+    _write_json({"format_version": FORMAT_VERSION, **network}, folder / "network.json")
+    if geographic:
+        _write_json(_network_features(result.network), folder / "network.geojson")
     if isinstance(sheet, Sheet):
         lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in sheet.places().tolist()]
         lines += [f"f {a} {b} {c} {d}" for a, b, c, d in sheet.faces() + 1]
@@ -118,6 +131,56 @@ def _run_polygons(study: Study, run: pd.DataFrame) -> dict[str, object]:
         for corners, strip in zip(rings, run.to_dict("records"), strict=True)
     ]
     return {"type": "FeatureCollection", "format_version": FORMAT_VERSION, "features": features}
+
+
+def _is_geographic(study: Study) -> bool:
+    """By the option `equal_area`, or by the names of the coordinates."""
+    x, y, *others = (name.lower() for name in study.cloud.names)
+    named = x in ("lon", "long", "lng", "longitude") and y in ("lat", "latitude")
+    return not others and (named or study.cloud.window.stated.equal_area)
+
+
+def _network_features(network: "nx.MultiGraph[int]") -> dict[str, object]:
+    """A point for each node and a line for each edge, cut where it crosses longitude 180."""
+    shapes: list[tuple[str, object, dict[str, object]]] = [
+        ("Point", within_180([at["pos"]])[0][0], {"node": node, "kind": at["kind"]})
+        for node, at in network.nodes.items()
+    ]
+    for source, target, edge in network.edges(data=True):
+        parts = within_180(edge["path"])
+        facts = {
+            "source": source,
+            "target": target,
+            "curve": edge["curve"],
+            "length": edge["length"],
+        }
+        whole = len(parts) == 1
+        shapes.append(
+            ("LineString", parts[0], facts) if whole else ("MultiLineString", parts, facts)
+        )
+    features = [
+        {"type": "Feature", "geometry": {"type": kind, "coordinates": places}, "properties": facts}
+        for kind, places, facts in shapes
+    ]
+    return {"type": "FeatureCollection", "format_version": FORMAT_VERSION, "features": features}
+
+
+def within_180(path: Iterable[tuple[float, float]]) -> list[list[list[float]]]:
+    """The parts of a path, with longitudes from −180 to 180, as RFC 7946 asks.
+
+    >>> within_180([(170, 0), (190, 10)])
+    [[[170.0, 0.0], [180.0, 5.0]], [[-180.0, 5.0], [-170.0, 10.0]]]
+    """
+    places = [[(float(x) + 180) % 360 - 180, float(y)] for x, y in path]
+    parts = [places[:1]]
+    for (x0, y0), (x1, y1) in pairwise(places):
+        if abs(x1 - x0) > 180:
+            border = math.copysign(180, x0)
+            y = y0 + (y1 - y0) * (border - x0) / (x1 + 2 * border - x0 or 1)
+            parts[-1].append([border, y])
+            parts.append([[-border, y]])
+        parts[-1].append([x1, y1])
+    return parts
 
 
 def _write_json(record: dict[str, object], path: Path) -> None:

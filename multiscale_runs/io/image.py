@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from multiscale_runs.basics import DataWarning, Floats, InputError, require
+from multiscale_runs.inputs.colours import Grey
 from multiscale_runs.inputs.frame import SMALLEST
 from multiscale_runs.io.source import File, Part, Source, choose_part, load, reading
 
@@ -26,7 +27,8 @@ def read_image(source: Source, *, hdu: Part = None) -> Floats:
     -------
     ndarray of float64
         ``image[row, column]``, with the rows in the order in which the file stores them. Values
-        are neither clipped nor rescaled. Colour becomes the mean of red, green and blue. NaN
+        are neither clipped nor rescaled. Colour becomes the mean of red, green and blue, though
+        `find` still sees the colours of an array that comes straight from here. NaN
         and fully transparent pixels are NaN. Of several images in a FITS file, the first is
         read, with a `DataWarning`.
 
@@ -63,7 +65,7 @@ def read_image(source: Source, *, hdu: Part = None) -> Floats:
         )
     if pixels.dtype.kind not in "biuf":
         raise InputError(f"{file.name} holds {pixels.dtype} values. Save real numbers.")
-    return np.array(pixels, dtype=float, order="C")
+    return pixels if isinstance(pixels, Grey) else np.array(pixels, dtype=float, order="C")
 
 
 def holds_image(file: File, hdu: Part = None) -> bool:
@@ -149,9 +151,8 @@ def _read_tiff(file: File) -> NDArray[np.generic]:
     used = len(bands) - len(page.extrasamples)
     if colours not in (PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR) and (len(bands) > 2 or used > 1):
         raise InputError(f"{file.name} holds {len(bands)} bands, not one image. Save one of them.")
-    return np.where(
-        bands[-1] == 0 if any(page.extrasamples) else False, np.nan, bands[:used].mean(0)
-    )
+    shown = np.where(bands[-1] == 0 if any(page.extrasamples) else False, np.nan, bands[:used])
+    return Grey.of(np.moveaxis(shown, 0, -1)) if used == 3 else shown.mean(axis=0)
 
 
 def _refuse_stack(file: File, pages: int) -> None:
@@ -172,7 +173,7 @@ def _read_picture(file: File) -> NDArray[np.generic]:
             )
     if picture.mode not in ("1", "L", "F") and not picture.mode.startswith("I"):
         channels = np.asarray(picture.convert("RGBA"))
-        return np.where(channels[..., 3] == 0, np.nan, channels[..., :3].mean(axis=2))
+        return Grey.of(np.where(channels[..., 3:] == 0, np.nan, channels[..., :3]))
     pixels = np.asarray(picture)
     if "transparency" in picture.info:  # one grey value stands for no pixel
         return np.where(pixels == picture.info["transparency"], np.nan, pixels)

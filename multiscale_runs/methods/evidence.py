@@ -38,6 +38,7 @@ from multiscale_runs.engine import (
 )
 from multiscale_runs.engine.lattice import Lattice
 from multiscale_runs.engine.prior import Prior
+from multiscale_runs.engine.runs import heaviest_run
 from multiscale_runs.engine.shares import (
     continuations,
     likeliest_run,
@@ -53,6 +54,7 @@ from multiscale_runs.methods.ratios import PixelRatios, PointRatios, Ratios
 
 LEAST_LOG = -50.0  # the statistic if every strip is left out, where the log would be −∞
 NEGLIGIBLE = 20.0  # a class with so much less log evidence cannot show in the rounded statistic
+WISP = 0.2  # the ends of a course are cut off while they have so little of its usual share
 ROUND_RUNS = 0.25  # the prior of the runs that may turn corners, in a class that has them
 
 # Which classes are summed: docs/evidence.md, "The constants".
@@ -242,6 +244,16 @@ class SummedClass(ClassSearch):
 
     def best_run(self, graph: nx.DiGraph[Node]) -> list[Node]:
         return self.strip_class.without_repeats(likeliest_run(graph))
+
+    @property
+    def course(self) -> list[Node]:
+        """The path with the most share. The likeliest run stops where many others are as good."""
+        graph = self.graph()
+        shares = nx.get_node_attributes(graph, "share")
+        path = self.strip_class.without_repeats(heaviest_run(graph, shares))
+        on_path = np.array([shares[strip] for strip in path])
+        solid = np.flatnonzero(on_path >= WISP * np.median(on_path))
+        return path[solid[0] : solid[-1] + 1]
 
 
 class SummedSearch(Search):

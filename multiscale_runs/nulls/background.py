@@ -33,13 +33,15 @@ class Clearing:
 
     line: Floats
     radius: float
+    scale: tuple[float, ...] | float = 1.0  # of each coordinate, where distances are measured
 
     @cached_property
     def _tree(self) -> cKDTree:
-        return cKDTree(self.line)
+        return cKDTree(self.line * self.scale)
 
     def covers(self, unit: Floats) -> Mask:
-        return self._tree.query(unit, distance_upper_bound=self.radius)[0] <= self.radius
+        apart = self._tree.query(unit * self.scale, distance_upper_bound=self.radius)[0]
+        return apart <= self.radius
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,7 @@ class Background:
     outline: Outline | None = None
     catalogue: Floats | None = None
     clearings: tuple[Clearing, ...] = ()  # around filaments that are already found
+    turns_holes: bool = False  # whether null clouds move those holes, in place of having them too
 
     keeps_clumps: ClassVar[bool] = False  # whether null clouds are as uneven as the data
 
@@ -103,6 +106,7 @@ class Background:
             digest.update(self.density.values.tobytes() + self.density.coverage.tobytes())
         for clearing in self.clearings:
             digest.update(np.append(clearing.line, clearing.radius).tobytes())
+        digest.update(b"turned" * self.turns_holes)
         if self.outline:
             digest.update(self.outline.fingerprint)
         if self.catalogue is not None:

@@ -61,11 +61,11 @@ class Null:
         stream = np.random.SeedSequence(self.seed, spawn_key=(NULL_STREAM, replicate))
         family, background = self.settings.family, self.settings.background
         unit, marks = background.cloud(family, self.settings.n, np.random.default_rng(stream))
-        if self.rounding:
+        if self.rounding and self.settings.method is not EVIDENCE:  # which undoes the rounding
             unit = self.rounding.apply(unit)
         if self.bounding_box and np.ptp(unit, axis=0).all():
             unit = (unit - unit.min(axis=0)) / np.ptp(unit, axis=0)
-        if background.clearings:
+        if background.clearings and not background.turns_holes:
             visible = background.visible(unit)
             unit, marks = unit[visible], marks[visible]
         return family.grid(unit, marks)

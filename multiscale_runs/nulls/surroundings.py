@@ -29,12 +29,13 @@ from multiscale_runs.methods.ratios import Ratios
 from multiscale_runs.nulls.flanks import Flanked, Scaled
 
 # All of these were chosen together: docs/evidence.md, "The constants".
-PIECES = 8  # of a strip, unless they would then be too short to have a direction
+PIECES, PIXEL_PIECES = 4, 8  # of a strip, unless they would then be too short
 FLANK = 3  # the thickness of a flank, in strips
 LEVELS = 3  # to a standard deviation, where sums of pixels or flanks are sorted into levels
 LEAST_ADDED, ADDED_DEVIATIONS = 0.9, 1.25  # what a curve adds to a piece: so much, and so many more
 CAP = 10.0  # a piece's ratio levels off here, so that one clump cannot carry a run
 GAPS = 0.05  # the share of a curve's pieces that hold nothing of it, so that one gap cannot end it
+NEIGHBOURHOOD = 16  # lengths of a piece, each way, over which the usual ratio is taken
 AWAY, SURPLUS = 2, 3  # a piece counts for what those so far before and after it hold, and so much
 
 
@@ -58,9 +59,9 @@ class LocalRatios(Ratios):
     def log_ratios(self, frame: BaseClass, grid: Ints, counted: Mask | None = None) -> Floats:
         pieces = self.pieces(frame, grid, counted)
         table = ratio_table(pieces.inside, pieces.beside)
-        usual = usual_growth(_looked_up(table, pieces.inside, pieces.beside), pieces.rises)
+        usual = usual_ratios(_looked_up(table, pieces.inside, pieces.beside), pieces.rises)
         credited = np.minimum(pieces.counted, before_and_after(pieces) + SURPLUS)
-        of_pieces = _looked_up(np.log(table / usual), credited, pieces.beside)
+        of_pieces = _looked_up(np.log(table), credited, pieces.beside) - np.log(usual)
 
         counts = self.counts(frame, grid if counted is None else grid[counted])
         log_ratios = np.zeros(counts.shape)
@@ -108,10 +109,21 @@ def _ratios(without_curve: Floats) -> Floats:
     return tempered / (without_curve @ tempered)
 
 
-def usual_growth(ratios: Floats, rises: Ints) -> float:
-    """The mean product of two pieces in a row. It is 1 if they are independent."""
-    following = moved(ratios[1:], np.arange(len(rises)), rises, beyond=1)
-    return max(1.0, float(np.mean(ratios[:-1] * following))) if following.size else 1.0
+def usual_ratios(ratios: Floats, rises: Ints) -> Floats:
+    """Step 4: what a run gains with each piece by chance, by column and height.
+
+    A flank holds too few points to tell all about the density. So one factor is the mean ratio in
+    the neighbourhood. The other is the mean product of two pieces in a row, which a clump raises.
+    """
+    from scipy.ndimage import uniform_filter
+
+    by_place = ratios.mean(axis=1)
+    sides = [2 * round(NEIGHBOURHOOD * side / len(ratios)) + 1 for side in by_place.shape]
+    nearby = uniform_filter(by_place, sides)[:, np.newaxis]
+    evened = ratios / nearby
+    following = moved(evened[1:], np.arange(len(rises)), rises, beyond=1)
+    in_a_row = float(np.mean(evened[:-1] * following)) if following.size else 1.0
+    return nearby * max(1.0, in_a_row)
 
 
 def before_and_after(pieces: Pieces) -> Ints:
@@ -165,7 +177,7 @@ class AmongPixels(LocalRatios, Scaled):
     def pieces(self, frame: BaseClass, grid: Ints, counted: Mask | None) -> Pieces:
         """A digital line is two halves, each of those is two more, and so on."""
         assert isinstance(frame, Axoids)
-        short = replace(frame, long=max(frame.long // PIECES, 2 * frame.thick))
+        short = replace(frame, long=max(frame.long // PIXEL_PIECES, 2 * frame.thick))
         sums, flank = short.sums(grid), FLANK * frame.thick
         padded = np.pad(sums, [(0, 0), (0, 0), (flank, flank)])
         lowest_rows = range(0, 2 * flank + 1, frame.thick)

@@ -16,9 +16,9 @@ from multiscale_runs.analysis.analysis import Analysis, study_of
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, InputError, Mask
 from multiscale_runs.basics.times import as_time
-from multiscale_runs.decision.curve import Curve
+from multiscale_runs.decision.fitting.curve import Curve
+from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.decision.result import Result
-from multiscale_runs.decision.sheet import Sheet
 from multiscale_runs.engine import Node
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ class Canvas:
             ax.imshow(image, "gray", vmin=-3.5, vmax=3.5, origin="lower", extent=(x0, x1, y0, y1))
         else:
             size = size or float(np.clip(8000 / n, 0.5, 30))
-            self._scatter(np.ones(n, bool), size, colour, zorder=1.5).set_rasterized(n > 20_000)
+            self.scatter(np.ones(n, bool), size, colour, zorder=1.5).set_rasterized(n > 20_000)
         xlim, ylim = ((cloud.window.low[axis], cloud.window.high[axis]) for axis in self.plane)
         ax.set(xlim=xlim, ylim=ylim)
         if cloud.window.first_longitude is not None:
@@ -98,9 +98,9 @@ class Canvas:
         """Draw the points that lie in strips of one class, darker than the rest."""
         if not self.study.family.layout.raster:
             size = size or float(np.clip(12_000 / self.study.n, 1, 30))
-            self._scatter(self.study.held_by(strips), size, INK, zorder=4).set_label(label)
+            self.scatter(self.study.held_by(strips), size, INK, zorder=4).set_label(label)
 
-    def _scatter(self, chosen: Mask, size: float, colour: str, zorder: float) -> Artist:
+    def scatter(self, chosen: Mask, size: float, colour: str, zorder: float) -> Artist:
         """Draw some of the points, with their directions if they have any."""
         from matplotlib.collections import LineCollection
 
@@ -133,18 +133,18 @@ class Canvas:
         solid = {"facecolors": fill, "edgecolors": VERMILION, "linewidths": 1.2}
         self.strips(run, zorder=2, label=label, **solid)
 
-    def curve(self, curve: Curve, label: str) -> None:
+    def curve(self, curve: Curve, label: str, colour: str = BLUE) -> None:
         for line, band in curve_pieces(self.study, curve):
             self.ax.plot(
                 *line[:, self.plane].T,
-                color=BLUE,
+                color=colour,
                 lw=0.4 if isinstance(curve, Sheet) else 1.4,
                 zorder=5,
                 label=label,
             )
             label = "_"
             if band is not None:
-                self.ax.fill(*band[:, self.plane].T, color=BLUE, alpha=0.3, lw=0, zorder=4.5)
+                self.ax.fill(*band[:, self.plane].T, color=colour, alpha=0.3, lw=0, zorder=4.5)
 
 
 def _mark_times(axis: Axis, low: float, high: float) -> None:

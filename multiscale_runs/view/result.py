@@ -16,6 +16,7 @@ from multiscale_runs.decision.result import Result, finding_of
 from multiscale_runs.nulls.distribution import NullDistribution, null_of
 from multiscale_runs.view import canvas
 from multiscale_runs.view.box import draw_box
+from multiscale_runs.view.curves import draw_curves
 from multiscale_runs.view.frame import plot_frame
 
 if TYPE_CHECKING:
@@ -27,7 +28,8 @@ def plot_result(
 ) -> Axes:
     """Draw the points, the best run and the points in it; after a rejection, the curve too.
 
-    Further filaments are drawn as well. In space, `plane` says which two coordinates to show. A
+    For `find`, each curve and its points get a colour, and the network's nodes are marked. A run
+    that failed its test is grey. In space, `plane` says which two coordinates to show. A
     surface is drawn in three dimensions, unless `plane` is changed or `ax` is flat.
 
     >>> from multiscale_runs import detect, simulate
@@ -43,7 +45,14 @@ def plot_result(
     if solid:
         draw_box(ax, first, [each.fit for each in found])
     else:
-        _draw_flat(canvas.Canvas(ax, first, plane), found)
+        drawing = canvas.Canvas(ax, first, plane)
+        drawing.points()
+        if finding and finding.choice and finding.found:
+            draw_curves(drawing, finding)
+        elif finding and finding.verdict != "curve" and (finding.choice or not found):
+            _draw_failed(drawing)
+        else:
+            _draw_runs(drawing, found)
     if first.search.run:
         canvas.legend_below(ax)
     headline, evidence = "No decision yet", first.method.describe(first.search.statistic)
@@ -54,8 +63,15 @@ def plot_result(
     return ax
 
 
-def _draw_flat(first: canvas.Canvas, found: list[Finding]) -> None:
-    first.points()
+def _draw_failed(drawing: canvas.Canvas) -> None:
+    """Grey and dashed: a run that failed the test must not look like a find."""
+    if run := drawing.study.search.run:
+        outline = {"facecolors": "none", "edgecolors": "#444444", "linestyles": "--"}
+        table = drawing.study.class_of(run).strip_class.table(run)
+        drawing.strips(table, linewidths=0.9, label="best run, which is no find", **outline)
+
+
+def _draw_runs(first: canvas.Canvas, found: list[Finding]) -> None:
     for study in (first.study, *(each.study for each in found[1:])):
         drawing, run = replace(first, study=study), study.search.run
         hide = (

@@ -4,7 +4,6 @@ On clean data, the first two checks speak about once in a thousand clouds, and t
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -14,9 +13,7 @@ from scipy.special import chdtrc
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
-from multiscale_runs.decision.curve import Curve, fit_curve
-from multiscale_runs.decision.further import without_filament
-from multiscale_runs.decision.whiteness import not_white
+from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.inputs.rounding import lattice_step
 from multiscale_runs.nulls.background import Clearing
 from multiscale_runs.nulls.density import cell_centres, coarsen, histogram
@@ -27,9 +24,6 @@ RARE = 0.001
 RARE_CLUMPS = 0.003  # at each size of cell. Clumps that go unseen make false curves.
 NOTABLE_SHARE = 0.05  # less empty space than this raises the density too little to matter
 NOTABLE_VARIANCE = 1.1  # times that of chance
-STUBBY = 12  # deviations of length, which three round clumps fill
-MORE_CURVES = 3  # that may be set aside before the rest is called uneven
-LOCAL = "To keep such unevenness in the null, use find, or background='local' (--background local)."
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,34 +44,16 @@ class _Raster:
         return _Raster(self.unit, counts, shape * counts.sum() / max(shape.sum(), 1e-300))
 
 
-def uneven_rest(study: Study, curve: Curve) -> list[str]:
-    """A strong curve makes a cloud uneven, and so do more of them. Those are no cause for doubt."""
-    for _ in range(MORE_CURVES):
-        found = unevenness(study, [curve.clearing], clumps=True)
-        rest = without_filament(study, curve.clearing) if found and _plain(curve) else None
-        if rest is None or not _plain(curve := fit_curve(rest)):
-            return found
-        study = rest
-    return unevenness(study, [curve.clearing], clumps=True)
-
-
-def _plain(curve: Curve) -> bool:
-    """Whether a curve is strong, long and evenly filled, as no chain of clumps is."""
-    return curve.evidence > 20 and curve.slenderness > 4 * STUBBY and curve.filled > 0.7
-
-
-def unevenness(study: Study, curves: Sequence[Clearing], *, clumps: bool) -> list[str]:
-    """Warnings about the points outside the `curves`. Only a rejection calls for `clumps`."""
-    if study.family.layout.raster:
-        return not_white(study, [*study.settings.background.clearings, *curves])
+def not_even(study: Study, curves: list[Clearing], *, clumps: bool) -> list[Sign]:
+    """The signs among the points outside the `curves`, in the first plane that has any."""
     for plane in combinations(range(len(study.cloud.names)), 2):
-        raster = _raster(study, plane, [*study.settings.background.clearings, *curves])
+        raster = _raster(study, plane, curves)
         if raster.counts.sum() < 2:
             continue
         filled, void = _partly_filled(study, raster)
         trend, gradient = _gradient(study, raster)
-        clumped = _clumped(study, raster.expecting(filled if void else trend)) if clumps else None
-        if found := [warning for warning in (void, clumped or (not void and gradient)) if warning]:
+        clumped = _clumped(raster.expecting(filled if void else trend)) if clumps else None
+        if found := [each for each in (void, clumped or (None if void else gradient)) if each]:
             return found
     return []
 
@@ -97,7 +73,7 @@ def _raster(study: Study, plane: tuple[int, int], curves: list[Clearing]) -> _Ra
     return _Raster(unit, histogram(unit, SIDE).astype(float), shares).expecting(shares > 0)
 
 
-def _partly_filled(study: Study, raster: _Raster) -> tuple[Mask, str | None]:
+def _partly_filled(study: Study, raster: _Raster) -> tuple[Mask, Sign | None]:
     """Slide boxes of several sizes over the window, and mark those that chance would not empty."""
     from scipy.ndimage import maximum_filter, uniform_filter
 
@@ -117,13 +93,7 @@ def _partly_filled(study: Study, raster: _Raster) -> tuple[Mask, str | None]:
             filled &= cell_centres(SIDE) @ normal + offset < -1 / SIDE
     if empty < NOTABLE_SHARE:
         return filled, None
-    flat = len(study.cloud.names) == 2
-    ways = "(--window or --polygon), or as a background of random points" if flat else "(--window)"
-    return filled, (
-        f"The points fill only part of the window: at least {empty:.0%} of it is empty. That "
-        "crowds the rest, which can give a long run without any curve. Give the region that was "
-        f"really observed as the window {ways}.{' If that is unknown, use find.' * flat}"
-    )
+    return filled, sign("void", empty=empty)
 
 
 def _small_hull(unit: Floats) -> ConvexHull | None:
@@ -140,7 +110,7 @@ def _small_hull(unit: Floats) -> ConvexHull | None:
     return hull if n * (1 - hull.volume) > by_chance else None
 
 
-def _gradient(study: Study, raster: _Raster) -> tuple[Floats, str | None]:
+def _gradient(study: Study, raster: _Raster) -> tuple[Floats, Sign | None]:
     """Fit a quadratic trend to the counts, without the few crowded cells that a curve makes."""
     flat_trend, side = np.ones((SIDE, SIDE)), 16 if study.n >= 1000 else 8
     if study.settings.background.kind == "smooth":
@@ -160,33 +130,33 @@ def _gradient(study: Study, raster: _Raster) -> tuple[Floats, str | None]:
     low, high = np.quantile(trend, [0.05, 0.95])
     if chdtrc(5, max(0, deviance)) > RARE / 2 or high / low < 1.2:
         return flat_trend, None
-    window = study.cloud.window.stated
-    on_sphere = not window.equal_area and 30 < np.abs(window.bounds[2:]).max() <= 90
-    advice = "Use find, background='smooth' (--background smooth), or your own background."
-    if len(study.cloud.names) > 2:
-        advice = "Test a part of the window in which it is even."
-    elif on_sphere:
-        advice += " If these are longitude and latitude, use equal_area."
-    return np.exp(polynomials(SIDE, 2) @ coefficients).reshape(SIDE, SIDE), (
-        f"The density has a broad gradient: it varies by a factor of about {high / low:.1f} across "
-        f"the window. The denser part can give a long run without any curve. {advice}"
-    )
+    fine_trend = np.exp(polynomials(SIDE, 2) @ coefficients).reshape(SIDE, SIDE)
+    return fine_trend, sign("gradient", factor=high / low)
 
 
-def _clumped(study: Study, raster: _Raster) -> str | None:
+def _clumped(raster: _Raster) -> Sign | None:
     """Count the pairs of points that share a cell, beyond chance, for cells of several sizes."""
     sides = (4, 8, 16, 32, 64, 128)
     found = [(*each, side) for side in sides if (each := overdispersion(*raster.coarse(side)))]
     if not found:
         return None
     _, variance, side = max(found)
-    flat = study.family.takes_local
-    advice = LOCAL if flat else "Try find on two of the coordinates, and look at the picture."
-    return (
-        f"The points off the curve are clumped: in cells of 1/{side} of the window's side, their "
-        f"counts vary {variance:.1f} times as much as chance. A chain of clumps makes a run "
-        f"without any curve. {advice}"
+    return sign("clumps", side=side, variance=variance)
+
+
+def uneven_box(study: Study, sheet: Clearing) -> list[Sign]:
+    """The same in space, for the points off a surface."""
+    clearings = (*study.settings.background.clearings, sheet)
+    trials = np.random.default_rng(0).random((max(100_000, min(10 * study.n, 10**6)), 3))
+    rest, room = (
+        each[~np.any([clearing.covers(each) for clearing in clearings], axis=0)]
+        for each in (study.cloud.unit, trials)
     )
+    for side in (2, 4, 8, 16) if len(rest) and len(room) else ():
+        counts, volumes = (np.histogramdd(each, side, [(0, 1)] * 3)[0] for each in (rest, room))
+        if found := overdispersion(counts, volumes * len(rest) / len(room)):
+            return [sign("uneven box", side=side, variance=found[1])]
+    return []
 
 
 def overdispersion(counts: Floats, expected: Floats) -> tuple[float, float] | None:

@@ -1,4 +1,4 @@
-"""The estimate of a surface, and the signs that a run of slabs is something else.
+"""The estimate of a surface.
 
 The run is a path. It is grown into a patch, square by square. The points near that are then fitted
 as in `curve`: a normal scatter about a polynomial, mixed with a background.
@@ -15,16 +15,17 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.neighbours import within_reach
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints, Mask
-from multiscale_runs.decision.curve import BAND, CORE, MOST_POINTS, NEAR, ROUNDS, Curve
-from multiscale_runs.decision.evenness import overdispersion
+from multiscale_runs.decision.fitting.curve import BAND, Curve
+from multiscale_runs.decision.fitting.tracing import CORE
 from multiscale_runs.engine import Node, Table
 from multiscale_runs.families.surface import Slabs
 from multiscale_runs.nulls.background import Clearing
 
 MESH = 33  # positions along each side of the box
 MOST_DEGREE = 8
-ROUND_ENOUGH = 0.45  # the least ratio of the two spreads of neighbouring members
-BROAD_ENOUGH = 1.5  # the least that the smaller spread is, in deviations of the scatter
+NEAR = 3.0  # thicknesses of a slab, on each side, within which points take part
+ROUNDS = 36
+MOST_POINTS = 100_000  # of those near, that the polynomial is fitted to
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +93,7 @@ def fit_sheet(study: Study) -> Curve:
     near = np.flatnonzero(covered(unit))
     corners = np.array([[-1, -1, 1, 1], [-1, 1, -1, 1]]) / 4
     anchors = slabs.spots(table, *corners)[..., slabs.axes].reshape(-1, 3)
-    sample = near[np.lexsort(unit[near].T)][:: len(near) // (10 * MOST_POINTS) + 1]
+    sample = near[np.lexsort(unit[near].T)][:: len(near) // MOST_POINTS + 1]
     fit = _Fit(unit[sample], study.held_by(patch)[sample], anchors, slabs)
     members[near] = fit.weigh(unit[near]) > 0.5
 
@@ -128,7 +129,7 @@ class _Fit:
     def __init__(self, points: Floats, held: Mask, anchors: Floats, slabs: Slabs) -> None:
         self.points, self.reach = points, min(0.5, NEAR * slabs.thickness)
         self.deviation, self.share, weights = min(slabs.thickness, 0.3) / 3, 0.5, 0.8 * held
-        for _ in range(2 * ROUNDS):
+        for _ in range(ROUNDS):
             # The slabs themselves hold the surface in place where points are scarce.
             pull = np.full(len(anchors), (self.deviation / slabs.thickness) ** 2)
             used = weights > 1e-3
@@ -183,48 +184,3 @@ class _Fit:
 def _basis(places: Floats, degree: int) -> Floats:
     every = np.asarray(legvander2d(2 * places[:, 0] - 1, 2 * places[:, 1] - 1, [degree] * 2), float)
     return every[:, np.indices((degree + 1, degree + 1)).sum(axis=0).ravel() <= degree]
-
-
-def not_a_sheet(study: Study, sheet: Curve) -> list[str]:
-    """Warnings that a curve, a clump or an uneven box may explain the run."""
-    if not study.search.run:
-        return []
-    return [text for text in (_narrow(study, sheet), _uneven_box(study, sheet)) if text]
-
-
-def _narrow(study: Study, sheet: Curve) -> str | None:
-    """Where the members are densest, a member's neighbours should spread in two directions."""
-    members = study.cloud.unit[sheet.members]
-    members = members[np.lexsort(members.T)][:: len(members) // 2000 + 1]
-    breadth = roundness = 0.0
-    if len(members) >= 8:
-        distance, nearest = cKDTree(members).query(members, max(8, len(members) // 6))
-        groups = members[nearest[distance[:, -1] <= np.quantile(distance[:, -1], 0.4)]]
-        centred = groups - groups.mean(axis=1, keepdims=True)
-        long, broad, _ = np.linalg.svd(centred, compute_uv=False).T / math.sqrt(groups.shape[1])
-        breadth, roundness = np.median(broad), np.median(broad / np.maximum(long, 1e-300))
-    if roundness >= ROUND_ENOUGH and breadth >= BROAD_ENOUGH * sheet.scatter:
-        return None
-    shape = "lie along a curve" if 0 < roundness < ROUND_ENOUGH else "are hardly broader than thick"
-    return (
-        f"The run may cross a curve or a clump, and not follow a sheet: its points {shape}. "
-        "Look at the picture. For a curve, use the family 'space'."
-    )
-
-
-def _uneven_box(study: Study, sheet: Curve) -> str | None:
-    clearings = (*study.settings.background.clearings, sheet.clearing)
-    trials = np.random.default_rng(0).random((max(100_000, min(10 * study.n, 10**6)), 3))
-    rest, room = (
-        each[~np.any([clearing.covers(each) for clearing in clearings], axis=0)]
-        for each in (study.cloud.unit, trials)
-    )
-    for side in (2, 4, 8, 16) if len(rest) and len(room) else ():
-        counts, volumes = (np.histogramdd(each, side, [(0, 1)] * 3)[0] for each in (rest, room))
-        if found := overdispersion(counts, volumes * len(rest) / len(room)):
-            return (
-                f"The points off the surface are uneven: in cells of 1/{side} of the box's side, "
-                f"their counts vary {found[1]:.1f} times as much as chance. Clumps or a gradient "
-                "make a run without any sheet. Test a part of the box in which they are even."
-            )
-    return None

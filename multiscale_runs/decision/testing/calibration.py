@@ -71,8 +71,8 @@ def null_for_data(
 
 
 def null_for(cloud: Cloud, settings: Settings, options: Options, rng: Seed) -> Null:
-    lattice = None
-    if options.rounding is not None:
+    lattice = cloud.rounding
+    if lattice is None and options.rounding is not None:
         lattice = make_rounding(options.rounding, cloud.window, cloud.names, cloud.coordinates)
     # A box that holds a catalogue too is not pinned by the data.
     pinned = cloud.window.origin == "bounding box" and settings.background.catalogue is None

@@ -1,0 +1,37 @@
+"""Is the rest of the data, off the curve, as the null says?"""
+
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.decision.checks import evenness, whiteness
+from multiscale_runs.decision.checks.shape import STUBBY
+from multiscale_runs.decision.checks.sign import Sign
+from multiscale_runs.decision.fitting.curve import Curve, fit_curve
+from multiscale_runs.decision.further import without_filament
+from multiscale_runs.nulls.background import Clearing
+
+MORE_CURVES = 3  # that may be set aside before the rest is called uneven
+# No chain of clumps is this long, this evenly filled and this strong.
+PLAINLY_SLENDER, PLAINLY_FILLED, PLAIN_GAIN = 4 * STUBBY, 0.8, 20.0
+
+
+def unevenness(study: Study, *curves: Clearing, clumps: bool = True) -> list[Sign]:
+    """Off these curves, and any earlier ones. Only a rejection calls for a look at `clumps`."""
+    every = [*study.settings.background.clearings, *curves]
+    if study.family.layout.raster:
+        return whiteness.not_white(study, every)
+    return evenness.not_even(study, every, clumps=clumps)
+
+
+def uneven_rest(study: Study, curve: Curve) -> list[Sign]:
+    """A strong curve makes a cloud uneven, and so do more of them. Those are no cause for doubt."""
+    for _ in range(MORE_CURVES):
+        found = unevenness(study, curve.clearing)
+        rest = without_filament(study, curve.clearing) if found and _plain(curve) else None
+        if rest is None or not _plain(curve := fit_curve(rest)):
+            return found
+        study = rest
+    return unevenness(study, curve.clearing)
+
+
+def _plain(curve: Curve) -> bool:
+    strong = curve.gains.sum() > PLAIN_GAIN and curve.slenderness > PLAINLY_SLENDER
+    return bool(strong and (curve.gains > 0).mean() > PLAINLY_FILLED)

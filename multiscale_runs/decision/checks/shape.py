@@ -1,0 +1,75 @@
+"""Is the thing that was found a curve or a sheet? Or is it a blob, or the window's edge?"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.decision.checks.sign import Sign, sign
+from multiscale_runs.decision.fitting.curve import Curve
+
+EDGE, EDGE_PIXELS = 0.03, 16  # the margin: of the window, and in an image no more than so many
+STUBBY = 12  # deviations of length, which three round clumps fill
+HUGGING, MOSTLY = 3.0, 0.6  # deviations from a band, and a share of the length
+ROUND_ENOUGH = 0.45  # the least ratio of the two spreads of a sheet's neighbouring members
+BROAD_ENOUGH = 1.5  # the least that the smaller spread is, in deviations of the scatter
+KINDS = ("edge", "tall strips", "stubby", "skirt")  # of the signs about a curve
+
+
+def along_edge(study: Study, curve: Curve) -> Sign | None:
+    """A survey may pile up points on its edge. But only if it has points up to that edge.
+
+    A route with nothing round it also lies on its bounding box, which it has made itself.
+    """
+    cloud = study.cloud
+    if curve.window is not cloud.window or len(curve.line) == 0:
+        return None
+    margins = np.full(len(cloud.names), EDGE)
+    if raster := study.family.layout.raster:
+        margins = np.minimum(margins, EDGE_PIXELS / cloud.sides)
+    for axis, margin in enumerate(margins):
+        for side in (0, 1):
+            if np.abs(curve.line[:, axis] - side).max() < margin + curve.scatter * raster:
+                depth = np.abs(cloud.unit[~curve.members, axis] - side)
+                just_inside = np.count_nonzero(np.abs(depth - 2 * margin) < margin)
+                if just_inside >= margin * study.n:  # half of an even share
+                    return sign("edge")
+    return None
+
+
+def blob(study: Study, curve: Curve) -> Sign | None:
+    strips = study.class_at(None).strip_class
+    tall = strips.thickness / strips.width
+    if tall >= 4 and not study.family.layout.raster and len(study.search.run) < 6 * tall:
+        return sign("tall strips", times=tall)
+    if curve.slenderness < STUBBY:
+        return sign("stubby")
+    return None
+
+
+def narrow(study: Study, sheet: Curve) -> Sign | None:
+    """Where a sheet's members are densest, a member's neighbours spread in two directions."""
+    members = study.cloud.unit[sheet.members]
+    members = members[np.lexsort(members.T)][:: len(members) // 2000 + 1]
+    breadth = roundness = 0.0
+    if len(members) >= 8:
+        distance, nearest = cKDTree(members).query(members, max(8, len(members) // 6))
+        groups = members[nearest[distance[:, -1] <= np.quantile(distance[:, -1], 0.4)]]
+        centred = groups - groups.mean(axis=1, keepdims=True)
+        long, broad, _ = np.linalg.svd(centred, compute_uv=False).T / math.sqrt(groups.shape[1])
+        breadth, roundness = np.median(broad), np.median(broad / np.maximum(long, 1e-300))
+    if roundness >= ROUND_ENOUGH and breadth >= BROAD_ENOUGH * sheet.scatter:
+        return None
+    return sign("narrow", along_a_curve=0 < roundness < ROUND_ENOUGH)
+
+
+def skirt(study: Study, curve: Curve) -> Sign | None:
+    """What hugs the band of an earlier curve for most of its length is a part of that curve."""
+    earlier = study.settings.background.clearings
+    if not earlier or curve.window is not study.cloud.window:
+        return None
+    widened = (replace(band, radius=band.radius + HUGGING * curve.scatter) for band in earlier)
+    hugs = np.any([band.covers(curve.line) for band in widened], axis=0)
+    return sign("skirt") if hugs.mean() > MOSTLY else None

@@ -1,0 +1,224 @@
+"""§7.2: a smooth estimate of the curve, its width, its points and how well it is known.
+
+1. Draw a line through the strips of the run.
+2. Fit it, with its scatter, to the points near it (`mixture`).
+3. The run has changed curves where it turns but the points go straight on, or where a corner
+   leads to quite another density. Cut it there, and keep the longest part.
+4. Cut off the ends that do not stand out, and carry it on where the points do (`tracing`).
+5. Repeat from 2 until the ends stay. If they meet, the curve is closed.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Floats, Mask
+from multiscale_runs.decision.fitting import lines
+from multiscale_runs.decision.fitting.mixture import Mixture, refined
+from multiscale_runs.decision.fitting.scene import Scene
+from multiscale_runs.decision.fitting.smoothing import FLEXIBLE
+from multiscale_runs.decision.fitting.tracing import Tracer
+from multiscale_runs.inputs.window import Window
+from multiscale_runs.nulls.background import Clearing
+
+PASSES = 5  # through steps 2 to 4, at most
+BAND = 2.6  # standard errors. With 2, what the fit has chosen would make the 95% band too narrow.
+CLEARED = 3.5  # deviations on each side, which leave 1 of a curve's points in 2,000
+WIDEST_BAND = 3.0  # times that, where the points just outside are plainly more than those beyond
+KINK = math.radians(15)  # over two pieces: a sharper turn may be a change of curves
+CORNER = math.radians(25)  # a corner of the fit that turns less is not reported as one
+LOOP_GAP, LOOP_LENGTH = 2.5, 5  # ends meet if so many pieces apart, on a line so many times as long
+VERTICES = 201  # of the line that is reported
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """`line` is in the unit square of `window`; so is `error`, the half-width of its 95% band."""
+
+    window: Window
+    line: Floats
+    error: Floats
+    members: Mask
+    clearing: Clearing
+    width: float | None = None  # in the user's units
+    scatter: float = 0.0  # the same in the fit's own units: the unit square times `clearing.scale`
+    closed: bool = False
+    corners: tuple[int, ...] = ()  # the vertices of `line` that are such
+    piece: float = 0.0  # the shortest stretch that shows the curve, in those units
+    gains: Floats = field(default_factory=lambda: np.zeros(0))  # each such stretch's log ratio
+    mixture: Mixture | None = None
+
+    @property
+    def way(self) -> Floats:
+        """The distance along it to each vertex, in the user's units."""
+        return lines.distances(self.window.from_unit(self.line))
+
+    @property
+    def length(self) -> float:
+        return float(self.way[-1]) if self.mixture else math.nan
+
+    @property
+    def slenderness(self) -> float:
+        """The length that its points fill, in deviations of their scatter."""
+        if self.mixture is None:
+            return 0.0
+        return float(np.mean(self.gains > 0) * self.mixture.length / self.mixture.scatter)
+
+    def places(self, side: int = 0) -> Floats:
+        """The line in the user's coordinates; with `side` ±1, an edge of its band in the plane."""
+        unit = self.line
+        if side and len(unit):
+            left = lines.unit_vectors(np.gradient(unit, axis=0))[:, ::-1] * [-1, 1]
+            unit = unit + side * self.error[:, np.newaxis] * left
+        return self.window.wrap(self.window.from_unit(unit))
+
+
+def fit_curve(study: Study) -> Curve:
+    """Fit the curve of the winning run. Without a run it has no rows."""
+    unit = study.cloud.unit
+    if not study.search.run:
+        nobody = np.zeros(study.n, dtype=bool)
+        return Curve(study.cloud.window, unit[:0], unit[:0, 0], nobody, Clearing(unit[:0], 0))
+    search = study.class_at(None)
+    strips, run = search.strip_class, search.course
+    inner = strips.locate(strips.table(run), np.linspace(-0.5, 0.5, 9))
+    # The joints between strips are ragged, so the line leaves them out.
+    guide = np.vstack([inner[0, :1], *inner[:, 1:-1], inner[-1, -1:]])
+    borders = strips.locate(strips.table(run), [0, 0], [-0.5, 0.5]) * Scene.scale_of(study)
+    thickness = min(0.5, float(np.linalg.norm(np.diff(borders, axis=1), axis=-1).mean()))
+    return fit_along(study, guide, thickness, study.held_by(run))
+
+
+def fit_along(study: Study, guide: Floats, thickness: float, held: Mask) -> Curve:
+    """Fit a curve that is within about half a `thickness` of a `guide` in the unit square."""
+    whole = Scene.of(study, held)
+    scene = whole.sample(held)
+    even_across_a_strip = max(thickness / math.sqrt(12), scene.finest)
+    fit = refined(Mixture(guide * scene.scale, even_across_a_strip, thickness), scene)
+    fit = _traced(fit, scene, corners=True)
+    if len(_changes_of_curve(Tracer(fit, scene))):  # a corner has led it on to another curve
+        fit = _traced(fit, scene, corners=False)
+
+    tracer = Tracer(fit, scene)
+    gap = float(np.linalg.norm(fit.line[0] - fit.line[-1]))
+    if gap < LOOP_GAP * tracer.piece and fit.length > LOOP_LENGTH * max(gap, tracer.piece):
+        fit = refined(replace(fit, line=np.vstack([fit.line, fit.line[:1]]), closed=True), scene)
+    return _as_curve(Tracer(fit, scene), whole)
+
+
+def _traced(fit: Mixture, scene: Scene, *, corners: bool) -> Mixture:
+    """Steps 3 to 5."""
+    for _ in range(PASSES):
+        tracer = Tracer(fit, scene)
+        line = tracer.trimmed(_longest_part(tracer))
+        for _ in ("this end", "the other"):
+            line = tracer.carried_on(tracer.to_its_last_points(line), corners=corners)[::-1]
+        line = tracer.to_its_last_points(line)
+        moved = np.linalg.norm(line[[0, -1]] - fit.line[[0, -1]], axis=1).max()
+        fit = refined(replace(fit.evened(), line=line, shape=FLEXIBLE), scene)
+        if moved < tracer.piece:
+            break
+    return fit
+
+
+def _turns(line: Floats, along: Floats, over: float) -> Floats:
+    """The angle between the stretch of that length before each place and the one after."""
+    before, here, after = (lines.places_at(line, along + way * over) for way in (-1, 0, 1))
+    cosines = np.sum(lines.unit_vectors(here - before) * lines.unit_vectors(after - here), axis=1)
+    return np.arccos(cosines.clip(-1, 1))
+
+
+def _changes_of_curve(tracer: Tracer) -> list[float]:
+    """Step 3: how far along the line each is."""
+    from scipy.signal import find_peaks
+
+    line, length, piece = tracer.fit.line, tracer.fit.length, tracer.piece
+    along = np.arange(piece, length - piece, piece / 4)
+    kinks = along[find_peaks(_turns(line, along, piece), KINK, distance=8)[0]]
+    changes, borders = [], np.concatenate([[0], kinks, [length]])
+    for before, at, after in zip(borders, borders[1:], borders[2:], strict=False):
+        arriving = lines.stretch_of(line, 0, at - piece / 2)
+        returning = lines.stretch_of(line, at + piece / 2, length)[::-1]
+        goes_on = any(tracer.goes_straight_on(part, line) for part in (arriving, returning))
+        if goes_on or (_is_corner(tracer, at) and tracer.differ((before, at), (at, after))):
+            changes.append(at)
+    return changes
+
+
+def _is_corner(tracer: Tracer, at: float) -> bool:
+    corners = np.multiply(tracer.fit.shape.corners, tracer.fit.length)
+    sharp = _turns(tracer.fit.line, np.array([at]), tracer.piece)[0] > CORNER
+    return bool(sharp and np.any(np.abs(corners - at) < tracer.piece))
+
+
+def _longest_part(tracer: Tracer) -> Floats:
+    """Of the line between changes of curve. It stays a little short of them."""
+    length = tracer.fit.length
+    cuts = [0.0, *_changes_of_curve(tracer), length]
+    longest = int(np.diff(cuts).argmax())
+    start, stop = cuts[longest : longest + 2]
+    short = min(tracer.piece / 2, (stop - start) / 4)
+    start, stop = start + short * (start > 0), stop - short * (stop < length)
+    return lines.stretch_of(tracer.fit.line, start, stop)
+
+
+def _as_curve(tracer: Tracer, scene: Scene) -> Curve:
+    fit, cloud = tracer.fit, scene.study.cloud
+    assert fit.errors is not None
+    near = scene.near(fit.line, fit.reach)
+    weights = fit.weights(lines.project(scene.points[near], fit.line))
+    members = np.zeros(len(cloud.rows), dtype=bool)
+    members[scene.rows[near]] = weights > 0.5
+
+    along = np.linspace(0, fit.length, VERTICES)
+    errors = np.interp(along, lines.distances(fit.line), fit.errors)
+    corners = np.sort(np.array(fit.shape.corners))
+    twice_round = np.vstack([fit.line[:-1]] * 3) if fit.closed else fit.line
+    turns = _turns(twice_round, (corners + fit.closed) * fit.length, tracer.piece)
+    line = lines.places_at(fit.line, along) / scene.scale
+    return Curve(
+        cloud.window,
+        line.clip(0, 1),
+        np.minimum(BAND * errors, fit.reach) * _across_in_unit_square(line, scene.scale),
+        members,
+        Clearing(lines.evenly(line, lines.FINE), _band_radius(fit, scene), tuple(scene.scale)),
+        width=_width(cloud.window, line, cloud.unit[scene.rows[near]], weights),
+        scatter=fit.scatter,
+        closed=fit.closed,
+        corners=tuple(np.round(corners[turns > CORNER] * (VERTICES - 1)).astype(int).tolist()),
+        piece=tracer.piece,
+        gains=tracer.gains_along(fit.line),
+        mixture=fit,
+    )
+
+
+def _across_in_unit_square(line: Floats, scale: Floats) -> Floats:
+    """What a step at right angles to the line, in the scene, amounts to in the unit square."""
+    if len(scale) > 2:
+        return np.ones(len(line))
+    tangents = lines.unit_vectors(np.gradient(line, axis=0))
+    return np.linalg.norm(tangents * scale, axis=1) / scale.prod()
+
+
+def _band_radius(fit: Mixture, scene: Scene) -> float:
+    """How far out the curve's points reach. Real curves have wider skirts than a normal law."""
+    radius = max(CLEARED * fit.scatter, fit.thickness / 2)
+    seen = lines.project(scene.points[scene.near(fit.line, 3 * WIDEST_BAND * radius)], fit.line)
+    off, sides = seen.off[(seen.along > 0) & (seen.along < fit.length)], fit.line.shape[1] - 1
+    for times in np.geomspace(1, WIDEST_BAND, 4):
+        borders = times * radius * np.array([1, 1.5, 3])
+        (skirt, beyond), sizes = np.histogram(off, borders)[0], np.diff(borders**sides)
+        expected = beyond * sizes[0] / sizes[1]
+        if skirt <= 1.5 * expected + 2 * math.sqrt(expected + 1):
+            break
+    return float(times * radius)
+
+
+def _width(window: Window, line: Floats, unit: Floats, weights: Floats) -> float | None:
+    """The deviation of the weighted points at right angles to the line, in the user's units."""
+    if not weights.any():
+        return None
+    off = lines.project(window.from_unit(unit), window.from_unit(line)).off
+    return math.sqrt(np.average(off**2, weights=weights) / (line.shape[1] - 1))

@@ -1,0 +1,128 @@
+"""What `find` searches: the data, less the curves found so far, against either background."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Seed
+from multiscale_runs.decision.checks.data import coarse_steps, flat_box
+from multiscale_runs.decision.checks.sign import Sign
+from multiscale_runs.decision.finding import Finding
+from multiscale_runs.decision.further import without_filament
+from multiscale_runs.decision.testing.calibration import null_for
+from multiscale_runs.families import Bands
+from multiscale_runs.inputs.cloud import Points
+from multiscale_runs.inputs.colours import channels
+from multiscale_runs.inputs.frame import SMALLEST, Frame, levelled, prepare_image
+from multiscale_runs.inputs.options import Options, find_family
+from multiscale_runs.methods.evidence import EVIDENCE
+from multiscale_runs.nulls.background import Clearing
+from multiscale_runs.nulls.null import Effort
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """One way to look at the data. An image has a bright and a dark one, in each of its colours."""
+
+    data: Points | Frame
+    options: Options
+    number: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A search that is not yet decided. It is the best `among` so many views."""
+
+    finding: Finding
+    view: int
+    among: int
+    call: dict[str, object] | None  # the options that make `detect` search the same, if any do
+
+    @property
+    def promising(self) -> bool:
+        """A log evidence or a score of 0 is too little to be worth a simulation."""
+        return self.finding.study.search.statistic > 0
+
+    @property
+    def other_causes(self) -> list[Sign]:
+        """What but a curve would explain a rejection, if one is to be had."""
+        return [*flat_box(self.finding.study), *self.finding.other_causes] if self.promising else []
+
+
+@dataclass(frozen=True, eq=False)
+class Searches:
+    views: list[View]
+    effort: Effort
+    rng: Seed
+    clearings: tuple[Clearing, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        data: Points | Frame,
+        options: Options,
+        family: str | type[Bands] | None,
+        effort: Effort,
+        rng: Seed,
+    ) -> "Searches":
+        family = family or (_family_for(data) if options.height is None else "surface")
+        method = "evidence" if family in EVIDENCE.families else "heaviest"
+        options = replace(options, family=family, method=method)
+        if find_family(family).layout.raster:
+            given = [data] if isinstance(data, Frame) else map(prepare_image, channels(data))
+            frames = map(levelled, given)
+            signs = [replace(options, dark=dark) for dark in (False, True)]
+            views = [View(*each, number) for number, each in enumerate(product(frames, signs))]
+            return cls(views, effort, rng)
+        if (steps := coarse_steps(Study(*options.for_data(data)))) is not None:
+            options = replace(options, rounding=tuple(steps.tolist()))
+        return cls([View(data, options)], effort, rng)
+
+    @property
+    def can_be_local(self) -> bool:
+        """Whether the data can be turned in tiles."""
+        return find_family(self.views[0].options.family).takes_local
+
+    @property
+    def can_sum(self) -> bool:
+        return self.views[0].options.family in EVIDENCE.families
+
+    def best(self, method: str, background: str) -> Trial:
+        """Search every view. Only the leader is kept, since each is as large as the image."""
+        trials = (self._trial(view, method, background) for view in self.views)
+        return max(trials, key=lambda trial: trial.finding.study.search.statistic)
+
+    def without(self, found: Finding) -> "Searches | None":
+        """The rest; after a curve, in the view that showed it. None if next to nothing is left."""
+        assert found.choice is not None
+        view, clearings = self.views[found.choice.view], (*self.clearings, found.fit.clearing)
+        if without_filament(Study(*view.options.for_data(view.data)), *clearings) is None:
+            return None
+        views = [replace(view, number=0)] if found.verdict == "curve" else self.views
+        return replace(self, views=views, clearings=clearings)
+
+    def _trial(self, view: View, method: str, background: str) -> Trial:
+        options = replace(view.options, method=method, background=background)
+        study: Study | None = Study(*options.for_data(view.data))
+        if study and self.clearings:
+            study = without_filament(study, *self.clearings, turn_holes=True)
+        assert study is not None
+        null = null_for(study.cloud, study.settings, options, self.rng).facing(study.search)
+        null = replace(null, bounding_box=False) if self.clearings else null
+        call = options.changed() | ({} if self.rng == 0 else {"rng": self.rng})
+        # `detect` sets nothing aside, and levels a frame only for the method "evidence".
+        same = not self.clearings and (method == "evidence" or not study.family.layout.raster)
+        finding = Finding(study, null, self.effort)
+        return Trial(finding, view.number, len(self.views), call if same else None)
+
+
+def _family_for(data: Points | Frame) -> str:
+    if isinstance(data, pd.DataFrame):
+        return "space" if len(data.attrs.get("chosen", ())) == data.shape[1] > 2 else "planar"
+    shape = np.shape(data.residual) if isinstance(data, Frame) else getattr(data, "shape", ())
+    if len(shape) >= 2 and min(shape[:2]) >= SMALLEST:
+        return "image"
+    return "space" if len(shape) == 2 and shape[1] > 2 else "planar"

@@ -1,0 +1,75 @@
+"""§3, step 4: from the statistic to a p-value and a decision."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from multiscale_runs.methods.evidence import EVIDENCE
+from multiscale_runs.nulls.bound import markov_bound
+from multiscale_runs.nulls.distribution import COPIES, measured_bound, monte_carlo_pvalue
+from multiscale_runs.nulls.null import KNOWN, Effort, Null
+
+PvalueMethod: TypeAlias = Literal["bound", "measured_bound", "monte_carlo"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Decision:
+    """`Result` describes the fields."""
+
+    statistic: float
+    pvalue: float | None
+    pvalue_bound: float | None
+    pvalue_method: PvalueMethod | None
+    n_simulated: int
+    level: float | None
+    length_threshold: float | None
+    reject: bool
+
+
+def by_length(statistic: float, null: Null, length_threshold: float) -> Decision:
+    """The paper's rule: reject when L > L*."""
+    return Decision(
+        statistic=statistic,
+        pvalue=None,
+        pvalue_bound=null.bound(statistic),
+        pvalue_method=None,
+        n_simulated=0,
+        level=None,
+        length_threshold=length_threshold,
+        reject=statistic > length_threshold,
+    )
+
+
+def by_pvalue(
+    statistic: float, null: Null, effort: Effort, level: float, *, simulate: bool = True
+) -> Decision:
+    """By a bound if that is low enough, or if it may not `simulate`; else by simulation."""
+    pvalue, method, used = _bound(statistic, null, effort, level)
+    # The bound on evidence is near the p-value. The others are loose, and a simulation is finer.
+    low_enough = level if null.settings.method is EVIDENCE else 1 / (effort.n_resamples + 1)
+    if simulate and pvalue > low_enough:
+        (pvalue, used), method = monte_carlo_pvalue(statistic, null, effort), "monte_carlo"
+    return Decision(
+        statistic=statistic,
+        pvalue=pvalue,
+        pvalue_bound=null.bound(statistic),
+        pvalue_method=method,
+        n_simulated=used,
+        level=level,
+        length_threshold=None,
+        reject=pvalue <= level,
+    )
+
+
+def _bound(
+    statistic: float, null: Null, effort: Effort, level: float
+) -> tuple[float, PvalueMethod, int]:
+    """The best limit on the p-value, its kind, and how many null clouds it took."""
+    if (proven := null.bound(statistic)) is not None:
+        return proven, "bound", 0
+    background = null.settings.background
+    if null.settings.method is EVIDENCE and markov_bound(statistic) <= level:
+        if background.keeps_clumps:
+            return measured_bound(statistic, null, effort), "measured_bound", COPIES
+        if background.kind in KNOWN:  # but for a hole that the data chose, or their rounding
+            return markov_bound(statistic), "measured_bound", 0
+    return 1.0, "measured_bound", 0

@@ -1,0 +1,30 @@
+"""The answer of `find`: each curve in its own colour, and the nodes of their network."""
+
+from itertools import cycle
+
+import numpy as np
+
+from multiscale_runs.decision.finding import Finding
+from multiscale_runs.decision.fitting.network import network_of
+from multiscale_runs.view.canvas import BLUE, INK, ORANGE, SKY, VERMILION, Canvas
+
+# The rest of Okabe and Ito's palette, and then some of Tol's, which is made for the same readers.
+COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", ORANGE, SKY, "#882255", "#999933", "#332288")
+MARKERS = {"corner": "s", "junction": "o", "crossing": "X"}
+MOST_IN_LEGEND = 8
+
+
+def draw_curves(drawing: Canvas, finding: Finding) -> None:
+    study, found, labels = drawing.study, finding.found, finding.labels["curve"].to_numpy()
+    size = float(np.clip(12_000 / study.n, 1, 30))
+    for (number, each), colour in zip(enumerate(found), cycle(COLOURS)):
+        if not study.family.layout.raster:
+            drawing.scatter(labels == number, size, colour, zorder=4)
+        name = f"{study.family.finds} {number}" if number < MOST_IN_LEGEND else "_"
+        drawing.curve(each.fit, name, colour)
+
+    nodes = network_of([each.fit for each in found]).nodes.values()
+    for kind, marker in MARKERS.items():
+        if places := [node["pos"] for node in nodes if node["kind"] == kind]:
+            x, y = study.cloud.window.unwrap(np.array(places))[:, drawing.plane].T
+            drawing.ax.plot(x, y, marker, mfc="white", mec=INK, ms=7, zorder=6, label=kind)
