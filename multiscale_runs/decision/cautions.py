@@ -121,6 +121,7 @@ def briefly(sign: Sign) -> str:
         ("gradient",): "the density has a broad gradient",
         ("clumps",): "the points are clumped",
         ("flat box",): "the points may be the scatter of one line",
+        ("faint stars",): "there are stars",
         ("repeats",): "many points are repeated",
         ("edge",): "the best run lies along an edge",
         ("tall strips", "stubby"): "the best run may cross one dense blob",

@@ -24,7 +24,9 @@ from multiscale_runs.nulls.null import Effort
 # The shares of the level that the three tests spend. They add up to 1.
 AT_ONCE, UNIFORM, LOCAL = 0.2, 0.4, 0.4
 MOST_OTHERS = 3  # blobs, edges and skirts that are set aside to search past them
-MOST_CURVES = 50  # without `filaments`, so that a mesh of lines does not take all day
+# Without `filaments`, so that a mesh of lines does not take all day: so many curves, and in a large
+# image as many as it takes to search so many pixels.
+MOST_CURVES, MOST_PIXELS = 50, 6_000_000
 
 
 def find(
@@ -63,10 +65,13 @@ def find(
     ('curve', 1)
     """
     level = number("level", level, 0, 1, ends="()")
-    most = MOST_CURVES if filaments is None else whole_number("filaments", filaments, 1)
     options = Options(window, equal_area=equal_area, compass=compass, height=height, limits=limits)
     effort = Effort(1, n_jobs, progress)
     searches: Searches | None = Searches.of(data, options, family, effort, rng)
+
+    assert searches is not None
+    affordable = min(MOST_CURVES, math.ceil(MOST_PIXELS / searches.pixels))
+    most = affordable if filaments is None else whole_number("filaments", filaments, 1)
 
     curves: list[Finding] = []
     others: list[Finding] = []

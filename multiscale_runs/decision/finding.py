@@ -108,7 +108,7 @@ class Finding:
 
     @property
     def is_no_curve(self) -> bool:
-        """Whether it found a thing of another shape: a blob, an edge, or an earlier curve's skirt."""
+        """Whether it found another shape: a blob, an edge, or an earlier curve's skirt."""
         return self.decision.reject and any(each.kind in shape.KINDS for each in self.doubts)
 
     @property

@@ -41,7 +41,9 @@ def _call(finding: Finding) -> Lines:
     if finding.choice is None or finding.choice.options is None:
         return []
     options = ", ".join(f"{name}={value!r}" for name, value in finding.choice.options.items())
-    data = "msr.prepare_image(data)" if finding.study.family.layout.raster else "data"
+    data = "data"
+    if frame := getattr(finding.study.cloud, "frame", None):
+        data = f"msr.prepare_image(data{f', binning={frame.binning}' * (frame.binning > 1)})"
     return [("Repeat", f"msr.detect({data}, {options})")]
 
 

@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Seed
@@ -16,11 +17,13 @@ from multiscale_runs.decision.testing.calibration import null_for
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.cloud import Points
 from multiscale_runs.inputs.colours import channels
-from multiscale_runs.inputs.frame import SMALLEST, Frame, levelled, prepare_image
+from multiscale_runs.inputs.frame import SMALLEST, Frame, levelled, likeness, prepare_image
 from multiscale_runs.inputs.options import Options, find_family
 from multiscale_runs.methods.evidence import EVIDENCE
 from multiscale_runs.nulls.background import Clearing
 from multiscale_runs.nulls.null import Effort
+
+ALIKE = 0.7  # the correlation of neighbours at which each explains half of the other's variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +75,7 @@ class Searches:
         method = "evidence" if family in EVIDENCE.families else "heaviest"
         options = replace(options, family=family, method=method)
         if find_family(family).layout.raster:
-            given = [data] if isinstance(data, Frame) else map(prepare_image, channels(data))
+            given = [data] if isinstance(data, Frame) else map(_prepared, channels(data))
             frames = map(levelled, given)
             signs = [replace(options, dark=dark) for dark in (False, True)]
             views = [View(*each, number) for number, each in enumerate(product(frames, signs))]
@@ -80,6 +83,12 @@ class Searches:
         if (steps := coarse_steps(Study(*options.for_data(data)))) is not None:
             options = replace(options, rounding=tuple(steps.tolist()))
         return cls([View(data, options)], effort, rng)
+
+    @property
+    def pixels(self) -> int:
+        """In one view; 1 for points."""
+        data = self.views[0].data
+        return data.residual.size if isinstance(data, Frame) else 1
 
     @property
     def can_be_local(self) -> bool:
@@ -117,6 +126,14 @@ class Searches:
         same = not self.clearings and (method == "evidence" or not study.family.layout.raster)
         finding = Finding(study, null, self.effort)
         return Trial(finding, view.number, len(self.views), call if same else None)
+
+
+def _prepared(image: ArrayLike) -> Frame:
+    """Pixels that are much alike tell no more than their sum, but would count several times."""
+    frame = prepare_image(image)
+    if likeness(frame) > ALIKE and min(frame.residual.shape) >= 4 * SMALLEST:
+        return prepare_image(image, binning=2 * frame.binning)
+    return frame
 
 
 def _family_for(data: Points | Frame) -> str:

@@ -14,7 +14,6 @@ from multiscale_runs.inputs.sources import (
     bright_features,
     compact_sources,
     constant_fill,
-    crests,
     is_drawing,
     robust_deviation,
     saturated,
@@ -50,24 +49,29 @@ class Frame:
     residual: Pixels
     binning: int
     _steps: list[str] = field(default_factory=list)
-    _whole: Pixels | None = None  # the residual that `levelled` takes, sources and all
+    _whole: Pixels | None = None  # see `whole_residual`
 
     def __repr__(self) -> str:
         return f"{listed(self._steps)}."
 
 
+def likeness(frame: Frame) -> float:
+    """The correlation of neighbouring pixels, in the direction in which it is less."""
+    values = frame.residual.clip(-3, 3)
+    steps = max(np.nanmean(np.diff(values, axis=axis) ** 2) for axis in (0, 1))
+    return float(1 - steps / 2 / np.nanvar(values))
+
+
+def whole_residual(frame: Frame) -> Pixels:
+    """With the sources, and from a sky that no bright curve has raised."""
+    whole = frame._whole  # noqa: SLF001
+    return frame.residual if whole is None else whole
+
+
 def levelled(frame: Frame) -> Frame:
-    """The frame with a sky that no bright curve has raised, which leaves it dark borders."""
-    whole = frame._whole  # noqa: SLF001
-    if whole is None:
-        return frame
-    return replace(frame, residual=np.where(np.isnan(frame.residual), frame.residual, whole))
-
-
-def with_sources(frame: Frame) -> Pixels:
-    """For local evidence, which copes with stars by itself. A dotted trail consists of them."""
-    whole = frame._whole  # noqa: SLF001
-    return frame.residual if whole is None else crests(whole)
+    """The frame with that sky. The usual one leaves a bright curve with dark borders."""
+    left_out = np.isnan(frame.residual)
+    return replace(frame, residual=np.where(left_out, frame.residual, whole_residual(frame)))
 
 
 def prepare_image(

@@ -8,7 +8,8 @@ import pandas as pd
 
 from multiscale_runs.basics import Floats, InputError, whole_number
 from multiscale_runs.inputs.cloud import Cloud, Points
-from multiscale_runs.inputs.frame import SMALLEST, Frame, as_image, levelled, with_sources
+from multiscale_runs.inputs.frame import SMALLEST, Frame, as_image, levelled, whole_residual
+from multiscale_runs.inputs.sources import crests
 from multiscale_runs.inputs.window import Window
 
 
@@ -35,7 +36,8 @@ class PixelCloud(Cloud):
 def pixel_cloud(image: Points | Frame, dark: bool, *, evidence: bool, local: bool) -> PixelCloud:
     frame = image if isinstance(image, Frame) else None
     if isinstance(image, Frame) and evidence:
-        image = with_sources(image) if local else levelled(image).residual
+        # Local evidence copes with stars by itself, and a dotted trail consists of them.
+        image = crests(whole_residual(image)) if local else levelled(image).residual
     elif isinstance(image, Frame):
         image = image.residual
     values = as_image(image)

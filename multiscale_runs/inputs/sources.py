@@ -10,7 +10,7 @@ from multiscale_runs.basics import Mask
 Pixels = NDArray[np.float32]
 
 PEAK, OUTLINE = 4.5, 2.0  # deviations of the smoothed frame, for a source and for its edge
-CREST = 9  # pixels: what is wider than this is cut down to it
+CREST, FOOT = 9, 0.5  # pixels across, and the deviations of a foot that are left to the noise
 STREAK = 2.8  # length over width, by second moments. Two stars that touch have less.
 
 
@@ -79,11 +79,15 @@ def crests(deviations: Pixels) -> Pixels:
     Strips are a few pixels thick, and count no pixel for more than 3 deviations. To them a wide
     bright trail would be a plateau, with no flanks to stand out from. Its crest has such flanks.
     """
-    from scipy.ndimage import grey_opening
+    from scipy.ndimage import gaussian_filter, grey_opening
 
-    known = np.nan_to_num(deviations)
-    bright, dark = (grey_opening(sign * known, CREST).clip(0) for sign in (1, -1))
-    return deviations - bright + dark
+    smooth = gaussian_filter(np.nan_to_num(deviations), 1.0)
+    for sign in (1, -1):
+        foot = (grey_opening(sign * smooth, CREST) - FOOT).clip(0)
+        # On a steep side the smoothed foot is too high, and must not leave a trench.
+        least = np.minimum(sign * deviations, -FOOT)
+        deviations = sign * np.maximum(sign * deviations - foot, least)
+    return deviations
 
 
 def compact_sources(deviations: Pixels) -> tuple[Mask, int]:

@@ -20,6 +20,8 @@ from multiscale_runs.decision.fitting.curve import Curve
 from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.decision.result import Result
 from multiscale_runs.engine import Node
+from multiscale_runs.families.image import CLIP
+from multiscale_runs.inputs.frame import whole_residual
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -185,6 +187,8 @@ def axis_labels(study: Study) -> list[str]:
 
 def picture(study: Study) -> Floats | None:
     """An image's pixels in deviations of their noise, with the bright ones high."""
+    if (frame := getattr(study.cloud, "frame", None)) and not study.method.by_count:
+        return np.nan_to_num(whole_residual(frame)).clip(-CLIP, CLIP).astype(float)
     image = study.family.picture(study.grid)
     return -image if image is not None and getattr(study.cloud, "dark", False) else image
 

@@ -11,6 +11,7 @@ from multiscale_runs.basics import Floats, InputError
 from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.inputs.frame import prepare_image
 from multiscale_runs.inputs.pixels import PixelCloud
+from multiscale_runs.inputs.sources import PEAK
 from multiscale_runs.nulls.background import Clearing
 
 RARE = 0.001
@@ -39,8 +40,9 @@ def not_white(study: Study, curves: list[Clearing]) -> list[Sign]:
     image[y, x] = (value - value.mean()) / (value.std() or 1)
     found = [] if cloud.frame else _unprepared(cloud.array, np.isfinite(image))
     if not study.settings.background.keeps_clumps:
-        # Evidence has a sky that stars do not raise, and was measured to bear the faint ones.
-        frame = cloud.frame if study.method.by_count else None
+        # A star that escapes the mask is below `PEAK`, which limits the evidence that it can bring.
+        within_reach = study.method.by_count or study.search.statistic < PEAK**2 / 2
+        frame = cloud.frame if within_reach else None
         if frame and frame.sources.sum() > MANY_STARS * frame.sources.size:
             found.append(sign("faint stars"))
         found += _blocks(image)

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import null_space
 
-from multiscale_runs.basics import Floats, Mask
+from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.decision.fitting import lines
 from multiscale_runs.decision.fitting.mixture import Mixture, cross_section
 from multiscale_runs.decision.fitting.scene import Scene
@@ -26,7 +26,7 @@ PIECE_DEVIATIONS, PIECE_POINTS, PIECE_SIGNAL = 6, 3, 2.5
 LONGEST_PIECE = 0.25
 FADED = 0.7  # of its usual density, a curve is taken to have where it goes on
 OTHER = 4.0  # times fainter or wider, a real curve may also become
-DENSER = 1.5
+DENSER = 1.5  # times: the legs of one route differ less
 UNSEEN = 0.5  # points are added to each flank, as by Jeffreys's prior: an empty one proves little
 MOST_GAIN, MOST_LOSS = (
     4.0,
@@ -42,6 +42,7 @@ CORNERS = np.radians(np.arange(-120, 121, 4))
 PRICE_OF_ARC, PRICE_OF_CORNER = 2.0, 6.5
 BREAK = 7.0  # a stretch that loses so much lies between two curves
 TOLL = 0.5  # for each piece, so that a curve does not go on where nothing speaks for it
+MOST_POINTS = 2000  # of those round an end, that the arcs are tried on
 MOST_STEPS = 200
 
 
@@ -91,17 +92,24 @@ class Tracer:
         observed = self.scene.observed(spots).reshape(pieces, -1).mean(axis=1)
         return self._gains(within, seen.off, seen.sides, piece * observed)
 
-    def _gains(self, within: Mask, off: Floats, sides: Floats, exposure: Floats) -> Floats:
-        """The last axis is that of the points, which lie `within` each piece's length or not."""
+    def _gains(
+        self, within: Mask, off: Floats, sides: Floats, exposure: Floats, every: int = 1
+    ) -> Floats:
+        """The last axis is that of `every` so many points, `within` each piece's length or not."""
         inside = np.sum(within & (off < self.core), axis=-1)
         beside = within & (off >= self.core) & (off < FLANK * self.core)
         left, right = (np.sum(beside & side, axis=-1) for side in (sides >= 0, sides <= 0))
         flank_size = (FLANK - 1) / 2 if self._sides == 1 else FLANK**self._sides - 1
         usual = self.fit.usual_background * cross_section(self.core, self._sides) * self.piece
-        expected = np.maximum((np.maximum(left, right) + UNSEEN) / flank_size, usual)
+        added = FADED * self.fit.density * exposure / every
 
-        added = FADED * self.fit.density * exposure
-        return np.clip(inside * np.log1p(added / expected) - added, -MOST_LOSS, self.most_gain)
+        def against(flank: Ints) -> Floats:
+            expected = np.maximum((flank + UNSEEN) / flank_size, usual / every)
+            return inside * np.log1p(added / expected) - added
+
+        # A clump on one side leaves a piece in doubt. It is no sign that the curve has ended.
+        fuller, emptier = against(np.maximum(left, right)), against(np.minimum(left, right))
+        return np.maximum(fuller, emptier.clip(max=0)).clip(-MOST_LOSS, self.most_gain)
 
     def trimmed(self, line: Floats) -> Floats:
         """The stretch of a line that gains most. It may be a short one that is much brighter."""
@@ -121,7 +129,7 @@ class Tracer:
     def carried_on(self, line: Floats, *, corners: bool) -> Floats:
         """Add to a line's end for as long as that pays: an arc, a fainter one, or a corner."""
         for _ in range(MOST_STEPS):
-            onward = self._arc(line)[1]
+            onward = self._arc(line)[1][: AHEAD // 2]  # and look again from there
             onward = onward if len(onward) else self._fainter_arc(line)
             onward = self._corner(line) if corners and len(onward) == 0 else onward
             if len(onward) == 0:
@@ -158,14 +166,14 @@ class Tracer:
         return onward if gain > PRICE_OF_CORNER - PRICE_OF_ARC else line[:0]
 
     def _arc(self, line: Floats, taken: Floats | None = None) -> tuple[float, Floats]:
-        """What the best arc gains beyond its price, and its first half or less."""
+        """What the best arc gains beyond its price, and its vertices as far as it gains."""
         kinks, turns = (each.ravel() for each in np.meshgrid(KINKS, TURNS))
         prices = PRICE_OF_ARC + ((kinks / USUAL_KINK) ** 2 + (turns / USUAL_TURN) ** 2) / 2
         arcs = self._arcs(line, kinks, turns)
         gains = self._gains_ahead(arcs, line if taken is None else taken).cumsum(axis=1)
         gains -= np.resize(prices, len(arcs))[:, np.newaxis]
         best, last = divmod(int(gains.argmax()), AHEAD)
-        pieces = min(last + 1, AHEAD // 2) if gains.max() > 0 else 0
+        pieces = last + 1 if gains.max() > 0 else 0
         return float(gains.max()), arcs[best, 1 : 1 + pieces]
 
     def _corner(self, line: Floats) -> Floats:
@@ -193,7 +201,8 @@ class Tracer:
         """The log ratio of each piece of each arc. Points on the `taken` line say nothing."""
         tip, radius = arcs[0, 0], AHEAD * self.piece + FLANK * self.core
         points = self.scene.points[np.linalg.norm(self.scene.points - tip, axis=1) < radius]
-        points = points[~self._on(taken, points)]
+        every = len(points) // MOST_POINTS + 1
+        points = points[::every][~self._on(taken, points[::every])]
         starts, steps = arcs[:, :-1], np.diff(arcs, axis=1)
         tangents = steps / self.piece
         along = tangents @ points.T - np.sum(starts * tangents, axis=-1, keepdims=True)
@@ -208,7 +217,7 @@ class Tracer:
         retraced = self._on(taken, spots.reshape(-1, len(tip))).reshape(spots.shape[:-1])
         exposure = self.piece * np.mean(self.scene.observed(spots) & ~retraced, axis=0)
         within = (along >= 0) & (along < self.piece)
-        gains = self._gains(within, np.sqrt(np.abs(squares)), sides, exposure)
+        gains = self._gains(within, np.sqrt(np.abs(squares)), sides, exposure, every)
         backwards = self.scene.study.family.graphs & (steps[..., 0] * (tip - taken[0])[0] <= 0)
         return np.where(backwards, -MOST_LOSS, gains) - TOLL
 
