@@ -99,3 +99,15 @@ def four_arcs(rng, count=90, scatter=0.003):
         across = rng.uniform(-0.15, 0.15) + rng.uniform(-0.8, 0.8) * (along**2 - 0.06)
         arcs.append(_scattered(rng, (along + 1j * across) * np.exp(1j * tilt), scatter))
     return np.vstack(arcs)
+
+
+def matched_arcs(labels, truth):
+    """How many arcs have a curve that shares 70% of the points of each; and the other curves."""
+    labels, truth = np.asarray(labels), np.asarray(truth)
+    matched = sum(
+        np.sum((labels == curve) & (truth == arc))
+        >= 0.7 * max(np.sum(labels == curve), np.sum(truth == arc))
+        for arc in range(truth.max() + 1)
+        for curve in range(labels.max() + 1)
+    )
+    return matched, labels.max() + 1 - matched

@@ -1,10 +1,12 @@
-"""`find` on clouds without a curve, and with one among clumps or among uniform points.
+"""`find` on clouds without a curve, with one, with four, and on public data.
 
-Run: python tests/benchmarks/find.py false | clumps | uniform | band [TRIALS] | real
+Run: python tests/benchmarks/find.py false | arcs | clumps | uniform | band [TRIALS] | time | real
 No constant was chosen on these seeds.
 """
 
+import os
 import sys
+import tempfile
 import time
 import warnings
 from pathlib import Path
@@ -13,17 +15,16 @@ import numpy as np
 import pandas as pd
 import shapely
 from joblib import Parallel, delayed
-from needed import as_text, points_needed, power_curve
 from scipy.spatial import cKDTree
 
 import multiscale_runs as msr
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from clumpy import KINDS, cloud
+from clumpy import DENSE, KINDS, cloud, four_arcs, matched_arcs
 from support import ROOT, SETS
 
 FIRST_SEED = 30_000
-N = 256  # in the clouds without a curve
+N = 256  # in the clouds without a curve, but for the dense ones
 
 
 def over_seeds(trial, trials, *arguments):
@@ -52,48 +53,60 @@ def traced(result, curve):
     )
 
 
-def false_curves(seed, kind):
-    points = cloud(kind, seed, n=N)
-    found = msr.find(points, progress=False)
-    others = (msr.detect(points, method=m, n_resamples=199) for m in ("longest", "heaviest"))
-    local = found._finding.study.settings.background.keeps_clumps
-    return [found.verdict == "curve", local, *(other.verdict == "curve" for other in others)]
+def false_curve(seed, kind):
+    points = cloud(kind, seed, DENSE[kind][0] if kind in DENSE else N)
+    return msr.find(points, filaments=1, progress=False).verdict == "curve"
+
+
+def arcs(seed, clutter):
+    """The arcs that are matched, and the curves that are spurious."""
+    kind, n = {"sparse": ("uniform", 100), "uniform": ("uniform", 500)}.get(clutter, (clutter, 500))
+    points = np.vstack([four_arcs(np.random.default_rng(seed)), cloud(kind, seed, n)])
+    truth = np.append(np.repeat(range(4), 90), [-1] * n)
+    return matched_arcs(msr.find(points, progress=False).labels.curve, truth)
 
 
 def among_clumps(seed, curve, kinds):
     rng = np.random.default_rng(seed)
     points = cloud(kinds[seed % len(kinds)], seed, 800, curve, rng.integers(120, 161))
     result = msr.find(points, progress=False)
-    return [result.verdict == "curve", traced(result, curve)]
+    return [result.verdict == "curve", traced(result, curve), len(result.curves) > 1]
 
 
-def among_uniform(seed, curve, count, thickness, options):
+def among_uniform(seed, curve, count, thickness):
     points = msr.simulate.filament(500, curve, on_curve=count, thickness=thickness, rng=seed)
-    if options is None:
-        return msr.find(points, progress=False).verdict == "curve"
-    return msr.detect(points, **options, n_resamples=199, progress=False).reject
+    return msr.find(points, filaments=1, progress=False).verdict == "curve"
 
 
 def coverage(seed, curve, count, thickness):
     """The share of the fitted curve at which the true one is within the band, and its width."""
     points = msr.simulate.filament(500, curve, on_curve=count, thickness=thickness, rng=seed)
-    band = msr.detect(points, family="planar", method="heaviest", n_resamples=19).band
+    band = msr.detect(points, family="planar", method="evidence", n_resamples=1).band
     off = cKDTree(truth(curve)).query(band[["x", "y"]])[0]
     return [np.mean(off <= band.error), band.error.median()]
 
 
-def real():
-    """The public sets in ../shared/data, with the windows that their sources give."""
+def timed(data, **options):
+    """With an empty cache, on one core."""
+    os.environ["MULTISCALE_RUNS_CACHE"] = tempfile.mkdtemp()
     warnings.simplefilter("ignore", msr.DataWarning)
-    for name, (columns, window) in SETS.items():
-        points = pd.read_csv(ROOT.parent / "shared/data" / name / f"{name}.csv")[columns]
-        if name == "gorillas":
-            window = shapely.Polygon(pd.read_csv(ROOT.parent / "shared/data/gorillas/window.csv"))
-        started = time.perf_counter()
-        result = msr.find(points, window=window, n_jobs=-1, progress=False)
-        null, seconds = result.to_dict()["background"], time.perf_counter() - started
-        ends = map(str, result.curve.round(2).to_numpy()[[0, -1]]) if result.reject else ()
-        row(name, f"{len(points):,}", result.verdict, null, result.pvalue, seconds, *ends)
+    started = time.perf_counter()
+    return msr.find(data, progress=False, **options), time.perf_counter() - started
+
+
+def seconds(seed, kind, on_curve):
+    return timed(cloud(kind, seed, 3000, "sine", on_curve))[1]
+
+
+def real(name):
+    """A public set in ../shared/data, with the window that its source gives."""
+    columns, window = SETS.get(name, (["x", "y"], None))
+    points = pd.read_csv(ROOT.parent / "shared/data" / name / f"{name}.csv")[columns]
+    if name == "gorillas":
+        window = shapely.Polygon(pd.read_csv(ROOT.parent / "shared/data/gorillas/window.csv"))
+    result, took = timed(points, window=window)
+    facts = result.verdict, str(len(result.curves)), result.pvalue, result.pvalue_method
+    return name, f"{len(points):,}", *facts, took
 
 
 def row(*cells):
@@ -105,28 +118,33 @@ def row(*cells):
 if __name__ == "__main__":
     part, trials = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 100
     if part == "false":
-        row("kind", "find", "local null chosen", "detect", "detect, heaviest")
-        for kind in KINDS:
-            row(kind, *over_seeds(false_curves, trials, kind).mean(axis=0))
+        row("kind", "clouds", "called a curve")
+        for kind in (*KINDS, *DENSE):
+            clouds = trials // 8 if kind in DENSE else trials
+            row(kind, str(clouds), over_seeds(false_curve, clouds, kind).mean())
+    elif part == "arcs":
+        row("clutter", f"matched of {4 * trials}", "spurious")
+        for clutter in ("sparse", "uniform", "mixed clumps"):
+            row(clutter, *over_seeds(arcs, trials, clutter).sum(axis=0))
     elif part == "clumps":
-        row("curve", "found", "and traced")
+        row("curve", "found", "and traced", "with a curve too many")
         for curve in ("sine", "circle"):
             row(curve, *over_seeds(among_clumps, trials, curve, list(KINDS)[1:8]).mean(axis=0))
     elif part == "uniform":
-        row("curve", "thickness", "find", "detect, heaviest")
-        for curve, thickness, first in [("line", 0, 12), ("sine", 0.005, 38), ("arc", 0.02, 54)]:
-            needed = []
-            for options in (None, {"method": "heaviest"}):
-
-                def power(count, setup=(thickness, options), curve=curve):
-                    return over_seeds(among_uniform, trials, curve, count, *setup).mean()
-
-                counts, powers = power_curve(power, first, lowest=0.79, highest=0.8)
-                needed.append(as_text(points_needed(counts, powers[:, 0])))
-            row(curve, float(thickness), *needed)
+        row("curve", "thickness", "points", "found")
+        for setup in [("line", 12, 0), ("sine", 36, 0.005), ("arc", 61, 0.02)]:
+            curve, count, thickness = map(str, setup)
+            row(curve, thickness, count, over_seeds(among_uniform, trials, *setup).mean())
+    elif part == "time":
+        row("clutter", "points on a curve", "median seconds", "most")
+        for kind in ("uniform", "mixed clumps"):
+            for on_curve in (300, 0):
+                took = over_seeds(seconds, trials, kind, on_curve)
+                row(kind, str(on_curve), np.median(took), took.max())
     elif part == "real":
-        row("data", "points", "verdict", "null", "p", "seconds", "from", "to")
-        real()
+        row("data", "points", "verdict", "curves", "p", "by", "seconds")
+        for cells in Parallel(-1)(delayed(real)(n) for n in (*SETS, "radar", "gps_chicago")):
+            row(*cells)
     else:
         row("curve", "points", "thickness", "covered", "half-width")
         for setup in [("sine", 60, 0.005), ("circle", 120, 0.01), ("arc", 150, 0.02)]:

@@ -31,17 +31,21 @@ def covered(result, truth, tolerance):
 )
 def test_a_trail_among_uniform_points(name, ends):
     result = msr.find(given(name))
-    assert (result.verdict, result.to_dict()["background"]) == ("curve", "uniform")
+    assert (result.verdict, len(result.curves)) == ("curve", 1)
     assert covered(result, np.linspace(*ends), np.ptp(ends) / 40) > 0.9
 
 
 def test_a_curve_is_told_from_a_chain_of_clumps():
-    assert msr.find(given("clumps")).verdict == "uneven"
+    chain = msr.find(given("clumps"))
+    assert (chain.verdict, "clumped" in repr(chain)) == ("uneven", True)
+    assert [each.get_label() for each in msr.view.plot_result(chain).collections][-1].endswith(
+        "no find"
+    )
     result = msr.find(given("clumps_and_curve"), **QUICK)
     x = np.linspace(0, 1)
     assert (result.verdict, result.to_dict()["background"]) == ("curve", "local")
     assert covered(result, np.column_stack([x, 0.5 + 0.2 * np.sin(6 * x)]), 0.015) > 0.9
-    assert "clumped" in repr(result)
+    assert result.pvalue_method == "measured_bound"
 
 
 def test_a_uniform_cloud_needs_few_simulations():
@@ -83,7 +87,7 @@ def test_a_given_window_is_not_called_partly_empty():
 def test_the_printed_command_repeats_the_test():
     points = cloud("small clumps, half loose", 0, 250, "line", 80)
     pd.DataFrame(points * 5, columns=["a b", "$(c)"]).to_csv("it's.csv", index=False)
-    flags = ["--x", "a b", "--y", "$(c)", "--window", 0, 5, 0, 5, "--level", 0.2, "--n-jobs", 1]
+    flags = ["--x", "a b", "--y", "$(c)", "--window", 0, 5, 0, 5, "--level", 0.2, "--filaments", 1]
     found = command("find", "it's.csv", *flags, "--json", "--plot", "found.png")
     words = shlex.split(found.stderr.split("The same test: ")[1])
     assert words[:2] == ["multiscale-runs", "detect"]

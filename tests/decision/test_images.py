@@ -32,7 +32,9 @@ def test_the_small_cases(name):
         assert result.to_dict()["dark"] == name.startswith("dark")
 
 
-@pytest.mark.parametrize("name", ["starfield/starfield.fits", "ligo_noise/noise_b.npy"])
+@pytest.mark.parametrize(
+    "name", ["starfield/starfield.fits", "ligo_noise/noise_b.npy", "galaxies_lmi/galaxies_lmi.fits"]
+)
 def test_real_frames_without_a_curve(name):
     assert msr.find(msr.read_image(shared(f"data/{name}"))).verdict != "curve"
 
@@ -104,7 +106,7 @@ def test_a_dark_trail_in_a_fits_file_is_given_on_the_sky():
     image = untidy("vignette", 64, -4 * trail((64, 64), (10, 20), (50, 30))[0])
     fits.writeto("frame.fits", image, fits.Header(header))
     found = command(
-        "find", "frame.fits", "--json", "--plot", "a.png", "--level", 0.3, "--n-jobs", 1
+        "find", "frame.fits", "--json", "--plot", "a.png", "--level", 0.3, "--filaments", 1
     )
     record = json.loads(found.stdout)
     assert record["curve_sky"][0] == pytest.approx([50, 0], abs=0.002)
@@ -118,3 +120,58 @@ def test_a_picture_keeps_dark_dark():
     result = msr.detect(image, family="image", dark=True, length_threshold=1)
     drawn = msr.view.plot_result(result).images[0]
     assert drawn.to_rgba(drawn.get_array())[20, :, 0].mean() < 0.2
+
+
+def in_case(name):
+    return msr.read_image(INPUTS / name)
+
+
+def test_a_dotted_trail_is_not_masked_as_stars():
+    result = msr.find(in_case("dotted_trail.npy"))
+    assert len(result.curves) == 1
+    assert ends(result) == pytest.approx(np.array([(8, 20), (120, 104)]), abs=4)
+
+
+def test_a_curve_across_a_very_oblong_image_is_no_blob():
+    result = msr.find(in_case("waterfall.npy"))
+    assert result.verdict == "curve"
+    assert ends(result) == pytest.approx(np.array([(200, 0), (222, 15)]), abs=3)
+
+
+@pytest.mark.parametrize("name", ["red_on_green.png", "clean_drawing.png"])
+def test_a_curve_of_colour_alone_and_one_without_noise(name):
+    result = msr.find(in_case(name))
+    x, y = result.curve.to_numpy().T
+    assert len(result.curves) == 1
+    assert (x.min(), x.max()) == pytest.approx((5, 122), abs=3)
+    assert np.abs(y - 30 - (x - 60) ** 2 / 60).mean() < 1
+
+
+def test_what_is_made_of_a_picture_has_no_colours_of_its_own():
+    picture = in_case("red_on_green.png")
+    assert (picture[::-1].colours, type(picture + 1)) == (None, np.ndarray)
+
+
+def test_a_mesh_of_lines_can_be_prepared():
+    image = np.random.default_rng(0).normal(size=(1024, 1024))
+    image[::16] += 20
+    image[:, ::16] += 20
+    assert np.isfinite(msr.prepare_image(image).residual).mean() > 0.5
+
+
+def test_an_elongated_blob_is_no_curve():
+    y, x = np.indices((96, 96)) - 48
+    galaxy = 30 * np.exp(-((x / 3) ** 2 + (y / 9) ** 2) / 2)
+    assert msr.find(untidy("white noise", 96, galaxy)).verdict == "uneven"
+
+
+def test_a_short_streak_among_stars():
+    image = untidy("stars", 128, 6 * trail((128, 128), (60, 60), (82, 70))[0])
+    result = msr.find(image, filaments=1)
+    assert result.verdict == "curve"
+    assert ends(result) == pytest.approx(np.array([(60, 60), (82, 70)]), abs=6)
+
+
+def test_a_wide_trail_and_not_the_frames_border():
+    result = msr.find(msr.read_image(shared("data/trail_hsc/trail_hsc.fits")), filaments=1)
+    assert ends(result) == pytest.approx(np.array([(70, 400), (215, 0)]), abs=8)

@@ -145,7 +145,7 @@ def test_against_the_surroundings_a_loop_is_evidence_and_clumps_are_not(kind):
     assert msr.analyze(clumps, **LOCAL).statistic < math.log(20)
     result = msr.detect(np.vstack([clumps, ellipse(np.random.default_rng(0), 150)]), **LOCAL)
     assert (result.reject, result.pvalue_method) == (True, "measured_bound")
-    assert "measured, not proven" in " ".join(repr(result).split())
+    assert "measured bound, not proven" in " ".join(repr(result).split())
 
 
 def test_the_shading_is_on_the_curve(result):

@@ -3,7 +3,7 @@
 1. Draw a line through the strips of the run.
 2. Fit it, with its scatter, to the points near it (`mixture`).
 3. The run has changed curves where it turns but the points go straight on, or where a corner
-   leads to quite another density. Cut it there, and keep the longest part.
+   leads to quite another density or lies on an earlier curve. Keep the longest part.
 4. Cut off the ends that do not stand out, and carry it on where the points do (`tracing`).
 5. Repeat from 2 until the ends stay. If they meet, the curve is closed.
 """
@@ -19,7 +19,7 @@ from multiscale_runs.decision.fitting import lines
 from multiscale_runs.decision.fitting.mixture import Mixture, refined
 from multiscale_runs.decision.fitting.scene import Scene
 from multiscale_runs.decision.fitting.smoothing import FLEXIBLE
-from multiscale_runs.decision.fitting.tracing import Tracer
+from multiscale_runs.decision.fitting.tracing import PRICE_OF_CORNER, Tracer
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
 
@@ -139,18 +139,28 @@ def _changes_of_curve(tracer: Tracer) -> list[float]:
     kinks = along[find_peaks(_turns(line, along, piece), KINK, distance=8)[0]]
     changes, borders = [], np.concatenate([[0], kinks, [length]])
     for before, at, after in zip(borders, borders[1:], borders[2:], strict=False):
+        corner = _is_corner(tracer, at)
         arriving = lines.stretch_of(line, 0, at - piece / 2)
         returning = lines.stretch_of(line, at + piece / 2, length)[::-1]
-        goes_on = any(tracer.goes_straight_on(part, line) for part in (arriving, returning))
-        if goes_on or (_is_corner(tracer, at) and tracer.differ((before, at), (at, after))):
+        goes_on = (
+            tracer.goes_straight_on(one, other[::-1], at_corner=corner)
+            for one, other in ((arriving, returning), (returning, arriving))
+        )
+        if (corner and not _one_route(tracer, ((before, at), (at, after)))) or any(goes_on):
             changes.append(at)
     return changes
 
 
+def _one_route(tracer: Tracer, legs: tuple[tuple[float, float], ...]) -> bool:
+    """Whether the legs at a corner are equally dense, pay for it, and meet on no earlier curve."""
+    gains = (tracer.gains_along(lines.stretch_of(tracer.fit.line, *leg)).sum() for leg in legs)
+    apart = tracer.differ(*legs) or tracer.at_an_earlier_curve(legs[0][1])
+    return not apart and min(gains) > PRICE_OF_CORNER
+
+
 def _is_corner(tracer: Tracer, at: float) -> bool:
     corners = np.multiply(tracer.fit.shape.corners, tracer.fit.length)
-    sharp = _turns(tracer.fit.line, np.array([at]), tracer.piece)[0] > CORNER
-    return bool(sharp and np.any(np.abs(corners - at) < tracer.piece))
+    return bool(np.any(np.abs(corners - at) < tracer.piece))
 
 
 def _longest_part(tracer: Tracer) -> Floats:

@@ -36,6 +36,8 @@ class Scene:
     def scale_of(study: Study) -> Floats:
         """A curve is as thick in every direction only in its own units, if they are the same."""
         sides = study.cloud.sides
+        if study.cloud.window.equal_area:  # its height is linear in the sine, and not in degrees
+            return np.ones(len(sides))
         alike = sides.max() <= SAME_UNITS * sides.min() and not study.cloud.window.times
         return sides / sides.max() if alike or study.family.layout.raster else np.ones(len(sides))
 

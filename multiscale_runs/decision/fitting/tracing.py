@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.linalg import null_space
+from scipy.spatial import cKDTree
 
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.decision.fitting import lines
@@ -22,7 +23,7 @@ CORE, FLANK = (
     7,
 )  # a piece is so many deviations wide each way, and its flanks end 7 times as far
 # A piece is long enough to have a direction, to hold a few points, and to stand out.
-PIECE_DEVIATIONS, PIECE_POINTS, PIECE_SIGNAL = 6, 3, 2.5
+PIECE_DEVIATIONS, PIECE_POINTS, PIECE_SIGNAL = 6, 4, 2.5
 LONGEST_PIECE = 0.25
 FADED = 0.7  # of its usual density, a curve is taken to have where it goes on
 OTHER = 4.0  # times fainter or wider, a real curve may also become
@@ -33,14 +34,14 @@ MOST_GAIN, MOST_LOSS = (
     3.0,
 )  # in one piece's log ratio: a clump is not a curve, nor a gap an end
 
-AHEAD = 4  # pieces of each arc that is tried at an end
+AHEAD = 5  # pieces of each arc that is tried at an end
 KINKS = np.linspace(-0.24, 0.24, 7)  # in radians: where the arc sets out, and over all its length
 TURNS = np.linspace(-1.5, 1.5, 25)
-USUAL_KINK, USUAL_TURN = 0.12, 0.6  # the deviations of their normal priors
+USUAL_KINK, USUAL_TURN = 0.12, 0.8  # the deviations of their normal priors
 CORNERS = np.radians(np.arange(-120, 121, 4))
 # What a continuation must gain, in log ratio, for having been chosen among so many.
 PRICE_OF_ARC, PRICE_OF_CORNER = 2.0, 6.5
-BREAK = 7.0  # a stretch that loses so much lies between two curves
+BREAK = 10.0  # a stretch that loses so much lies between two curves
 TOLL = 0.5  # for each piece, so that a curve does not go on where nothing speaks for it
 MOST_POINTS = 2000  # of those round an end, that the arcs are tried on
 MOST_STEPS = 200
@@ -76,7 +77,7 @@ class Tracer:
     def core(self) -> float:
         """Half the width of a piece. The arcs that are tried must not slip between the points."""
         between_arcs = AHEAD * self.piece * (TURNS[1] - TURNS[0]) / 2
-        return max(CORE * self.fit.scatter, between_arcs / 6)
+        return max(CORE * self.fit.scatter, between_arcs / 4)
 
     @property
     def _sides(self) -> int:
@@ -137,12 +138,19 @@ class Tracer:
             line = np.vstack([line, onward])
         return line
 
-    def goes_straight_on(self, line: Floats, whole: Floats) -> bool:
-        """Whether there is plainly more curve ahead of a line's end, off the `whole` curve."""
-        # The direction is given, so even a short stub, which a clump could not be, may show it.
-        uncapped = replace(self, most_gain=math.inf)
-        kinds = uncapped, uncapped.for_other(fainter=OTHER), uncapped.for_other(wider=OTHER)
-        return any(kind.best_gain(line, whole) > PRICE_OF_CORNER - PRICE_OF_ARC for kind in kinds)
+    def goes_straight_on(self, line: Floats, own: Floats, *, at_corner: bool) -> bool:
+        """Whether there is plainly more curve ahead of a line's end, off the fit's `own` way on.
+
+        At a mere bend, that must be about as good as its own way, which no clump is. At a corner a
+        stub is enough, of a curve of any kind.
+        """
+        needed, kinds = PRICE_OF_CORNER - PRICE_OF_ARC, [self]
+        if at_corner:
+            uncapped = replace(self, most_gain=math.inf)
+            kinds = [uncapped, uncapped.for_other(fainter=OTHER), uncapped.for_other(wider=OTHER)]
+        else:
+            needed = max(needed, self.gains_along(own)[:AHEAD].sum() / 2)
+        return any(kind.best_gain(line, self.fit.line) > needed for kind in kinds)
 
     def differ(self, *stretches: tuple[float, float]) -> bool:
         """Whether one of two stretches of the fit is plainly `DENSER` than the other."""
@@ -153,6 +161,10 @@ class Tracer:
         logs = np.log(np.divide(totals, [b - a for a, b in stretches]))
         error = math.sqrt(sum(1 / total for total in totals))
         return bool(np.ptp(logs) > max(math.log(DENSER), 3 * error))
+
+    def at_an_earlier_curve(self, along: float) -> bool:
+        spots = lines.places_at(self.fit.line, along + np.linspace(-0.5, 0.5, 5) * self.piece)
+        return not self.scene.study.settings.background.visible(spots / self.scene.scale).all()
 
     def for_other(self, *, fainter: float = 1.0, wider: float = 1.0) -> "Tracer":
         other = replace(self.fit.evened(1 / fainter), scatter=wider * self.fit.scatter)
@@ -222,9 +234,9 @@ class Tracer:
         return np.where(backwards, -MOST_LOSS, gains) - TOLL
 
     def _on(self, line: Floats, places: Floats) -> Mask:
-        seen = lines.project(places, line)
-        beside = (seen.along >= 0) & (seen.along <= lines.length_of(line))
-        return beside & (seen.off < 1.5 * self.core)
+        spots = lines.evenly(line, lines.FINE)
+        apart, nearest = cKDTree(spots).query(places, distance_upper_bound=1.5 * self.core)
+        return np.isfinite(apart) & (nearest > 0) & (nearest < lines.FINE - 1)
 
     def to_its_last_points(self, line: Floats) -> Floats:
         """Move each end, by a piece at most, to the point up to which the curve is likeliest."""
