@@ -12,6 +12,7 @@ import numpy as np
 
 from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.engine import BaseClass, Search, Significance
+from multiscale_runs.methods.evidence import SummedSearch
 from multiscale_runs.methods.ratios import Ratios
 from multiscale_runs.nulls.background import Background, Law
 from multiscale_runs.nulls.flanks import Flanked
@@ -45,7 +46,9 @@ class Local(Background):
     def facing(self, search: Search) -> Background:
         classes = (each.strip_class for each in search.classes.values())
         thin = any(c.thickness <= THIN and strip in c for c in classes for strip in search.run[:1])
-        return replace(self, cuts=SMALL_TILES if thin and not self.oblong else LARGE_TILES)
+        # Evidence allows for long clumps by itself, and large tiles would hold whole curves.
+        long_clumps = self.oblong and not isinstance(search, SummedSearch)
+        return replace(self, cuts=SMALL_TILES if thin and not long_clumps else LARGE_TILES)
 
     def suits(self, strips: BaseClass) -> bool:
         """Strips that are longer than thick, and neither much larger nor smaller than a tile."""

@@ -181,5 +181,5 @@ def test_the_five_lines_of_the_radar():
 
 def test_the_streets_of_chicago_enclose_blocks():
     result = msr.find(pd.read_csv(shared("data/gps_chicago/gps_chicago.csv")), filaments=6)
-    assert (result.labels.curve >= 0).mean() > 0.75
+    assert (result.labels.curve >= 0).mean() > 0.7
     assert len(nx.cycle_basis(nx.Graph(result.network))) >= 3

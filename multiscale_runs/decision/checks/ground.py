@@ -24,12 +24,12 @@ def unevenness(study: Study, *curves: Clearing, clumps: bool = True) -> list[Sig
 def uneven_rest(study: Study, curve: Curve) -> list[Sign]:
     """A strong curve makes a cloud uneven, and so do more of them. Those are no cause for doubt."""
     for _ in range(MORE_CURVES):
-        found = unevenness(study, curve.clearing)
+        found = unevenness(study, *curve.bands)
         rest = without_filament(study, curve.clearing) if found and _plain(curve) else None
         if rest is None or not _plain(curve := fit_curve(rest)):
             return found
         study = rest
-    return unevenness(study, curve.clearing)
+    return unevenness(study, *curve.bands)
 
 
 def _plain(curve: Curve) -> bool:

@@ -29,6 +29,7 @@ CLEARED = 3.5  # deviations on each side, which leave 1 of a curve's points in 2
 WIDEST_BAND = 3.0  # times that, where the points just outside are plainly more than those beyond
 KINK = math.radians(15)  # over two pieces: a sharper turn may be a change of curves
 CORNER = math.radians(25)  # a corner of the fit that turns less is not reported as one
+SHORTEST = 0.3  # of the window: among clumps, a shorter curve is seldom found by itself
 LOOP_GAP, LOOP_LENGTH = 2.5, 5  # ends meet if so many pieces apart, on a line so many times as long
 VERTICES = 201  # of the line that is reported
 
@@ -49,6 +50,11 @@ class Curve:
     piece: float = 0.0  # the shortest stretch that shows the curve, in those units
     gains: Floats = field(default_factory=lambda: np.zeros(0))  # each such stretch's log ratio
     mixture: Mixture | None = None
+    run_band: Clearing | None = None  # the run may hold more than this one curve
+
+    @property
+    def bands(self) -> list[Clearing]:
+        return [self.clearing, *filter(None, [self.run_band])]
 
     @property
     def way(self) -> Floats:
@@ -88,7 +94,8 @@ def fit_curve(study: Study) -> Curve:
     guide = np.vstack([inner[0, :1], *inner[:, 1:-1], inner[-1, -1:]])
     borders = strips.locate(strips.table(run), [0, 0], [-0.5, 0.5]) * Scene.scale_of(study)
     thickness = min(0.5, float(np.linalg.norm(np.diff(borders, axis=1), axis=-1).mean()))
-    return fit_along(study, guide, thickness, study.held_by(run))
+    curve = fit_along(study, guide, thickness, study.held_by(run))
+    return replace(curve, run_band=Clearing(lines.evenly(guide, lines.FINE), strips.thickness))
 
 
 def fit_along(study: Study, guide: Floats, thickness: float, held: Mask) -> Curve:
@@ -152,10 +159,17 @@ def _changes_of_curve(tracer: Tracer) -> list[float]:
 
 
 def _one_route(tracer: Tracer, legs: tuple[tuple[float, float], ...]) -> bool:
-    """Whether the legs at a corner are equally dense, pay for it, and meet on no earlier curve."""
-    gains = (tracer.gains_along(lines.stretch_of(tracer.fit.line, *leg)).sum() for leg in legs)
-    apart = tracer.differ(*legs) or tracer.at_an_earlier_curve(legs[0][1])
-    return not apart and min(gains) > PRICE_OF_CORNER
+    """Whether the legs at a corner pay for it, are equally dense, and meet on no earlier curve.
+
+    A leg that is too short to be found by itself stays with the other, whatever its density.
+    """
+    uncapped = replace(tracer, most_gain=math.inf)
+    parts = [lines.stretch_of(tracer.fit.line, *leg) for leg in legs]
+    paid = min(uncapped.gains_along(part).sum() for part in parts) > PRICE_OF_CORNER
+    long = min(lines.length_of(part / tracer.scene.scale) for part in parts) > SHORTEST
+    return (
+        paid and not (long and tracer.differ(*legs)) and not tracer.at_an_earlier_curve(legs[0][1])
+    )
 
 
 def _is_corner(tracer: Tracer, at: float) -> bool:

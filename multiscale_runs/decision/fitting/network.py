@@ -123,7 +123,8 @@ def _close_together(marks: list[Mark], curve: Curve) -> Iterator[tuple[Mark, Mar
 
 def _place(marks: list[Mark]) -> Floats:
     """Where two lines meet is known better than where one of them ends."""
-    return np.mean([mark.place for mark in marks if mark.meeting] or [m.place for m in marks], 0)
+    meetings = [mark for mark in marks if mark.meeting]
+    return np.mean([mark.place for mark in meetings or marks], axis=0)
 
 
 def _stretches(

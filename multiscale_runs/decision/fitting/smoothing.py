@@ -18,7 +18,7 @@ from multiscale_runs.decision.fitting.lines import length_of
 # The usual radii of curvature that are tried, in sides of the window. But none is below so many
 # deviations of the scatter, or the line would wind through its own points.
 RADII = np.geomspace(0.02, 50, 9)
-TIGHTEST = 12
+TIGHTEST = 7
 PRICE_OF_CORNER = 6.0  # in log likelihood: about 1 vertex in 400 is taken to be a corner
 MOST_CORNERS = 8
 DIAGONALS = 5
