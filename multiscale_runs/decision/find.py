@@ -66,13 +66,22 @@ def find(
     """
     level = number("level", level, 0, 1, ends="()")
     options = Options(window, equal_area=equal_area, compass=compass, height=height, limits=limits)
-    effort = Effort(1, n_jobs, progress)
-    searches: Searches | None = Searches.of(data, options, family, effort, rng)
-
-    assert searches is not None
+    searches = Searches.of(data, options, family, Effort(1, n_jobs, progress), rng)
     affordable = min(MOST_CURVES, math.ceil(MOST_PIXELS / searches.pixels))
     most = affordable if filaments is None else whole_number("filaments", filaments, 1)
 
+    curves, others = every_curve(searches, level, most)
+    first, *further = curves + others
+    first.further = further
+    if filaments is None and len(curves) == most:
+        first.notes.append(f"The search stopped at {most} curves. For more, set filaments.")
+    return conclude(first)
+
+
+def every_curve(
+    searches: Searches | None, level: float, most: int
+) -> tuple[list[Finding], list[Finding]]:
+    """Set aside one thing after another. Returns the searches that found a curve, and the rest."""
     curves: list[Finding] = []
     others: list[Finding] = []
     while searches and len(curves) < most and len(others) <= MOST_OTHERS:
@@ -80,12 +89,7 @@ def find(
         (curves if finding.verdict == "curve" else others).append(finding)
         goes_on = finding.verdict == "curve" or finding.is_no_curve
         searches = searches.without(finding) if goes_on else None
-
-    first, *further = curves + others
-    first.further = further
-    if filaments is None and len(curves) == most:
-        first.notes.append(f"The search stopped at {most} curves. For more, set filaments.")
-    return conclude(first)
+    return curves, others
 
 
 def next_curve(searches: Searches, level: float) -> Finding:

@@ -23,7 +23,7 @@ from multiscale_runs.engine.sweep import Sweep
 from multiscale_runs.families import Bands
 from multiscale_runs.families.image import Axoids
 from multiscale_runs.families.planar import Legs
-from multiscale_runs.methods.ratios import PointRatios
+from multiscale_runs.methods.ratios import PointRatios, points_added, price
 
 PRIORS = {
     "one column": Prior(Lattice(Bands(0, 2, 1))),
@@ -153,7 +153,22 @@ def test_the_mean_evidence_over_every_outcome_is_at_most_one(density):
         mean += chance * math.exp(Sweep(prior, law.log_ratios(strips, grid)).log_sum)
         everything += chance
     assert everything == pytest.approx(1)
-    assert 0.01 < mean <= 1
+    assert mean <= 1
+
+    # The same by the multinomial's generating function, less the outcomes with an empty strip.
+    added = points_added(n * strips.area, price(strips))
+    grid, exact = (cells * ONE).astype(np.int64), 0
+    for run, term in literal_terms(prior, np.zeros(prior.lattice.shape)).items():
+        held = [strips.holds(s, grid) for s in strips.nodes(prior.lattice.strips_at(np.array(run)))]
+        for empty in product([0, 1], repeat=len(run)):
+            changes = [
+                -chances[h].sum() if is_empty else added / n * h.mean() / strips.area
+                for h, is_empty in zip(held, empty, strict=True)
+            ]
+            exact += (
+                (-1) ** sum(empty) * term * (1 + sum(changes)) ** n * math.exp(-added * len(run))
+            )
+    assert mean == pytest.approx(exact)
 
 
 @pytest.mark.parametrize("density", [None, TwoLevels()])

@@ -2,8 +2,7 @@
 
 1. Draw a line through the strips of the run.
 2. Fit it, with its scatter, to the points near it (`mixture`).
-3. The run has changed curves where it turns but the points go straight on, or where a corner
-   leads to quite another density or lies on an earlier curve. Keep the longest part.
+3. Where the run has changed curves, keep the longest part (`branching`).
 4. Cut off the ends that do not stand out, and carry it on where the points do (`tracing`).
 5. Repeat from 2 until the ends stay. If they meet, the curve is closed.
 """
@@ -16,10 +15,12 @@ import numpy as np
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.decision.fitting import lines
+from multiscale_runs.decision.fitting.branching import changes_of_curve, longest_part
 from multiscale_runs.decision.fitting.mixture import Mixture, refined
 from multiscale_runs.decision.fitting.scene import Scene
 from multiscale_runs.decision.fitting.smoothing import FLEXIBLE
-from multiscale_runs.decision.fitting.tracing import PRICE_OF_CORNER, Tracer
+from multiscale_runs.decision.fitting.support import Support
+from multiscale_runs.decision.fitting.tracing import carried_on, to_its_last_points, trimmed
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
 
@@ -27,9 +28,7 @@ PASSES = 5  # through steps 2 to 4, at most
 BAND = 2.6  # standard errors. With 2, what the fit has chosen would make the 95% band too narrow.
 CLEARED = 3.5  # deviations on each side, which leave 1 of a curve's points in 2,000
 WIDEST_BAND = 3.0  # times that, where the points just outside are plainly more than those beyond
-KINK = math.radians(15)  # over two pieces: a sharper turn may be a change of curves
 CORNER = math.radians(25)  # a corner of the fit that turns less is not reported as one
-SHORTEST = 0.3  # of the window: among clumps, a shorter curve is seldom found by itself
 LOOP_GAP, LOOP_LENGTH = 2.5, 5  # ends meet if so many pieces apart, on a line so many times as long
 VERTICES = 201  # of the line that is reported
 
@@ -105,91 +104,33 @@ def fit_along(study: Study, guide: Floats, thickness: float, held: Mask) -> Curv
     even_across_a_strip = max(thickness / math.sqrt(12), scene.finest)
     fit = refined(Mixture(guide * scene.scale, even_across_a_strip, thickness), scene)
     fit = _traced(fit, scene, corners=True)
-    if len(_changes_of_curve(Tracer(fit, scene))):  # a corner has led it on to another curve
+    if changes_of_curve(Support(fit, scene)):  # a corner has led it on to another curve
         fit = _traced(fit, scene, corners=False)
 
-    tracer = Tracer(fit, scene)
+    support = Support(fit, scene)
     gap = float(np.linalg.norm(fit.line[0] - fit.line[-1]))
-    if gap < LOOP_GAP * tracer.piece and fit.length > LOOP_LENGTH * max(gap, tracer.piece):
+    if gap < LOOP_GAP * support.piece and fit.length > LOOP_LENGTH * max(gap, support.piece):
         fit = refined(replace(fit, line=np.vstack([fit.line, fit.line[:1]]), closed=True), scene)
-    return _as_curve(Tracer(fit, scene), whole)
+    return _as_curve(Support(fit, scene), whole)
 
 
 def _traced(fit: Mixture, scene: Scene, *, corners: bool) -> Mixture:
     """Steps 3 to 5."""
     for _ in range(PASSES):
-        tracer = Tracer(fit, scene)
-        line = tracer.trimmed(_longest_part(tracer))
+        support = Support(fit, scene)
+        line = trimmed(longest_part(support), support)
         for _ in ("this end", "the other"):
-            line = tracer.carried_on(tracer.to_its_last_points(line), corners=corners)[::-1]
-        line = tracer.to_its_last_points(line)
+            line = carried_on(to_its_last_points(line, support), support, corners=corners)[::-1]
+        line = to_its_last_points(line, support)
         moved = np.linalg.norm(line[[0, -1]] - fit.line[[0, -1]], axis=1).max()
         fit = refined(replace(fit.evened(), line=line, shape=FLEXIBLE), scene)
-        if moved < tracer.piece:
+        if moved < support.piece:
             break
     return fit
 
 
-def _turns(line: Floats, along: Floats, over: float) -> Floats:
-    """The angle between the stretch of that length before each place and the one after."""
-    before, here, after = (lines.places_at(line, along + way * over) for way in (-1, 0, 1))
-    cosines = np.sum(lines.unit_vectors(here - before) * lines.unit_vectors(after - here), axis=1)
-    return np.arccos(cosines.clip(-1, 1))
-
-
-def _changes_of_curve(tracer: Tracer) -> list[float]:
-    """Step 3: how far along the line each is."""
-    from scipy.signal import find_peaks
-
-    line, length, piece = tracer.fit.line, tracer.fit.length, tracer.piece
-    along = np.arange(piece, length - piece, piece / 4)
-    kinks = along[find_peaks(_turns(line, along, piece), KINK, distance=8)[0]]
-    changes, borders = [], np.concatenate([[0], kinks, [length]])
-    for before, at, after in zip(borders, borders[1:], borders[2:], strict=False):
-        corner = _is_corner(tracer, at)
-        arriving = lines.stretch_of(line, 0, at - piece / 2)
-        returning = lines.stretch_of(line, at + piece / 2, length)[::-1]
-        goes_on = (
-            tracer.goes_straight_on(one, other[::-1], at_corner=corner)
-            for one, other in ((arriving, returning), (returning, arriving))
-        )
-        if (corner and not _one_route(tracer, ((before, at), (at, after)))) or any(goes_on):
-            changes.append(at)
-    return changes
-
-
-def _one_route(tracer: Tracer, legs: tuple[tuple[float, float], ...]) -> bool:
-    """Whether the legs at a corner pay for it, are equally dense, and meet on no earlier curve.
-
-    A leg that is too short to be found by itself stays with the other, whatever its density.
-    """
-    uncapped = replace(tracer, most_gain=math.inf)
-    parts = [lines.stretch_of(tracer.fit.line, *leg) for leg in legs]
-    paid = min(uncapped.gains_along(part).sum() for part in parts) > PRICE_OF_CORNER
-    long = min(lines.length_of(part / tracer.scene.scale) for part in parts) > SHORTEST
-    return (
-        paid and not (long and tracer.differ(*legs)) and not tracer.at_an_earlier_curve(legs[0][1])
-    )
-
-
-def _is_corner(tracer: Tracer, at: float) -> bool:
-    corners = np.multiply(tracer.fit.shape.corners, tracer.fit.length)
-    return bool(np.any(np.abs(corners - at) < tracer.piece))
-
-
-def _longest_part(tracer: Tracer) -> Floats:
-    """Of the line between changes of curve. It stays a little short of them."""
-    length = tracer.fit.length
-    cuts = [0.0, *_changes_of_curve(tracer), length]
-    longest = int(np.diff(cuts).argmax())
-    start, stop = cuts[longest : longest + 2]
-    short = min(tracer.piece / 2, (stop - start) / 4)
-    start, stop = start + short * (start > 0), stop - short * (stop < length)
-    return lines.stretch_of(tracer.fit.line, start, stop)
-
-
-def _as_curve(tracer: Tracer, scene: Scene) -> Curve:
-    fit, cloud = tracer.fit, scene.study.cloud
+def _as_curve(support: Support, scene: Scene) -> Curve:
+    fit, cloud = support.fit, scene.study.cloud
     assert fit.errors is not None
     near = scene.near(fit.line, fit.reach)
     weights = fit.weights(lines.project(scene.points[near], fit.line))
@@ -199,8 +140,8 @@ def _as_curve(tracer: Tracer, scene: Scene) -> Curve:
     along = np.linspace(0, fit.length, VERTICES)
     errors = np.interp(along, lines.distances(fit.line), fit.errors)
     corners = np.sort(np.array(fit.shape.corners))
-    twice_round = np.vstack([fit.line[:-1]] * 3) if fit.closed else fit.line
-    turns = _turns(twice_round, (corners + fit.closed) * fit.length, tracer.piece)
+    three_times_round = np.vstack([fit.line[:-1]] * 3) if fit.closed else fit.line
+    turns = lines.turns(three_times_round, (corners + fit.closed) * fit.length, support.piece)
     line = lines.places_at(fit.line, along) / scene.scale
     return Curve(
         cloud.window,
@@ -212,8 +153,8 @@ def _as_curve(tracer: Tracer, scene: Scene) -> Curve:
         scatter=fit.scatter,
         closed=fit.closed,
         corners=tuple(np.round(corners[turns > CORNER] * (VERTICES - 1)).astype(int).tolist()),
-        piece=tracer.piece,
-        gains=tracer.gains_along(fit.line),
+        piece=support.piece,
+        gains=support.gains_along(fit.line),
         mixture=fit,
     )
 

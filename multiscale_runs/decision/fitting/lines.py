@@ -59,6 +59,13 @@ def heading_at_end(line: Floats, over: float) -> Floats:
     return unit_vectors(line[-1] - places_at(line, np.array([length_of(line) - over]))[0])
 
 
+def turns(line: Floats, along: Floats, over: float) -> Floats:
+    """The angle between the stretch of that length before each place and the one after."""
+    before, here, after = (places_at(line, along + way * over) for way in (-1, 0, 1))
+    cosines = np.sum(unit_vectors(here - before) * unit_vectors(after - here), axis=1)
+    return np.arccos(cosines.clip(-1, 1))
+
+
 def project(points: Floats, line: Floats) -> Projection:
     spots = evenly(line, FINE)
     nearest = cKDTree(spots).query(points)[1]

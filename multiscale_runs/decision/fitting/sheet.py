@@ -16,7 +16,7 @@ from multiscale_runs.analysis.neighbours import within_reach
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.decision.fitting.curve import BAND, Curve
-from multiscale_runs.decision.fitting.tracing import CORE
+from multiscale_runs.decision.fitting.support import CORE
 from multiscale_runs.engine import Node, Table
 from multiscale_runs.families.surface import Slabs
 from multiscale_runs.nulls.background import Clearing
