@@ -10,6 +10,7 @@ from multiscale_runs import __version__
 from multiscale_runs.basics import DataWarning, InputError
 from multiscale_runs.cli.detect import demo, detect, explore, export, find, learn
 from multiscale_runs.cli.files import heard
+from multiscale_runs.cli.outputs import say
 from multiscale_runs.cli.simulate import calibrate, simulate
 from multiscale_runs.cli.verify import verify
 
@@ -31,19 +32,23 @@ class _Commands(click.Group):
                 return super().invoke(ctx)
         except InputError as error:
             raise _Refusal(str(error)) from None
+        except MemoryError:
+            raise _Refusal(
+                "There is not enough memory. Test a part or a sample of the data."
+            ) from None
         except BrokenPipeError:
             raise
         except OSError as error:
             where = f"{error.filename}: " if error.filename else ""
             raise _Refusal(f"{where}{error.strerror or error}") from None
         except KeyboardInterrupt:
-            click.echo("\nStopped. Any finished simulations are kept in the cache.", err=True)
+            say("\nStopped. Any finished simulations are kept in the cache.", err=True)
             ctx.exit(130)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     heard().append(str(message))
-    click.echo(f"Warning: {message}", err=True)
+    say(f"Warning: {message}", err=True)
 
 
 @click.group(

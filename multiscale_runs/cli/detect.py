@@ -2,7 +2,6 @@
 
 import json
 import shlex
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ import click
 from multiscale_runs import simulate
 from multiscale_runs.cli import options
 from multiscale_runs.cli.files import READING, family_for, heard, opened
+from multiscale_runs.cli.outputs import refuse_clashes, say
 from multiscale_runs.decision import detection, report
 from multiscale_runs.decision import find as choosing
 from multiscale_runs.decision.result import Result, finding_of
@@ -32,10 +32,10 @@ N, ON_CURVE = 1024, 51  # the paper's n, and ε = 1/20 of it
 def learn(output: Path) -> None:
     """Write a lesson in which the test runs live in the browser."""
     lesson().save(output)
-    click.echo(f"The lesson is in {click.format_filename(output)}. Open it in a browser.")
+    say(f"The lesson is in {click.format_filename(output)}. Open it in a browser.")
 
 
-@click.command()
+@click.command(cls=options.Careful)
 @click.option("--seed", default=0, help="The seed of the two clouds.")
 @options.plot
 @options.page
@@ -49,18 +49,18 @@ def demo(seed: int, plot: Path | None, output: Path | None) -> None:
     }
     results = []
     for title, points in clouds.items():
-        click.echo(title)
+        say(title)
         results.append(detection.detect(points, n_jobs=-1))
-        click.echo(f"{results[-1]}\n")
+        say(f"{results[-1]}\n")
     if plot:
         save_results(results, plot)
-        click.echo(f"The picture is in {plot}.")
+        say(f"The picture is in {plot}.")
     if output:
         make_page(results[0], source="The paper's example").save(output)
-        click.echo(f"The page is in {output}. Open it in a browser.")
+        say(f"The page is in {output}. Open it in a browser.")
     if not (plot or output):
-        click.echo("To see them, add --plot demo.png. To explore, add --output demo.html.")
-    click.echo("For your own points: multiscale-runs find FILE")
+        say("To see them, add --plot demo.png. To explore, add --output demo.html.")
+    say("For your own points: multiscale-runs find FILE")
 
 
 @click.command(cls=options.WithWindow)
@@ -86,9 +86,9 @@ def find(file: str, plot: Path | None, output: Path | None, as_json: bool, **fla
     flags["prepare"] = FAMILIES[flags["family"]].layout.raster
     _print(result, content, flags["hdu"], as_json)
     if as_json:
-        click.echo(report.reason(finding_of(result)), err=True)
+        say(report.reason(finding_of(result)), err=True)
     if choice.options:
-        click.echo(f"The same test: {_command(file, flags, choice.options)}", err=as_json)
+        say(f"The same test: {_command(file, flags, choice.options)}", err=as_json)
     if plot:
         save_results([result], plot)
     if output:
@@ -116,9 +116,9 @@ def detect(file: str, plot: Path | None, as_json: bool, **settings: Any) -> None
 def explore(file: str, output: Path, **settings: Any) -> None:
     """Test the points in FILE, and write a web page on which to explore every graph."""
     result = _detect_in_file(load(file), **settings)
-    click.echo(_as_text(result))
+    say(_as_text(result))
     make_page(result, source=click.format_filename(file, shorten=True)).save(output)
-    click.echo(f"The page is in {click.format_filename(output)}. Open it in a browser.")
+    say(f"The page is in {click.format_filename(output)}. Open it in a browser.")
 
 
 @click.command(cls=options.WithWindow)
@@ -131,19 +131,20 @@ def explore(file: str, output: Path, **settings: Any) -> None:
     metavar="KEY",
     help="Only this class, as 3 or 10_3; repeatable.",
 )
-@click.option("--overwrite", is_flag=True, help="Replace files that exist.")
+@options.overwrite
 def export(
     file: str, output: str, classes: tuple[str, ...], overwrite: bool, **settings: Any
 ) -> None:
     """Write each class as GraphML and CSV, and the run as GeoJSON."""
+    refuse_clashes({path for pattern in files.PATTERNS for path in Path(output).glob(pattern)})
     result = _detect_in_file(load(file), **settings)
     known = {files.joined(key): key for key in result.analysis.classes}
     if unknown := [name for name in classes if name not in known]:
         raise click.UsageError(f"There is no class {unknown[0]}. Choose from {', '.join(known)}.")
     chosen = [known[name] for name in classes] or None
     written = files.export(result, output, classes=chosen, overwrite=overwrite)
-    click.echo(_as_text(result))
-    click.echo(f"Wrote {len(written)} files to {output}; export.json lists them.")
+    say(_as_text(result))
+    say(f"Wrote {len(written)} files to {output}; export.json lists them.")
 
 
 def _detect_in_file(file: File, **flags: Any) -> Result:
@@ -169,19 +170,17 @@ def _print(result: Result, file: File, hdu: str | None, as_json: bool) -> None:
         record = _with_warnings(result).to_dict()
         for each, sky in zip([record, *record["further"]], skies, strict=True):
             each["curve_sky"] = None if sky is None else sky.tolist()
-        click.echo(json.dumps(record))
+        say(json.dumps(record))
         return
-    click.echo(_as_text(result))
+    say(_as_text(result))
     for sky in (sky for sky in skies if sky is not None and len(sky)):
         start, end = (f"({ra:.5f}, {dec:.5f})" for ra, dec in sky[[0, -1]])
-        click.echo(f"  {'Sky':<10}(RA, Dec) from {start} to {end}, in ICRS degrees.")
+        say(f"  {'Sky':<10}(RA, Dec) from {start} to {end}, in ICRS degrees.")
 
 
 def _as_text(result: Result) -> str:
     """The report without its warnings, which went to stderr."""
-    text = report.as_text(finding_of(result), in_python=False)
-    can_show = "≤".encode(getattr(sys.stdout, "encoding", None) or "ascii", "ignore")
-    return text if can_show else text.replace("≤", "<=")
+    return report.as_text(finding_of(result), in_python=False)
 
 
 def _command(file: str, flags: dict[str, Any], chosen: dict[str, object]) -> str:

@@ -3,21 +3,24 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 import click
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.basics import InputError, require
+from multiscale_runs.basics import InputError
 from multiscale_runs.cli import options
+from multiscale_runs.cli.outputs import say
 from multiscale_runs.families import FAMILIES
 from multiscale_runs.inputs.backgrounds import NAMED, Description
 from multiscale_runs.inputs.cloud import Points
 from multiscale_runs.inputs.frame import Frame, prepare_image
-from multiscale_runs.inputs.window import Region
+from multiscale_runs.io.geometry import read_polygon
 from multiscale_runs.io.image import holds_image, read_image
 from multiscale_runs.io.read import read_points
+from multiscale_runs.io.sizes import npy_shape
 from multiscale_runs.io.source import File, Source
 
 TABLE = "x", "y", "separator", "decimal", "sheet", "hdu"  # the flags that say how to read a table
@@ -34,7 +37,7 @@ def opened(file: File | None, **flags: Any) -> Iterator[tuple[Any, dict[str, Any
     if file is None and any([flags.pop(name) for name in ("dark", "compass", "height")]):  # noqa: C419
         raise click.UsageError("--dark, --compass and --height need a FILE. They change no null.")
     if polygon:
-        flags["window"] = _read_polygon(polygon)
+        flags["window"] = read_polygon(polygon)
     if "background" in flags:
         columns = list(getattr(data, "columns", [reading["x"] or "x", reading["y"] or "y"]))
         flags["background"] = _read_background(flags["background"], columns)
@@ -88,7 +91,7 @@ def _read_data(
 def points_in(file: Source, **reading: Any) -> pd.DataFrame:
     points = read_points(file, **reading)
     if note := points.attrs.get("note"):
-        click.echo(note, err=True)
+        say(note, err=True)
     return points
 
 
@@ -103,25 +106,13 @@ def _read_background(name: str, columns: list[str]) -> Description:
             return read_points(path, x=columns[0], y=columns[1])
         except InputError:  # a catalogue need not name its columns as the data do
             randoms = read_points(path)
-        click.echo(f"The background's coordinates are {' and '.join(randoms.columns)}.", err=True)
+        say(f"The background's coordinates are {' and '.join(randoms.columns)}.", err=True)
         return randoms
     try:
+        npy_shape(name, path.read_bytes())
         return np.load(path, allow_pickle=False)
-    except (ValueError, EOFError):
+    except (ValueError, EOFError, SyntaxError, TokenError):
         raise InputError(f"{path} is not a .npy file of numbers.") from None
-
-
-def _read_polygon(path: Path) -> Region:
-    """Read WKT, or GeoJSON, whose features are united."""
-    shapely = require("shapely", extra="polygons")
-    try:
-        text = path.read_text(encoding="utf-8-sig").strip()
-        if not text.startswith("{"):
-            return shapely.from_wkt(text)
-        shape = shapely.from_geojson(text)
-        return shapely.union_all(shape.geoms) if shape.geom_type == "GeometryCollection" else shape
-    except (ValueError, shapely.errors.ShapelyError) as error:
-        raise InputError(f"{path} is neither GeoJSON nor WKT of a polygon: {error}") from None
 
 
 def heard() -> list[str]:

@@ -11,6 +11,7 @@ import click
 
 from multiscale_runs.basics import InputError, require
 from multiscale_runs.basics.times import as_bound
+from multiscale_runs.cli.outputs import refuse_clashes
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import FAMILIES
 from multiscale_runs.methods import METHODS
@@ -46,7 +47,18 @@ class OutputFile(click.Path):
         return path
 
 
-class WithWindow(click.Command):
+class Careful(click.Command):
+    """A command that refuses, before any work, to write over its inputs."""
+
+    def invoke(self, ctx: click.Context) -> object:
+        files = (
+            ctx.params[str(each.name)] for each in self.params if isinstance(each.type, OutputFile)
+        )
+        refuse_clashes(filter(None, files))
+        return super().invoke(ctx)
+
+
+class WithWindow(Careful):
     """A command whose --window takes every number that follows it. click wants a fixed count."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -86,7 +98,11 @@ plane = _together(
     ),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     click.option("--sheet", metavar="NAME", help="A workbook's sheet, by name or number from 1."),
-    click.option("--hdu", metavar="NAME", help="A FITS or VOTable part, by name or number from 0."),
+    click.option(
+        "--hdu",
+        metavar="NAME",
+        help="A table, image, page, band or layer of FILE, by name or number from 0.",
+    ),
     click.option(
         "--window",
         type=_bounds,
@@ -203,6 +219,7 @@ plot = click.option(
 page = click.option(
     "--output", type=OutputFile(".html", ".htm"), help="Write a web page on which to explore it."
 )
+overwrite = click.option("--overwrite", is_flag=True, help="Replace files that exist.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 

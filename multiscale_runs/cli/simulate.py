@@ -1,9 +1,11 @@
 """The commands that make their own clouds: `simulate` and `calibrate`."""
 
 import json
+import re
 import sys
 import warnings
 from collections.abc import Container, Iterable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +14,10 @@ import numpy as np
 
 from multiscale_runs import simulate as clouds
 from multiscale_runs.basics import DataWarning, InputError, generator, number, plural
+from multiscale_runs.basics.writing import replacing
 from multiscale_runs.cli import options
 from multiscale_runs.cli.files import heard, opened
+from multiscale_runs.cli.outputs import refuse_foreign
 from multiscale_runs.decision.testing.calibration import null_distribution, null_for_data
 from multiscale_runs.families import FAMILIES
 from multiscale_runs.io.source import load
@@ -22,7 +26,7 @@ from multiscale_runs.nulls.distribution import null_of, out_of_reach
 FORMAT_VERSION = 1
 
 
-@click.command()
+@click.command(cls=options.Careful)
 @click.option("--n", "-n", default=1024, help="The number of points.")
 @click.option(
     "--curve",
@@ -45,7 +49,10 @@ FORMAT_VERSION = 1
 @click.option("--rounding", type=float, help="Round coordinates to multiples of this.")
 @click.option("--seed", default=0, help="The seed of the cloud.")
 @click.option("--output", "-o", type=options.OutputFile(), help="The file; else stdout.")
-def simulate(n: int, curve: str, seed: int, output: Path | None, **flags: Any) -> None:
+@options.overwrite
+def simulate(
+    n: int, curve: str, seed: int, output: Path | None, overwrite: bool, **flags: Any
+) -> None:
     """Write a random cloud as CSV, with columns x, y and on_curve; or with --shape, an image."""
     rng = generator(seed)
     given = {
@@ -63,8 +70,14 @@ def simulate(n: int, curve: str, seed: int, output: Path | None, **flags: Any) -
             _only(given, ["shape"], "needs a curve, not 'none'")
             f, given["amplitude"] = "line", 0
         _only(given, ["shape", "amplitude", "span"], "is for points, not for an image")
-        np.save(output, clouds.image(curve=f, rng=rng, **given))
+        if not overwrite:  # all that tells an earlier image is that it is as large
+            header = f"'<f8', 'fortran_order': False, 'shape': {given['shape']}".encode()
+            refuse_foreign(output, lambda start: header in start)
+        with replacing(output) as draft:
+            np.save(draft, clouds.image(curve=f, rng=rng, **given))
         return
+    if output and not overwrite:
+        refuse_foreign(output, re.compile(rb"x,y[\w,]*,on_\w+\r?\n").match)
     if curve == "none":
         _only(given, ["dimensions", "directed", "rounding"], "needs a curve, not 'none'")
         points = clouds.uniform(n, rng=rng, **given)
@@ -78,7 +91,8 @@ def simulate(n: int, curve: str, seed: int, output: Path | None, **flags: Any) -
             ratio = number("--uneven", given.pop("uneven"), 0)
             given["density"] = lambda x: np.interp(x, [0, 1], [1, ratio])
         points = clouds.filament(n, f, rng=rng, **given)
-    points.to_csv(output or sys.stdout, index=False, lineterminator="\n")
+    with replacing(output) if output else nullcontext(sys.stdout) as target:
+        points.to_csv(target, index=False, lineterminator="\n")
 
 
 def _only(given: Iterable[str], allowed: Container[str], problem: str) -> None:

@@ -1,6 +1,7 @@
 """`multiscale-runs verify`"""
 
 import json
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import click
 from multiscale_runs import conformance
 from multiscale_runs.basics import InputError
 from multiscale_runs.cli import files, options
+from multiscale_runs.cli.outputs import refuse_foreign, say
 from multiscale_runs.conformance.verification import MAX_OUTPUT, TIMEOUT
 
 _ABOUT_DATA = "window", "equal_area", "depth", "max_slope", "count_threshold"
@@ -50,6 +52,7 @@ _ABOUT_DATA = "window", "equal_area", "depth", "max_slope", "count_threshold"
 @click.option("--max-output", default=MAX_OUTPUT, help="Megabytes allowed for one case.")
 @click.option("--list", "listing", is_flag=True, help="Print the cases' names and rules.")
 @click.option("--write-cases", type=options.OutputFile(), help="Write cases and answers as JSON.")
+@options.overwrite
 @options.as_json
 def verify(
     command: tuple[str, ...],
@@ -63,6 +66,7 @@ def verify(
     require: str,
     listing: bool,
     write_cases: Path | None,
+    overwrite: bool,
     as_json: bool,
     **settings: Any,
 ) -> None:
@@ -72,6 +76,8 @@ def verify(
     """
     if not (command or listing or write_cases):
         raise click.UsageError("Give the program to check, as in: verify -- ./program")
+    if write_cases and not overwrite:
+        refuse_foreign(write_cases, re.compile(rb'\s*{\s*"format_version":\s*\d+,\s*"cases"').match)
     reading = {name: settings.pop(name) for name in files.TABLE}
     own = {name: settings.pop(name) for name in _ABOUT_DATA}
     if (data and file) or (not data and any(map(options.given, [*reading, *own]))):
@@ -88,15 +94,15 @@ def verify(
     cases = [case for case in cases if case.name in names or not names]
 
     if listing:
-        click.echo("\n".join(f"{case.name:<28}{case.rule}" for case in cases))
+        say("\n".join(f"{case.name:<28}{case.rule}" for case in cases))
     if write_cases:
         conformance.write_cases(cases, write_cases)
     if command:
         kinds = require.replace(",", " ").split()
         report = conformance.verify(command, cases, require=kinds, progress=True, **settings)
-        click.echo(
+        say(
             json.dumps({**report.to_dict(), "warnings": files.heard()}) if as_json else repr(report)
         )
         if report.passed and not (as_json or thorough or data or file or names):
-            click.echo("Not run: the larger and slower cases of --thorough.")
+            say("Not run: the larger and slower cases of --thorough.")
         sys.exit(0 if report.passed else 1)

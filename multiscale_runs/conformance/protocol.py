@@ -14,6 +14,7 @@ import numpy as np
 
 from multiscale_runs.analysis.analysis import Analysis, analyze, study_of
 from multiscale_runs.basics import Floats, InputError
+from multiscale_runs.basics.writing import write_text
 from multiscale_runs.engine import ONE, Limits, Strip
 from multiscale_runs.families import Bands
 
@@ -203,7 +204,7 @@ def write_cases(cases: Iterable[Case], path: str | os.PathLike[str]) -> None:
         for case in cases
     ]
     text = json.dumps({"format_version": FORMAT_VERSION, "cases": records}, separators=(",", ":"))
-    Path(path).write_text(text + "\n", encoding="utf-8")
+    write_text(path, text + "\n")
 
 
 def read_cases(path: str | os.PathLike[str]) -> list[Case]:
@@ -215,7 +216,7 @@ def read_cases(path: str | os.PathLike[str]) -> list[Case]:
         return [_case(record) for record in stored["cases"]]
     except KeyError as error:
         raise InputError(f"{path} cannot be read as cases: the key {error} is missing.") from None
-    except (ValueError, TypeError, AttributeError) as error:
+    except (ValueError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(f"{path} cannot be read as cases: {str(error).rstrip('.')}.") from None
 
 

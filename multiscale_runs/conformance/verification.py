@@ -4,9 +4,11 @@ import os
 import shlex
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 from multiscale_runs.basics import InputError, number, whole_number
+from multiscale_runs.basics.writing import write_text
 from multiscale_runs.conformance import catalogue
 from multiscale_runs.conformance.candidates import Asker, Candidate
 from multiscale_runs.conformance.protocol import KINDS, Case, NoAnswer, in_protocol, write_cases
@@ -125,15 +127,32 @@ def _sizes(case: Case) -> dict[str, float]:
     return {"points": len(case.points), "depth": case.depth, "slope": case.max_slope}
 
 
+def _place_for(case: Case, folder: Path) -> Path:
+    """A free name, or that of the very same case. Any other file may be this run's own input."""
+    for copy in count(1):
+        path = folder / f"{case.name}{f'-{copy}' * (copy > 1)}.json"
+        text = path.with_suffix(".txt")
+        if not (path.exists() or text.exists()):
+            break
+        if (
+            path.is_file()
+            and text.is_file()
+            and text.read_bytes().split() == case.input.encode().split()
+        ):
+            break
+    return path
+
+
 def _saved(failure: Failure, folder: Path, candidate: Candidate, flags: list[str]) -> Failure:
     if not in_protocol(failure.case):
         note = "Such a case is not saved, since files hold the paper's test. It is failure.case."
         return replace(failure, explanation=[*failure.explanation, note])
-    path = folder / f"{failure.case.name}.json"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        write_cases([failure.case], path)
-        path.with_suffix(".txt").write_text(failure.case.input, encoding="ascii")
+        path = _place_for(failure.case, folder)
+        if not path.exists():
+            write_cases([failure.case], path)
+            write_text(path.with_suffix(".txt"), failure.case.input)
     except OSError as error:
         note = f"The case could not be saved in {folder}: {error.strerror}."
         return replace(failure, explanation=[*failure.explanation, note])

@@ -1,5 +1,6 @@
 """A finding in words, and as plain data."""
 
+import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable
 
@@ -29,7 +30,11 @@ BACKGROUNDS = {
 def as_text(finding: Finding, *, in_python: bool = True) -> str:
     """The verdict, and under it a labelled line for each fact. A command adds the last ones."""
     lines = facts(finding) + (cautions(finding) + _call(finding) if in_python else [])
-    return f"Verdict: {finding.verdict}\n{wording.as_text(verdict(finding), lines)}"
+    text = f"Verdict: {finding.verdict}\n{wording.as_text(verdict(finding), lines)}"
+    # A console such as Windows' cp1252 cannot print every sign, nor every name of a column.
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    text = text if "≤".encode(encoding, "ignore") else text.replace("≤", "<=")
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def as_html(finding: Finding) -> str:

@@ -19,6 +19,7 @@ from multiscale_runs.inputs.cloud import Points
 from multiscale_runs.inputs.colours import channels
 from multiscale_runs.inputs.frame import SMALLEST, Frame, levelled, likeness, prepare_image
 from multiscale_runs.inputs.options import Options, find_family
+from multiscale_runs.inputs.tables import as_frame
 from multiscale_runs.methods.evidence import EVIDENCE
 from multiscale_runs.nulls.background import Clearing
 from multiscale_runs.nulls.null import Effort
@@ -71,6 +72,7 @@ class Searches:
         effort: Effort,
         rng: Seed,
     ) -> "Searches":
+        data = data if (table := as_frame(data)) is None else table
         family = family or (_family_for(data) if options.height is None else "surface")
         method = "evidence" if family in EVIDENCE.families else "heaviest"
         options = replace(options, family=family, method=method)

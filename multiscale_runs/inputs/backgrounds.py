@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from multiscale_runs.basics import Floats, InputError
 from multiscale_runs.inputs.cloud import Cloud, Points, point_coordinates
 from multiscale_runs.inputs.pixels import PixelCloud
+from multiscale_runs.inputs.tables import as_frame
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls import smooth
 from multiscale_runs.nulls.background import Background, Smooth
@@ -76,10 +76,10 @@ def catalogue_coordinates(description: Description, names: tuple[str, ...]) -> F
     if isinstance(description, str) or callable(description):
         return None
     try:
-        if isinstance(description, pd.DataFrame):
+        if (table := as_frame(description)) is not None:
             # By name where possible: surveys do not agree on the order of their columns.
-            named = set(names) <= set(description.columns)
-            return point_coordinates(description[list(names)] if named else description)
+            named = set(names) <= set(table.columns)
+            return point_coordinates(table[list(names)] if named else table)
         return point_coordinates(description) if np.shape(description)[1:] == (2,) else None
     except ValueError as error:
         raise InputError(f"In the background: {error}") from None

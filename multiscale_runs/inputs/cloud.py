@@ -12,8 +12,14 @@ from numpy.typing import ArrayLike
 from multiscale_runs.basics import Floats, InputError, Mask
 from multiscale_runs.basics.times import to_seconds
 from multiscale_runs.families.family import Layout
-from multiscale_runs.inputs.hints import missing_codes, named_pairs, suggests_compass
+from multiscale_runs.inputs.hints import (
+    missing_codes,
+    named_pairs,
+    suggests_compass,
+    unused_measures,
+)
 from multiscale_runs.inputs.rounding import Rounding
+from multiscale_runs.inputs.tables import as_frame, coordinates_of, is_geometry
 from multiscale_runs.inputs.window import Region, Window, choose_window
 
 Points: TypeAlias = ArrayLike | pd.DataFrame
@@ -69,7 +75,9 @@ def make_cloud(
     `keep_order` says that other options rely on the order of the columns.
     """
     rows = _as_table(points, layout)
-    columns, notes = _chosen_columns(rows, layout), []
+    columns = _chosen_columns(rows, layout)
+    left_out = [*rows.attrs.get("unused", ()), *(set(rows.select_dtypes("number")) - set(columns))]
+    notes = unused_measures(sorted(map(str, left_out)))
     if "chosen" not in rows.attrs and named_pairs(list(map(str, columns.columns))) == [(1, 0)]:
         swapped = columns.iloc[:, [1, 0, *range(2, columns.shape[1])]]
         if not keep_order and (region is None or equal_area or _within(region, swapped, layout)):
@@ -136,8 +144,8 @@ def _as_array(columns: pd.DataFrame) -> Floats:
 
 
 def _as_table(points: Points, layout: Layout) -> pd.DataFrame:
-    if isinstance(points, pd.DataFrame):
-        table = points.copy()
+    if (frame := as_frame(points)) is not None:
+        table = _with_its_geometry(frame.copy(), layout)
     else:
         try:
             array = np.asanyarray(points)
@@ -160,6 +168,19 @@ def _as_table(points: Points, layout: Layout) -> pd.DataFrame:
     return table
 
 
+def _with_its_geometry(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """Add the coordinates of a geometry column, unless two columns are named as coordinates."""
+    shapes = next((column for _, column in table.items() if is_geometry(column)), None)
+    if shapes is None or named_pairs(list(map(str, table.columns))):
+        return table
+    points = coordinates_of(shapes, getattr(table, "crs", None))
+    if len(points) > len(table):
+        raise InputError(f"Column {shapes.name!r} has several points in a row. Use explode first.")
+    if layout != PLANE:  # whose columns are found by the usual names
+        points = points.rename(columns={"lon": "x", "lat": "y"})
+    return table.assign(**{name: points[name].to_numpy() for name in points if name not in table})
+
+
 def _shape(layout: Layout) -> str:
     least, most = layout.widths[0], layout.widths[-1]
     return f"(n, {least})" if least == most else f"(n, d), with d from {least} to {most}"
@@ -176,6 +197,10 @@ def _chosen_columns(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
         return rows.iloc[:, list(pairs[0])]
     if columns.shape[1] not in layout.widths:
         usual = layout.names(layout.widths[0])
+        if len(rows) in layout.widths and rows.shape[1] > 2 * len(rows):
+            raise InputError(
+                f"The table has {len(rows)} rows, and its points are in its columns. Transpose it."
+            )
         raise InputError(
             f"The points need the shape {_shape(layout)}, or columns named {usual}, but have "
             f"{list(rows.columns)}. Select the columns, as in points[{list('abc'[: len(usual)])}]."

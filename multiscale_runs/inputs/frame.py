@@ -153,7 +153,13 @@ def prepare_image(
     residual, level, size, skewed = _standardised(spread, no_data | stars, box, known, bool(step))
     even[no_data], residual[no_data | stars] = np.nan, np.nan
 
-    steps = [f"Sky and noise {'as given' if sky is not None else f'from boxes of {box} pixels'}"]
+    of_sky, of_noise = (
+        "from boxes of {} pixels" if v is None else "as given" for v in (sky, noise)
+    )
+    estimates = (
+        f"Sky and noise {of_sky}" if of_sky == of_noise else f"Sky {of_sky}, noise {of_noise}"
+    )
+    steps = [estimates.format(box)]
     steps += ["faint noise added, since the picture has none"] * drawing
     steps += ["counts spread over their steps"] * bool(step)
     steps += ["noise made normal by its ranks"] * skewed

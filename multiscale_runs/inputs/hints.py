@@ -19,6 +19,8 @@ _LESS_PLAIN = [("", "easting", "northing"), ("", "alpha", "delta"), (".+?", _LON
 _SUFFIX = "[jb]?(?:2000|1950)|icrs|fk5|wgs84|image|world|centroid|coord|coordinate|pos|position"
 _UNIT = "deg|degs|degrees?|dd|rad|arcsec|arcmin|[kcmuμn]?m|ft|px|pix|pixels?|[km]?pc"
 _COMPASS = r"strike|azim|bearing|heading|compass|trend|aspect|dip.?dir|(?<![a-z])(az|pa)(?![a-z])"
+_THIRD = "z|depth|elev|elevation|alt|altitude|height"
+_WEIGHT = "w|wt|weights?|n|nobs|counts?|freq|multiplicity|abundance"
 _NINES = [
     float(whole + end)
     for whole in ("9" * i for i in range(2, 11))
@@ -34,7 +36,7 @@ def is_unit(cell: str) -> bool:
 
 def named_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     """The positions (x, y) of each pair of columns that are named like coordinates."""
-    bare = [re.sub(r"\[.*\]|\(.*\)|[\W_]", "", name[:200].casefold()) for name in names]
+    bare = list(map(_bare, names))
 
     def matches(prefix: str, stem: str) -> list[tuple[int, tuple[str, ...]]]:
         pattern = re.compile(f"({prefix})(?:{stem})({_SUFFIX})?(?:{_UNIT})?")
@@ -52,6 +54,30 @@ def named_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
         if pairs:
             return pairs
     return []
+
+
+def unused_measures(names: Sequence[str]) -> list[str]:
+    """Warnings for the columns that were left out, though they sound as if they mattered.
+
+    >>> len(unused_measures(["id", "Depth (km)", "n_obs"]))
+    2
+    """
+    remedies = {
+        _THIRD: "a third coordinate, but is not used. To search in space, use the family 'space' "
+        "with that column as z (--z).",
+        _WEIGHT: "a weight or a count, but is not used: each row counts once. For counts on a "
+        "grid, give them as an image.",
+    }
+    return [
+        f"Column {name!r} looks like {remedy}"
+        for name in names
+        for stem, remedy in remedies.items()
+        if re.fullmatch(f"(?:{stem})(?:{_SUFFIX})?(?:{_UNIT})?", _bare(name))
+    ]
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"\[.*\]|\(.*\)|[\W_]", "", name[:200].casefold())
 
 
 def suggests_compass(name: str) -> bool:

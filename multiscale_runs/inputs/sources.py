@@ -41,11 +41,14 @@ def is_drawing(values: Pixels) -> bool:
 
 
 def saturated(values: Pixels, deviations: Pixels) -> Mask:
-    """Pixels piled up at the highest value, far above the sky."""
-    top = values == np.nanmax(values)
-    below = np.nanmax(values, where=~top, initial=-np.inf)
-    piled = top.sum() > 4 + 3 * np.count_nonzero(values == below)
-    return top & piled & (deviations > 8)
+    """Pixels piled up at the highest value, far above the sky; or dead ones, at the lowest."""
+    found = np.zeros(values.shape, dtype=bool)
+    for sign in (1, -1):
+        top = sign * values == np.nanmax(sign * values)
+        below = np.nanmax(sign * values, where=~top, initial=-np.inf)
+        piled = top.sum() > 4 + 3 * np.count_nonzero(sign * values == below)
+        found |= top & piled & (sign * deviations > 8)
+    return found
 
 
 def robust_deviation(values: Pixels) -> float:
@@ -96,7 +99,8 @@ def compact_sources(deviations: Pixels) -> tuple[Mask, int]:
     from scipy.ndimage import binary_dilation
 
     smooth = _smoothed(deviations)
-    sep.set_extract_pixstack(max(sep.get_extract_pixstack(), smooth.size // 4))
+    high = int(np.count_nonzero(np.abs(smooth) > OUTLINE))  # which may all be one object
+    sep.set_extract_pixstack(max(sep.get_extract_pixstack(), high + 2 * max(smooth.shape)))
     masked, number = np.zeros(smooth.shape, dtype=bool), 0
     for frame in (smooth, -smooth):
         # Sources are not split: a trail would fall into round pieces.

@@ -5,11 +5,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from multiscale_runs.basics import InputError
+from multiscale_runs.io import sizes
 from multiscale_runs.io.source import File
 from multiscale_runs.io.table import Table, default_name, from_series
 
 
 def read_npy(file: File) -> Table:
+    sizes.check(file.name, max(sizes.npy_shape(file.name, file.content), default=0), "rows")
     array = np.load(file.open(), allow_pickle=False)
     if array.dtype.names and array.ndim == 1:
         return _from_arrays(file, {name: array[name] for name in array.dtype.names})

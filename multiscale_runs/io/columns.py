@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from multiscale_runs.basics import InputError
+from multiscale_runs.basics import InputError, plural
 from multiscale_runs.inputs.hints import named_pairs
 from multiscale_runs.io.cells import is_angle, is_time
 from multiscale_runs.io.table import Table, is_numeric, mostly
@@ -73,6 +73,12 @@ def _choose_pair(table: Table, x: int | None, y: int | None, taken: list[int]) -
     if pairs:
         listed = _list([f"{table.names[a]} and {table.names[b]}" for a, b in pairs])
         problem = f"has several pairs of coordinates: {listed}"
+    elif len(numeric) > 8 and (rows := len(table.columns[0])) <= 3:
+        raise InputError(
+            f"{table.file} has {len(table.names):,} columns and only {plural(rows, 'row')} under "
+            "its first, so its points seem to be in its columns. Transpose it, or name its rows x "
+            "and y."
+        )
     elif len(numeric) >= 2:
         listed = _list([table.names[position] for position in numeric])
         problem = f"does not say which columns are the coordinates. Those with numbers are {listed}"

@@ -1,4 +1,4 @@
-"""Tables that pandas and astropy read: workbooks, Parquet, FITS, VOTable and ECSV."""
+"""Tables that pandas and astropy read: Parquet, FITS, VOTable and ECSV."""
 
 import re
 from dataclasses import replace
@@ -8,41 +8,25 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.basics import InputError, require
-from multiscale_runs.io.cells import is_value
-from multiscale_runs.io.layout import SAMPLE, Row, tabulate
+from multiscale_runs.io import sizes
+from multiscale_runs.io.geometry import geoparquet_column, with_geometry
 from multiscale_runs.io.source import File, Part, choose_part
 from multiscale_runs.io.table import Table, from_frame
 
 
-def read_workbook(file: File, sheet: Part) -> Table:
-    engine = "openpyxl" if file.format == "xlsx" else "xlrd"
-    require(engine, extra="xlsx")
-    book = pd.read_excel(
-        file.open(), None, header=None, dtype=object, na_filter=False, engine=engine
-    )
-    sheets = [each.to_numpy() for each in book.values()]
-    if not (filled := [i for i, cells in enumerate(sheets) if cells.size]):
-        raise InputError(f"{file.name} is empty.")
-
-    def has_values(i: int) -> bool:  # a cover sheet has none
-        return any(sum(is_value(str(cell)) for cell in row) >= 2 for row in sheets[i][:SAMPLE])
-
-    offered = sorted(filled, key=has_values, reverse=True)
-    chosen, caution = choose_part(file, "sheet", list(book), offered, sheet)
-    rows = (
-        Row(number, [str(cell) for cell in row], comment=str(row[0]).startswith("# "))
-        for number, row in enumerate(sheets[chosen], 1)
-    )
-    return _noting(tabulate(file.name, rows), caution)
-
-
 def read_parquet(file: File) -> Table:
     require("pyarrow", extra="parquet")
+    facts = require("pyarrow.parquet", extra="parquet").read_metadata(file.open())
+    sizes.check(file.name, facts.num_rows, "rows")
+    sizes.check(file.name, 8 * facts.num_rows * facts.num_columns, "bytes when unpacked")
     frame = pd.read_parquet(file.open(), engine="pyarrow")
     labels = frame.index if frame.index.nlevels == 1 and frame.index.is_unique else None
     named = [name for name in frame.index.names if name is not None and name not in frame]
+    shapes, crs = geoparquet_column(frame, facts.metadata or {})
+    frame = frame if shapes is None else frame.drop(columns=shapes.name)
     table = from_frame(file.name, frame.reset_index(named) if named else frame)
-    return replace(table, labels=labels, index_columns=range(len(named) * (labels is not None)))
+    table = replace(table, labels=labels, index_columns=range(len(named) * (labels is not None)))
+    return table if shapes is None else with_geometry(table, shapes, crs)
 
 
 def read_fits(file: File, hdu: Part) -> Table:
@@ -59,6 +43,7 @@ def read_fits(file: File, hdu: Part) -> Table:
         offered = [i for i, t in tables.items() if t.header["NAXIS2"] and t.header["TFIELDS"] > 1]
         names = [unit.name for unit in units]
         chosen, caution = choose_part(file, "table", names, offered or list(tables), hdu)
+        sizes.check(file.name, tables[chosen].header["NAXIS2"], "rows")
         if isinstance(unit := tables[chosen], fits.TableHDU):
             for key in unit.header["TNULL*"]:  # text by the standard, but often a number
                 unit.header[key] = str(unit.header[key])

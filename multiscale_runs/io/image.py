@@ -9,9 +9,12 @@ from numpy.typing import NDArray
 from multiscale_runs.basics import DataWarning, Floats, InputError, require
 from multiscale_runs.inputs.colours import Grey
 from multiscale_runs.inputs.frame import SMALLEST
+from multiscale_runs.io import sizes
 from multiscale_runs.io.source import File, Part, Source, choose_part, load, reading
+from multiscale_runs.io.tiff import read_tiff
 
 PICTURES = ("PNG", "JPEG", "TIFF")
+SKY_LONGITUDES = ("RA", "GLON")  # astropy would take the ecliptic's, and any others, for RA
 
 
 def read_image(source: Source, *, hdu: Part = None) -> Floats:
@@ -21,7 +24,8 @@ def read_image(source: Source, *, hdu: Part = None) -> Floats:
     ----------
     source : path, "-" for stdin, or file opened as binary
     hdu : int or str, optional
-        The number (from 0) or the name of an image in a FITS file.
+        The number (from 0) or the name of an image in a FITS file; or the number of a page or a
+        band of a TIFF.
 
     Returns
     -------
@@ -49,15 +53,16 @@ def read_image(source: Source, *, hdu: Part = None) -> Floats:
         raise InputError(
             f"{file.name} is not a PNG, JPEG, TIFF, FITS or .npy image. Save it as one."
         )
-    if hdu is not None and kind != "FITS":
-        raise InputError(f"--hdu is for FITS files; {file.name} is {kind}.")
+    if hdu is not None and kind not in ("FITS", "TIFF"):
+        raise InputError(f"--hdu is for FITS and TIFF files; {file.name} is {kind}.")
     with reading(file, kind):
         if kind == "NumPy":
+            sizes.check_pixels(file.name, sizes.npy_shape(file.name, file.content))
             pixels = np.load(file.open(), allow_pickle=False)
         elif kind == "FITS":
             pixels = _read_fits(file, hdu)
         else:
-            pixels = _read_tiff(file) if kind == "TIFF" else _read_picture(file)
+            pixels = read_tiff(file, hdu) if kind == "TIFF" else _read_picture(file)
     if pixels.ndim != 2 or pixels.size == 0:
         raise InputError(
             f"{file.name} holds an array of shape {pixels.shape}, not one 2-D image. "
@@ -72,7 +77,7 @@ def holds_image(file: File, hdu: Part = None) -> bool:
     """Whether a file is pixels rather than points: by its format, or by what comes first."""
     with reading(file, file.format or "text"):
         if file.format == "NumPy":
-            shape = np.load(file.open(), allow_pickle=False).shape
+            shape = sizes.npy_shape(file.name, file.content)
             return len(shape) >= 2 and min(shape[:2]) >= SMALLEST
         if file.format == "FITS":
             with require("astropy.io.fits", extra="astro").open(file.open()) as units:
@@ -93,10 +98,12 @@ def on_the_sky(file: File, pixels: Floats, hdu: Part = None) -> Floats | None:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", wcs.FITSFixedWarning)
-                system = wcs.WCS(_plane(file, units, hdu)[0].header, units).celestial
-            if not system.has_celestial:
+                system = wcs.WCS(_plane(file, units, hdu)[0].header, units)
+            # A planet's map has longitudes too, and a cube's slice may have one axis of the sky.
+            on_both_axes = {system.wcs.lng, system.wcs.lat} == {0, 1}
+            if not (on_both_axes and system.wcs.lngtyp in SKY_LONGITUDES):
                 return None
-            places = system.pixel_to_world(*pixels.T).icrs
+            places = system.celestial.pixel_to_world(*pixels.T).icrs
         except (ValueError, KeyError, AttributeError) as error:
             text = (
                 f"{file.name}: its WCS cannot be used, so positions are in pixels only ({error})."
@@ -125,47 +132,25 @@ def _read_fits(file: File, hdu: Part) -> NDArray[np.generic]:
         unit, caution = _plane(file, units, hdu)
         if caution:
             warnings.warn(f"{file.name}: {caution}.", DataWarning, stacklevel=3)
+        sizes.check_pixels(file.name, unit.shape)
         flat = set(unit.shape[:-2]) <= {1}
         return unit.data.reshape(unit.shape[-2:]) if flat else unit.data
-
-
-def _read_tiff(file: File) -> NDArray[np.generic]:
-    from tifffile import PHOTOMETRIC, TiffFile
-
-    with TiffFile(file.open()) as tiff:
-        pages = [page.aspage() for page in tiff.pages]
-        page, *others = [
-            each for each in pages if not each.is_reduced and not each.is_mask
-        ] or pages
-        _refuse_stack(file, 1 + len(others))
-        stored, colours = page.asarray(), page.photometric
-        no_data = page.nodata if "GDAL_NODATA" in page.tags else np.nan
-        if colours == PHOTOMETRIC.PALETTE and page.colormap is not None:
-            return (page.colormap // 256).mean(axis=0)[stored]
-    pixels, top = np.where(stored == no_data, np.nan, stored), 2**page.bitspersample - 1
-    if "S" not in page.axes:
-        return top - pixels if colours == PHOTOMETRIC.MINISWHITE and top < 256 else pixels
-    bands = np.moveaxis(pixels, page.axes.index("S"), 0)
-    if colours == PHOTOMETRIC.SEPARATED:  # inks
-        return ((top - bands[:3]) * (top - bands[3]) / top).mean(axis=0)
-    used = len(bands) - len(page.extrasamples)
-    if colours not in (PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR) and (len(bands) > 2 or used > 1):
-        raise InputError(f"{file.name} holds {len(bands)} bands, not one image. Save one of them.")
-    shown = np.where(bands[-1] == 0 if any(page.extrasamples) else False, np.nan, bands[:used])
-    return Grey.of(np.moveaxis(shown, 0, -1)) if used == 3 else shown.mean(axis=0)
-
-
-def _refuse_stack(file: File, pages: int) -> None:
-    if pages > 1:
-        raise InputError(f"{file.name} holds {pages} pages, not one image. Save one of them.")
 
 
 def _read_picture(file: File) -> NDArray[np.generic]:
     from PIL import Image
 
-    picture = Image.open(file.open(), formats=PICTURES)
+    try:
+        with warnings.catch_warnings():  # Pillow has a limit of its own, which is above ours
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
+            picture = Image.open(file.open(), formats=PICTURES)
+    except Image.DecompressionBombError:
+        sizes.check(file.name, 2 * (Image.MAX_IMAGE_PIXELS or 0), "pixels")
+        raise
+    sizes.check_pixels(file.name, picture.size)
     if picture.format == "PNG":  # a camera's JPEG may have a preview as its second page
-        _refuse_stack(file, getattr(picture, "n_frames", 1))
+        if (pages := getattr(picture, "n_frames", 1)) > 1:
+            raise InputError(f"{file.name} holds {pages} pages, not one image. Save one of them.")
         if file.content[24] > 8 and len(picture.getbands()) > 1:
             raise InputError(
                 f"{file.name} has several channels of 16 bits, which Pillow would cut to 8. "
@@ -173,7 +158,7 @@ def _read_picture(file: File) -> NDArray[np.generic]:
             )
     if picture.mode not in ("1", "L", "F") and not picture.mode.startswith("I"):
         channels = np.asarray(picture.convert("RGBA"))
-        return Grey.of(np.where(channels[..., 3:] == 0, np.nan, channels[..., :3]))
+        return Grey.of(channels[..., :3], channels[..., 3] == 0)
     pixels = np.asarray(picture)
     if "transparency" in picture.info:  # one grey value stands for no pixel
         return np.where(pixels == picture.info["transparency"], np.nan, pixels)

@@ -7,22 +7,25 @@
 import re
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.basics import DataWarning, Floats, InputError, Mask, plural
-from multiscale_runs.inputs.hints import missing_codes
-from multiscale_runs.io import arrays, containers
+from multiscale_runs.basics import DataWarning, Floats, InputError, Mask, listed, plural
+from multiscale_runs.inputs.hints import missing_codes, named_pairs, unused_measures
+from multiscale_runs.io import arrays, containers, sizes
 from multiscale_runs.io.cells import is_angle, is_time
 from multiscale_runs.io.columns import choose_columns
 from multiscale_runs.io.encoding import as_utf8
 from multiscale_runs.io.geojson import read_geojson
+from multiscale_runs.io.geometry import read_layer, with_wkt
 from multiscale_runs.io.numbers import decimal_mark, parse_numbers
 from multiscale_runs.io.sexagesimal import parse_angles, parse_times
 from multiscale_runs.io.source import File, Part, Source, load, reading
-from multiscale_runs.io.table import Table, default_name, is_numeric, mostly
+from multiscale_runs.io.table import TEXT, Table, default_name, is_numeric, mostly
 from multiscale_runs.io.text import read_text
+from multiscale_runs.io.workbook import read_workbook
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _AS_IMAGE = "For a curve among its pixels, use find, or --family image (read_image in Python)."
@@ -59,7 +62,8 @@ def read_points(
         What stands between the cells of a text table, and "." or ",". By default, what the file
         shows.
     sheet, hdu : int or str, optional
-        A workbook's sheet (from 1), or a table of a FITS file or VOTable (from 0); or its name.
+        A workbook's sheet (from 1), or a table of a FITS file or VOTable or a layer of a GeoPackage
+        (from 0); or its name.
 
     Returns
     -------
@@ -69,7 +73,8 @@ def read_points(
         Rows are labelled by the file's row names, or else by their position among the data,
         from 0. A row with a missing or infinite value is left out with a `DataWarning`.
         ``attrs["warnings"]`` lists the warnings, and ``attrs["note"]`` says which columns were
-        chosen, unless both were named.
+        chosen, unless both were named. The points of a geometry column are lon and lat, or x and y,
+        with any coordinate system in ``attrs["crs"]``.
 
     Raises
     ------
@@ -92,7 +97,7 @@ def read_points(
     table = _read_table(load(source), separator, decimal, sheet, hdu)
     if not any(len(column) for column in table.columns):
         raise InputError(f"{table.file} has no rows of data.")
-    table = _with_points_in_rows(table, {x, y} - {None})
+    table = with_wkt(_with_points_in_rows(table, {x, y} - {None}), {x, y} - {None})
     chosen, note = choose_columns(table, x, y, [extra] if isinstance(extra, str) else extra)
     names = [table.names[position] for position in chosen]
     table, columns = _parsed(table, chosen, decimal)
@@ -107,11 +112,21 @@ def read_points(
     points.attrs["chosen"] = list(points.columns)  # in this order, even if y is named x
     if times := [table.names[i] for i in chosen if mostly(table.columns[i], is_time)]:
         points.attrs["times"] = times
+    unused = (i for i in range(len(table.names)) if i not in chosen)
+    if measures := [table.names[i] for i in unused if _is_measure(table, i)]:
+        points.attrs["unused"] = measures  # a test of these points warns of them
+    if table.crs and tuple(chosen[:2]) == table.coordinates:
+        points.attrs["crs"] = table.crs
+        note = note and f"{note} Their coordinate system is {table.crs:.60}."
     if note:
         points.attrs["note"] = note
     for caution in table.warnings:
         warnings.warn(caution, DataWarning, stacklevel=2)
     return points
+
+
+def _is_measure(table: Table, position: int) -> bool:
+    return bool(unused_measures([table.names[position]])) and is_numeric(table.columns[position])
 
 
 def _read_table(
@@ -120,16 +135,19 @@ def _read_table(
     """Read a file in any of the known formats."""
     if (kind := file.format) is None:
         file = as_utf8(file)
+        sizes.check(file.name, max(map(file.content.count, (b"\n", b"\r"))) - 1, "rows")
         opens_as_json = re.match(rb'\s*(\{\s*["}]|\[\s*[\[{])', file.content)
         is_json = opens_as_json or file.name.lower().endswith((".json", ".geojson"))
         kind = "ECSV" if file.content.startswith(b"# %ECSV") else "GeoJSON" if is_json else "text"
     for flag, value, kinds in [
         ("separator", separator, ["text"]),
         ("sheet", sheet, ["xlsx", "xls"]),
-        ("hdu", hdu, ["FITS", "VOTable"]),
+        ("hdu", hdu, ["FITS", "VOTable", "GeoPackage", "Shapefile"]),
     ]:
         if value is not None and kind not in kinds:
-            raise InputError(f"--{flag} is for {' and '.join(kinds)} files; {file.name} is {kind}.")
+            raise InputError(f"--{flag} is for {listed(kinds)} files; {file.name} is {kind}.")
+    if kind == "GeoJSON":
+        sizes.check_nesting(file.name, file.content)
     if kind == "text":
         return read_text(file, separator, decimal)
 
@@ -141,7 +159,8 @@ def _read_table(
         "ECSV": containers.read_ecsv,
         "FITS": lambda file: containers.read_fits(file, hdu),
         "VOTable": lambda file: containers.read_votable(file, hdu),
-        **dict.fromkeys(["xlsx", "xls"], lambda file: containers.read_workbook(file, sheet)),
+        **dict.fromkeys(["GeoPackage", "Shapefile"], lambda file: read_layer(file, hdu)),
+        **dict.fromkeys(["xlsx", "xls"], lambda file: read_workbook(file, sheet)),
     }
     if kind not in readers:
         remedy = _REMEDIES.get(kind, "Give a table of coordinates, such as a CSV file.")
@@ -152,6 +171,7 @@ def _read_table(
 
 def _with_points_in_rows(table: Table, wanted: set[str | None]) -> Table:
     """Transpose two or three long rows without a header. Each may start with its name."""
+    table = _without_header_over_named_rows(table)
     headless = table.names == [default_name(i) for i in range(len(table.names))]
     if not (headless and table.lines is not None and len(table.lines) in (2, 3)):
         return table
@@ -162,6 +182,19 @@ def _with_points_in_rows(table: Table, wanted: set[str | None]) -> Table:
         return table
     turned = Table(table.file, names, list(np.column_stack(points)), semicolons=table.semicolons)
     return turned.warning(f"it has {len(names)} rows, so it was transposed: a point in each column")
+
+
+def _without_header_over_named_rows(table: Table) -> Table:
+    """Rows that are named x and y have a header only because a table was turned with its labels."""
+    if len(table.columns[0]) not in (2, 3) or len(table.columns) <= 4 or named_pairs(table.names):
+        return table
+    columns = table.columns
+    if table.labels is not None:
+        columns = [np.array(list(map(str, table.labels)), TEXT), *columns]
+    if not named_pairs(list(map(str, columns[0].tolist()))):
+        return table
+    names, lines = list(map(default_name, range(len(columns)))), np.arange(len(columns[0]))
+    return replace(table, names=names, columns=columns, labels=None, lines=lines, index_columns=())
 
 
 def _parsed(table: Table, chosen: list[int], decimal: str | None) -> tuple[Table, list[Floats]]:

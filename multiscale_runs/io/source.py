@@ -1,6 +1,5 @@
 """The bytes of a path, stdin or an open file, and the format that they are in."""
 
-import gzip
 import io
 import os
 import re
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import IO, TypeAlias
 
 from multiscale_runs.basics import InputError
+from multiscale_runs.io import sizes
 
 Source: TypeAlias = "str | os.PathLike[str] | IO[str] | IO[bytes] | File"
 Part: TypeAlias = int | str | None  # a sheet or an HDU, by its number or its name
@@ -25,6 +25,8 @@ _SIGNATURES = {
     b"PAR1\x15": "Parquet",
     b"PK\x03\x04": "zip",
     b"\xd0\xcf\x11\xe0": "xls",
+    b"SQLite format 3\0": "GeoPackage",
+    b"\0\0\x27\x0a\0\0\0\0": "Shapefile",
     b"\x89HDF": "HDF5",
     b"\x89PNG": "PNG",
     b"\xff\xd8\xff": "JPEG",
@@ -50,11 +52,17 @@ class File:
         """The name of the binary format, or None for what may be text."""
         for signature, name in _SIGNATURES.items():
             if self.content.startswith(signature):
-                return "xlsx" if name == "zip" and b"xl/workbook.xml" in self.content else name
+                return self._in_the_zip() if name == "zip" else name
         if re.match(rb"(?s)(\xef\xbb\xbf)?\s*<.*VOTABLE\b", self.content[:4096]):
             return "VOTable"
         unsigned_matlab = self.name.lower().endswith(".mat") and b"\0" in self.content[:4]
         return "MATLAB" if unsigned_matlab else None  # version 4 has no signature
+
+    def _in_the_zip(self) -> str:
+        if b"xl/workbook.xml" in self.content:
+            return "xlsx"
+        names = self.content[-(2**16) :].lower()  # a zip file ends with its list of names
+        return "Shapefile" if b".shp" in names and b".shx" in names else "zip"
 
 
 def load(source: Source) -> File:
@@ -77,7 +85,7 @@ def load(source: Source) -> File:
 
     if file.content.startswith(b"\x1f\x8b"):
         with reading(file, "gzip"):
-            file = File(file.name, gzip.decompress(file.content))
+            file = File(file.name, sizes.gunzipped(file.name, file.content))
     if not file.content or file.content.isspace():
         raise InputError(f"{file.name} is empty.")
     return file

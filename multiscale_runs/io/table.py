@@ -27,6 +27,7 @@ class Table:
     lines: Ints | None = None  # where each row is in the file, counted from 1
     warnings: Sequence[str] = ()
     coordinates: tuple[int, int] | None = None  # where the format itself says which they are
+    crs: str | None = None  # their coordinate system
     semicolons: bool = False  # the separator of locales that have a decimal comma
     index_columns: Sequence[int] = ()  # labels, which are coordinates only if their name says so
 

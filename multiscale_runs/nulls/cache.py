@@ -4,8 +4,9 @@ import contextlib
 import hashlib
 import json
 import os
-import tempfile
 from pathlib import Path
+
+from multiscale_runs.basics.writing import write_text
 
 FORMAT_VERSION = 1
 
@@ -41,10 +42,7 @@ def store(key: dict[str, object], statistics: list[float]) -> None:
     with contextlib.suppress(OSError):
         path = _path(key)
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            draft = Path(folder, path.name)
-            draft.write_text(json.dumps(_record(key, statistics)), encoding="utf-8")
-            draft.replace(path)
+        write_text(path, json.dumps(_record(key, statistics)))
 
 
 def _path(key: dict[str, object]) -> Path:

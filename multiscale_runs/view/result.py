@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from multiscale_runs.analysis.analysis import Analysis
 from multiscale_runs.basics import InputError
+from multiscale_runs.basics.writing import replacing
 from multiscale_runs.decision import report
 from multiscale_runs.decision.finding import Finding
 from multiscale_runs.decision.result import Result, finding_of
@@ -105,7 +106,8 @@ def save_results(results: Sequence[Result], path: Path) -> None:
         solid = study.family.finds == "surface" and plane == (0, 1)
         ax = figure.add_subplot(1, len(panels), place, projection="3d" if solid else None)
         plot_result(result, ax, plane=plane)
-    whole.savefig(path, dpi=170)
+    with replacing(path) as draft:
+        whole.savefig(draft, dpi=170)
 
 
 def plot_lengths(analysis: Analysis | Result, ax: Axes | None = None) -> Axes:

@@ -9,6 +9,8 @@ from frames import KINDS, frame, trail
 from support import ROOT, command, shared
 
 import multiscale_runs as msr
+from multiscale_runs.io.image import on_the_sky
+from multiscale_runs.io.source import load
 
 pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
 INPUTS = ROOT / "tests/cases/images"
@@ -175,3 +177,32 @@ def test_a_short_streak_among_stars():
 def test_a_wide_trail_and_not_the_frames_border():
     result = msr.find(msr.read_image(shared("data/trail_hsc/trail_hsc.fits")), filaments=1)
     assert ends(result) == pytest.approx(np.array([(70, 400), (215, 0)]), abs=8)
+
+
+def test_stripes_can_be_prepared():
+    image = np.random.default_rng(0).normal(size=(900, 900))
+    image[:, np.arange(900) % 8 < 3] += 30
+    assert msr.prepare_image(image).residual.shape == image.shape
+
+
+@pytest.mark.parametrize("blank", [0, np.nan])
+def test_scattered_blank_pixels_do_not_hide_a_trail(blank):
+    ridge, line = trail((128, 128), (10, 100), (120, 70))
+    image = untidy("white noise", 128, 4 * ridge)
+    dead = np.random.default_rng(1).random(image.shape) < 0.05
+    prepared = msr.prepare_image(np.where(dead, blank, image))
+    assert (prepared.no_data == dead).all()
+    assert prepared.sources[tuple(line.round().astype(int).T[::-1])].mean() < 0.1
+
+
+def test_the_frame_says_which_of_sky_and_noise_was_given():
+    prepared = msr.prepare_image(untidy("white noise"), noise=5)
+    assert repr(prepared).startswith("Sky from boxes of 32 pixels, noise as given")
+
+
+@pytest.mark.parametrize("axes", [("MALN-CAR", "MALT-CAR"), ("RA---TAN", "FREQ", "DEC--TAN")])
+def test_a_wcs_that_is_not_the_sky_gives_no_place_on_it(axes):
+    fits = pytest.importorskip("astropy.io.fits")
+    header = fits.Header({f"CTYPE{number}": name for number, name in enumerate(axes, 1)})
+    fits.writeto("frame.fits", np.zeros((1,) * (len(axes) - 2) + (16, 16)), header)
+    assert on_the_sky(load("frame.fits"), np.zeros((1, 2))) is None

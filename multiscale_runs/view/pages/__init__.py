@@ -10,11 +10,11 @@ import os
 import re
 from dataclasses import dataclass, field
 from importlib.resources import files
-from pathlib import Path
 
 import numpy as np
 
 from multiscale_runs.analysis.analysis import Analysis
+from multiscale_runs.basics.writing import write_text
 from multiscale_runs.decision.result import Result, finding_of
 from multiscale_runs.view.canvas import study_in
 from multiscale_runs.view.pages.content import prepare
@@ -28,7 +28,7 @@ class Page:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the page to an HTML file."""
-        Path(path).write_text(self._html, encoding="utf-8")
+        write_text(path, self._html)
 
     def _repr_html_(self) -> str:
         # A frame keeps the page's scripts and styles apart from the notebook's.

@@ -1,0 +1,129 @@
+"""Files with geometries: a column of WKT, GeoParquet, GeoPackage and Shapefile; and polygons."""
+
+import json
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from multiscale_runs.basics import InputError, require
+from multiscale_runs.inputs.hints import named_pairs
+from multiscale_runs.inputs.tables import coordinates_of, is_geometry
+from multiscale_runs.inputs.window import Region
+from multiscale_runs.io import sizes
+from multiscale_runs.io.cells import is_missing
+from multiscale_runs.io.encoding import as_utf8
+from multiscale_runs.io.source import File, Part, Source, choose_part, load
+from multiscale_runs.io.table import TEXT, Table, from_frame
+
+
+def with_geometry(table: Table, shapes: pd.Series, crs: object = None) -> Table:
+    """Put the points of a geometry column first. Each point of a MultiPoint gets a row."""
+    try:
+        points = coordinates_of(shapes, crs)
+    except InputError as error:
+        raise InputError(f"{table.file}: {error}") from None
+    rows, added = points.index.to_numpy(), points.shape[1]
+    return replace(
+        table,
+        names=[*points, *(f"properties.{n}" if n in points else n for n in table.names)],
+        columns=[*points.to_numpy(float).T, *(column[rows] for column in table.columns)],
+        labels=table.labels if len(rows) == len(shapes) else None,
+        lines=None if table.lines is None else table.lines[rows],
+        coordinates=(0, 1),
+        crs=points.attrs.get("crs"),
+        index_columns=[position + added for position in table.index_columns],
+    )
+
+
+def with_wkt(table: Table, wanted: set[str | None]) -> Table:
+    """Use a column of WKT, unless other columns are chosen, or are named as coordinates."""
+    chosen = len(wanted) == 2 and wanted <= set(table.names)
+    if table.coordinates or chosen or named_pairs(table.names):
+        return table
+    for name, column in zip(table.names, table.columns, strict=True):
+        if column.dtype == TEXT and is_geometry(pd.Series(column[:200].tolist(), dtype=object)):
+            texts = [None if is_missing(cell) else cell for cell in column.tolist()]
+            return with_geometry(table, pd.Series(texts, dtype=object, name=name))
+    return table
+
+
+def geoparquet_column(
+    frame: pd.DataFrame, metadata: Mapping[bytes, bytes]
+) -> tuple[pd.Series | None, object]:
+    """The primary geometry column of a GeoParquet file, if it is one, and its coordinate system."""
+    if b"geo" not in metadata:
+        return None, None
+    facts = json.loads(metadata[b"geo"])
+    shapes, about = frame[facts["primary_column"]], facts["columns"][facts["primary_column"]]
+    if about["encoding"].lower() == "point":  # GeoArrow's: a record of x and y
+        shapely = require("shapely", extra="geo")
+        shapes = shapes.map(lambda record: record and shapely.Point(*record.values()))
+    crs = about.get("crs", "OGC:CRS84")  # the format's default
+    if isinstance(crs, dict):
+        crs = "{authority}:{code}".format(**crs["id"]) if "id" in crs else json.dumps(crs)
+    return shapes, crs
+
+
+def read_layer(file: File, wanted: Part) -> Table:
+    """A layer of a GeoPackage, or a Shapefile: zipped, or the .shp beside its other files."""
+    pyogrio = require("pyogrio", extra="geo")
+    source: bytes | Path = file.content
+    if file.content.startswith(b"PK"):
+        sizes.check_zip(file.name, file.content)
+    elif file.format == "Shapefile":
+        source = Path(os.path.expanduser(file.name)).absolute()  # noqa: PTH111 (as `load` does)
+        if not source.is_file():
+            raise InputError(
+                f"{file.name} is one part of a Shapefile. Give its path, or a zip of all."
+            )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*non conformant file extension")  # bytes have none
+        names, kinds = pyogrio.list_layers(source).T.tolist()
+        offered = sorted(
+            (i for i, kind in enumerate(kinds) if kind), key=lambda i: "Point" not in kinds[i]
+        )
+        if not offered:
+            raise InputError(f"{file.name} has no layer with a geometry. Save its table as CSV.")
+        layer, caution = choose_part(file, "layer", names, offered, wanted)
+        sizes.check(file.name, pyogrio.read_info(source, layer=layer)["features"], "rows")
+        facts, _, shapes, fields = pyogrio.raw.read(source, layer=layer)
+    table = from_frame(file.name, pd.DataFrame(dict(zip(facts["fields"], fields, strict=True))))
+    table = with_geometry(table, pd.Series(shapes, name="geometry"), facts["crs"])
+    return table.warning(caution) if caution else table
+
+
+def read_polygon(source: Source) -> Region:
+    """Read WKT, or GeoJSON, whose features are united. One without a geometry adds nothing."""
+    shapely, file = require("shapely", extra="polygons"), as_utf8(load(source))
+    sizes.check_nesting(file.name, file.content)
+    text = file.content.decode().strip()
+    try:
+        if not text.startswith("{"):
+            return shapely.from_wkt(text)
+        shapes = [shapely.geometry.shape(each) for each in _geometries(json.loads(text))]
+        return shapes[0] if len(shapes) == 1 else shapely.union_all(np.array(shapes, object))
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        shapely.errors.ShapelyError,
+    ) as error:
+        raise InputError(f"{file.name} is neither GeoJSON nor WKT of a polygon: {error}") from None
+
+
+def _geometries(record: Any) -> list[Any]:
+    match record:
+        case None:
+            return []
+        case {"features": list(parts)} | {"geometries": list(parts)}:
+            return [geometry for part in parts for geometry in _geometries(part)]
+        case {"type": "Feature"}:
+            return _geometries(record.get("geometry"))
+    return [record]

@@ -1,0 +1,86 @@
+"""Tables from Excel's workbooks."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import TypeAlias
+
+from multiscale_runs.basics import InputError, plural, require
+from multiscale_runs.io import sizes
+from multiscale_runs.io.cells import is_value
+from multiscale_runs.io.layout import SAMPLE, Row, tabulate
+from multiscale_runs.io.source import File, Part, choose_part
+from multiscale_runs.io.table import Table
+
+Sheet: TypeAlias = dict[int, dict[int, str]]  # the cells that hold anything, by row and column
+STRAY = 1000  # empty rows or columns, beyond which a few cells are no part of the table
+
+
+def read_workbook(file: File, sheet: Part) -> Table:
+    book = dict(_sheets(file) if file.format == "xlsx" else _old_sheets(file))
+    sheets = list(book.values())
+    if not (filled := [i for i, cells in enumerate(sheets) if cells]):
+        raise InputError(f"{file.name} is empty.")
+
+    def has_values(i: int) -> bool:  # a cover sheet has none
+        top = list(sheets[i].values())[:SAMPLE]
+        return any(sum(map(is_value, row.values())) >= 2 for row in top)
+
+    offered = sorted(filled, key=has_values, reverse=True)
+    chosen, caution = choose_part(file, "sheet", list(book), offered, sheet)
+    cells = sheets[chosen]
+    height = _extent([number for number, row in cells.items() for _ in row])
+    width = _extent([column for row in cells.values() for column in row]) + 1
+    sizes.check(file.name, 16 * len(cells) * width, "bytes when unpacked")
+    rows = (
+        Row(number, texts, comment=texts[0].startswith("# "))
+        for number in range(1, height + 1)
+        for texts in [[cells.get(number, {}).get(column, "") for column in range(width)]]
+    )
+    table = tabulate(file.name, rows)
+    strays = [n for n, row in cells.items() for column in row if n > height or column >= width]
+    if strays:
+        far = plural(len(strays), "cell")
+        table = table.warning(f"left out {far} far from the table, the first in row {strays[0]}")
+    return table.warning(caution) if caution else table
+
+
+def _extent(places: list[int]) -> int:
+    """The last row or column of the table, given that of each cell."""
+    ordered = sorted(places)
+    for count, (place, following) in enumerate(pairwise(ordered), 1):
+        if following - place > STRAY and len(ordered) - count < count / 10 + 1:
+            return place
+    return ordered[-1]
+
+
+def _sheets(file: File) -> Iterator[tuple[str, Sheet]]:
+    """pandas would fill in the whole rectangle up to a sheet's farthest cell."""
+    openpyxl = require("openpyxl", extra="xlsx")
+    sizes.check_zip(file.name, file.content)
+    book = openpyxl.load_workbook(file.open(), read_only=True, data_only=True, keep_links=False)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()
+        rows = enumerate(sheet.iter_rows(values_only=True), 1)
+        yield (
+            sheet.title,
+            {number: cells for number, row in rows if row and (cells := _filled(row))},
+        )
+
+
+def _old_sheets(file: File) -> Iterator[tuple[str, Sheet]]:
+    """A sheet of this format has 256 columns at most."""
+    import pandas as pd
+
+    require("xlrd", extra="xlsx")
+    book = pd.read_excel(
+        file.open(), None, header=None, dtype=object, na_filter=False, engine="xlrd"
+    )
+    for name, sheet in book.items():
+        rows = enumerate(sheet.itertuples(index=False), 1)
+        yield name, {number: cells for number, row in rows if (cells := _filled(row))}
+
+
+def _filled(row: tuple[object, ...]) -> dict[int, str]:
+    """A workbook keeps every number as a float. A whole one may be a row's label."""
+    whole = (int(v) if isinstance(v, float) and v.is_integer() else v for v in row)
+    return {column: str(value) for column, value in enumerate(whole) if value not in (None, "")}
