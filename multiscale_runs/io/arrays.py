@@ -1,5 +1,8 @@
 """Tables from NumPy's and MATLAB's files."""
 
+import struct
+import zlib
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -8,6 +11,10 @@ from multiscale_runs.basics import InputError
 from multiscale_runs.io import sizes
 from multiscale_runs.io.source import File
 from multiscale_runs.io.table import Table, default_name, from_series
+
+# From MathWorks' "MAT-File Format": kinds of element, and classes of matrix that hold others.
+NUMBERS, MATRIX, PACKED = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18), 14, 15
+CONTAINERS = (1, 2, 3, 16, 17)
 
 
 def read_npy(file: File) -> Table:
@@ -25,6 +32,9 @@ def read_npy(file: File) -> Table:
 def read_mat(file: File) -> Table:
     from scipy.io import loadmat
 
+    if file.content.startswith(b"MATLAB 5"):
+        order = "<" if file.content[126:128] == b"IM" else ">"
+        _check_elements(file.name, memoryview(file.content)[128:], order)
     variables: dict[str, object] = {}
     for name, value in loadmat(file.open(), simplify_cells=True).items():
         if isinstance(value, dict):  # a struct
@@ -43,6 +53,28 @@ def read_mat(file: File) -> Table:
             f"table2array makes one of a table."
         )
     return _from_arrays(file, arrays)
+
+
+def _check_elements(name: str, data: memoryview, order: str, nested: bool = True) -> None:
+    """Walk through the tags of a MAT-file. scipy trusts them, and a wrong one ends the process.
+
+    `nested` says whether there may be matrices among the elements, as in a struct.
+    """
+    while len(data) >= 8:
+        kind, size = struct.unpack_from(f"{order}II", data)
+        if small := kind >> 16:  # its size shares a word with its kind, and its data follow
+            kind, size = kind & 0xFFFF, 0
+        body = data[8 : 8 + size]
+        if len(body) < size or kind not in (*NUMBERS, *((MATRIX, PACKED) * (nested and not small))):
+            raise ValueError("an element has a wrong tag")
+        if kind == PACKED:
+            unpacked = zlib.decompressobj().decompress(body, sizes.most("bytes when unpacked") + 1)
+            sizes.check(name, len(unpacked), "bytes when unpacked")
+            _check_elements(name, memoryview(unpacked), order)
+        elif kind == MATRIX and size:
+            (flags,) = struct.unpack_from(f"{order}I", body, 8)
+            _check_elements(name, body, order, nested=flags & 0xFF in CONTAINERS)
+        data = data[8 + size + (0 if kind == PACKED else -size % 8) :]
 
 
 def _from_arrays(file: File, arrays: dict[str, NDArray[np.generic]]) -> Table:

@@ -106,8 +106,13 @@ def reading(file: File, kind: str) -> Iterator[None]:
     """Turn a library's failure to read `file` into a message."""
     try:
         yield
-    except (InputError, MemoryError):
+    except InputError:
         raise
+    except MemoryError:
+        raise InputError(
+            f"{file.name} takes more memory than there is. If it is small, it is damaged, so save "
+            "it again; otherwise save a part of it."
+        ) from None
     except Exception as error:  # on a damaged file, the libraries raise nearly every kind
         raise InputError(
             f"{file.name} cannot be read as {kind} ({str(error).rstrip('.')}). "

@@ -1,8 +1,11 @@
 """Tables from Excel's workbooks."""
 
+import io
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import TypeAlias
+
+import pandas as pd
 
 from multiscale_runs.basics import InputError, plural, require
 from multiscale_runs.io import sizes
@@ -69,12 +72,10 @@ def _sheets(file: File) -> Iterator[tuple[str, Sheet]]:
 
 def _old_sheets(file: File) -> Iterator[tuple[str, Sheet]]:
     """A sheet of this format has 256 columns at most."""
-    import pandas as pd
-
     require("xlrd", extra="xlsx")
-    book = pd.read_excel(
-        file.open(), None, header=None, dtype=object, na_filter=False, engine="xlrd"
-    )
+    as_cells = {"header": None, "dtype": object, "na_filter": False}
+    quietly = {"logfile": io.StringIO()}  # or it prints among our results
+    book = pd.read_excel(file.open(), None, engine="xlrd", engine_kwargs=quietly, **as_cells)
     for name, sheet in book.items():
         rows = enumerate(sheet.itertuples(index=False), 1)
         yield name, {number: cells for number, row in rows if (cells := _filled(row))}
