@@ -9,7 +9,7 @@ import networkx as nx
 import pandas as pd
 
 from multiscale_runs.analysis import explanation, inspection, wording
-from multiscale_runs.analysis.study import Study
+from multiscale_runs.analysis.study import StripLike, StripsLike, Study
 from multiscale_runs.basics import DataWarning, whole_number
 from multiscale_runs.engine import Key, Limits, Node
 from multiscale_runs.families import Bands
@@ -151,25 +151,29 @@ class Analysis:
         classes = self._study.search.classes.values()
         return pd.DataFrame(inspection.class_summary(self._study, c) for c in classes)
 
-    def strips(self, j: Key) -> pd.DataFrame:
+    def strips(self, j: Key | None = None) -> pd.DataFrame:
         """Return the significant strips of class j: j, k, l1, l2, count, then their geometry.
 
         The midline runs from (`x_start`, `y_start`) to (`x_end`, `y_end`) with `slope`, and
         `thickness` is measured vertically. All are in the user's units. Beyond the paper's test
         and null, each strip's `expected` count and `threshold` follow. docs/api.md lists the
-        columns of other families and methods.
+        columns of other families and methods. Here and below, j defaults to the class of the
+        winning run. A planar run may pass a strip either way, so there it has a row for each
+        `heading`.
         """
-        search = self._study.class_at(j)
-        return self._study.described(search, search.strips)
+        return inspection.strip_table(self._study, self._study.class_at(j))
 
-    def graph(self, j: Key) -> nx.DiGraph[Node]:
-        """Return the significance graph of class j. Its nodes are `Strip`s, with a `count`.
+    def graph(self, j: Key | None = None) -> nx.DiGraph[Node]:
+        """Return the significance graph of class j. Its nodes are `Strip`s.
+
+        A node has the columns of its row in `strips`, and its middle as `pos`. In the paper's test
+        an edge has its steps `u` and `v`.
 
         The graph is the caller's to change: no result of the analysis is read from it.
         """
         search = self._study.class_at(j)
         if (j := search.strip_class.key) not in self._graphs:
-            self._graphs[j] = search.graph()
+            self._graphs[j] = inspection.described_graph(self._study, search)
         return self._graphs[j]
 
     def longest_run(self, j: Key | None = None) -> list[Node]:
@@ -181,21 +185,24 @@ class Analysis:
         """
         return list(self._study.search.run if j is None else self._study.class_at(j).run)
 
-    def members(self, strip: Sequence[int]) -> pd.DataFrame:
-        """Return the user's own rows that lie in a strip, whether it is significant or not."""
-        return self._study.cloud.rows[self._study.held_by([self._study.checked(strip)])]
+    def members(self, strip: StripsLike) -> pd.DataFrame:
+        """Return the user's own rows that lie in a strip, whether it is significant or not.
+
+        Wherever a strip is taken, a row of a table will do. Here so will a run, a table of strips
+        or a subgraph.
+        """
+        return self._study.cloud.rows[self._study.held_by(self._study.all_checked(strip))]
 
     def strips_holding(
         self, point: Hashable | Sequence[float], j: Key | None = None
     ) -> pd.DataFrame:
         """Return the significant strips of class j that hold a point, as `strips` does.
 
-        The point is a row label, or coordinates in the user's units. Here and below, j defaults
-        to the class of the winning run.
+        The point is a row label, or coordinates in the user's units.
         """
         return inspection.strips_holding(self._study, point, self._study.class_at(j))
 
-    def continuations(self, strip: Sequence[int]) -> pd.DataFrame:
+    def continuations(self, strip: StripLike) -> pd.DataFrame:
         """Return a strip's good continuations, whatever their counts, and its near misses.
 
         `u` and `v` are the steps in height and slope. `status` is "significant", "too few points",
@@ -204,7 +211,11 @@ class Analysis:
         """
         return explanation.continuations(self._study, self._study.checked(strip))
 
-    def explain_edge(self, source: Sequence[int], target: Sequence[int]) -> str:
+    def predecessors(self, strip: StripLike) -> pd.DataFrame:
+        """Return the strips that a strip could continue, as `continuations` does the other way."""
+        return explanation.continuations(self._study, self._study.checked(strip), backwards=True)
+
+    def explain_edge(self, source: StripLike, target: StripLike) -> str:
         """Say why there is an edge from one strip to another, or every reason why there is none."""
         return explanation.explain_edge(self._study, *map(self._study.checked, (source, target)))
 
@@ -224,7 +235,8 @@ class Analysis:
         """Return up to `count` runs that are different structures, the best first.
 
         After each run, the points of its whole component are set aside and the search is repeated,
-        so no run is a shifted copy of another. Without j, every class competes.
+        so no run is a shifted copy of another. Each is a path of its class's `graph`. Without j,
+        every class competes.
         """
         return inspection.distinct_runs(self._study, whole_number("count", count, 1), j)
 

@@ -10,6 +10,7 @@ from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import listed, plural
 from multiscale_runs.engine import ClassSearch, Node
 from multiscale_runs.engine.shares import LEAST_SHARE
+from multiscale_runs.nulls.flanks import LEAST_CONTRAST
 
 STEP_NAMES = {"u": "height step", "v": "slope step", "c": "curvature step"}
 
@@ -75,8 +76,12 @@ def explain_edge(study: Study, source: Node, target: Node) -> str:
 def _shortfall(study: Study, search: ClassSearch, strips: pd.DataFrame) -> str:
     """Why the first of some strips is not significant."""
     count, needed = strips["count"].iloc[0], search.significance.thresholds(strips)[0] + 1
-    lack = f"and needs {needed}" if count < needed else "but is too like its flanks"
-    if not study.method.by_count and count >= needed:
+    if count < needed:
+        lack = f"and needs {needed}"
+    elif study.method.by_count:
+        contrast = search.significance.columns(strips[:1])["contrast"][0]
+        lack = f"but is too like its flanks (contrast {contrast:.2f}, not over {LEAST_CONTRAST})"
+    else:
         share = study.method.columns(search, strips[:1])["share"][0]
         lack = f"but has a share of {share:.1g}, and needs {LEAST_SHARE}"
     return f"{study.family.contents([count])} {lack}"

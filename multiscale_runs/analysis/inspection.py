@@ -1,5 +1,7 @@
 """The answers to an inspector's questions. `Analysis` offers and documents each of them."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable, Sequence
 
 import networkx as nx
@@ -7,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import InputError, Ints
-from multiscale_runs.engine import ClassSearch, Key, Node
+from multiscale_runs.basics import InputError, Ints, Mask
+from multiscale_runs.engine import ClassSearch, Key, Node, StripClass
+from multiscale_runs.families.planar import HEADINGS, Legs
 from multiscale_runs.inputs.cloud import make_cloud
 
 
@@ -26,6 +29,25 @@ def class_summary(study: Study, search: ClassSearch) -> dict[str, float]:
         "length": len(search.run),
         **study.method.totals(search, search.strips.merge(run)),
     }
+
+
+def strip_table(study: Study, search: ClassSearch) -> pd.DataFrame:
+    table = study.described(search, search.strips)
+    if isinstance(search.strip_class, Legs):
+        table["heading"] = pd.Categorical.from_codes(table["leg"], HEADINGS)
+    return table
+
+
+def described_graph(study: Study, search: ClassSearch) -> nx.DiGraph[Node]:
+    graph, table, strip_class = search.graph(), strip_table(study, search), search.strip_class
+    nodes, window = strip_class.nodes(search.strips), study.cloud.window
+    middles = window.wrap(window.from_unit(strip_class.locate(search.strips, 0)[:, 0]))[:, :2]
+    for node, row, middle in zip(nodes, table.to_dict("records"), middles.tolist(), strict=True):
+        graph.nodes[node].update(row, pos=tuple(middle))
+    if type(strip_class) is StripClass:
+        for source, target, edge in graph.edges(data=True):
+            edge.update(u=target.l1 - source.l1 - source.l2, v=target.l2 - source.l2)
+    return graph
 
 
 def strips_holding(
@@ -48,35 +70,69 @@ def _on_grid(study: Study, point: Hashable | Sequence[float]) -> Ints:
     return study.grid[rows]
 
 
+def ranked_components(study: Study, search: ClassSearch) -> list[tuple[list[Node], list[Node]]]:
+    """The strips and the best run of each weakly connected component, the best first."""
+    graph, ranked = search.graph(), []
+    for nodes in map(sorted, nx.weakly_connected_components(graph)):
+        run = search.best_run(graph.subgraph(nodes)) if len(nodes) > 1 else nodes
+        ranked.append((study.method.rank(graph, run), nodes, run))
+    ranked.sort(key=lambda each: each[0], reverse=True)
+    return [(nodes, run) for _, nodes, run in ranked]
+
+
 def components(study: Study, search: ClassSearch) -> pd.DataFrame:
-    graph, strips = search.graph(), study.described(search, search.strips)
+    strips, every = study.described(search, search.strips), search.strip_class.nodes(search.strips)
     places = strips[["x_start", "x_end"]].to_numpy().tolist()
     if not study.family.graphs:  # such strips may run towards lower x
         places = [sorted(place) for place in places]
-    place = dict(zip(graph, places, strict=True))
+    place = dict(zip(every, places, strict=True))
+    onward = dict(zip(every, np.bincount(search.edges[:, 0], minlength=len(every)), strict=True))
     rows = []
-    for nodes in map(sorted, nx.weakly_connected_components(graph)):
-        run = search.best_run(graph.subgraph(nodes)) if len(nodes) > 1 else nodes
-        edges = sum(len(graph.succ[node]) for node in nodes)
+    for nodes, run in ranked_components(study, search):
         starts, ends = zip(*(place[node] for node in nodes), strict=True)
         span = (starts[0], ends[-1]) if study.family.graphs else (min(starts), max(ends))
-        rows.append((study.method.rank(graph, run), (len(nodes), edges, len(run), *span, nodes)))
-    rows.sort(key=lambda row: row[0], reverse=True)
+        rows.append((len(nodes), sum(onward[node] for node in nodes), len(run), *span, nodes))
     columns = ["strips", "edges", "length", "x_start", "x_end", "nodes"]
-    return pd.DataFrame([row for _, row in rows], columns=columns).rename_axis("component")
+    return pd.DataFrame(rows, columns=columns).rename_axis("component")
 
 
 def distinct_runs(study: Study, count: int, j: Key | None) -> list[list[Node]]:
+    first = study.class_at(j)
+    keys = list(study.search.classes) if j is None else [first.strip_class.key]
+    best_without = _recounted if study.method.by_count else _untouched
     runs: list[list[Node]] = []
-    while run := (study.search if j is None else study.class_at(j)).run:
+    run, graph, aside = first.run, first.graph(), np.zeros(study.n, dtype=bool)
+    while run:
         runs.append(list(run))
-        graph = study.class_of(run).graph().to_undirected(as_view=True)
-        rest = ~study.held_by(list(nx.node_connected_component(graph, run[0])))
-        if len(runs) == count or not rest.any():
+        component = nx.node_connected_component(graph.to_undirected(as_view=True), run[0])
+        aside |= study.held_by(list(component))
+        if len(runs) == count or aside.all():
             break
-        # Counts of points can only fall, so a run of the rest is a run of the whole cloud too.
-        study = Study(study.cloud.part(rest), study.settings, study.grid[rest])
+        run, graph = best_without(study, keys, aside)
     return runs
+
+
+def _recounted(study: Study, keys: list[Key], aside: Mask) -> tuple[list[Node], nx.DiGraph[Node]]:
+    """The best run among the other points, and its graph. Each strip keeps its threshold."""
+    whole = [study.search.classes[key] for key in keys]
+    laws = [each.significance for each in whole]
+    rest = study.method.search(study.grid[~aside], laws, study.settings.limits)
+    if study.family.layout.raster:  # without a dark pixel a sum rises, where a count can only fall
+        for own, other in zip(whole, rest.classes.values(), strict=True):
+            other.strips = other.strips.merge(own.strips[list(own.strip_class.fields)])
+    run = rest.run if len(keys) > 1 else rest.classes[keys[0]].run
+    return run, rest.classes[whole[0].strip_class.key_of(run[0])].graph() if run else nx.DiGraph()
+
+
+def _untouched(study: Study, keys: list[Key], aside: Mask) -> tuple[list[Node], nx.DiGraph[Node]]:
+    """The same for shares, which all change with any point: among the strips that lose none."""
+    found, gone = [], study.grid[aside]
+    for search in (study.search.classes[key] for key in keys):
+        graph = search.graph()
+        graph.remove_nodes_from([s for s in graph if search.strip_class.holds(s, gone).any()])
+        if run := search.best_run(graph):
+            found.append((study.method.rank(graph, run), run, graph))
+    return max(found, key=lambda each: each[0])[1:] if found else ([], nx.DiGraph())
 
 
 def compare_thresholds(study: Study, thresholds: Iterable[int]) -> pd.DataFrame:

@@ -1,8 +1,9 @@
 """A cloud, its settings and its search: what `Analysis` shows, and the floors above work with."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,23 @@ from multiscale_runs.engine import ClassSearch, Key, Node
 from multiscale_runs.inputs.cloud import Cloud
 from multiscale_runs.nulls.background import Background
 from multiscale_runs.nulls.settings import Settings
+
+StripLike: TypeAlias = Any  # whole numbers in order, or anything that has the fields by name
+StripsLike: TypeAlias = Any  # a list of those, a graph or a table
+
+
+def _numbers(given: StripLike, fields: tuple[str, ...]) -> list[int]:
+    """A row that also has measurements keeps its whole numbers as floats."""
+    if isinstance(given, pd.DataFrame):
+        (given,) = given.to_dict("records")
+    if set(fields) <= set(getattr(given, "_fields", ())):
+        given = given._asdict()
+    if not isinstance(given, pd.Series | Mapping):
+        return list(map(operator.index, given))
+    values = [given[field] for field in fields]
+    if any(value != int(value) for value in values):
+        raise ValueError
+    return list(map(int, values))
 
 
 class Study:
@@ -43,14 +61,16 @@ class Study:
         first = self.settings.classes[0]
         return self.class_at(first.key_of(strips[0]) if strips else first.key)
 
-    def checked(self, given: Sequence[int]) -> Node:
-        """Return any tuple of whole numbers as a strip, if there is such a strip."""
+    def checked(self, given: StripLike) -> Node:
+        """Return any whole numbers, or a table's row, as a strip, if there is such a strip."""
         first = self.settings.classes[0]
         try:
-            strip = first.node(*map(operator.index, given))
-        except TypeError:
-            fields = ", ".join(first.fields)
-            raise InputError(f"A strip is the whole numbers ({fields}), not {given!r}.") from None
+            strip = first.node(*_numbers(given, first.fields))
+        except (TypeError, KeyError, ValueError):
+            raise InputError(
+                f"A strip is the whole numbers ({', '.join(first.fields)}), or a row with such "
+                f"columns; not {given!r:.200}."
+            ) from None
         strip_class = self.class_of([strip]).strip_class
         if strip not in strip_class:
             raise InputError(
@@ -58,6 +78,21 @@ class Study:
                 f"{strip_class.key}, which has {strip_class.columns} columns."
             )
         return strip
+
+    def all_checked(self, given: StripsLike) -> list[Node]:
+        """The same for a run, a subgraph or a table, all of one class; or for one strip."""
+        if isinstance(given, pd.DataFrame):
+            given = given.to_dict("records")
+        elif isinstance(given, pd.Series | dict) or not isinstance(given, Iterable):
+            given = [given]
+        items = list(given)
+        one = bool(items) and (np.isscalar(items[0]) or hasattr(given, "_fields"))
+        strips = [self.checked(each) for each in ([given] if one else items)]
+        if len(keys := {self.settings.classes[0].key_of(strip) for strip in strips}) > 1:
+            raise InputError(
+                f"The strips must be of one class, but are of {sorted(map(str, keys))}."
+            )
+        return strips
 
     def held_by(self, strips: Sequence[Node]) -> Mask:
         """Say which points lie in any of `strips`."""

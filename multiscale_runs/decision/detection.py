@@ -1,5 +1,7 @@
 """`detect`: one test, as the options say."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace

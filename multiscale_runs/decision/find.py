@@ -3,6 +3,8 @@
 `next_curve` is the whole rule. docs/find.md says what it promises.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 
@@ -105,7 +107,7 @@ def next_curve(searches: Searches, level: float) -> Finding:
     if not searches.can_be_local:
         return _tested(uniform, level, UNIFORM + LOCAL)
     if not (causes := uniform.other_causes):
-        return _tested(uniform, level, UNIFORM)
+        return _tested(uniform, level, UNIFORM, simulate=not uniform.clumps_could_tip_it)
 
     # 3. Otherwise null clouds that keep the clumps do. This also finds what is too thick for 1.
     return _tested(searches.best("heaviest", "local"), level, LOCAL, because=causes[0])

@@ -39,7 +39,7 @@ def as_text(finding: Finding, *, in_python: bool = True) -> str:
 
 def as_html(finding: Finding) -> str:
     lines = facts(finding) + cautions(finding) + _call(finding)
-    return wording.as_html(f"Verdict: {finding.verdict}. {verdict(finding)}", lines)
+    return wording.as_html(f"Verdict: {finding.verdict}", [("Answer", verdict(finding)), *lines])
 
 
 def _call(finding: Finding) -> Lines:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Seed
 from multiscale_runs.decision.checks.data import coarse_steps, flat_box
+from multiscale_runs.decision.checks.ground import PLAINLY_SLENDER, hidden_ground
 from multiscale_runs.decision.checks.sign import Sign
 from multiscale_runs.decision.finding import Finding
 from multiscale_runs.decision.further import without_filament
@@ -51,9 +52,19 @@ class Trial:
         return self.finding.study.search.statistic > 0
 
     @property
+    def clumps_could_tip_it(self) -> bool:
+        """Whether evidence near the border could come from a few clumps too faint to notice."""
+        study = self.finding.study
+        of_points = self.promising and study.method is EVIDENCE and not study.family.layout.raster
+        return of_points and self.finding.fit.slenderness <= PLAINLY_SLENDER
+
+    @property
     def other_causes(self) -> list[Sign]:
         """What but a curve would explain a rejection, if one is to be had."""
-        return [*flat_box(self.finding.study), *self.finding.other_causes] if self.promising else []
+        if not self.promising:
+            return []
+        study, fit = self.finding.study, self.finding.fit
+        return [*flat_box(study), *self.finding.other_causes, *hidden_ground(study, fit)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,8 @@ from multiscale_runs.engine import Node, Table, to_grid
 from multiscale_runs.families.bands import Bands
 from multiscale_runs.families.family import Family
 
-LEGS = 4
+HEADINGS = ("east", "north", "west", "south")
+LEGS = len(HEADINGS)
 HEADING = np.array([1, 1, -1, -1, 0])  # whether each leg's coordinate rises or falls; no fifth leg
 
 

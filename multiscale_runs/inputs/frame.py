@@ -1,5 +1,7 @@
 """A frame as it comes from the camera, made into noise of one level and size."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field, replace
 from functools import partial

@@ -1,5 +1,7 @@
 """Read an image as an array of its own pixel values."""
 
+from __future__ import annotations
+
 import warnings
 from typing import Any
 

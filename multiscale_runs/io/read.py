@@ -4,6 +4,8 @@
 `text` and `layout` do). `columns` chooses the coordinates; `numbers` and `sexagesimal` parse them.
 """
 
+from __future__ import annotations
+
 import re
 import warnings
 from collections.abc import Callable, Sequence

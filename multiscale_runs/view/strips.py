@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,9 +10,11 @@ import pandas as pd
 
 from multiscale_runs.analysis.analysis import Analysis
 from multiscale_runs.analysis.explanation import continuations
-from multiscale_runs.basics import Floats, plural
+from multiscale_runs.analysis.study import StripLike, StripsLike, Study
+from multiscale_runs.basics import Floats, InputError, plural
 from multiscale_runs.decision.result import Result
-from multiscale_runs.engine import Key
+from multiscale_runs.engine import ClassSearch, Key, Node
+from multiscale_runs.engine.components import edges_among
 from multiscale_runs.view import canvas
 from multiscale_runs.view.shares import shade
 
@@ -21,10 +22,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_STRIPS = 5000
+MOST_ARROWS = 300
 MOST_EDGES = 20_000
 
 
-def plot_strip(analysis: Analysis | Result, strip: Sequence[int], ax: Axes | None = None) -> Axes:
+def plot_strip(analysis: Analysis | Result, strip: StripLike, ax: Axes | None = None) -> Axes:
     """Draw one strip up close, with its measurements, its points and its good continuations."""
     study = canvas.study_in(analysis, "plot_strip")
     strip = study.checked(strip)
@@ -92,28 +94,46 @@ def _draw_measures(ax: Axes, row: pd.Series, own: Floats, margin: Floats) -> Non
     label(f"t = {row.thickness:.3g}", (left, row.y_start), (-11, 0), rotation=90, va="center")
 
 
+def _chosen(
+    study: Study, j: Key | None, strips: StripsLike
+) -> tuple[ClassSearch, list[Node] | None]:
+    """The class to draw, and the user's own choice of its strips, if there is one."""
+    if strips is None:
+        return study.class_at(j), None
+    if not (chosen := study.all_checked(strips)):
+        return study.class_at(j), []
+    if j is not None and study.class_at(j) is not study.class_of(chosen):
+        raise InputError(f"The strips are not of class {j}. Leave j out.")
+    return study.class_of(chosen), chosen
+
+
 def plot_class(
     analysis: Analysis | Result,
     j: Key | None = None,
     ax: Axes | None = None,
     *,
     plane: tuple[int, int] = (0, 1),
+    strips: StripsLike = None,
 ) -> Axes:
     """Draw the significant strips of class j over the points, with its longest run marked.
+
+    With `strips`, a subgraph, a run or a table, it draws those and their points instead.
 
     j defaults to the class of the winning run. Of a huge class, the fullest strips are drawn. In
     space, `plane` says which two coordinates to show. With the method "evidence", the strips'
     shares shade the window, by the chance that the curve passes there.
     """
     study = canvas.study_in(analysis, "plot_class")
-    j = study.class_at(j).strip_class.key
-    ax = canvas.axes(ax, canvas.figure_size(study))
+    search, chosen = _chosen(study, j, strips)
+    j, ax = search.strip_class.key, canvas.axes(ax, canvas.figure_size(study))
     drawing = canvas.Canvas(ax, study, plane)
-    strips, run = study.class_at(j).strips, study.class_at(j).run
+    if chosen is not None:
+        return _draw_chosen(drawing, search, chosen)
+    strips, run = search.strips, search.run
     shown = strips.nlargest(MOST_STRIPS, "count")
     drawing.points()
     if run and not study.method.by_count:
-        shade(drawing, study.described(study.class_at(j), strips), study.class_at(j).strip_class)
+        shade(drawing, study.described(search, strips), search.strip_class)
         outline = {"facecolors": "none", "edgecolors": canvas.VERMILION, "linewidths": 0.8}
         drawing.strips(study.table(run), label=f"{study.method.best} ({len(run)})", **outline)
         canvas.legend_below(ax)
@@ -128,18 +148,49 @@ def plot_class(
     return ax
 
 
-def plot_graph(analysis: Analysis | Result, j: Key | None = None, ax: Axes | None = None) -> Axes:
+def _draw_chosen(drawing: canvas.Canvas, search: ClassSearch, chosen: list[Node]) -> Axes:
+    drawing.points()
+    if chosen:
+        opacity = float(np.clip(3 / len(chosen) ** 0.6, 0.03, 0.4))
+        style = {
+            "facecolors": [(canvas.SKY, opacity)],
+            "edgecolors": canvas.BLUE,
+            "linewidths": 0.7,
+        }
+        drawing.strips(search.strip_class.table(chosen), label="the strips", **style)
+        drawing.members(chosen, "their points")
+        canvas.legend_below(drawing.ax)
+    drawing.ax.set_title(f"Class {search.strip_class.key}: {plural(len(chosen), 'chosen strip')}")
+    return drawing.ax
+
+
+def plot_graph(
+    analysis: Analysis | Result,
+    j: Key | None = None,
+    ax: Axes | None = None,
+    *,
+    strips: StripsLike = None,
+) -> Axes:
     """Draw the significance graph of class j, with its longest run marked.
 
     Each column is a layer, in which the strips are stacked by height and then by slope. j defaults
-    to the class of the winning run. Of a huge graph, an even sample of the edges is drawn.
+    to the class of the winning run. Of a huge graph, an even sample of the edges is drawn. With
+    `strips`, a subgraph, a run or a table, it draws those, and the best run among them; any that
+    are not significant have no edges.
     """
     from matplotlib.collections import LineCollection
     from matplotlib.ticker import MaxNLocator
 
     ax, study = canvas.axes(ax, (8, 5.5)), canvas.study_in(analysis, "plot_graph")
-    search = study.class_at(j)
-    j, strips, edges = search.strip_class.key, search.strips, search.edges
+    search, chosen = _chosen(study, j, strips)
+    j, strips, edges, run = search.strip_class.key, search.strips, search.edges, search.run
+    if chosen is not None:
+        wanted, every = set(chosen), search.strip_class.nodes(strips)
+        rows = np.flatnonzero([node in wanted for node in every])
+        edges = edges_among(rows, len(strips), edges)
+        others = study.counted(sorted(wanted.difference(every)))
+        strips = pd.concat([strips.iloc[rows], others], ignore_index=True)
+        run = search.best_run(search.graph().subgraph(wanted))
     layer = search.strip_class.layers(strips)
     layers = strips.groupby(layer)["count"]
     height = (layers.cumcount() + 1) / (layers.transform("size") + 1)
@@ -150,6 +201,11 @@ def plot_graph(analysis: Analysis | Result, j: Key | None = None, ax: Axes | Non
     ax.add_collection(
         LineCollection(list(places[drawn]), colors=canvas.BLUE, alpha=opacity, linewidths=0.8)
     )
+    if len(edges) <= MOST_ARROWS:
+        tails, steps = places[edges[:, 0]], np.diff(places[edges], axis=1)[:, 0]
+        heads = *(tails + 0.6 * steps).T, *(0.15 * steps).T
+        arrows = ax.quiver(*heads, angles="xy", scale_units="xy", scale=1, width=0.002, headwidth=7)
+        arrows.set(color=canvas.BLUE, alpha=opacity)
     size = float(np.clip(1500 / max(1, len(strips)), 4, 50))
     ax.scatter(
         places[:, 0],
@@ -160,10 +216,8 @@ def plot_graph(analysis: Analysis | Result, j: Key | None = None, ax: Axes | Non
         zorder=2,
         label="significant strip",
     )
-    if search.run:
-        on_run = (
-            search.strip_class.table(search.run).merge(strips.reset_index())["index"].to_numpy()
-        )
+    if run:
+        on_run = search.strip_class.table(run).merge(strips.reset_index())["index"].to_numpy()
         x, y = places[on_run].T
         ax.plot(
             x,
@@ -187,7 +241,8 @@ def plot_graph(analysis: Analysis | Result, j: Key | None = None, ax: Axes | Non
         canvas.legend_below(ax)
     part = "" if len(drawn) == len(edges) else f" ({len(drawn):,} drawn)"
     ax.set_title(f"Class {j}: {plural(len(strips), 'strip')}, {plural(len(edges), 'edge')}{part}")
-    ax.set(xlim=(-0.5, search.strip_class.most_strips - 0.5), ylim=(0, 1.04), yticks=[])
+    first, last = (layer.min(), layer.max()) if chosen else (0, search.strip_class.most_strips - 1)
+    ax.set(xlim=(first - 0.5, last + 0.5), ylim=(0, 1.04), yticks=[])
     ax.set(xlabel=search.strip_class.layer_name, ylabel="strips of the column, lowest first")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     return ax

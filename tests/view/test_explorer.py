@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import networkx as nx
 import pandas as pd
 import pytest
 from support import command
@@ -111,8 +110,11 @@ def test_the_search_ends_at_the_longest_path_and_a_component_stands_alone(page, 
         page.click("#step")
     assert page.inner_text("#search").endswith(f" is {result.statistic}.")
     page.select_option("#component", "1")
-    largest = max(nx.weakly_connected_components(graph), key=len)
-    assert set(shown(page, "now.strips")) == {strip[1:] for strip in largest}
+    assert page.locator("#component option:checked").inner_text().startswith("0: ")
+    for number, nodes in result.analysis.components().nodes[:3].items():
+        page.select_option("#component", index=number + 1)
+        assert set(shown(page, "now.strips")) == {strip[1:] for strip in nodes}
+        assert len(set(map(tuple, page.evaluate("nodes(now.strips)")))) == len(nodes)
 
 
 @pytest.mark.parametrize("width", [1366, 390])
@@ -182,3 +184,29 @@ def test_every_family_and_method_has_a_page(visit, rummage, data, options):
 def test_refuses_what_is_no_result(points):
     with pytest.raises(msr.InputError, match="explore"):
         msr.view.explore(points)
+
+
+@pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
+def test_a_curve_leads_to_its_search_which_shows_shares(visit, rummage):
+    lines = [msr.simulate.filament(120, c, on_curve=70, rng=0) for c in ("line", "vertical")]
+    result = msr.find(pd.concat(lines)[["x", "y"]] * [3, 1], filaments=2)
+    msr.view.explore(result).save("two.html")
+    page = visit("two.html")
+    assert page.evaluate("[data.curves.length, data.network.length]") == [2, 1]
+    assert page.evaluate("plots[0].aspect") == pytest.approx(1 / 3, abs=0.01)
+    assert not page.is_visible("#shift")
+    page.select_option("#curves", "1")
+    run = result.further[0].run
+    assert [float(row[2]) for row in table(page)] == pytest.approx(run.share.tolist(), abs=1e-4)
+    rummage(page, 0, 20)
+
+
+@pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
+def test_against_the_flanks_the_page_shows_the_contrast(points, visit):
+    result = msr.detect(points, method="heaviest", background="local", n_resamples=1)
+    msr.view.explore(result).save("local.html")
+    page, contrasts = visit("local.html"), result.run.contrast.tolist()
+    assert [float(row[2]) for row in table(page)] == pytest.approx(contrasts, abs=0.01)
+    page.locator("#answer button").first.click()
+    assert "its flanks (dotted) suggest" in page.inner_text("#answer")
+    assert not page.is_visible("#shift")

@@ -1,14 +1,18 @@
 """Is the rest of the data, off the curve, as the null says?"""
 
+import numpy as np
+
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.decision.checks import evenness, whiteness
 from multiscale_runs.decision.checks.shape import STUBBY
-from multiscale_runs.decision.checks.sign import Sign
+from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.decision.fitting.curve import Curve, fit_curve
 from multiscale_runs.decision.further import without_filament
 from multiscale_runs.nulls.background import Clearing
+from multiscale_runs.nulls.density import cell_centres
 
 MORE_CURVES = 3  # that may be set aside before the rest is called uneven
+MOST_HIDDEN = 0.15  # of the window: the area of about three clumps of a twentieth of its side
 # No chain of clumps is this long, this evenly filled and this strong.
 PLAINLY_SLENDER, PLAINLY_FILLED, PLAIN_GAIN = 4 * STUBBY, 0.8, 20.0
 
@@ -30,6 +34,17 @@ def uneven_rest(study: Study, curve: Curve) -> list[Sign]:
             return found
         study = rest
     return unevenness(study, *curve.bands)
+
+
+def hidden_ground(study: Study, curve: Curve) -> list[Sign]:
+    """An even rest says little if the curve's band is wide enough to hold all the clumps there are.
+
+    That does not matter for a curve that is too slender to consist of a few.
+    """
+    if len(study.cloud.names) > 2 or curve.slenderness > PLAINLY_SLENDER:
+        return []
+    covered = np.any([band.covers(cell_centres(32)) for band in curve.bands], axis=0).mean()
+    return [sign("wide band")] if covered > MOST_HIDDEN and not study.family.layout.raster else []
 
 
 def _plain(curve: Curve) -> bool:

@@ -174,8 +174,9 @@ def _band_radius(fit: Mixture, scene: Scene) -> float:
     off, sides = seen.off[(seen.along > 0) & (seen.along < fit.length)], fit.line.shape[1] - 1
     for times in np.geomspace(1, WIDEST_BAND, 4):
         borders = times * radius * np.array([1, 1.5, 3])
-        (skirt, beyond), sizes = np.histogram(off, borders)[0], np.diff(borders**sides)
-        expected = beyond * sizes[0] / sizes[1]
+        bands = [border**sides * scene.observed_share(fit.line, border)[0] for border in borders]
+        (skirt, beyond), sizes = np.histogram(off, borders)[0], np.diff(bands)
+        expected = beyond * sizes[0] / sizes[1] if sizes.min() > 0 else math.inf
         if skirt <= 1.5 * expected + 2 * math.sqrt(expected + 1):
             break
     return float(times * radius)

@@ -19,6 +19,8 @@ REACH = 8.0  # deviations, on each side, within which points take part
 SPACING, MOST_VERTICES = 1.5, 120  # deviations between the line's vertices, unless it has more
 CHANGE = 1.4  # the scatter changes by this factor at most in a round, so as to lose no points
 STRETCH_POINTS, STRETCH_DEVIATIONS = 8, 8  # densities are taken over stretches with both, at least
+LEANING = 0.5  # stretches at the usual density that are added to each
+LEAST_OBSERVED = 0.25
 CROWDED = 2.0  # times the usual density: a fuller stretch may be a clump, and pulls no harder
 
 
@@ -119,13 +121,14 @@ def _with_densities(fit: Mixture, scene: Scene, along: Floats, weights: Floats) 
     stretches = max(1, int(most))
     stretch = (along / fit.length * stretches).astype(int).clip(0, stretches - 1)
     spots = places_at(fit.line, np.linspace(0, fit.length, 8 * stretches))
-    observed = scene.observed(spots.clip(0, scene.scale)).reshape(stretches, -1).mean(axis=1)
-    exposure = observed * fit.length / stretches
+    on_line = scene.observed(spots.clip(0, scene.scale)).reshape(stretches, -1).mean(axis=1)
+    in_band = scene.observed_share(fit.line, fit.reach, stretches)
 
-    def density(amounts: Floats) -> Floats:
-        totals, leaning = np.bincount(stretch, amounts, stretches), fit.length / stretches / 2
-        usual = (np.median(totals) + 0.5) / max(np.median(exposure), leaning)
-        return (totals + leaning * usual) / (exposure + leaning)
+    def density(amounts: Floats, observed: Floats) -> Floats:
+        totals, whole = np.bincount(stretch, amounts, stretches), fit.length / stretches
+        usual = (np.median(totals) + 0.5) / (whole * max(np.median(observed), LEAST_OBSERVED))
+        return (totals + LEANING * whole * usual) / ((observed + LEANING) * whole)
 
     across = cross_section(fit.reach, fit.line.shape[1] - 1)
-    return replace(fit, on_curve=density(weights), background=density(1 - weights) / across)
+    on_curve, background = density(weights, on_line), density(1 - weights, in_band) / across
+    return replace(fit, on_curve=on_curve, background=background)

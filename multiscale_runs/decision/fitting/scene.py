@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints, Mask
-from multiscale_runs.decision.fitting.lines import evenly, length_of
+from multiscale_runs.decision.fitting.lines import evenly, length_of, unit_vectors
 
 FINEST = 1e-4  # of the window: no curve of points is taken to be thinner
 FINEST_PIXELS = 0.5
@@ -67,6 +67,16 @@ class Scene:
         spots = evenly(line, int(length_of(line) / reach) + 2)
         apart = cKDTree(spots).query(self.points, distance_upper_bound=1.2 * reach)[0]
         return np.flatnonzero(np.isfinite(apart))
+
+    def observed_share(self, line: Floats, radius: float, stretches: int = 1) -> Floats:
+        """How much of the band round a line was observed, in each of some equal stretches."""
+        spots = evenly(line, stretches * max(32, 512 // stretches))
+        tangents = unit_vectors(np.gradient(spots, axis=0))
+        rng, sides = np.random.default_rng(0), line.shape[1] - 1  # any even spread would do
+        aside = rng.standard_normal(spots.shape)
+        aside = unit_vectors(aside - np.sum(aside * tangents, axis=1, keepdims=True) * tangents)
+        places = spots + aside * radius * rng.random((len(spots), 1)) ** (1 / sides)
+        return self.observed(places).reshape(stretches, -1).mean(axis=1)
 
     def inside(self, places: Floats) -> Mask:
         return np.all((places >= 0) & (places <= self.scale), axis=-1)

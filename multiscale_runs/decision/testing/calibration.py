@@ -1,5 +1,7 @@
 """The null hypothesis that the user's options describe, and its simulated law (§4)."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 from multiscale_runs.analysis.study import Study

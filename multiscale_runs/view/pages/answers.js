@@ -1,7 +1,6 @@
 // The panel that answers the reader's last click, in words and tables.
 const MOST_ROWS = 200;
 const nameOf = (strip) => strip.index.join(", ");
-const byShare = data.classes.some((packed) => packed.priors);
 const fieldNames = data.fields.join(", ");
 const sentence = (text) => text[0].toUpperCase() + text.slice(1);
 const contents = (strip) => (data.image ? `a count of ${strip.count}` : plural(strip.count, "point"));
@@ -18,9 +17,13 @@ function table(header, items, cells, choose, chosen) {
   return element("div", [element("table", [head, element("tbody", rows)]), ...more], { className: "scroll" });
 }
 
+// A strip's count, and beside it the quantity that decided; where that is the count, what it needs.
+const measureNames = () => [fieldNames, "count", data.deciding.needs ? data.deciding.name : "needs"];
+const measures = (strip) => [nameOf(strip), strip.count, data.deciding.needs ? deciding(strip) : needed(strip)];
+
 function stripTable(strips) {
-  const header = [fieldNames, "count", byShare ? "share" : "needs", ...(data.method.whole ? [] : ["score"])];
-  const cells = (strip) => [nameOf(strip), strip.count, strip.share ?? needed(strip), strip.score].slice(0, header.length);
+  const header = [...measureNames(), ...(data.method.whole ? [] : ["score"])];
+  const cells = (strip) => [...measures(strip), strip.score].slice(0, header.length);
   return table(header, strips, cells, (strip) => change({ strip }), state.strip);
 }
 
@@ -34,29 +37,32 @@ function aboutRun(now) {
     element("h2", `The ${data.method.best} has ${plural(now.run.length, "strip")}`),
     ...(now.ends ? [reason("starts", 0), reason("stops", 1)] : []),
     stripTable(now.run),
+    element("details", [element("summary", "Your rows in this run"), rowTable([...new Set(now.run.flatMap((strip) => strip.members))])]),
     element("p", "Click a strip, a node or a row. Click again where they overlap.", { className: "note" }),
   ];
 }
 
 function aboutEnd(end) {
   const lacks = (strip) => (strip.status === "too few points" ? needed(strip) - strip.count : strip.status);
-  const cells = (strip) => [nameOf(strip), strip.count, strip.share ?? needed(strip), lacks(strip)];
+  const cells = (strip) => [...measures(strip), lacks(strip)];
   const part = end.total > end.unpacked.length ? ` These are the best ${end.unpacked.length} of ${end.total}.` : "";
   return [
     element("h2", `Why the run ${end.side ? "stops" : "starts"} here`),
     element("p", sentence(end.text) + part),
-    ...(end.total ? [table([fieldNames, "count", byShare ? "share" : "needs", "lacks"], end.unpacked, cells,
+    ...(end.total ? [table([...measureNames(), "lacks"], end.unpacked, cells,
       (onward) => change({ strip: state.strip, side: end.side, onward }), state.onward)] : []),
   ];
 }
 
 function aboutStrip(now, strip) {
   const score = strip.score == null ? "" : ` It scores ${strip.score}.`;
+  const flanks = strip.flanks ? `, where its flanks (dotted) suggest ${strip.expected}` : "";
+  const why = data.deciding.needs ? `. Its ${data.deciding.name} is ${deciding(strip)}, and needs to be ${needs(strip)}` : `, and needs ${needs(strip)}`;
   const links = strip.status ? "" : ` It has ${plural(now.level.predecessors[strip.i], "predecessor")} and ` +
-    `${plural(now.level.successors[strip.i], "successor")}, in component ${now.level.component[strip.i]}.`;
+    `${plural(now.level.successors[strip.i], "successor")}, in component ${now.level.component[strip.i] - 1}.`;
   return [
     element("h2", `Strip (${fieldNames}) = (${nameOf(strip)})`),
-    element("p", `It holds ${contents(strip)}, and ${byShare ? `has a share of ${strip.share}` : `needs ${needed(strip)}`}.${score}${links}`),
+    element("p", `It holds ${contents(strip)}${flanks}${why}.${score}${links}`),
     rowTable(strip.members),
   ];
 }
@@ -82,10 +88,10 @@ function status(now) {
   if (!now) return "This class is left out at this threshold.";
   const { level, strips, run } = now, shift = data.shifts[state.level];
   const limits = strips.map((strip) => needed(strip) - 1), low = Math.min(...limits), high = Math.max(...limits);
-  const threshold = byShare ? "With a share of at least 0.001" : strips.length ? `N* = ${low}${high > low ? ` to ${high}` : ""}` : "No strip is above N*";
+  const threshold = data.deciding.needs ? `With a ${data.deciding.name} of ${data.deciding.needs}` : strips.length ? `N* = ${low}${high > low ? ` to ${high}` : ""}` : "No strip is above N*";
   const moved = shift ? `, ${Math.abs(shift)} ${shift > 0 ? "above" : "below"} the tested one` : "";
   const total = level.totals.score?.toFixed(1);
-  const score = byShare ? `, and the class's log evidence is ${total}` : run.length && total ? `, and scores ${total} after the class's handicap` : "";
+  const score = now.priors ? `, and the class's log evidence is ${total}` : run.length && total ? `, and scores ${total} after the class's handicap` : "";
   return `${threshold}${moved}: ${plural(level.significant, "significant strip")}` +
     `${strips.length < level.significant ? ` (${strips.length} shown)` : ""} and ${plural(level.edges, "edge")}. ` +
     `The ${data.method.best} has ${plural(run.length, "strip")}${score}.`;
@@ -93,13 +99,14 @@ function status(now) {
 
 function showVerdict() {
   document.title = `${data.source || "Explorer"} · multiscale-runs`;
-  $("headline").textContent = data.verdict ? `Verdict: ${data.verdict}. ${data.headline}` : data.headline;
+  $("headline").textContent = data.verdict ? `Verdict: ${data.verdict}` : data.headline;
   const said = (label) => data.facts.filter(([name]) => name === label).map(([, text]) => text).join(" ");
-  $("certainty").textContent = [data.source, said("How sure")].filter(Boolean).join(": ");
+  $("certainty").textContent = [data.source && `${data.source}:`, data.verdict && data.headline, said("How sure")].filter(Boolean).join(" ");
   $("alert").textContent = said("Warning");
   const rest = data.facts.filter(([label]) => !["How sure", "Warning"].includes(label));
-  $("facts").append(...rest.flatMap(([label, text]) => [element("dt", label), element("dd", text)]));
-  if (!data.null?.statistics.length) return $("null").remove();
+  $("facts").replaceChildren(...rest.flatMap(([label, text]) => [element("dt", label), element("dd", text)]));
+  $("null").hidden = !data.null?.statistics.length;
+  if ($("null").hidden) return;
 
   const { statistics, observed } = data.null, top = Math.max(observed, ...statistics);
   const low = Math.floor(Math.min(0, observed, ...statistics)), width = Math.ceil((top - low + 1) / 24);

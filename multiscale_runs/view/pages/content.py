@@ -11,16 +11,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.analysis import explanation, geometry, wording
+from multiscale_runs.analysis import explanation, geometry, inspection, wording
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints, listed
 from multiscale_runs.basics.times import as_time
 from multiscale_runs.decision import report
 from multiscale_runs.decision.finding import Finding
+from multiscale_runs.decision.fitting.scene import Scene
 from multiscale_runs.engine import ClassSearch, Key, LimitError, Node
-from multiscale_runs.engine.components import component_labels, edges_among
+from multiscale_runs.engine.components import edges_among
+from multiscale_runs.engine.shares import LEAST_SHARE
+from multiscale_runs.nulls import surroundings
+from multiscale_runs.nulls.flanks import FLANK, LEAST_CONTRAST, Flanked
 from multiscale_runs.nulls.null import simulate_null
 from multiscale_runs.view import canvas
+from multiscale_runs.view.pages.overlay import in_unit_square, overlay
 
 STEPS = range(-2, 5)  # the thresholds on offer, in steps from the tested one
 
@@ -40,11 +45,23 @@ NULL_CLOUDS, QUICK = range(39, 200), 20_000  # with more points, none is simulat
 
 
 def prepare(study: Study, finding: Finding | None) -> dict[str, object]:
-    cloud, tested = study.cloud, study.settings.count_threshold
-    step, steps = max(1, tested // 8), STEPS if study.method.by_count else [0]
+    """The first search with all its classes, and each search that found a further curve."""
+    found, image = finding.found if finding else [], canvas.picture(study)
+    return {
+        **_search(study, finding, every_class=True),
+        "further": [_search(each.study, each, every_class=False) for each in found[1:]],
+        "image": None if image is None else np.round((image + 3) * 42).astype(np.uint8),
+        "aspect": float(np.divide(*Scene.scale_of(study)[1::-1])),
+        **(overlay(finding) if finding else {"curves": [], "network": []}),
+    }
+
+
+def _search(study: Study, finding: Finding | None, *, every_class: bool) -> dict[str, object]:
+    cloud, tested, deciding = study.cloud, study.settings.count_threshold, _deciding(study)
+    step, steps = max(1, tested // 8), STEPS if deciding["name"] == "count" else [0]
     thresholds = [t for i in steps if (t := tested + i * step) >= 0]
     drawn = np.zeros(study.n, dtype=bool)  # each class marks the points of its strips
-    classes, opening = _classes(study, thresholds, drawn)
+    classes, opening = _classes(study, thresholds, drawn, every_class)
     image, ticks = canvas.picture(study), canvas.direction_ticks(study)
     if image is None:
         drawn[np.random.default_rng(0).permutation(study.n)[:SHOWN_POINTS]] = True
@@ -70,9 +87,8 @@ def prepare(study: Study, finding: Finding | None) -> dict[str, object]:
             "columns": ["row", *map(str, rows.columns)],
             "rows": [[_cell(value) for value in row] for row in rows.itertuples(name=None)],
         },
-        "directions": None if ticks is None else _unit(study, ticks[drawn]),
-        "image": None if image is None else np.round((image + 3) * 42).astype(np.uint8),
-        "curves": _curves(finding) if finding else [],
+        "directions": None if ticks is None else in_unit_square(study, ticks[drawn]),
+        "deciding": deciding,
         "null": _null(finding) if finding else None,
         "classes": classes,
         "opening": opening,
@@ -95,19 +111,13 @@ def _axis(study: Study, axis: int) -> Floats:
     return window.from_unit(unit)[:, axis]
 
 
-def _unit(study: Study, places: Floats) -> Floats:
-    """Places in the window's first two coordinates, in the unit square."""
-    window = study.cloud.window
-    return replace(window, bounds=window.bounds[:4]).to_unit(places[..., :2]).round(5)
-
-
-def _curves(finding: Finding) -> list[dict[str, Floats | None]]:
-    study, found = finding.study, [f for f in (finding, *finding.further) if f.decision.reject]
-    return [
-        {"line": _unit(study, line), "band": None if band is None else _unit(study, band)}
-        for each in found
-        for line, band in canvas.curve_pieces(study, each.fit)
-    ]
+def _deciding(study: Study) -> dict[str, object]:
+    """The quantity that makes a strip significant, and what it needs, unless that is its own N*."""
+    if not study.method.by_count:
+        return {"name": "share", "needs": f"at least {LEAST_SHARE}"}
+    if isinstance(study.class_at(None).significance, Flanked):
+        return {"name": "contrast", "needs": f"over {LEAST_CONTRAST}"}
+    return {"name": "count"}
 
 
 def _null(finding: Finding) -> dict[str, object]:
@@ -120,12 +130,13 @@ def _null(finding: Finding) -> dict[str, object]:
 
 
 def _classes(
-    study: Study, thresholds: list[int], drawn: np.ndarray
+    study: Study, thresholds: list[int], drawn: np.ndarray, every_class: bool
 ) -> tuple[list[dict[str, object]], int]:
     """Pack every class, and say which the page opens on."""
     winning_run = study.search.run
     packed: list[dict[str, object]] = []
     keys, affordable = list(study.search.classes), thresholds
+    keys = keys if every_class else [study.class_at(None).strip_class.key]
     opening = keys[-1]
     # Classes of one area grow from fine to coarse, so a threshold that is too low for one is not
     # tried on the next: merely finding its strips could fill the memory.
@@ -209,15 +220,24 @@ def _strips(
     members = [np.flatnonzero(strip_class.holds(s, study.grid)) for s in strip_class.nodes(strips)]
     drawn[np.concatenate([np.empty(0, int), *members])] = True
     measures = study.method.columns(search, strips)
+    flanks, law = {}, search.significance
+    if isinstance(law, Flanked):
+        reach = 0.5 + (FLANK if study.method.by_count else surroundings.FLANK)
+        corners = strip_class.locate(strips, [-0.5, 0.5, 0.5, -0.5], [-reach, -reach, reach, reach])
+        flanks = {name: law.columns(strips)[name].round(2) for name in ("contrast", "expected")}
+        flanks["flanks"] = corners.round(5)
     return {
         "index": strips[list(strip_class.index)].to_numpy(),
         "count": strips["count"].to_numpy(),
         "threshold": search.significance.thresholds(strips),
         "score": measures["score"].round(2) if "score" in measures else None,
         "share": measures["share"].round(4) if "share" in measures else None,
+        **flanks,
         "layer": strip_class.layers(strips),
         "midline": strip_class.locate(strips, [-0.5, 0.5])[..., :2].round(5),
-        "outline": _unit(study, geometry.outlines(strip_class, strips, study.cloud.window)),
+        "outline": in_unit_square(
+            study, geometry.outlines(strip_class, strips, study.cloud.window)
+        ),
         "members": members,
     }
 
@@ -269,7 +289,7 @@ def _level(study: Study, search: ClassSearch, stored: pd.MultiIndex) -> dict[str
     def for_stored(values: Ints) -> Ints:
         return np.append(values, 0)[rows]
 
-    component, run = _components(size, edges), search.strip_class.table(search.run)
+    component, run = _components(study, search), search.strip_class.table(search.run)
     return {
         "significant": size,
         "edges": len(edges),
@@ -283,11 +303,11 @@ def _level(study: Study, search: ClassSearch, stored: pd.MultiIndex) -> dict[str
     }
 
 
-def _components(size: int, edges: Ints) -> Ints:
-    """Each strip's weakly connected component, numbered from 1 for the largest."""
-    labels = component_labels(size, edges)
-    largest_first = np.argsort(-np.bincount(labels), kind="stable")
-    return np.argsort(largest_first)[labels] + 1
+def _components(study: Study, search: ClassSearch) -> Ints:
+    """Each strip's component: its number in `Analysis.components`, and 1 more."""
+    ranked = enumerate(inspection.ranked_components(study, search), 1)
+    number = {strip: each for each, (strips, _) in ranked for strip in strips}
+    return np.array([number[strip] for strip in search.strip_class.nodes(search.strips)], int)
 
 
 def _index(strips: pd.DataFrame) -> pd.MultiIndex:

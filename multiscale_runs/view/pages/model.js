@@ -1,21 +1,36 @@
 // What the explorer knows, and what the reader has chosen. Python computed every count and run.
-const data = JSON.parse($("data").textContent);
-const tested = data.shifts.indexOf(0);
-const pointAt = new Map(data.points.number.map((number, i) => [number, i]));
+const whole = JSON.parse($("data").textContent);
+let data, tested, pointAt;
 
 // `strip` and `onward` are strips, `point` is a position in data.points, and `step` counts layers.
-const state = { class: data.opening, level: tested, component: 0, strip: null, onward: null, point: null, step: null };
+// `component` is 1 more than the number that Python gives it, and 0 for all.
+const state = { component: 0, strip: null, onward: null, point: null, step: null };
+
+// Turn to the search that found a curve. It has its own points, method and classes.
+function chooseSearch(curve) {
+  data = { ...whole, ...whole.further[curve - 1] };
+  tested = data.shifts.indexOf(0);
+  pointAt = new Map(data.points.number.map((number, i) => [number, i]));
+}
+chooseSearch(0);
 
 function unpack(columns) {
-  const slopes = columns.index.map((index) => index.at(-1));
-  const low = Math.min(...slopes), span = Math.max(...slopes) - low;
   return columns.count.map((_, i) => {
     const strip = Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values?.[i]]));
-    // Strips that differ only in slope share a centre. So each node slides along its own midline.
-    const along = 0.5 + (span ? 0.5 * ((slopes[i] - low) / span - 0.5) : 0), [start, end] = strip.midline;
-    const place = start.map((value, axis) => value + along * (end[axis] - value));
+    const place = strip.midline[0].map((value, axis) => (value + strip.midline[1][axis]) / 2);
     return { ...strip, i, place, members: strip.members.map((number) => pointAt.get(number)) };
   });
+}
+
+// Give each strip a `node`: its layer from left to right, and its own place in that, lowest first.
+function layOut(strips) {
+  const layers = [...new Set(strips.map((strip) => strip.layer))].sort((a, b) => a - b);
+  const stacks = new Map(layers.map((layer) => [layer, []]));
+  for (const strip of strips) stacks.get(strip.layer).push(strip);
+  layers.forEach((layer, column) => stacks.get(layer).forEach((strip, row, stack) => {
+    strip.node = [(column + 0.5) / layers.length, (row + 1) / (stack.length + 1)];
+  }));
+  return strips;
 }
 
 // The chosen class at the chosen threshold; null if the page lacks it.
@@ -28,13 +43,17 @@ function current() {
   ends?.forEach((end) => (end.unpacked ??= unpack(end.strips).map((strip, i) => ({ ...strip, status: end.status[i] }))));
   return {
     level, ends, priors: packed.priors,
-    strips: all.filter((strip) => shown(strip.i)),
+    strips: layOut(all.filter((strip) => shown(strip.i))),
     edges: packed.edges.flatMap((edge, e) => (edge.every(shown) ? [Object.assign(edge.map((i) => all[i]), { e })] : [])),
     run: level.run.map((i) => all[i]),
   };
 }
 
 const needed = (strip) => Math.max(0, strip.threshold + data.shifts[state.level]) + 1;
+
+// What made a strip significant or not, and what it needed.
+const deciding = (strip) => strip[data.deciding.name];
+const needs = (strip) => data.deciding.needs ?? needed(strip);
 
 // The reasons at the selected strip, if it is an end of the run. A lone strip is both ends.
 function selectedEnd(now) {

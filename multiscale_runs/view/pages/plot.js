@@ -26,8 +26,9 @@ function drawBars(box, bars) {
 
 class Plot {
   // `paint` draws everything. `view` is the part in sight, and `margin` leaves room for axes.
-  constructor(canvas, paint, view = { x: 0, y: 0, size: 1 }, margin = 1) {
-    Object.assign(this, { canvas, paint, view, margin, pen: canvas.getContext("2d") });
+  // The frame is `aspect` times as high as it is wide.
+  constructor(canvas, paint, view = { x: 0, y: 0, size: 1 }, margin = 1, aspect = 1) {
+    Object.assign(this, { canvas, paint, view, margin, aspect, pen: canvas.getContext("2d") });
     new ResizeObserver(() => this.draw()).observe(canvas);
   }
 
@@ -35,12 +36,12 @@ class Plot {
 
   toPixel([x, y]) {
     const { view, frame: side } = this;
-    return [this.margin + ((x - view.x) / view.size) * side, 1 + side - ((y - view.y) / view.size) * side];
+    return [this.margin + ((x - view.x) / view.size) * side, 1 + (1 - (y - view.y) / view.size) * side * this.aspect];
   }
 
   placeOf(event) {
     const box = this.canvas.getBoundingClientRect(), { view, side } = this;
-    const across = (event.clientX - box.left - this.margin) / side, down = (event.clientY - box.top - 1) / side;
+    const across = (event.clientX - box.left - this.margin) / side, down = (event.clientY - box.top - 1) / side / this.aspect;
     return [view.x + across * view.size, view.y + (1 - down) * view.size];
   }
 
@@ -49,15 +50,18 @@ class Plot {
       const { canvas, pen, margin } = this, ratio = window.devicePixelRatio;
       this.waiting = 0;
       this.frame = this.side;
-      canvas.width = canvas.height = Math.round(canvas.clientWidth * ratio);
+      const height = this.frame * this.aspect;
+      if (this.aspect !== 1) canvas.style.height = `${height + margin + 1}px`;
+      canvas.width = Math.round(canvas.clientWidth * ratio);
+      canvas.height = Math.round((height + margin + 1) * ratio);
       pen.scale(ratio, ratio);
       pen.save();
-      pen.rect(margin, 1, this.frame, this.frame);
+      pen.rect(margin, 1, this.frame, height);
       pen.clip();
       this.paint(this);
       pen.restore();
       pen.strokeStyle = GREY;
-      pen.strokeRect(margin, 1, this.frame, this.frame);
+      pen.strokeRect(margin, 1, this.frame, height);
       this.axes?.(this);
     });
   }
@@ -86,6 +90,20 @@ class Plot {
       if (colour) pen.stroke();
     }
     pen.setLineDash([]);
+  }
+
+  // A head on each line of two places, two thirds of the way along it.
+  arrows(lines, colour, size = 5) {
+    const { pen } = this;
+    pen.fillStyle = colour;
+    pen.beginPath();
+    for (const line of lines) {
+      const [[x0, y0], [x1, y1]] = line.map((place) => this.toPixel(place)), angle = Math.atan2(y1 - y0, x1 - x0);
+      const corner = (turn) => [(x0 + 2 * x1) / 3 + size * Math.cos(angle + turn), (y0 + 2 * y1) / 3 + size * Math.sin(angle + turn)];
+      pen.moveTo(...corner(0));
+      for (const turn of [2.5, -2.5]) pen.lineTo(...corner(turn));
+    }
+    pen.fill();
   }
 
   label(text, place, colour = INK) {

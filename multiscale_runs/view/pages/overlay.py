@@ -1,0 +1,43 @@
+"""What the explorer draws over every search: the curves, their points and their network."""
+
+from dataclasses import replace
+from itertools import cycle
+
+import numpy as np
+
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Floats
+from multiscale_runs.decision.finding import Finding
+from multiscale_runs.decision.fitting.network import network_of
+from multiscale_runs.view import canvas
+from multiscale_runs.view.curves import COLOURS
+
+MOST_MEMBERS = 5000  # of one curve, that are drawn
+
+
+def in_unit_square(study: Study, places: Floats) -> Floats:
+    """From the window's first two coordinates."""
+    window = study.cloud.window
+    return replace(window, bounds=window.bounds[:4]).to_unit(places[..., :2]).round(5)
+
+
+def overlay(finding: Finding) -> dict[str, object]:
+    """A rejection that is in doubt has a fitted curve too, but no points of its own."""
+    study, labels = finding.study, finding.labels["curve"].to_numpy()
+    doubted = [finding] if finding.decision.reject and not finding.found else []
+    curves = []
+    for (number, each), colour in zip(enumerate(finding.found or doubted), cycle(COLOURS)):
+        members = study.cloud.unit[(labels == number) & (not study.family.layout.raster), :2]
+        pieces = [
+            {
+                "line": in_unit_square(study, line),
+                "band": None if band is None else in_unit_square(study, band),
+            }
+            for line, band in canvas.curve_pieces(study, each.fit)
+        ]
+        shown = members[:: len(members) // MOST_MEMBERS + 1].round(5)
+        curves.append({"pieces": pieces, "members": shown, "colour": colour})
+    nodes = network_of([each.fit for each in finding.found]).nodes.values()
+    joints = [node["pos"] for node in nodes if node["kind"] not in ("end", "loop")]
+    places = study.cloud.window.unwrap(np.reshape(joints, (-1, len(study.cloud.names))))
+    return {"curves": curves, "network": in_unit_square(study, places)}
