@@ -39,7 +39,7 @@ def as_text(finding: Finding, *, in_python: bool = True) -> str:
 
 def as_html(finding: Finding) -> str:
     lines = facts(finding) + cautions(finding) + _call(finding)
-    return wording.as_html(f"Verdict: {finding.verdict}", [("Answer", verdict(finding)), *lines])
+    return wording.as_html(f"Verdict: {finding.verdict}", [("Decision", ruling(finding)), *lines])
 
 
 def _call(finding: Finding) -> Lines:
@@ -120,13 +120,20 @@ def headline(finding: Finding) -> str:
 
 
 def verdict(finding: Finding) -> str:
-    decision, settings = finding.decision, finding.study.settings
     if finding.choice:
         return f"{headline(finding)}, at level {finding.choice.level:g}."
-    rule = "by the rule L > L*" if decision.level is None else f"at level {decision.level:g}"
+    text = ruling(finding)
+    return f"{headline(finding)}: {text[0].lower()}{text[1:]}"
+
+
+def ruling(finding: Finding) -> str:
+    """What became of the null, for under a heading that already gives the verdict."""
+    decision, settings = finding.decision, finding.study.settings
+    level = finding.choice.level if finding.choice else decision.level
+    rule = "by the rule L > L*" if level is None else f"at level {level:g}"
     described = settings.background.kind in BACKGROUNDS
     null = "the background" if described else settings.family.null_name
-    return f"{headline(finding)}: {null} is {'' if decision.reject else 'not '}rejected {rule}."
+    return f"{null.capitalize()} is {'' if decision.reject else 'not '}rejected {rule}."
 
 
 def facts(finding: Finding) -> Lines:

@@ -75,7 +75,8 @@ def rummage():
                 page.mouse.move(*(there if action == "drag" else here))
                 page.mouse.up()
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-        sides = "[...document.querySelectorAll('canvas')].map(c => c.clientWidth - c.clientHeight)"
+        sides = """[...document.querySelectorAll('canvas')]
+            .map(c => c.height * c.clientWidth / c.width - c.clientHeight)"""
         assert max(map(abs, page.evaluate(sides))) <= 1
         assert not any(word in page.inner_text("body") for word in ("NaN", "undefined"))
 

@@ -34,7 +34,7 @@ function aboutRun(now) {
   if (!now.run.length) return [element("h2", "No run"), element("p", "This class has no significant strip.")];
   const reason = (verb, side) => element("p", [element("b", `It ${verb}: `), now.ends[side].text]);
   return [
-    element("h2", `The ${data.method.best} has ${plural(now.run.length, "strip")}`),
+    element("h2", `The ${data.method.best}${state.component ? ` of component ${state.component - 1}` : ""} has ${plural(now.run.length, "strip")}`),
     ...(now.ends ? [reason("starts", 0), reason("stops", 1)] : []),
     stripTable(now.run),
     element("details", [element("summary", "Your rows in this run"), rowTable([...new Set(now.run.flatMap((strip) => strip.members))])]),
@@ -86,7 +86,7 @@ function answer(now) {
 
 function status(now) {
   if (!now) return "This class is left out at this threshold.";
-  const { level, strips, run } = now, shift = data.shifts[state.level];
+  const { level, strips } = now, { run } = level, shift = data.shifts[state.level];
   const limits = strips.map((strip) => needed(strip) - 1), low = Math.min(...limits), high = Math.max(...limits);
   const threshold = data.deciding.needs ? `With a ${data.deciding.name} of ${data.deciding.needs}` : strips.length ? `N* = ${low}${high > low ? ` to ${high}` : ""}` : "No strip is above N*";
   const moved = shift ? `, ${Math.abs(shift)} ${shift > 0 ? "above" : "below"} the tested one` : "";
@@ -103,7 +103,7 @@ function showVerdict() {
   const said = (label) => data.facts.filter(([name]) => name === label).map(([, text]) => text).join(" ");
   $("certainty").textContent = [data.source && `${data.source}:`, data.verdict && data.headline, said("How sure")].filter(Boolean).join(" ");
   $("alert").textContent = said("Warning");
-  const rest = data.facts.filter(([label]) => !["How sure", "Warning"].includes(label));
+  const rest = whole.facts.filter(([label]) => !["How sure", "Warning"].includes(label));
   $("facts").replaceChildren(...rest.flatMap(([label, text]) => [element("dt", label), element("dd", text)]));
   $("null").hidden = !data.null?.statistics.length;
   if ($("null").hidden) return;

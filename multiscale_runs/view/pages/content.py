@@ -40,6 +40,7 @@ SHOWN_EDGES = 25_000
 SHOWN_MEMBERS = 120_000  # pairs of a strip and a point in it
 MEMBER_TESTS = 50_000_000  # pairs of a strip and any point
 SHOWN_POINTS = 30_000  # of those in no stored strip
+SHOWN_COMPONENTS = 200
 SHOWN_COLUMNS, SHOWN_ONWARD = 12, 100
 NULL_CLOUDS, QUICK = range(39, 200), 20_000  # with more points, none is simulated for the page
 
@@ -76,7 +77,7 @@ def _search(study: Study, finding: Finding | None, *, every_class: bool) -> dict
         rows = rows.assign(**{name: [as_time(seconds, span=1) for seconds in rows[name]]})
     return {
         "verdict": finding and finding.verdict,
-        "headline": report.verdict(finding) if finding else "Use detect or find for a verdict.",
+        "headline": report.ruling(finding) if finding else "Use detect or find for a verdict.",
         "facts": facts,
         "names": canvas.axis_labels(study),
         "times": cloud.window.times,
@@ -289,7 +290,11 @@ def _level(study: Study, search: ClassSearch, stored: pd.MultiIndex) -> dict[str
     def for_stored(values: Ints) -> Ints:
         return np.append(values, 0)[rows]
 
-    component, run = _components(study, search), search.strip_class.table(search.run)
+    ranked, run = inspection.ranked_components(study, search), search.strip_class.table(search.run)
+    # 1 more than in `Analysis.components`, so that 0 is left for a strip that is not significant.
+    number = {strip: each for each, (strips, _) in enumerate(ranked, 1) for strip in strips}
+    component = np.array([number[strip] for strip in search.strip_class.nodes(search.strips)], int)
+    place = {strip: position for position, strip in enumerate(stored)}
     return {
         "significant": size,
         "edges": len(edges),
@@ -297,17 +302,11 @@ def _level(study: Study, search: ClassSearch, stored: pd.MultiIndex) -> dict[str
         "run": _positions(stored, search.run),
         "totals": study.method.totals(search, search.strips.merge(run)),
         "component": for_stored(component),  # 0 where the strip is not significant
-        "sizes": np.bincount(component)[:200],
+        "sizes": np.bincount(component)[: SHOWN_COMPONENTS + 1],
+        "runs": [[place[s] for s in best if s in place] for _, best in ranked[:SHOWN_COMPONENTS]],
         "predecessors": for_stored(np.bincount(edges[:, 1], minlength=size)),
         "successors": for_stored(np.bincount(edges[:, 0], minlength=size)),
     }
-
-
-def _components(study: Study, search: ClassSearch) -> Ints:
-    """Each strip's component: its number in `Analysis.components`, and 1 more."""
-    ranked = enumerate(inspection.ranked_components(study, search), 1)
-    number = {strip: each for each, (strips, _) in ranked for strip in strips}
-    return np.array([number[strip] for strip in search.strip_class.nodes(search.strips)], int)
 
 
 def _index(strips: pd.DataFrame) -> pd.MultiIndex:

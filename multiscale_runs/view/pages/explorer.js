@@ -92,6 +92,7 @@ function paintAxes({ pen, margin, frame: width, aspect, view }) {
     pen.translate(margin, width * aspect + 1);
     if (axis) pen.rotate(-Math.PI / 2);
     ["left", "center", "right"].forEach((align, i) => {
+      if (i === 1 && frame < 150) return; // no room
       pen.textAlign = align;
       const time = () => new Date(1000 * at(i / 2)).toISOString().slice(...(at(1) - at(0) > 3e5 ? [0, 10] : at(1) - at(0) > 600 ? [5, 16] : [11, 23]));
       pen.fillText(data.times.includes(axis) ? time() : +at(i / 2).toFixed(decimals), (i * frame) / 2, axis ? -4 : 13);
@@ -156,7 +157,7 @@ function stepSearch(by) {
 }
 
 function showEnd(side) {
-  change({ component: 0, strip: now.run.at(-side), side });
+  change({ strip: now.run.at(-side), side });
   const corners = outlines([state.strip, ...selectedEnd(now).unpacked]).flat();
   const [xs, ys] = [0, 1].map((axis) => corners.map((corner) => corner[axis]));
   const [x0, x1, y0, y1] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];

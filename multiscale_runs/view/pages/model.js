@@ -39,13 +39,13 @@ function current() {
   if (!level) return null;
   const all = (packed.unpacked ??= unpack(packed.strips));
   const shown = (i) => level.component[i] > 0 && (!state.component || level.component[i] === state.component);
-  const ends = state.level === tested ? packed.why : null;
+  const ends = state.level === tested && !state.component ? packed.why : null;
   ends?.forEach((end) => (end.unpacked ??= unpack(end.strips).map((strip, i) => ({ ...strip, status: end.status[i] }))));
   return {
     level, ends, priors: packed.priors,
     strips: layOut(all.filter((strip) => shown(strip.i))),
     edges: packed.edges.flatMap((edge, e) => (edge.every(shown) ? [Object.assign(edge.map((i) => all[i]), { e })] : [])),
-    run: level.run.map((i) => all[i]),
+    run: (state.component ? level.runs[state.component - 1] : level.run).map((i) => all[i]),
   };
 }
 
