@@ -10,7 +10,7 @@ from multiscale_runs.basics import Mask
 Pixels = NDArray[np.float32]
 
 PEAK, OUTLINE = 4.5, 2.0  # deviations of the smoothed frame, for a source and for its edge
-CREST, FOOT = 9, 0.5  # pixels across, and the deviations of a foot that are left to the noise
+CREST, FOOT = 5, 0.5  # pixels across, and the deviations of a foot that are left to the noise
 STREAK = 2.8  # length over width, by second moments. Two stars that touch have less.
 
 

@@ -52,11 +52,12 @@ def measured_bound(observed: float, null: Null, effort: Effort) -> float:
     """For evidence against the surroundings, a limit on the p-value that rests on measurements.
 
     Dense clumps raise that evidence. They raise it in null clouds too, which keep the clumps. So
-    what those have is taken off first: twice, since it varies as much from cloud to cloud.
+    their mean is taken off first; and then their largest, since it varies that much by chance.
     docs/evidence.md has the measurements.
     """
     copies = simulate_null(null, replace(effort, n_resamples=COPIES, n_jobs=1))
-    return markov_bound(observed - 2 * max(0.0, float(np.mean(copies))))
+    bias, margin = max(0.0, float(np.mean(copies))), max(0.0, *copies)
+    return markov_bound(observed - bias - margin)
 
 
 def out_of_reach(level: float, n_resamples: int) -> str:

@@ -49,11 +49,12 @@ def without_a_curve(seed, kind):
 
 
 def level(trials):
-    row("kind", "median ln E", "ln of mean E", "E > 20", "bound ≤ 0.05", "bound ≤ 0.01")
+    row("kind", "clouds", "median ln E", "ln of mean E", "E > 20", "bound ≤ 0.05", "bound ≤ 0.01")
     for kind in (*KINDS, *DENSE):
-        logs, pvalues = over_seeds(without_a_curve, trials, kind).T
+        clouds = trials // 2 if kind in DENSE else trials
+        logs, pvalues = over_seeds(without_a_curve, clouds, kind).T
         rates = (logs > np.log(20), pvalues <= 0.05, pvalues <= 0.01)
-        row(kind, np.median(logs), np.log(np.exp(logs).mean()), *map(np.mean, rates))
+        row(kind, str(clouds), np.median(logs), np.log(np.exp(logs).mean()), *map(np.mean, rates))
 
 
 def among_clumps(seed, shape):

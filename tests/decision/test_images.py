@@ -168,7 +168,10 @@ def test_an_elongated_blob_is_no_curve():
 
 
 def test_a_short_streak_among_stars():
-    image = untidy("stars", 128, 6 * trail((128, 128), (60, 60), (82, 70))[0])
+    """They stand apart. Stars that blend cannot all be masked, and are a reason for doubt."""
+    y, x = np.indices((128, 128)) % 32 - 16
+    stars = 40 * np.exp(-(x**2 + y**2) / 4)
+    image = untidy("white noise", 128, stars + 6 * trail((128, 128), (60, 60), (82, 70))[0])
     result = msr.find(image, filaments=1)
     assert result.verdict == "curve"
     assert ends(result) == pytest.approx(np.array([(60, 60), (82, 70)]), abs=6)

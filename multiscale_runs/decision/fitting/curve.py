@@ -103,9 +103,10 @@ def fit_along(study: Study, guide: Floats, thickness: float, held: Mask) -> Curv
     scene = whole.sample(held)
     even_across_a_strip = max(thickness / math.sqrt(12), scene.finest)
     fit = refined(Mixture(guide * scene.scale, even_across_a_strip, thickness), scene)
-    fit = _traced(fit, scene, corners=True)
+    tested = study.cloud.unit[held] * scene.scale
+    fit = _traced(fit, scene, tested, corners=True)
     if changes_of_curve(Support(fit, scene)):  # a corner has led it on to another curve
-        fit = _traced(fit, scene, corners=False)
+        fit = _traced(fit, scene, tested, corners=False)
 
     support = Support(fit, scene)
     gap = float(np.linalg.norm(fit.line[0] - fit.line[-1]))
@@ -114,14 +115,16 @@ def fit_along(study: Study, guide: Floats, thickness: float, held: Mask) -> Curv
     return _as_curve(Support(fit, scene), whole)
 
 
-def _traced(fit: Mixture, scene: Scene, *, corners: bool) -> Mixture:
-    """Steps 3 to 5."""
+def _traced(fit: Mixture, scene: Scene, tested: Floats, *, corners: bool) -> Mixture:
+    """Steps 3 to 5. The p-value is about the `tested` points, so the line must keep some."""
     for _ in range(PASSES):
         support = Support(fit, scene)
         line = trimmed(longest_part(support), support)
         for _ in ("this end", "the other"):
             line = carried_on(to_its_last_points(line, support), support, corners=corners)[::-1]
         line = to_its_last_points(line, support)
+        if len(tested) and lines.least_distance(tested, line) > CLEARED * fit.scatter:
+            break
         moved = np.linalg.norm(line[[0, -1]] - fit.line[[0, -1]], axis=1).max()
         fit = refined(replace(fit.evened(), line=line, shape=FLEXIBLE), scene)
         if moved < support.piece:

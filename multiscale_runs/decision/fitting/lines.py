@@ -79,6 +79,11 @@ def project(points: Floats, line: Floats) -> Projection:
     return Projection(nearest * step + ahead, offsets, side_of(tangents, offsets))
 
 
+def least_distance(points: Floats, line: Floats) -> float:
+    """From a line to the nearest of some points."""
+    return float(cKDTree(evenly(line, FINE)).query(points)[0].min())
+
+
 def side_of(tangents: Floats, offsets: Floats) -> Floats:
     if offsets.shape[-1] > 2:
         return np.zeros(offsets.shape[:-1])
