@@ -43,6 +43,7 @@ def continuations(study: Study, strip: Node, *, backwards: bool = False) -> pd.D
 
 
 def explain_edge(study: Study, source: Node, target: Node) -> str:
+    """See `Analysis.explain_edge`. Every reason is given, and not only the first."""
     search, other = study.class_of([source]), study.class_of([target])
     strip_class, contents = search.strip_class, study.family.contents
     if other is not search:
@@ -97,6 +98,7 @@ def _allowed(limits: dict[str, int]) -> str:
 
 
 def explain_run(study: Study, search: ClassSearch) -> str:
+    """See `Analysis.explain_run`: the run, and the nearest miss at each of its ends."""
     run, strips, j = search.run, search.strip_class, search.strip_class.key
     if not run:
         return f"There is no run: no strip of class {j} is significant."

@@ -16,6 +16,7 @@ from multiscale_runs.inputs.cloud import make_cloud
 
 
 def class_summary(study: Study, search: ClassSearch) -> dict[str, float]:
+    """A row for each class. This searches them all."""
     strip_class, extent = search.strip_class, study.cloud.window.extent
     run, across = strip_class.table(search.run), strip_class.height_axis
     axis = strip_class.name.get("axis", 0 if across else 1)
@@ -39,6 +40,7 @@ def strip_table(study: Study, search: ClassSearch) -> pd.DataFrame:
 
 
 def described_graph(study: Study, search: ClassSearch) -> nx.DiGraph[Node]:
+    """A class's graph, with each strip's row and position on its node."""
     graph, table, strip_class = search.graph(), strip_table(study, search), search.strip_class
     nodes, window = strip_class.nodes(search.strips), study.cloud.window
     middles = window.wrap(window.from_unit(strip_class.locate(search.strips, 0)[:, 0]))[:, :2]
@@ -81,6 +83,7 @@ def ranked_components(study: Study, search: ClassSearch) -> list[tuple[list[Node
 
 
 def components(study: Study, search: ClassSearch) -> pd.DataFrame:
+    """The weakly connected components of a class, that with the best run first."""
     strips, every = study.described(search, search.strips), search.strip_class.nodes(search.strips)
     places = strips[["x_start", "x_end"]].to_numpy().tolist()
     if not study.family.graphs:  # such strips may run towards lower x
@@ -97,6 +100,7 @@ def components(study: Study, search: ClassSearch) -> pd.DataFrame:
 
 
 def distinct_runs(study: Study, count: int, j: Key | None) -> list[list[Node]]:
+    """The best run, then the best without the points of its component, and so on."""
     first = study.class_at(j)
     keys = list(study.search.classes) if j is None else [first.strip_class.key]
     best_without = _recounted if study.method.by_count else _untouched
@@ -117,7 +121,7 @@ def _recounted(study: Study, keys: list[Key], aside: Mask) -> tuple[list[Node], 
     whole = [study.search.classes[key] for key in keys]
     laws = [each.significance for each in whole]
     rest = study.method.search(study.grid[~aside], laws, study.settings.limits)
-    if study.family.layout.raster:  # without a dark pixel a sum rises, where a count can only fall
+    if not study.family.law.counts_points:  # without a dark pixel a sum rises; a count only falls
         for own, other in zip(whole, rest.classes.values(), strict=True):
             other.strips = other.strips.merge(own.strips[list(own.strip_class.fields)])
     run = rest.run if len(keys) > 1 else rest.classes[keys[0]].run
@@ -136,6 +140,7 @@ def _untouched(study: Study, keys: list[Key], aside: Mask) -> tuple[list[Node], 
 
 
 def compare_thresholds(study: Study, thresholds: Iterable[int]) -> pd.DataFrame:
+    """A row for each N*, with the statistic and the place of its run."""
     rows, other = [], study
     for threshold in sorted(thresholds):
         other = other.with_threshold(threshold)  # from the one before, whose counts it can reuse

@@ -34,6 +34,8 @@ def _numbers(given: StripLike, fields: tuple[str, ...]) -> list[int]:
 
 
 class Study:
+    """The points on the grid, and their search, of which each step is taken when first needed."""
+
     def __init__(self, cloud: Cloud, settings: Settings, grid: Ints | None = None) -> None:
         self.cloud, self.settings = cloud, settings
         self.family, self.method, self.n = settings.family, settings.method, len(cloud.rows)

@@ -62,13 +62,14 @@ def searched(study: Study) -> str:
     place += ", within a polygon" if window.polygon else ""
     place += ", on the sphere" if window.equal_area else ""
     place += "" if window is study.cloud.window else ", mapped about the pole"
-    sought = family.searches or _slopes(study)
+    sought = family.words.searches or _slopes(study)
     if family.finds == "surface":
         sought += f" with {names[study.settings.classes[0].height_axis]} as their height"
     return f"{plural(study.n, family.layout.noun)}, {place}; {sought}."
 
 
 def _slopes(study: Study) -> str:
+    """±S in the user's units."""
     window, (x, y) = study.cloud.window, study.cloud.names
     rise, units = window.extent[1], f"{y} per {'second' if 0 in window.times else 'unit'} of {x}"
     if window.equal_area:

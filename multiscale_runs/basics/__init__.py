@@ -1,6 +1,6 @@
 """Under every floor: names for arrays, errors, the checks of single options, and wording."""
 
-from multiscale_runs.basics.arrays import Floats, Ints, Mask
+from multiscale_runs.basics.arrays import TINY, Floats, Ints, Mask
 from multiscale_runs.basics.checks import (
     DataWarning,
     InputError,
@@ -10,4 +10,4 @@ from multiscale_runs.basics.checks import (
     require,
     whole_number,
 )
-from multiscale_runs.basics.words import axis_names, listed, plural
+from multiscale_runs.basics.words import axis_names, listed, plural, rounded_up

@@ -1,6 +1,7 @@
 """Small pieces of wording that messages and tables share."""
 
 from collections.abc import Iterable
+from decimal import ROUND_CEILING, Context
 
 
 def plural(count: float, noun: str) -> str:
@@ -22,3 +23,13 @@ def axis_names(dimensions: int) -> list[str]:
     ['x', 'y', 'z', 'x4', 'x5']
     """
     return ["x", "y", "z", *(f"x{i}" for i in range(4, dimensions + 1))][:dimensions]
+
+
+def rounded_up(limit: float, digits: int = 2) -> str:
+    """An upper limit in so many digits. Rounded to the nearest, it might no longer be true.
+
+    >>> [rounded_up(p) for p in (0.0501, 0.05, 1.001e-30, 0.996)]
+    ['0.051', '0.05', '1.1e-30', '1']
+    """
+    ceiling = Context(digits, ROUND_CEILING).create_decimal(repr(float(limit)))
+    return f"{float(ceiling):.{digits}g}"

@@ -83,8 +83,8 @@ def find(file: str, plot: Path | None, output: Path | None, as_json: bool, **fla
         result = _with_warnings(choosing.find(data, **python_options))
     choice = finding_of(result).choice
     assert choice is not None
-    flags["prepare"] = FAMILIES[flags["family"]].layout.raster
-    _print(result, content, flags["hdu"], as_json)
+    flags["prepare"] = flags["family"] == "image"
+    _print(result, content, flags, as_json)
     if as_json:
         say(report.reason(finding_of(result)), err=True)
     if choice.options:
@@ -103,7 +103,7 @@ def detect(file: str, plot: Path | None, as_json: bool, **settings: Any) -> None
     """Test the points or the image in FILE for a curve. Any verdict exits with 0."""
     content = load(file)
     result = _detect_in_file(content, **settings)
-    _print(result, content, settings["hdu"], as_json)
+    _print(result, content, settings, as_json)
     if plot:
         save_results([result], plot)
 
@@ -159,12 +159,11 @@ def _with_warnings(result: Result) -> Result:
     return result
 
 
-def _print(result: Result, file: File, hdu: str | None, as_json: bool) -> None:
+def _print(result: Result, file: File, flags: dict[str, Any], as_json: bool) -> None:
     """The report or the JSON; for an image with a WCS, with the curves on the sky too."""
-    every = [result, *result.further]
-    raster = finding_of(result).study.family.layout.raster
+    every, image, hdu = [result, *result.further], flags["family"] == "image", flags["hdu"]
     skies = [
-        on_the_sky(file, r.curve.to_numpy(), hdu) if raster and r.reject else None for r in every
+        on_the_sky(file, r.curve.to_numpy(), hdu) if image and r.reject else None for r in every
     ]
     if as_json:
         record = _with_warnings(result).to_dict()

@@ -65,17 +65,18 @@ def _read_data(
     prepare: bool | None,
     **table: Any,
 ) -> Points | Frame:
+    """The points or the image that a family takes. A flag that it cannot use is refused."""
+    given = {**table, "z": z, "angle": angle, "degrees": degrees}
     layout = FAMILIES[family].layout
-    wanted = [] if layout.raster else layout.names(layout.widths[0])
-    allowed = ["hdu"] if layout.raster else [*wanted, *TABLE]
-    for flag, value in {**table, "z": z, "angle": angle, "degrees": degrees}.items():
-        if value and flag.replace("degrees", "angle") not in allowed:
-            raise click.UsageError(f"--{flag} makes no sense with --family {family}.")
     if layout.raster:
+        _refuse_others(given, ["hdu"], family)
         image = read_image(file, hdu=table["hdu"])
         if prepare or mask:
             return prepare_image(image, mask=read_image(mask) if mask else None)
         return image
+
+    wanted = layout.names(layout.widths[0])
+    _refuse_others(given, [*wanted, *TABLE], family)
     if prepare or mask:
         raise click.UsageError("--prepare and --mask are for images, with --family image.")
     if file.format == "NumPy" and not (table["x"] or table["y"]) and holds_image(file):
@@ -88,6 +89,12 @@ def _read_data(
     return points
 
 
+def _refuse_others(given: dict[str, object], allowed: list[str], family: str) -> None:
+    for flag, value in given.items():
+        if value and flag.replace("degrees", "angle") not in allowed:
+            raise click.UsageError(f"--{flag} makes no sense with --family {family}.")
+
+
 def points_in(file: Source, **reading: Any) -> pd.DataFrame:
     points = read_points(file, **reading)
     if note := points.attrs.get("note"):
@@ -96,6 +103,7 @@ def points_in(file: Source, **reading: Any) -> pd.DataFrame:
 
 
 def _read_background(name: str, columns: list[str]) -> Description:
+    """A background's name, a map in a .npy file, or a catalogue in any other."""
     if name in NAMED:
         return name
     path = Path(name)

@@ -13,13 +13,12 @@ import click
 import numpy as np
 
 from multiscale_runs import simulate as clouds
-from multiscale_runs.basics import DataWarning, InputError, generator, number, plural
+from multiscale_runs.basics import DataWarning, InputError, generator, number, plural, rounded_up
 from multiscale_runs.basics.writing import replacing
 from multiscale_runs.cli import options
 from multiscale_runs.cli.files import heard, opened
 from multiscale_runs.cli.outputs import refuse_foreign
 from multiscale_runs.decision.testing.calibration import null_distribution, null_for_data
-from multiscale_runs.families import FAMILIES
 from multiscale_runs.io.source import load
 from multiscale_runs.nulls.distribution import null_of, out_of_reach
 
@@ -128,7 +127,7 @@ def calibrate(
     level = number("level", level, 0, 1, ends="()")
     if file and (shape or options.given("n")):
         raise click.UsageError("FILE has its own size. Leave out --n and --shape.")
-    if not file and (shape is not None) != FAMILIES[settings["family"]].layout.raster:
+    if not file and (shape is not None) != (settings["family"] == "image"):
         raise click.UsageError("--shape and --family image go together.")
     with opened(load(file) if file else None, **settings) as (data, chosen):
         null = null_for_data(data, **chosen) if file else null_distribution(shape or n, **chosen)
@@ -161,6 +160,8 @@ def calibrate(
         f"clouds of {plural(used.n, used.family.layout.noun)} ({about}):\n"
     )
     headers = [symbol, "clouds", f"share with {symbol} or more", "proven bound"][: table.shape[1]]
+    if "bound" in table:
+        table["bound"] = [rounded_up(bound, digits=3) for bound in table["bound"]]
     click.echo(table.to_string(index=False, header=headers, col_space=8, float_format="%.3g"))
     above = int((null.statistics > threshold).sum())
     click.echo(

@@ -10,7 +10,7 @@ import networkx as nx
 from multiscale_runs.analysis.analysis import Analysis, study_of
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import InputError
-from multiscale_runs.conformance.protocol import KINDS, Answer, Row, answer_of
+from multiscale_runs.conformance.protocol import KINDS, Answer, Numbers, answer_of
 from multiscale_runs.engine import Node
 from multiscale_runs.engine.graphs import good_continuations
 
@@ -23,8 +23,8 @@ class Difference:
     """The lines of one kind that differ. `wanted` and `got` are all those about the first thing."""
 
     kind: str
-    wanted: list[Row]
-    got: list[Row]
+    wanted: list[Numbers]
+    got: list[Numbers]
     others: int = 0
 
 
@@ -59,7 +59,7 @@ class Judge:
             return Difference("run", wanted["run"], sorted(got["run"]))
         return found
 
-    def run_fault(self, analysis: Analysis, run: list[Row]) -> tuple[str, list[Row]] | None:
+    def run_fault(self, analysis: Analysis, run: list[Numbers]) -> tuple[str, list[Numbers]] | None:
         """Say why `run` is no best run: a `strip`, a `step` between two, or its `worth`."""
         study, strips = study_of(analysis), []
         for row in sorted(run):

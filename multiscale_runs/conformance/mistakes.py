@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from multiscale_runs.basics import Floats, Ints, Mask
-from multiscale_runs.conformance.protocol import Answer, Case, Row
+from multiscale_runs.conformance.protocol import Answer, Case, Numbers
 from multiscale_runs.engine import StripClass, default_depth
 
 MOST_WORK = 2**18  # distinct points times slopes, past which a case is too large to model
@@ -107,8 +107,8 @@ def mistaken_answer(case: Case, rules: Rules) -> Answer | None:
     if len(counts) > MOST_STRIPS:
         return None
 
-    edges: list[Row] = []
-    onward: dict[Row, int] = {}
+    edges: list[Numbers] = []
+    onward: dict[Numbers, int] = {}
     lengths: Counter[int] = Counter()
     columns = {strip[:2] for strip in counts}
     for strip in sorted(counts, reverse=True):
@@ -130,7 +130,7 @@ def mistaken_answer(case: Case, rules: Rules) -> Answer | None:
 
 def _counts(
     points: Floats, copies: Ints, strips: StripClass, least: int, rules: Rules
-) -> Iterator[tuple[Row, int]]:
+) -> Iterator[tuple[Numbers, int]]:
     """The strips of a class that hold at least `least` points, and at least one."""
     x, y = points.T / np.array([[strips.width], [strips.height_step]])
     l2 = np.array(rules.slopes(strips.max_slope / strips.slope_step))[:, np.newaxis, np.newaxis]

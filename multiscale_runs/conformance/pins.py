@@ -74,7 +74,7 @@ class Dice:
 
 
 @dataclass(frozen=True)
-class Canvas(StripClass):
+class Pinboard(StripClass):
     """A class, in whose columns and steps a case is drawn."""
 
     def pins(self, *strips: Index) -> list[Point]:
@@ -101,6 +101,6 @@ class Canvas(StripClass):
         return make_case(name, rule, mixed, self.depth, self.max_slope, threshold)
 
 
-def canvas_for(j: int, depth: int, steepest: int = 0) -> Canvas:
+def pinboard_for(j: int, depth: int, steepest: int = 0) -> Pinboard:
     """Class j, with the S at which its largest |l2| is `steepest`."""
-    return Canvas(j, depth, steepest * 2.0 ** (2 * j - depth - 1))
+    return Pinboard(j, depth, steepest * 2.0 ** (2 * j - depth - 1))

@@ -28,8 +28,8 @@ FIELDS = {
 }
 KINDS = tuple(FIELDS)
 
-Row = tuple[int, ...]
-Answer = dict[str, list[Row]]  # for every kind, the numbers of each line
+Numbers = tuple[int, ...]
+Answer = dict[str, list[Numbers]]  # for every kind, the numbers of each line
 
 LIMITS = Limits(work=1e12, graph=1e7)  # far above the usual, since a case is asked for whole
 FORMAT_VERSION = 1  # of a file of cases
@@ -112,12 +112,12 @@ def reference_answer(case: Case) -> Answer:
     return answer_of(case.analyze())
 
 
-def edge_ends(edge: Row) -> tuple[Strip, Strip]:
+def edge_ends(edge: Numbers) -> tuple[Strip, Strip]:
     j, k, l1, l2, next_l1, next_l2 = edge
     return Strip(j, k, l1, l2), Strip(j, k + 1, next_l1, next_l2)
 
 
-def as_line(kind: str, row: Row) -> str:
+def as_line(kind: str, row: Numbers) -> str:
     return " ".join([kind, *map(str, row)])
 
 
@@ -182,7 +182,7 @@ def scored_from_python(returned: object) -> Answer:
     return answer
 
 
-def _whole_row(row: Iterable[SupportsIndex], length: int) -> Row:
+def _whole_row(row: Iterable[SupportsIndex], length: int) -> Numbers:
     numbers = tuple(map(operator.index, row))
     if len(numbers) != length:
         raise ValueError

@@ -34,7 +34,7 @@ def _smaller(case: Case, pieces: int) -> Iterator[Case]:
     """Smaller cases. N* stops at 1, since at 0 a wrong threshold looks like many other faults."""
     points, threshold = case.points, case.count_threshold
     if not in_protocol(case):  # its settings follow from its data
-        if len(points) > 4 and not find_family(case.family).layout.raster:
+        if len(points) > 4 and find_family(case.family).law.counts_points:
             for fewer in _without_a_piece(case, pieces):
                 analysis = fewer.analyze()
                 yield replace(fewer, depth=analysis.depth, count_threshold=analysis.count_threshold)

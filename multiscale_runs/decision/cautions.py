@@ -5,6 +5,9 @@ import numpy as np
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.decision.checks.sign import Sign
 
+HIGH_LATITUDE = 30  # degrees, at which the sphere alone makes a gradient of 15%
+NEAR = 4  # pixels, over which smoothing is a likelier cause of correlation than a gradient
+
 LOCAL = "To keep such unevenness in the null, use find, or background='local' (--background local)."
 LOCAL_IMAGE = "Use find, or background='local' (--background local)."
 PREPARE = "Use find, or prepare_image (--prepare)."
@@ -76,9 +79,9 @@ def worded(sign: Sign, study: Study) -> str:
 def _remedies(study: Study) -> dict[str, str]:
     """What to do depends on the data and on the test that was made."""
     window, flat = study.cloud.window.stated, len(study.cloud.names) == 2
-    can_be_local, is_local = study.family.takes_local, study.settings.background.keeps_clumps
+    can_be_local, is_local = study.family.takes_local, study.settings.background.kind == "local"
     gradient = "Use find, background='smooth' (--background smooth), or your own background."
-    if not window.equal_area and 30 < np.abs(window.bounds[2:]).max() <= 90:
+    if not window.equal_area and HIGH_LATITUDE < np.abs(window.bounds[2:]).max() <= 90:
         gradient += " If these are longitude and latitude, use equal_area."
     in_a_plane = "Try find on two of the coordinates, and look at the picture."
     void = "(--window or --polygon), or as a background of random points. If that is unknown, use "
@@ -92,10 +95,11 @@ def _remedies(study: Study) -> dict[str, str]:
 
 
 def _phrases(sign: Sign, study: Study) -> dict[str, str]:
+    """The parts of a sentence that depend on the sign's facts."""
     facts = sign.facts
     match sign.kind:
         case "correlated":
-            near = facts["side"] <= 4
+            near = facts["side"] <= NEAR
             return {"cause": "Smoothing or stars" if near else "A gradient, stars or smoothing"}
         case "narrow":
             thin = facts["along_a_curve"]

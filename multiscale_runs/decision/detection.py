@@ -99,6 +99,7 @@ def detect(
             raise InputError("length_threshold is for the longest run. Give a level instead.")
 
     def tested(study: Study, null: Null) -> Finding:
+        """§3, step 4: decide, by a p-value or by L*."""
         finding, statistic = (
             Finding(study, null.facing(study.search), effort),
             study.search.statistic,

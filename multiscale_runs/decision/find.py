@@ -13,7 +13,7 @@ from multiscale_runs.decision.checks.sign import Sign
 from multiscale_runs.decision.detection import conclude
 from multiscale_runs.decision.finding import Choice, Finding
 from multiscale_runs.decision.result import Result
-from multiscale_runs.decision.searches import Searches, Trial
+from multiscale_runs.decision.searches import Attempt, Searches
 from multiscale_runs.decision.testing.decision import by_pvalue
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import Bands
@@ -114,14 +114,19 @@ def next_curve(searches: Searches, level: float) -> Finding:
 
 
 def _tested(
-    trial: Trial, level: float, share: float, *, simulate: bool = True, because: Sign | None = None
+    attempt: Attempt,
+    level: float,
+    share: float,
+    *,
+    simulate: bool = True,
+    because: Sign | None = None,
 ) -> Finding:
     """Decide at a share of the level, with as few null clouds as can reject at that."""
-    finding, own_level = trial.finding, float(f"{level * share / trial.among:.6g}")
+    finding, own_level = attempt.finding, float(f"{level * share / attempt.among:.6g}")
     clouds = math.ceil(1 / own_level) - 1
     finding.effort = effort = replace(finding.effort, n_resamples=clouds, stop_after=1)
-    statistic, simulate = finding.study.search.statistic, simulate and trial.promising
+    statistic, simulate = finding.study.search.statistic, simulate and attempt.promising
     finding.decision = by_pvalue(statistic, finding.null, effort, own_level, simulate=simulate)
-    call = trial.call and trial.call | {"level": own_level, "n_resamples": clouds}
-    finding.choice = Choice(level, call, trial.view, because)
+    call = attempt.call and attempt.call | {"level": own_level, "n_resamples": clouds}
+    finding.choice = Choice(level, call, attempt.view, because)
     return finding

@@ -10,7 +10,8 @@ import pandas as pd
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import axis_names
 from multiscale_runs.decision import cautions
-from multiscale_runs.decision.checks import data, evenness, ground, shape
+from multiscale_runs.decision.checks import data, ground, shape
+from multiscale_runs.decision.checks.checklist import Checklist, checklist
 from multiscale_runs.decision.checks.sign import Sign
 from multiscale_runs.decision.fitting.curve import Curve, fit_curve
 from multiscale_runs.decision.fitting.labels import label
@@ -47,53 +48,43 @@ class Finding:
 
     @cached_property
     def fit(self) -> Curve:
+        """§7.2: the estimate of the curve, or of the surface, that the run lies on."""
         if self.study.family.finds == "surface":
             return fit_sheet(self.study)
         return across_the_seam(self.study, fit_curve(self.study))
 
+    @property
+    def checks(self) -> Checklist:
+        return checklist(self.study, self.null)
+
     @cached_property
     def other_causes(self) -> list[Sign]:
         """What would explain a rejection without any curve."""
-        study, signs = self.study, data.faults(self.study, self.null)
-        if not study.search.run:
-            return signs
-        if isinstance(self.fit, Sheet):
-            rest = evenness.uneven_box(study, self.fit.clearing)
-            form = shape.along_edge(study, self.fit) or shape.narrow(study, self.fit)
-        else:
-            rest = ground.uneven_rest(study, self.fit) if self._takes_even_ground else []
-            form = shape.along_edge(study, self.fit) or shape.blob(study, self.fit)
-            form = shape.skirt(study, self.fit) or form
-        return [*rest, *signs, *filter(None, [form])]
+        return self.checks.other_causes(self.fit)
 
     @cached_property
     def doubts(self) -> list[Sign]:
         """What may explain the decision: a rejection, or the lack of one."""
         if self.decision.reject:
             return self.other_causes
-        even = self._takes_even_ground
-        whole = ground.unevenness(self.study, clumps=False) if even else []
-        too_few = data.too_few(self.study, self.decision.length_threshold)
-        box = data.flat_box(self.study) if self.choice else []
-        return [*too_few, *box, *whole, *data.faults(self.study, self.null)]
-
-    @property
-    def _takes_even_ground(self) -> bool:
-        """Whether the null does, on the right coordinates. An image's sky is always checked."""
-        even = not self.study.settings.background.keeps_clumps or self.study.family.layout.raster
-        return even and not data.split_field(self.study)
+        study, checks = self.study, self.checks
+        too_few = checks.too_few(self.decision.length_threshold)
+        box = data.flat_box(study) if self.choice else []
+        # Clumps make runs, and hide none. So only a rejection calls for a look at them.
+        uneven = checks.unevenness(study, ground.bands_in(study), clumps=False)
+        return [*too_few, *box, *uneven, *checks.faults()]
 
     @cached_property
     def verdict(self) -> Verdict:
+        """A rejection is a curve unless it is in doubt. Without one, data may still be uneven."""
         if self.decision.reject:
             return "uneven" if self.doubts else "curve"
-        if self.choice:
-            return "uneven" if self.choice.against_uniform else "none"
-        local = self.study.settings.background.keeps_clumps
-        return "uneven" if local and ground.unevenness(self.study.against_uniform()) else "none"
+        uneven = self.choice.against_uniform if self.choice else self.checks.uneven_anyway()
+        return "uneven" if uneven else "none"
 
     @property
     def warnings(self) -> list[str]:
+        """The notes and the doubts, as sentences."""
         worded = [cautions.worded(sign, self.study) for sign in self.doubts]
         level, clouds = self.decision.level, self.effort.n_resamples
         if not self.decision.reject and level and level < 1 / (clouds + 1):
@@ -122,6 +113,7 @@ class Finding:
 
     @property
     def curves(self) -> pd.DataFrame:
+        """See `Result.curves`."""
         fits, numbers = [each.fit for each in self.found], self.labels["curve"].to_numpy()
         columns = {
             "points": np.bincount(numbers[numbers >= 0], minlength=len(fits)),
@@ -142,6 +134,7 @@ class Finding:
 
     @property
     def band(self) -> pd.DataFrame:
+        """The curve with the half-width of its band; in the plane, with the band's edges too."""
         fit = self.fit
         if len(self.study.cloud.names) > 2:
             extent, upward = fit.window.extent, self.study.settings.classes[0].height_axis

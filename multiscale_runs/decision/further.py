@@ -1,5 +1,6 @@
 """Further filaments: what is left to test once one is found."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from multiscale_runs.analysis.study import Study
 from multiscale_runs.nulls.background import Clearing
 
 TRIAL_POINTS = 50_000  # of the background, to measure the share that is left
+LEAST_LEFT = 0.1  # of it. With less, null clouds would be drawn ten times as large as the data.
 
 
 def without_filament(study: Study, *more: Clearing, turn_holes: bool = False) -> Study | None:
@@ -27,14 +29,13 @@ def without_filament(study: Study, *more: Clearing, turn_holes: bool = False) ->
         return None
     background = background.refitted(cloud.unit[kept])
 
-    if background.keeps_clumps and turn_holes:
-        background = replace(background, turns_holes=True)
+    if turn_holes and (background := background.turning_holes()).turns_holes:
         return Study(cloud.part(kept), replace(settings, background=background))
 
-    rng, draws = np.random.default_rng(0), range(-(-TRIAL_POINTS // settings.n))
+    rng, draws = np.random.default_rng(0), range(math.ceil(TRIAL_POINTS / settings.n))
     trials = np.vstack([settings.family.draw(settings.n, background.draw, rng)[0] for _ in draws])
     share = background.visible(trials).mean()
-    if share < 0.1:
+    if share < LEAST_LEFT:
         return None
     n = round(kept.sum() / share)
     if background.catalogue is not None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from multiscale_runs.analysis import wording
 from multiscale_runs.analysis.wording import Lines
-from multiscale_runs.basics import axis_names, listed, plural
+from multiscale_runs.basics import axis_names, listed, plural, rounded_up
 from multiscale_runs.decision.cautions import briefly
 from multiscale_runs.decision.finding import Finding
 from multiscale_runs.decision.fitting.network import network_of
@@ -43,6 +43,7 @@ def as_html(finding: Finding) -> str:
 
 
 def _call(finding: Finding) -> Lines:
+    """The call of `detect` that repeats the test which `find` went by, if one does."""
     if finding.choice is None or finding.choice.options is None:
         return []
     options = ", ".join(f"{name}={value!r}" for name, value in finding.choice.options.items())
@@ -53,6 +54,7 @@ def _call(finding: Finding) -> Lines:
 
 
 def as_dict(finding: Finding) -> dict[str, object]:
+    """The JSON of docs/commands.md."""
     study, window = finding.study, finding.study.cloud.window.stated
     settings, run = study.settings.to_dict(), study.search.run
     name = study.class_of(run).strip_class.name if run else None
@@ -111,6 +113,7 @@ def cautions(finding: Finding) -> Lines:
 
 
 def headline(finding: Finding) -> str:
+    """The answer in a few words."""
     it, found = finding.study.family.finds, len(finding.found)
     if not finding.decision.reject:
         return f"Uneven, but no {it} found" if finding.verdict == "uneven" else f"No {it} found"
@@ -132,11 +135,12 @@ def ruling(finding: Finding) -> str:
     level = finding.choice.level if finding.choice else decision.level
     rule = "by the rule L > L*" if level is None else f"at level {level:g}"
     described = settings.background.kind in BACKGROUNDS
-    null = "the background" if described else settings.family.null_name
+    null = "the background" if described else settings.family.words.null_name
     return f"{null.capitalize()} is {'' if decision.reject else 'not '}rejected {rule}."
 
 
 def facts(finding: Finding) -> Lines:
+    """The lines of the report under its verdict."""
     searched = [("Searched", wording.searched(finding.study)), *_image(finding)]
     if finding.choice:
         sure = ("How sure", _certainty(finding) + _its_share(finding))
@@ -162,6 +166,7 @@ def _curves(finding: Finding) -> Lines:
 
 
 def _its_share(finding: Finding) -> str:
+    """Why a p-value below the level was no rejection."""
     assert finding.choice is not None
     decision, level = finding.decision, finding.choice.level
     if decision.reject or decision.pvalue is None or decision.pvalue > level:
@@ -178,17 +183,18 @@ def reason(finding: Finding) -> str:
     study, sign = finding.study, finding.choice.against_uniform
     if sign:
         return f"The local null, since {briefly(sign)}."
-    if study.settings.background.keeps_clumps:
+    if study.settings.background.kind == "local":
         return "The local null: the curve is plain against its own surroundings."
     if not study.family.takes_local:
         return "The uniform null, since the family has no other."
     if study.search.statistic <= 0:
         return "The uniform null, since nothing stands out even against that."
     rest = f"the {study.family.layout.noun}s off the best run"
-    return f"The uniform null, since {rest} fit {study.family.null_name}."
+    return f"The uniform null, since {rest} fit {study.family.words.null_name}."
 
 
 def _image(finding: Finding) -> Lines:
+    """How the pixels were taken; nothing for points."""
     if not isinstance(cloud := finding.study.cloud, PixelCloud):
         return []
     sign = f"A {'dark' if cloud.dark else 'bright'} curve was sought."
@@ -212,7 +218,8 @@ def _pvalue(finding: Finding) -> str:
     decision = finding.decision
     at_floor = decision.n_simulated and decision.pvalue == 1 / (decision.n_simulated + 1)
     limit = decision.pvalue_method != "monte_carlo" or at_floor
-    return f"p {'≤' if limit else '='} {decision.pvalue:.2g}"
+    assert decision.pvalue is not None
+    return f"p ≤ {rounded_up(decision.pvalue)}" if limit else f"p = {decision.pvalue:.2g}"
 
 
 def _source(finding: Finding) -> str:
@@ -223,16 +230,17 @@ def _source(finding: Finding) -> str:
 
 
 def _certainty(finding: Finding) -> str:
+    """The p-value, what it is the chance of, and where it comes from."""
     decision, settings = finding.decision, finding.study.settings
     if decision.pvalue is None:
         relation = "is above" if decision.reject else "is not above"
         text = f"L = {decision.statistic} {relation} L* = {decision.length_threshold:g}."
         if decision.pvalue_bound is not None and decision.pvalue_bound < 1:
-            text += f" A proven bound gives p <= {decision.pvalue_bound:.2g}."
+            text += f" A proven bound gives p <= {rounded_up(decision.pvalue_bound)}."
         return text
     if finding.choice and decision.statistic <= 0:
         return f"Nothing speaks for one: {settings.method.describe(decision.statistic)}."
-    data = BACKGROUNDS.get(settings.background.kind, settings.family.null_data)
+    data = BACKGROUNDS.get(settings.background.kind, settings.family.words.null_data)
     data = f"{data.rstrip(',')}, rounded like the data," if finding.null.rounding else data
     needless = decision.pvalue_method == "monte_carlo" and not decision.n_simulated
     pvalue = _pvalue(finding) if finding.choice else _pvalue(finding).replace("≤", "<=")
@@ -241,6 +249,7 @@ def _certainty(finding: Finding) -> str:
 
 
 def _run(finding: Finding) -> Lines:
+    """The best run, and after a rejection its curve."""
     study, run = finding.study, finding.run
     if run.empty:
         return [("Best run", "None: no strip stands out enough.")]
@@ -261,6 +270,7 @@ def _run(finding: Finding) -> Lines:
 
 
 def _curve(finding: Finding, points: int) -> str:
+    """Where a fitted curve lies, and how wide it is."""
     if (curve := finding.curve).empty:
         return "It lies outside the window."
     if isinstance(sheet := finding.fit, Sheet):
@@ -286,6 +296,7 @@ def _between(finding: Finding, *ends: Iterable[float]) -> str:
 
 
 def _further(finding: Finding) -> Lines:
+    """A line for each later search of `detect`."""
     rows = []
     for number, other in enumerate(finding.further, 2):
         where = (
@@ -298,5 +309,5 @@ def _further(finding: Finding) -> Lines:
 
 
 def _hint(finding: Finding) -> Lines:
-    hints = f"{finding.study.family.hint} {finding.study.method.hint}".strip()
+    hints = f"{finding.study.family.words.hint} {finding.study.method.hint}".strip()
     return [("Next", hints)] if hints and not finding.decision.reject else []

@@ -122,6 +122,7 @@ class Result(Decision):
 
 
 def as_result(finding: Finding) -> Result:
+    """The public face of a finding, and of its further ones."""
     return Result(
         **vars(finding.decision),
         verdict=finding.verdict,

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Seed
 from multiscale_runs.decision.checks.data import coarse_steps, flat_box
-from multiscale_runs.decision.checks.ground import PLAINLY_SLENDER, hidden_ground
 from multiscale_runs.decision.checks.sign import Sign
 from multiscale_runs.decision.finding import Finding
 from multiscale_runs.decision.further import without_filament
@@ -38,7 +37,7 @@ class View:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Attempt:
     """A search that is not yet decided. It is the best `among` so many views."""
 
     finding: Finding
@@ -54,21 +53,24 @@ class Trial:
     @property
     def clumps_could_tip_it(self) -> bool:
         """Whether evidence near the border could come from a few clumps too faint to notice."""
-        study = self.finding.study
-        of_points = self.promising and study.method is EVIDENCE and not study.family.layout.raster
-        return of_points and self.finding.fit.slenderness <= PLAINLY_SLENDER
+        finding = self.finding
+        summed = self.promising and finding.study.method is EVIDENCE
+        return summed and finding.checks.could_be_faint_clumps(finding.fit)
 
     @property
     def other_causes(self) -> list[Sign]:
         """What but a curve would explain a rejection, if one is to be had."""
         if not self.promising:
             return []
-        study, fit = self.finding.study, self.finding.fit
-        return [*flat_box(study), *self.finding.other_causes, *hidden_ground(study, fit)]
+        finding = self.finding
+        hidden = finding.checks.hidden_ground(finding.fit)
+        return [*flat_box(finding.study), *finding.other_causes, *hidden]
 
 
 @dataclass(frozen=True, eq=False)
 class Searches:
+    """Every view of the data, and the bands of what has been set aside."""
+
     views: list[View]
     effort: Effort
     rng: Seed
@@ -83,19 +85,12 @@ class Searches:
         effort: Effort,
         rng: Seed,
     ) -> "Searches":
+        """Before any curve is found. The family is the user's, or the one that suits the data."""
         data = data if (table := as_frame(data)) is None else table
         family = family or (_family_for(data) if options.height is None else "surface")
         method = "evidence" if family in EVIDENCE.families else "heaviest"
-        options = replace(options, family=family, method=method)
-        if find_family(family).layout.raster:
-            given = [data] if isinstance(data, Frame) else map(_prepared, channels(data))
-            frames = map(levelled, given)
-            signs = [replace(options, dark=dark) for dark in (False, True)]
-            views = [View(*each, number) for number, each in enumerate(product(frames, signs))]
-            return cls(views, effort, rng)
-        if (steps := coarse_steps(Study(*options.for_data(data)))) is not None:
-            options = replace(options, rounding=tuple(steps.tolist()))
-        return cls([View(data, options)], effort, rng)
+        views = _views_of_image if family == "image" else _views_of_points
+        return cls(views(data, replace(options, family=family, method=method)), effort, rng)
 
     @property
     def pixels(self) -> int:
@@ -110,12 +105,13 @@ class Searches:
 
     @property
     def can_sum(self) -> bool:
+        """Whether the family can have the method "evidence"."""
         return self.views[0].options.family in EVIDENCE.families
 
-    def best(self, method: str, background: str) -> Trial:
+    def best(self, method: str, background: str) -> Attempt:
         """Search every view. Only the leader is kept, since each is as large as the image."""
-        trials = (self._trial(view, method, background) for view in self.views)
-        return max(trials, key=lambda trial: trial.finding.study.search.statistic)
+        attempts = (self._attempt(view, method, background) for view in self.views)
+        return max(attempts, key=lambda attempt: attempt.finding.study.search.statistic)
 
     def without(self, found: Finding) -> "Searches | None":
         """The rest; after a curve, in the view that showed it. None if next to nothing is left."""
@@ -126,7 +122,8 @@ class Searches:
         views = [replace(view, number=0)] if found.verdict == "curve" else self.views
         return replace(self, views=views, clearings=clearings)
 
-    def _trial(self, view: View, method: str, background: str) -> Trial:
+    def _attempt(self, view: View, method: str, background: str) -> Attempt:
+        """Search one view without the bands, and set up the null that would test it."""
         options = replace(view.options, method=method, background=background)
         study: Study | None = Study(*options.for_data(view.data))
         if study and self.clearings:
@@ -136,9 +133,22 @@ class Searches:
         null = replace(null, bounding_box=False) if self.clearings else null
         call = options.changed() | ({} if self.rng == 0 else {"rng": self.rng})
         # `detect` sets nothing aside, and levels a frame only for the method "evidence".
-        same = not self.clearings and (method == "evidence" or not study.family.layout.raster)
+        same = not self.clearings and (method == "evidence" or not isinstance(view.data, Frame))
         finding = Finding(study, null, self.effort)
-        return Trial(finding, view.number, len(self.views), call if same else None)
+        return Attempt(finding, view.number, len(self.views), call if same else None)
+
+
+def _views_of_points(points: Points | Frame, options: Options) -> list[View]:
+    """There is one. In it, coarsely rounded coordinates are spread over their steps."""
+    if (steps := coarse_steps(Study(*options.for_data(points)))) is not None:
+        options = replace(options, rounding=tuple(steps.tolist()))
+    return [View(points, options)]
+
+
+def _views_of_image(image: Points | Frame, options: Options) -> list[View]:
+    frames = [image] if isinstance(image, Frame) else map(_prepared, channels(image))
+    pairs = product(map(levelled, frames), [replace(options, dark=dark) for dark in (False, True)])
+    return [View(frame, signed, number) for number, (frame, signed) in enumerate(pairs)]
 
 
 def _prepared(image: ArrayLike) -> Frame:
@@ -150,6 +160,7 @@ def _prepared(image: ArrayLike) -> Frame:
 
 
 def _family_for(data: Points | Frame) -> str:
+    """By its shape: pixels, points in space, or points in the plane."""
     if isinstance(data, pd.DataFrame):
         return "space" if len(data.attrs.get("chosen", ())) == data.shape[1] > 2 else "planar"
     shape = np.shape(data.residual) if isinstance(data, Frame) else getattr(data, "shape", ())

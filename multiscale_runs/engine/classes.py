@@ -17,6 +17,8 @@ from multiscale_runs.basics import Floats, Ints, Mask
 Key: TypeAlias = int | tuple[int, ...]  # one class: j in the paper's test
 Table: TypeAlias = pd.DataFrame | Mapping[str, Ints]  # many strips, with a column for each field
 
+OUTLINE_SPOTS = 17  # along each side of a strip, enough to draw a curved one
+
 
 class Node(tuple[int, ...]):
     """For type checkers, a strip of any family: a named tuple whose fields are whole numbers."""
@@ -135,6 +137,11 @@ class BaseClass(ABC):
         """The most of the unit square that one strip can cover."""
         return min(1.0, self.width * self.thickness)
 
+    @property
+    def tallness(self) -> float:
+        """How many times as thick as wide a strip is."""
+        return self.thickness / self.width
+
     def count_in(self, strip: Node, grid: Ints) -> int:
         return int(self.holds(strip, grid).sum())
 
@@ -176,5 +183,6 @@ class BaseClass(ABC):
 
     def outline(self, strips: Table, plane: tuple[int, int]) -> Floats:
         """Positions in order round each strip, as it is seen in the plane of two coordinates."""
-        along = np.linspace(-0.5, 0.5, 17)
-        return self.locate(strips, np.append(along, along[::-1]), np.repeat([-0.5, 0.5], 17))
+        along = np.linspace(-0.5, 0.5, OUTLINE_SPOTS)
+        across = np.repeat([-0.5, 0.5], OUTLINE_SPOTS)
+        return self.locate(strips, np.append(along, along[::-1]), across)

@@ -38,6 +38,7 @@ class Limits:
             raise self._refusal("points", f"There are {n:,} points", "Test a part or a sample")
 
     def check_work(self, n: int, strip_class: BaseClass) -> None:
+        """Refuse a class that would take too long to count."""
         if (work := strip_class.work(n)) <= self.work:
             return
         remedy = "Test a part of the data"
@@ -49,6 +50,7 @@ class Limits:
         raise self._refusal("work", problem, remedy)
 
     def check_graph(self, size: int, strip_class: BaseClass) -> None:
+        """Refuse a class with so many significant strips and edges."""
         if size > self.graph:
             raise self._refusal(
                 "graph",

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,8 @@ class Significance:
     n: int
     tail: float
     shift: int
+
+    counts_points: ClassVar[bool] = True  # in an image, a count is a sum of pixels instead
 
     @property
     def least(self) -> int:

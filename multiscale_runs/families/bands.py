@@ -59,6 +59,7 @@ class Bands(StripClass):
         return STRIDE * super().slope_step
 
     def place(self, grid: Ints) -> tuple[Ints, Ints, Ints]:
+        """As for the paper's strips, but in the class's own frame and with its steps of slope."""
         x, y = self.to_frame(grid[:, :2] / ONE).T
         if not (x.min(initial=0) >= 0 and x.max(initial=0) <= 1 and np.all(np.abs(y) <= 4)):
             raise InputError("to_frame must give a first coordinate in [0, 1], and a second in ±4.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from multiscale_runs.families.uneven import Landscape, Uneven
 
 Positions: TypeAlias = Callable[[int, np.random.Generator], Floats]  # draws from the background
 
-# A class is left out if counting it takes more steps than both of these.
+# A class is left out if counting it takes more steps than both of these. The first lets every
+# class of bands through at the paper's 1024 points; the second keeps the work linear in n.
 STEPS_PER_CLASS = 7e6
 STEPS_PER_POINT = 150
 
@@ -38,28 +39,41 @@ class Layout:
         return [*axis_names(width - len(self.marks)), *self.marks]
 
 
-@dataclass(frozen=True, eq=False)
-class Family:
-    """A kind of strip, and the kind of data that it holds."""
+@dataclass(frozen=True)
+class Budget:
+    """How much work a class may take, and how many of its strips chance may make significant."""
 
-    name: str
-    at_depth: Callable[..., Sequence[BaseClass]]  # the classes for J, S and `shape`
-    law: type[Uneven] = Uneven
-    layout: Layout = Layout()
-    tail: float = TAIL_PROBABILITY  # for the longest run
-    most_by_chance: int = 4000  # significant strips in one class, for the heaviest run
-    effort: float = 1.0  # scales the work that one class may take
-    refuses: tuple[str, ...] = ()  # the options that make no sense for it
-    graphs: bool = False  # whether every curve that it finds is the graph of a function y = f(x)
-    finds: str = "curve"  # or "surface"
-    built_in: bool = True
-    shape: tuple[float, ...] = ()  # what its classes need to know about the window
+    effort: float = 1.0  # times `STEPS_PER_CLASS`
+    tail: float = TAIL_PROBABILITY  # the share of its strips, for the longest run
+    most_by_chance: int = 4000  # their number, for the heaviest run: a graph that is quick to build
 
-    # For reports:
+
+@dataclass(frozen=True)
+class Words:
+    """What a report says about a family."""
+
     searches: str | None = "curves of every direction"  # None for those within the slopes ±S
     null_name: str = "uniformity"
     null_data: str = "uniform points"
     hint: str = ""  # what to try if it finds nothing
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """A kind of strip, and the kind of data that it holds. It needs only a name and `at_depth`."""
+
+    name: str
+    at_depth: Callable[..., Sequence[BaseClass]]  # the classes for J, S and `shape`
+    law: type[Uneven] = Uneven  # what chance gives one strip
+    layout: Layout = Layout()
+    budget: Budget = Budget()
+    words: Words = Words()
+    refuses: tuple[str, ...] = ()  # the options that make no sense for it
+    shape: tuple[float, ...] = ()  # what its classes need to know about the window; see `fitted`
+
+    graphs: ClassVar[bool] = False  # whether all that it finds are graphs of functions y = f(x)
+    finds: ClassVar[str] = "curve"  # or "surface"
+    built_in: ClassVar[bool] = True
 
     @property
     def takes_local(self) -> bool:
@@ -71,16 +85,19 @@ class Family:
         return self.classes_at([depth], max_slope, n)
 
     def classes_at(self, depths: Iterable[int], max_slope: float, n: int) -> list[BaseClass]:
+        """The classes of several depths, without those that take too long to count."""
         every = {c.key: c for depth in depths for c in self.at_depth(depth, max_slope, *self.shape)}
-        budget = max(STEPS_PER_CLASS * self.effort, STEPS_PER_POINT * n)
-        return [strips for strips in every.values() if strips.work(n) <= budget]
+        most = max(STEPS_PER_CLASS * self.budget.effort, STEPS_PER_POINT * n)
+        return [strips for strips in every.values() if strips.work(n) <= most]
 
     def significance(
         self, strips: BaseClass, n: int, tail: float, shift: int, density: Landscape | None
     ) -> Significance:
+        """The thresholds of one class, for n points of the given density or else uniform."""
         return self.law(strips, n, tail, shift, density)
 
     def shape_of(self, extent: Floats) -> tuple[float, ...]:
+        """The `shape` for a window with these sides."""
         return ()
 
     def fitted(self, extent: Floats) -> "Family":
@@ -113,4 +130,17 @@ class Family:
         return f"{verb} {listed([*counts[:-1], plural(counts[-1], 'point')])}"
 
     def run_contents(self, counts: Ints, expected: Floats) -> str:
+        """What a whole run holds."""
         return f"holding {plural(counts.sum(), 'point')} where {expected.sum():,.1f} are expected"
+
+
+class GraphFamily(Family):
+    """A family whose runs go from left to right."""
+
+    graphs = True
+
+
+class OwnFamily(Family):
+    """A user's subclass of `Bands`. Nothing is proven or cached for it."""
+
+    built_in = False

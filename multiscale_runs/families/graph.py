@@ -2,11 +2,11 @@
 
 from multiscale_runs.engine import BaseClass, Significance, StripClass
 from multiscale_runs.families.bands import Bands
-from multiscale_runs.families.family import Family
+from multiscale_runs.families.family import GraphFamily, Words
 from multiscale_runs.families.uneven import Landscape
 
 
-class Graph(Family):
+class Graph(GraphFamily):
     def classes(self, depth: int, max_slope: float, n: int) -> list[BaseClass]:
         return [StripClass(j, depth, max_slope) for j in range(depth + 1)]
 
@@ -21,7 +21,7 @@ class Graph(Family):
 GRAPH = Graph(
     "graph",
     Bands.at_depth,
-    graphs=True,
-    searches=None,
-    hint="Steep and closed curves need the family planar (--family planar).",
+    words=Words(
+        searches=None, hint="Steep and closed curves need the family planar (--family planar)."
+    ),
 )

@@ -3,6 +3,11 @@
 A strip's `count` is its sum in tenths of a standard deviation of such sums, rounded down. A
 digital line of any length is two of half the length, end to end. So the sums of all lengths and
 slopes take a few passes over the image, as in Brady's fast Radon transform.
+
+References
+----------
+Brady (1998). A fast discrete approximation algorithm for the Radon transform. SIAM Journal on
+Computing 27(1), 107–119.
 """
 
 import math
@@ -18,12 +23,16 @@ from scipy.special import ndtri
 
 from multiscale_runs.basics import Floats, InputError, Ints, Mask, listed
 from multiscale_runs.engine import BaseClass, Node, Table
-from multiscale_runs.families.family import Family, Layout, Positions
+from multiscale_runs.families.family import Budget, Family, Layout, Positions, Words
 from multiscale_runs.families.uneven import Uneven
 
-LENGTHS = (256, 128, 64, 32, 16, 8)
+LENGTHS = (256, 128, 64, 32, 16, 8)  # of the strips, in pixels
 THICKNESSES = (1, 2, 4)
-TENTHS = 10
+TENTHS = 10  # a strip's count for one standard deviation
+MAD = 0.6745  # the median absolute deviation of the standard normal law
+USUAL = 4  # robust deviations, within which a pixel is taken for noise
+LONGEST_FOR_SPREAD = 64  # pixels: longer strips are too few to measure their spread by
+BEND = 8  # thicknesses by which the rise may change, as `Bands.bend` allows
 SIGMA = 1024  # one standard deviation of the noise, in the whole numbers that strips add up
 CLIP = 3  # standard deviations. A star then counts for no more than a faint streak of its size.
 
@@ -79,6 +88,11 @@ class Axoids(BaseClass):
         return 1 / self.across
 
     @property
+    def tallness(self) -> float:
+        """In pixels, which are square whatever the shape of the image."""
+        return self.thick / self.long
+
+    @property
     def heights(self) -> int:
         return self.across - self.thick + 1
 
@@ -102,6 +116,7 @@ class Axoids(BaseClass):
         )
 
     def holds(self, strip: Node, grid: Ints) -> Mask:
+        """Follow the digital line down to each pixel's own step, one halving at a time."""
         column, step = np.divmod(grid[:, self.axis], self.long)
         held = column == strip.k
         # Only the pairs of a pixel and a strip that share a column need the work below.
@@ -119,7 +134,7 @@ class Axoids(BaseClass):
 
     def sums(self, grid: Ints) -> NDArray[np.int32]:
         """The sum of every strip's pixels, by column, slope and height."""
-        pixels = grid if isinstance(grid, Pixels) else grid.view(Pixels)
+        pixels = grid if isinstance(grid, PixelGrid) else grid.view(PixelGrid)
         thin = pixels.line_sums(self.axis, (self.along, self.across), self.long)
         sums = thin[..., : self.heights]
         for row in range(1, self.thick):
@@ -135,11 +150,12 @@ class Axoids(BaseClass):
 
     def spread(self, grid: Ints) -> float:
         """The robust deviation of level strips up to 64 pixels long, over that in white noise."""
-        pixels, long = grid if isinstance(grid, Pixels) else grid.view(Pixels), min(self.long, 64)
+        pixels = grid if isinstance(grid, PixelGrid) else grid.view(PixelGrid)
+        long = min(self.long, LONGEST_FOR_SPREAD)
         level = pixels.line_sums(self.axis, (self.along, self.across), long)[:, long - 1]
         sums = sliding_window_view(level[: self.along // long], self.thick, axis=1).sum(axis=-1)
         sums = np.append(sums[sums != 0], 0)  # the others have no pixels
-        return np.median(np.abs(sums)) / 0.6745 / SIGMA / math.sqrt(long * self.thick)
+        return np.median(np.abs(sums)) / MAD / SIGMA / math.sqrt(long * self.thick)
 
     def count_in(self, strip: Node, grid: Ints) -> int:
         return int(self.counts(np.asarray(grid)[self.holds(strip, grid), 2].sum()))
@@ -164,7 +180,7 @@ class Axoids(BaseClass):
 
     @property
     def reach(self) -> Mapping[str, int]:
-        return {"k": 0, "u": 2, "v": min(self.long // 2, 8 * self.thick)}
+        return {"k": 0, "u": 2, "v": min(self.long // 2, BEND * self.thick)}
 
 
 def halves(rise: Ints) -> tuple[Ints, Ints]:
@@ -184,7 +200,7 @@ def _doubled(sums: NDArray[np.int32]) -> NDArray[np.int32]:
     return shifted[::2, half + length - 1, length] + shifted[1::2, half + length - 1, length + rise]
 
 
-class Pixels(np.ndarray):
+class PixelGrid(np.ndarray):
     """An image's grid. It keeps the sums along lines, which all its classes build on."""
 
     @cached_property
@@ -192,6 +208,7 @@ class Pixels(np.ndarray):
         return {}
 
     def line_sums(self, axis: int, sides: tuple[int, int], length: int) -> NDArray[np.int32]:
+        """The sums along lines one pixel thick, by column, rise and height."""
         if (axis, length) not in self._sums:
             if length > 1:
                 sums = _doubled(self.line_sums(axis, sides, length // 2))
@@ -203,6 +220,10 @@ class Pixels(np.ndarray):
 
 
 class Normal(Uneven):
+    """In white noise a strip's sum has the normal law, and the same one in every strip."""
+
+    counts_points = False
+
     @property
     def least(self) -> int:
         return max(0, math.ceil(-TENTHS * ndtri(self.tail)) - 1 + self.shift)
@@ -228,13 +249,13 @@ def standardised(values: Floats) -> Ints:
     do by themselves: on pixels with whole values they move in steps.
     """
     distance = np.abs(values - np.median(values))
-    robust = np.median(distance) / 0.6745
+    robust = np.median(distance) / MAD
     if robust == 0:
         raise InputError(
             "More than half of the pixels have the same value, so the noise cannot be estimated. "
             "Use find, or prepare_image (--prepare), which take counts and blank borders."
         )
-    usual = values[distance <= 4 * robust]
+    usual = values[distance <= USUAL * robust]
     deviations = (values - usual.mean()) / usual.std()
     return np.round(deviations.clip(-CLIP, CLIP) * SIGMA).astype(np.int64)
 
@@ -255,7 +276,7 @@ class Image(Family):
 
     def grid(self, unit: Floats, marks: Floats) -> Ints:
         values = standardised(marks[:, 0]) if marks.size else np.zeros(len(unit), int)
-        return np.column_stack([(unit * self.shape).astype(np.int64), values]).view(Pixels)
+        return np.column_stack([(unit * self.shape).astype(np.int64), values]).view(PixelGrid)
 
     def traces(self, grid: Ints, held: Mask) -> Mask:
         return np.asarray(grid[:, 2] > SIGMA)
@@ -277,9 +298,8 @@ IMAGE = Image(
     Axoids.at_depth,
     law=Normal,
     layout=Layout(raster=True),
-    null_name="white noise",
-    null_data="pixels of white noise",
-    most_by_chance=300,
+    budget=Budget(most_by_chance=300),
+    words=Words(null_name="white noise", null_data="pixels of white noise"),
     refuses=(
         "window",
         "max_slope",

@@ -19,6 +19,10 @@ from multiscale_runs.families.uneven import Uneven
 
 MATCH = 2  # steps of l2, each t/w, by which a direction may differ from the strip's slope
 NEAR = np.arange(-1, 3)  # from a point's own cell to the four heights, or slopes, that hold it
+FULL_TURN = 2.01 * math.pi  # with room for rounding: a larger direction is hardly in radians
+# Directions favour one if Rayleigh's test says so at this level, and their mean has this length.
+# A curve alone holds too few of the points for that.
+RARE, NOTABLE_AGREEMENT = 0.001, 0.15
 
 
 class Heading(NamedTuple):
@@ -65,6 +69,7 @@ class Headings(Bands):
         return super().holds(strip, grid) & (above >= -MATCH) & (above < MATCH)
 
     def count_strips(self, grid: Ints, threshold: int) -> Iterator[Ints]:
+        """List the four slopes and four heights that hold each point, and count the repeats."""
         steepest, heights = self.steepest, self.heights
         column, offset, height = self.place(grid)
         slopes = self.slope_cells(grid)[:, np.newaxis] + NEAR
@@ -111,15 +116,15 @@ class Oriented(Family):
         return held
 
     def caution(self, grid: Ints, marks: Floats) -> str | None:
+        """Directions that are in degrees, or are not uniform as the null takes them."""
         angles = marks[:, 0]
-        if (largest := np.abs(angles).max()) > 2.01 * np.pi:
+        if (largest := np.abs(angles).max()) > FULL_TURN:
             return (
                 f"The directions reach {largest:.4g}, so they may be in degrees, but are taken as "
                 "radians. Convert them with numpy.radians, or pass --degrees."
             )
-        # Rayleigh's test. A curve alone holds too few of the points to pass the second condition.
         agreement = abs(np.exp(2j * angles).mean())
-        if math.exp(-len(angles) * agreement**2) < 0.001 and agreement > 0.15:
+        if math.exp(-len(angles) * agreement**2) < RARE and agreement > NOTABLE_AGREEMENT:
             return (
                 "The directions are not uniform: they favour one. The null takes all as equally "
                 "likely, so a long run can arise without any curve. Compare with the family "

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine import BITS, ONE, Node, Table
 from multiscale_runs.families.bands import STRIDE, Bands
-from multiscale_runs.families.family import Family
+from multiscale_runs.families.family import Budget, GraphFamily, Words
 
 
 class Parabola(NamedTuple):
@@ -85,4 +85,6 @@ class Parabolas(Bands):
         return {"k": 0, "u": 2, "v": 4, "c": 4}
 
 
-PARABOLIC = Family("parabolic", Parabolas.at_depth, graphs=True, searches=None, effort=2)
+PARABOLIC = GraphFamily(
+    "parabolic", Parabolas.at_depth, budget=Budget(effort=2), words=Words(searches=None)
+)

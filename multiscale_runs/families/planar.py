@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine import Node, Table, to_grid
 from multiscale_runs.families.bands import Bands
-from multiscale_runs.families.family import Family
+from multiscale_runs.families.family import Budget, Family
 
 HEADINGS = ("east", "north", "west", "south")
 LEGS = len(HEADINGS)
@@ -128,4 +128,4 @@ class Legs(Bands):
         return path[: repeats.argmax()] if repeats.any() else path
 
 
-PLANAR = Family("planar", Legs.at_depth, effort=2)
+PLANAR = Family("planar", Legs.at_depth, budget=Budget(effort=2))  # it counts over x and over y

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Self
 
 from multiscale_runs.families.bands import Bands
-from multiscale_runs.families.family import Family
+from multiscale_runs.families.family import Budget, GraphFamily, Words
 
 TALLEST = 1 / 4  # of the window. Taller rectangles say little about where a curve is.
 
@@ -25,11 +25,10 @@ class Rectangles(Bands):
 
 # A rectangle has 9 continuations where the paper's strips have 81, and there are far fewer
 # rectangles. So many more of them can be significant before chance makes long runs.
-ROUGH = Family(
+ROUGH = GraphFamily(
     "rough",
     Rectangles.at_depth,
-    graphs=True,
-    searches="rough graphs of functions",
-    tail=0.02,
+    budget=Budget(tail=0.02),
+    words=Words(searches="rough graphs of functions"),
     refuses=("max_slope",),
 )

@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine import BITS, ONE, BaseClass, Node, Table
 from multiscale_runs.engine.counts import BLOCK
-from multiscale_runs.families.family import Family, Layout, Positions
+from multiscale_runs.families.family import Budget, Family, Layout, Positions
 
 
 @cache
@@ -217,6 +217,6 @@ SPACE = Space(
     "space",
     Tubes.at_depth,
     layout=Layout(dimensions=range(3, 9)),
-    most_by_chance=1000,
+    budget=Budget(most_by_chance=1000),
     refuses=("background", "equal_area"),
 )

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine import BITS, ONE, BaseClass, Node, Table
 from multiscale_runs.engine.counts import BLOCK
-from multiscale_runs.families.family import Family, Layout, Positions
+from multiscale_runs.families.family import Budget, Family, Layout, Positions, Words
 from multiscale_runs.families.space import shadow
 
 # At the shared side: the height at its middle, and the slopes across it and along it.
@@ -190,6 +190,8 @@ class Slabs(BaseClass):
 
 
 class Surface(Family):
+    finds = "surface"
+
     def shape_of(self, extent: Floats) -> tuple[float, ...]:
         return self.shape
 
@@ -201,11 +203,11 @@ SURFACE = Surface(
     "surface",
     Slabs.at_depth,
     layout=Layout(dimensions=range(3, 4)),
-    most_by_chance=1000,
-    effort=3,
+    budget=Budget(effort=3, most_by_chance=1000),
     refuses=("background", "equal_area"),
     shape=(2,),
-    finds="surface",
-    searches="sheets",
-    hint="For an upright sheet, take another coordinate as its height (--height).",
+    words=Words(
+        searches="sheets",
+        hint="For an upright sheet, take another coordinate as its height (--height).",
+    ),
 )

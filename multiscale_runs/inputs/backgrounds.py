@@ -22,6 +22,9 @@ Description: TypeAlias = str | Callable[[Floats, Floats], ArrayLike] | Points
 
 NAMED = ("uniform", "smooth", "local")
 SIDE = 512  # cells on each side, for polygons, densities and maps
+LEAST_COVERAGE = 0.002  # of its bounding box, for a polygon: about one row of those cells
+FOOTPRINT_POINTS = 8  # of a catalogue in a cell, which is then empty by chance once in 3000
+SMOOTHING_POINTS = 400  # of a catalogue, which give its density to 5%
 
 
 def make_background(
@@ -61,6 +64,7 @@ def make_background(
 
 
 def image_background(description: Description, cloud: Cloud) -> Background:
+    """White noise, or the image's own noise in turned tiles."""
     if not isinstance(description, str) or description not in ("uniform", "local"):
         raise InputError(
             "That background makes no sense for the family 'image', which takes 'uniform' or "
@@ -86,11 +90,12 @@ def catalogue_coordinates(description: Description, names: tuple[str, ...]) -> F
 
 
 def _coverage(window: Window) -> Floats:
+    """1 for each cell whose centre was observed, and 0 for the others."""
     coverage = window.observed(cell_centres(SIDE)).astype(float)
-    if coverage.mean() < 0.002:
+    if coverage.mean() < LEAST_COVERAGE:
         raise InputError(
-            "The polygon covers less than 0.2% of its bounding box. Rotate the coordinates so "
-            "that it lies along an axis, or test its parts one by one."
+            f"The polygon covers less than {LEAST_COVERAGE:.1%} of its bounding box. Rotate "
+            "the coordinates so that it lies along an axis, or test its parts one by one."
         )
     return coverage
 
@@ -144,11 +149,11 @@ def _catalogue_density(catalogue: Floats) -> Density:
 
     if len(catalogue) == 0:
         raise InputError("No point of the background catalogue lies in the window.")
-    side = 2 ** int(np.clip(np.log2(len(catalogue) / 8) / 2, 0, 9))
+    side = 2 ** int(np.clip(np.log2(len(catalogue) / FOOTPRINT_POINTS) / 2, 0, np.log2(SIDE)))
     block = np.ones((SIDE // side,) * 2)
     counts = np.kron(histogram(catalogue, side), block)
     footprint = (counts > 0).astype(float)
-    radius = SIDE * np.sqrt(400 * footprint.mean() / (4 * np.pi * len(catalogue)))
+    radius = SIDE * np.sqrt(SMOOTHING_POINTS * footprint.mean() / (4 * np.pi * len(catalogue)))
     total, weight = (
         gaussian_filter(raster, min(radius, SIDE / 4)) for raster in (counts, footprint)
     )

@@ -25,6 +25,7 @@ from multiscale_runs.inputs.window import Region, Window, choose_window
 Points: TypeAlias = ArrayLike | pd.DataFrame
 Companions: TypeAlias = Callable[[tuple[str, ...]], Floats | None]
 PLANE = Layout()
+SAME_UNITS = 6  # a window whose sides differ more is taken to have different units
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,19 @@ class Cloud:
         """The window's sides, in the units that a family lays its strips out in."""
         return self.window.extent
 
+    @property
+    def has_one_unit(self) -> bool:
+        """Whether a step means the same along each axis. That is a guess, from the sides."""
+        return bool(self.sides.max() <= SAME_UNITS * self.sides.min() and not self.window.times)
+
+    def as_dots(self, chosen: Mask) -> Mask:
+        """Those of some rows that a picture should mark."""
+        return chosen
+
+    def worth_listing(self, on_a_curve: Mask) -> Mask:
+        """The rows whose labels an export holds."""
+        return np.ones_like(on_a_curve)
+
     def part(self, kept: Mask) -> "Cloud":
         """Some of the points, in the same window."""
         rows, coordinates, marks = self.rows[kept], self.coordinates[kept], self.marks[kept]
@@ -78,7 +92,10 @@ def make_cloud(
     columns = _chosen_columns(rows, layout)
     left_out = [*rows.attrs.get("unused", ()), *(set(rows.select_dtypes("number")) - set(columns))]
     notes = unused_measures(sorted(map(str, left_out)))
-    if "chosen" not in rows.attrs and named_pairs(list(map(str, columns.columns))) == [(1, 0)]:
+    chosen_by_reader = "chosen" in rows.attrs
+
+    # Latitude often comes first. It is y all the same, unless another option says otherwise.
+    if not chosen_by_reader and named_pairs(list(map(str, columns.columns))) == [(1, 0)]:
         swapped = columns.iloc[:, [1, 0, *range(2, columns.shape[1])]]
         if not keep_order and (region is None or equal_area or _within(region, swapped, layout)):
             columns = swapped
@@ -86,6 +103,7 @@ def make_cloud(
             f"{swapped.columns[1]!r} comes before {swapped.columns[0]!r}; {columns.columns[0]!r} "
             "is taken as x. To choose, name the columns x and y."
         )
+
     given, marks = np.hsplit(_as_array(columns), [columns.shape[1] - len(layout.marks)])
     names = tuple(str(name) for name in columns.columns[: given.shape[1]])
     more = companions(names) if region is None else None
@@ -94,7 +112,8 @@ def make_cloud(
     )
     timed = (c.dtype.kind == "M" or n in rows.attrs.get("times", ()) for n, c in columns.items())
     window = replace(window, times=tuple(i for i, is_time in enumerate(timed) if is_time))
-    notes += _codes(names, given) if region is None and "chosen" not in rows.attrs else []
+    notes += _codes(names, given) if region is None and not chosen_by_reader else []
+
     if compass:
         marks = np.pi / 2 - marks
     elif layout.marks and suggests_compass(name := str(columns.columns[-1])):
@@ -103,8 +122,15 @@ def make_cloud(
             "anticlockwise from the x axis. If it is one, use compass=True (--compass)."
         )
 
-    coordinates = window.unwrap(given)
-    outside = ~window.contains(coordinates)
+    _check_inside(window, rows, names, given)
+    return Cloud(rows, names, window.unwrap(given), window, marks, notes=tuple(notes))
+
+
+def _check_inside(
+    window: Window, rows: pd.DataFrame, names: tuple[str, ...], given: Floats
+) -> None:
+    """No point is dropped for lying outside the window: that is an error."""
+    outside = ~window.contains(window.unwrap(given))
     if outside.any():
         row = int(outside.argmax())
         place = " and ".join(f"{n} = {value}" for n, value in zip(names, given[row], strict=True))
@@ -113,10 +139,10 @@ def make_cloud(
             f"{outside.sum():,} of {len(rows):,} points lie outside the window, {shape}. The first "
             f"is row {rows.index[row]}, with {place}. Widen the window, or remove those points."
         )
-    return Cloud(rows, names, coordinates, window, marks, notes=tuple(notes))
 
 
 def _within(region: Region, columns: pd.DataFrame, layout: Layout) -> bool:
+    """Whether the user's window holds all points, with the columns in this order."""
     given = _as_array(columns)[:, : columns.shape[1] - len(layout.marks)]
     return bool(
         choose_window(given, region, layout.names(columns.shape[1])[: given.shape[1]])
@@ -126,6 +152,7 @@ def _within(region: Region, columns: pd.DataFrame, layout: Layout) -> bool:
 
 
 def _codes(names: tuple[str, ...], coordinates: Floats) -> list[str]:
+    """Warnings of values such as −9999. In a file, the reader leaves those out."""
     return [
         f"{name} is {values[codes][0]:.10g} in {codes.sum():,} of the rows, far from all others. "
         "If that is a code for no value, remove them."
@@ -144,6 +171,7 @@ def _as_array(columns: pd.DataFrame) -> Floats:
 
 
 def _as_table(points: Points, layout: Layout) -> pd.DataFrame:
+    """A copy of the user's table, or their array with the usual names for its columns."""
     if (frame := as_frame(points)) is not None:
         table = _with_its_geometry(frame.copy(), layout)
     else:
@@ -209,6 +237,7 @@ def _chosen_columns(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
 
 
 def _as_numbers(column: pd.Series) -> Floats:
+    """A column as finite floats, with times in seconds; or an error that names a bad row."""
     if column.dtype.kind == "M":
         column = pd.Series(to_seconds(column), column.index, name=column.name)
     if column.dtype.kind in "bcm":

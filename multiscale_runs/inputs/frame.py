@@ -4,28 +4,33 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from multiscale_runs.basics import InputError, Mask, listed, plural, whole_number
+from multiscale_runs.inputs.sky import STAR, Estimator, sky_and_noise
 from multiscale_runs.inputs.sources import (
-    Pixels,
+    Picture,
     bright_features,
     compact_sources,
     constant_fill,
     is_drawing,
-    robust_deviation,
     saturated,
+    without,
 )
 
-SMALLEST = 16
-MOST_PIXELS = 1_100_000  # a larger frame is binned
+SMALLEST = 16  # pixels each way: two of the shortest strips
+MOST_PIXELS = 1_100_000  # a larger frame is binned, so that its search takes seconds
 INK = 10  # deviations of the noise that a drawing is given, between its paper and its strongest ink
 BROAD = 4  # boxes on each side of one so large that a wide trail does not go into its sky
-SKEWED = 0.04  # by Kelly's measure, which is 0.2 for a Poisson mean of about 1.5
+HOT = 5  # deviations: no pixel adds more to its bin, so that one hot pixel does not fill it
+
+# Values come in coarse steps if a tenth of the neighbours are equal. The step is then among the
+# smallest differences of the others; not the very smallest, which may be a flaw.
+OFTEN_EQUAL, SMALL_DIFFERENCE = 0.1, 0.05
+SAMPLE_ROWS, SAMPLE_PIXELS = 512, 100_000  # enough to learn the step, and the scale
+FAR = 1e15  # in units of that scale: the square of this still fits in a 32-bit float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,15 +48,15 @@ class Frame:
         pixels stands for `binning` by `binning` of the image's.
     """
 
-    image: Pixels
-    sky: Pixels
-    noise: Pixels
+    image: Picture
+    sky: Picture
+    noise: Picture
     no_data: Mask
     sources: Mask
-    residual: Pixels
+    residual: Picture
     binning: int
     _steps: list[str] = field(default_factory=list)
-    _whole: Pixels | None = None  # see `whole_residual`
+    _whole: Picture | None = None  # see `whole_residual`
 
     def __repr__(self) -> str:
         return f"{listed(self._steps)}."
@@ -59,12 +64,12 @@ class Frame:
 
 def likeness(frame: Frame) -> float:
     """The correlation of neighbouring pixels, in the direction in which it is less."""
-    values = frame.residual.clip(-3, 3)
+    values = frame.residual.clip(-STAR, STAR)
     steps = max(np.nanmean(np.diff(values, axis=axis) ** 2) for axis in (0, 1))
     return float(1 - steps / 2 / np.nanvar(values))
 
 
-def whole_residual(frame: Frame) -> Pixels:
+def whole_residual(frame: Frame) -> Picture:
     """With the sources, and from a sky that no bright curve has raised."""
     whole = frame._whole  # noqa: SLF001
     return frame.residual if whole is None else whole
@@ -87,6 +92,9 @@ def prepare_image(
     binning: int | None = None,
 ) -> Frame:
     """Take the sky, the stars and the blank regions out of an image, and make its noise normal.
+
+    The steps are: mark the pixels without data; estimate the sky and the noise; find the stars in
+    what that leaves; estimate again without them; and bin a large frame.
 
     `find` does this by itself. Call it to look at the result (`view.plot_frame`) or to overrule a
     step, and pass the `Frame` to `find`, `detect` or `analyze` in place of the image.
@@ -115,66 +123,59 @@ def prepare_image(
     (3, 1.0)
     """
     given, box = as_image(image), whole_number("box", box, 4)
-    if binning is None:
-        binning = min(math.ceil(math.sqrt(given.size / MOST_PIXELS)), min(given.shape) // SMALLEST)
-    binning = whole_number("binning", binning, 1, min(given.shape) // SMALLEST)
-    # Far from 0, or very small, the values would lose their noise in the library's 32-bit floats.
-    sample = given.ravel()[:: given.size // 100_000 * 2 + 1]
-    sample = sample[np.isfinite(sample)] if np.isfinite(sample).any() else given[np.isfinite(given)]
-    zero, unit = float(np.median(sample)), float(np.mean(np.abs(sample - np.median(sample)))) or 1.0
-    values = ((given - zero) / unit).clip(-1e15, 1e15).astype(np.float32)
-    values[~np.isfinite(given)] = np.nan
-    known = [
-        None if value is None else (_like(given, name, value) - shift) / unit
-        for name, value, shift in (("sky", sky, zero), ("noise", noise, 0))
-    ]
-    if known[1] is not None and not np.all(known[1] > 0):
+    binning = _checked_binning(given, binning)
+    values, zero, unit = _rescaled(given)
+    given_sky = None if sky is None else (_like(given, "sky", sky) - zero) / unit
+    given_noise = None if noise is None else _like(given, "noise", noise) / unit
+    if given_noise is not None and not np.all(given_noise > 0):
         raise InputError("noise must be above 0 everywhere.")
 
+    # 1. A test needs noise, and noise without steps. Where there is none, some is added.
     if drawing := is_drawing(values):
-        noise_level = np.nanmax(np.abs(values)) / INK
-        values += noise_level * np.random.default_rng(0).standard_normal(values.shape, np.float32)
-    no_data = np.isnan(values) | constant_fill(values)
-    no_data |= False if mask is None else _like(given, "mask", mask) != 0
-    if np.count_nonzero(~no_data) < SMALLEST**2 / 2 or np.ptp(values[~no_data]) == 0:
-        raise InputError(
-            "The image has no noise to measure a curve against: nearly all of it is blank, masked "
-            "or of one value. For a thresholded picture, give the places of its pixels as points."
-        )
+        faint = np.nanmax(np.abs(values)) / INK
+        values += faint * np.random.default_rng(0).standard_normal(values.shape, np.float32)
+    no_data = _blank(values, mask)
     step = _coarse_step(values, no_data)
     spread = values + step * (np.random.default_rng(0).random(values.shape, np.float32) - 0.5)
 
-    stars, number = np.zeros_like(no_data), 0
-    residual, level, size, skewed = _standardised(spread, no_data, box, known, bool(step))
-    no_data |= saturated(values, (spread - level) / size)
+    # 2. A first estimate shows what is saturated, and where the stars are.
+    estimator = Estimator(spread, box, given_sky, given_noise, discrete=bool(step))
+    first = estimator.estimate(no_data)
+    no_data |= saturated(values, (spread - first.sky) / first.noise)
+    stars, star_count = np.zeros_like(no_data), 0
     if sources:
-        stars, number = compact_sources(np.where(no_data, np.float32("nan"), residual))
-    broad_sky = _sky_and_noise(spread, no_data, BROAD * box)[0]
-    features = stars | bright_features(np.where(no_data, np.float32("nan"), spread - broad_sky))
-    even = _standardised(spread, no_data | features, box, known, bool(step))[0]
-    residual, level, size, skewed = _standardised(spread, no_data | stars, box, known, bool(step))
-    even[no_data], residual[no_data | stars] = np.nan, np.nan
+        stars, star_count = compact_sources(without(first.residual, no_data))
 
-    of_sky, of_noise = (
-        "from boxes of {} pixels" if v is None else "as given" for v in (sky, noise)
+    # 3. The second leaves the stars out. That for `whole_residual` leaves out wide trails too.
+    final = estimator.estimate(no_data | stars)
+    broad_sky, _ = sky_and_noise(spread, no_data, BROAD * box)
+    features = stars | bright_features(without(spread - broad_sky, no_data))
+    whole = estimator.estimate(no_data | features)
+
+    done = {
+        _estimates_in_words(sky, noise, box): True,
+        "faint noise added, since the picture has none": drawing,
+        "counts spread over their steps": step > 0,
+        "noise made normal by its ranks": final.by_ranks,
+        f"{plural(star_count, 'compact source')} masked": star_count > 0,
+        f"{plural(no_data.sum(), 'pixel')} without data": no_data.any(),
+        f"binned {binning} by {binning}": binning > 1,
+    }
+    return Frame(
+        image=given.astype(np.float32),
+        sky=final.sky * np.float32(unit) + np.float32(zero),
+        noise=final.noise * np.float32(unit),
+        no_data=no_data,
+        sources=stars & ~no_data,
+        residual=_binned(without(final.residual, no_data | stars), binning),
+        binning=binning,
+        _steps=[words for words, taken in done.items() if taken],
+        _whole=_binned(without(whole.residual, no_data), binning),
     )
-    estimates = (
-        f"Sky and noise {of_sky}" if of_sky == of_noise else f"Sky {of_sky}, noise {of_noise}"
-    )
-    steps = [estimates.format(box)]
-    steps += ["faint noise added, since the picture has none"] * drawing
-    steps += ["counts spread over their steps"] * bool(step)
-    steps += ["noise made normal by its ranks"] * skewed
-    steps += [f"{plural(number, 'compact source')} masked"] * bool(number)
-    steps += [f"{plural(no_data.sum(), 'pixel')} without data"] * bool(no_data.any())
-    steps += [f"binned {binning} by {binning}"] * (binning > 1)
-    sky_and_noise = level * np.float32(unit) + np.float32(zero), size * np.float32(unit)
-    pixels, residual = given.astype(np.float32), _binned(residual, binning)
-    masks = no_data, stars & ~no_data
-    return Frame(pixels, *sky_and_noise, *masks, residual, binning, steps, _binned(even, binning))
 
 
 def as_image(image: ArrayLike) -> np.ndarray:
+    """Check the user's pixels, and return them as float64, with NaN for any that are masked."""
     try:
         given = np.asanyarray(image)
         if given.dtype.kind not in "biuf":
@@ -193,95 +194,68 @@ def as_image(image: ArrayLike) -> np.ndarray:
 
 
 def _like(image: np.ndarray, name: str, value: ArrayLike) -> np.ndarray:
+    """An option that is a number or an image, as an image."""
     if np.shape(value) not in ((), image.shape):
         raise InputError(f"{name} has the shape {np.shape(value)}, and the image {image.shape}.")
     return np.broadcast_to(np.asarray(value, dtype=float), image.shape)
 
 
-def _coarse_step(values: Pixels, no_data: Mask) -> float:
-    """The step between values, if neighbours often have the same one; else 0."""
-    gaps = np.abs(np.diff(values[:: len(values) // 512 + 1], axis=1))
-    gaps = gaps[~(no_data[:, 1:] | no_data[:, :-1])[:: len(values) // 512 + 1]]
-    if np.count_nonzero(gaps == 0) < 0.1 * gaps.size or not gaps.any():
-        return 0.0
-    return float(np.quantile(gaps[gaps > 0], 0.05, method="lower"))
+def _checked_binning(image: np.ndarray, binning: int | None) -> int:
+    most = min(image.shape) // SMALLEST
+    needed = math.ceil(math.sqrt(image.size / MOST_PIXELS))
+    return whole_number("binning", min(needed, most) if binning is None else binning, 1, most)
 
 
-def _standardised(
-    values: Pixels, left_out: Mask, box: int, known: list[np.ndarray | None], discrete: bool
-) -> tuple[Pixels, Pixels, Pixels, bool]:
-    """The residual, the sky, the noise, and whether the residual had to be made normal.
+def _rescaled(image: np.ndarray) -> tuple[Picture, float, float]:
+    """The values as (image − zero) / unit, with that zero and that unit.
 
-    The pixels that are `left_out` have no say in those, but are measured against them too.
+    Far from 0, or very small, they would lose their noise in the library's 32-bit floats.
     """
-    level, size = (
-        estimate if given is None else given.astype(np.float32)
-        for given, estimate in zip(known, _sky_and_noise(values, left_out, box), strict=True)
-    )
-    if discrete and known[1] is None:  # clipping makes their boxes disagree; the ranks come first
-        size = np.full_like(size, np.std(values - level, where=~left_out))
-    residual = (values - level) / size
-    sample = residual[~left_out][:: residual.size // 500_000 + 1]
-    low, middle, high = np.quantile(sample, [0.1, 0.5, 0.9])
-    skew = abs(high + low - 2 * middle) / (high - low)
-    skewed = discrete or skew > SKEWED + 4 / math.sqrt(sample.size)
-    if skewed:
-        normal = np.linspace(-1, 1, 201) * -ndtri(1 / sample.size)
-        ranks = np.quantile(sample, np.vectorize(math.erfc)(-normal / math.sqrt(2)) / 2)
-        beyond = np.maximum(0, residual - ranks[-1])  # so that a star stays higher than the noise
-        residual = (np.interp(residual, ranks, normal) + beyond).astype(np.float32)
-        # Where the sky varies, one table of ranks does not quite fit everywhere.
-        shift, scale = _sky_and_noise(residual, left_out, box)
-        residual = (residual - shift) / scale
-    if known[0] is None:
-        # The library's sky is a mode, whose errors a long strip would add up. Means err less.
-        for _ in range(2):
-            shift = _running_mean(np.where(left_out, np.float32("nan"), residual.clip(-3, 3)), box)
-            residual, level = residual - shift, level + (0 if skewed else shift * size)
-    return residual, level, size, bool(skewed)
+    sample = image.ravel()[:: image.size // SAMPLE_PIXELS * 2 + 1]
+    sample = sample[np.isfinite(sample)] if np.isfinite(sample).any() else image[np.isfinite(image)]
+    zero = float(np.median(sample))
+    unit = float(np.mean(np.abs(sample - zero))) or 1.0
+    values = ((image - zero) / unit).clip(-FAR, FAR).astype(np.float32)
+    return without(values, ~np.isfinite(image)), zero, unit
 
 
-def _running_mean(values: Pixels, box: int) -> Pixels:
-    from scipy.ndimage import uniform_filter
-
-    total, weight = (
-        uniform_filter(uniform_filter(each, box | 1, mode="constant"), box | 1, mode="constant")
-        for each in (np.nan_to_num(values), np.isfinite(values).astype(np.float32))
-    )
-    return total / np.maximum(weight, np.float32(0.02))
-
-
-def _sky_and_noise(values: Pixels, left_out: Mask, box: int) -> tuple[Pixels, Pixels]:
-    """A paraboloid goes first: the library's boxes follow a vignette badly at the frame's edges."""
-    import sep
-
-    known = np.where(left_out, np.float32(0), values)
-    rows, columns = (-(-side // max(1, round(side / box))) for side in values.shape)  # equal boxes
-    background = partial(sep.Background, mask=left_out, bh=rows, bw=columns)
-    rough = background(known)
-    usual = ~left_out & (np.abs(known - rough.back()) < 4 * rough.rms())
-    level = _paraboloid(known, usual if usual.sum() > 50 else ~left_out)
-    level += background(known - level).back()
-    least = 0.05 * (robust_deviation(np.where(left_out, np.float32("nan"), known - level)) or 1.0)
-    return level, np.maximum(background(known - level).rms(), np.float32(least))
+def _blank(values: Picture, mask: ArrayLike | None) -> Mask:
+    """The pixels that are missing, filled or masked. Enough others must be left, and differ."""
+    blank = np.isnan(values) | constant_fill(values)
+    if mask is not None:
+        blank |= _like(values, "mask", mask) != 0
+    if np.count_nonzero(~blank) < SMALLEST**2 / 2 or np.ptp(values[~blank]) == 0:
+        raise InputError(
+            "The image has no noise to measure a curve against: nearly all of it is blank, masked "
+            "or of one value. For a thresholded picture, give the places of its pixels as points."
+        )
+    return blank
 
 
-def _paraboloid(values: Pixels, used: Mask) -> Pixels:
-    from numpy.polynomial.polynomial import polygrid2d, polyvander2d
+def _coarse_step(values: Picture, no_data: Mask) -> float:
+    """The step between values, if neighbours often have the same one; else 0."""
+    rows = slice(None, None, len(values) // SAMPLE_ROWS + 1)
+    both_known = ~(no_data[rows, 1:] | no_data[rows, :-1])
+    gaps = np.abs(np.diff(values[rows], axis=1))[both_known]
+    if np.count_nonzero(gaps == 0) < OFTEN_EQUAL * gaps.size or not gaps.any():
+        return 0.0
+    return float(np.quantile(gaps[gaps > 0], SMALL_DIFFERENCE, method="lower"))
 
-    y, x = (np.linspace(-1, 1, side) for side in values.shape)
-    chosen = np.flatnonzero(used)[:: values.size // 100_000 * 2 + 1]
-    row, column = np.unravel_index(chosen, values.shape)
-    terms = np.linalg.lstsq(polyvander2d(y[row], x[column], [2, 2]), values[row, column])[0]
-    return polygrid2d(y, x, terms.reshape(3, 3)).astype(np.float32, order="C")
+
+def _estimates_in_words(sky: ArrayLike | None, noise: ArrayLike | None, box: int) -> str:
+    estimated = f"from boxes of {box} pixels"
+    of_sky = estimated if sky is None else "as given"
+    of_noise = estimated if noise is None else "as given"
+    return f"Sky and noise {of_sky}" if of_sky == of_noise else f"Sky {of_sky}, noise {of_noise}"
 
 
-def _binned(residual: Pixels, binning: int) -> Pixels:
+def _binned(residual: Picture, binning: int) -> Picture:
+    """Sums over blocks, divided by the root of their number of pixels to keep the noise at 1."""
     if binning == 1:
         return residual
     spare = [(0, -side % binning) for side in residual.shape]
     padded = np.pad(residual, spare, constant_values=np.nan)
     blocks = padded.reshape(len(padded) // binning, binning, -1, binning)
     count = np.isfinite(blocks).sum(axis=(1, 3))
-    total = np.nansum(blocks.clip(-5, 5), axis=(1, 3))
+    total = np.nansum(blocks.clip(-HOT, HOT), axis=(1, 3))
     return np.where(count > 0, total / np.sqrt(np.maximum(count, 1)), np.nan).astype(np.float32)

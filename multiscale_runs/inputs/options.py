@@ -11,7 +11,7 @@ import pandas as pd
 from multiscale_runs.basics import InputError, axis_names, listed, number, whole_number
 from multiscale_runs.engine import Limits, default_depth
 from multiscale_runs.families import FAMILIES, Bands
-from multiscale_runs.families.family import Family
+from multiscale_runs.families.family import Family, OwnFamily, Words
 from multiscale_runs.inputs.backgrounds import (
     Description,
     catalogue_coordinates,
@@ -24,7 +24,7 @@ from multiscale_runs.inputs.pixels import pixel_cloud, pixel_window
 from multiscale_runs.inputs.rounding import make_rounding
 from multiscale_runs.inputs.sphere import about_its_pole
 from multiscale_runs.inputs.window import Region, choose_window
-from multiscale_runs.methods import METHODS
+from multiscale_runs.methods import METHODS, Method
 from multiscale_runs.nulls.settings import Settings
 
 # Within these limits the cells of one slope fit in memory, and a sheared height in 64 bits.
@@ -66,29 +66,16 @@ class Options:
         }
 
     def for_data(self, points: Points | Frame) -> tuple[Cloud, Settings]:
+        """Check the data, place them in the unit square, and settle all that depends on them."""
         family = self._family()
         cloud: Cloud
         if family.layout.raster:
-            local = isinstance(self.background, str) and self.background == "local"
-            cloud = pixel_cloud(
-                points, bool(self.dark), evidence=self.method == "evidence", local=local
-            )
+            evidence = self.method == "evidence"
+            cloud = pixel_cloud(points, bool(self.dark), evidence=evidence, local=self._local)
         elif isinstance(points, Frame):
             raise InputError("A prepared image needs family='image'.")
         else:
-            companions = partial(catalogue_coordinates, self.background)
-            tied = np.asarray(self.rounding).size > 1 or not isinstance(
-                self.background, str | pd.DataFrame
-            )
-            cloud = make_cloud(
-                points,
-                self.window,
-                self.equal_area,
-                companions,
-                family.layout,
-                compass=bool(self.compass),
-                keep_order=tied and not self.equal_area,
-            )
+            cloud = self._point_cloud(points, family)
         cloud = self._mapped(cloud, family)
         if self.rounding is not None and self.method == "evidence":
             # The lattice's rows would be the strongest curves in the data and in every null cloud.
@@ -117,6 +104,24 @@ class Options:
         cloud = self._mapped(Cloud(pd.DataFrame(), names, nothing, window, nothing), family)
         return cloud, self._settings(whole_number("n", n, 1), family, cloud)
 
+    @property
+    def _local(self) -> bool:
+        return isinstance(self.background, str) and self.background == "local"
+
+    def _point_cloud(self, points: Points, family: Family) -> Cloud:
+        """Two steps of rounding, a density and a map are given in the order of the columns."""
+        by_name = isinstance(self.background, str | pd.DataFrame)
+        by_order = np.asarray(self.rounding).size > 1 or not by_name
+        return make_cloud(
+            points,
+            self.window,
+            self.equal_area,
+            partial(catalogue_coordinates, self.background),
+            family.layout,
+            compass=bool(self.compass),
+            keep_order=by_order and not self.equal_area,
+        )
+
     def _mapped(self, cloud: Cloud, family: Family) -> Cloud:
         """A cap is searched as a disc, unless the options are in longitude and latitude."""
         tied = family.graphs or self.rounding is not None or not isinstance(self.background, str)
@@ -136,25 +141,15 @@ class Options:
                     f"The option {option} makes no sense for the family {family.name!r}. Leave it "
                     "out, or choose another family."
                 )
-        if (
-            isinstance(self.background, str)
-            and self.background == "local"
-            and not family.takes_local
-        ):
+        if self._local and not family.takes_local:
             raise InputError(
                 f"The background 'local' moves positions alone, so the family {family.name!r} "
                 "cannot use it. Try the family 'planar'."
             )
         return family
 
-    def _settings(self, n: int, family: Family, cloud: Cloud) -> Settings:
-        if family.layout.raster:
-            background = image_background(self.background, cloud)
-        else:
-            background = make_background(self.background, cloud.window, cloud.names, cloud.unit)
-        limits = self.limits or Limits()
-        if not isinstance(limits, Limits):
-            raise InputError(f"limits must be made with Limits(...), not {limits!r}.")
+    def _method(self, family: Family) -> Method:
+        """The method, if there is such and the family can have it."""
         if not isinstance(self.method, str) or self.method not in METHODS:
             *others, last = map(repr, METHODS)
             raise InputError(f"method must be {', '.join(others)} or {last}, not {self.method!r}.")
@@ -164,6 +159,18 @@ class Options:
                 f"The family {family.name!r} cannot have the method {self.method!r}; the families "
                 f"{listed(map(repr, able))} can. Choose one of those, or the method 'heaviest'."
             )
+        return METHODS[self.method]
+
+    def _settings(self, n: int, family: Family, cloud: Cloud) -> Settings:
+        """Check the other options, and fill in the defaults that depend on n."""
+        if family.layout.raster:
+            background = image_background(self.background, cloud)
+        else:
+            background = make_background(self.background, cloud.window, cloud.names, cloud.unit)
+        limits = self.limits or Limits()
+        if not isinstance(limits, Limits):
+            raise InputError(f"limits must be made with Limits(...), not {limits!r}.")
+        method = self._method(family)
         limits.check_points(n)
         if background.catalogue is not None and len(background.catalogue) < CATALOGUE_FACTOR * n:
             raise InputError(
@@ -179,7 +186,7 @@ class Options:
                 "in the unit square, where 2 or 4 is usual; for steep curves, use the family "
                 "'planar'."
             )
-        method, family = METHODS[self.method], family.fitted(cloud.sides)
+        family = family.fitted(cloud.sides)
         if self.height is not None:
             family = replace(family, shape=(_axis_named(self.height, cloud.names),))
         settings = Settings(n, depth, max_slope, 0, method, family, background, limits)
@@ -200,13 +207,12 @@ def _axis_named(height: str | int, names: tuple[str, ...]) -> int:
 
 
 def find_family(family: str | type[Bands]) -> Family:
+    """A built-in family by its name, or a new one for the user's subclass of `Bands`."""
     if isinstance(family, str) and family in FAMILIES:
         return FAMILIES[family]
     if isinstance(family, type) and issubclass(family, Bands):
         name = family.__name__
-        return Family(
-            name, family.at_depth, searches=f"curves of the family {name}", built_in=False
-        )
+        return OwnFamily(name, family.at_depth, words=Words(f"curves of the family {name}"))
     raise InputError(
         f"family must be one of {', '.join(FAMILIES)}, or a subclass of Bands; not {family!r}."
     )

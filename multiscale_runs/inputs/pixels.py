@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.basics import Floats, InputError, whole_number
+from multiscale_runs.basics import Floats, InputError, Mask, whole_number
 from multiscale_runs.inputs.cloud import Cloud, Points
 from multiscale_runs.inputs.frame import SMALLEST, Frame, as_image, levelled, whole_residual
 from multiscale_runs.inputs.sources import crests
@@ -25,6 +25,18 @@ class PixelCloud(Cloud):
         return self.window.extent / (self.frame.binning if self.frame else 1)
 
     @property
+    def has_one_unit(self) -> bool:
+        return True
+
+    def as_dots(self, chosen: Mask) -> Mask:
+        """None, since dots would hide the image."""
+        return np.zeros_like(chosen)
+
+    def worth_listing(self, on_a_curve: Mask) -> Mask:
+        """An image has too many other pixels."""
+        return on_a_curve
+
+    @property
     def array(self) -> Floats:
         """The marks by row and column, with NaN where there is no pixel."""
         columns, rows = (self.unit * self.sides).astype(int).T
@@ -34,6 +46,7 @@ class PixelCloud(Cloud):
 
 
 def pixel_cloud(image: Points | Frame, dark: bool, *, evidence: bool, local: bool) -> PixelCloud:
+    """A row for each pixel with a value, in an array or in the part of a frame that is searched."""
     frame = image if isinstance(image, Frame) else None
     if isinstance(image, Frame) and evidence:
         # Local evidence copes with stars by itself, and a dotted trail consists of them.

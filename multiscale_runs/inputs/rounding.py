@@ -9,6 +9,8 @@ from multiscale_runs.basics import Floats, InputError, number
 from multiscale_runs.inputs.window import Window
 
 TOLERANCE = 0.02  # in steps: enough for float32, and for a step such as 1/60 in decimals
+MOST_DISTINCT = 0.8  # of the values: with fewer repeats than that, rounding does no harm
+MOST_DIGITS, NEAR = 9, 0.01  # a step is written in the fewest digits that are so near to it
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,9 @@ class Rounding:
                 last = np.floor((self.window.high[axis] - anchor) / step + TOLERANCE)
                 index = np.round((coordinates[:, axis] - anchor) / step).clip(first, last)
                 # The float that a file would give: on a strip's border, the last bit matters.
-                coordinates[:, axis] = (anchor + index * step).round(8 - int(np.log10(step)))
+                coordinates[:, axis] = (anchor + index * step).round(
+                    MOST_DIGITS - 1 - int(np.log10(step))
+                )
         return self.window.to_unit(coordinates).clip(0, 1)
 
     def undone(self, coordinates: Floats) -> Floats:
@@ -82,12 +86,12 @@ def lattice_step(values: Floats) -> float:
     0.02
     """
     distinct = np.unique(values)
-    if len(distinct) < 3 or len(distinct) > 0.8 * len(values):
+    if len(distinct) < 3 or len(distinct) > MOST_DISTINCT * len(values):
         return 0.0
     gaps = np.diff(distinct)
     step = np.ptp(distinct) / np.round(gaps / gaps.min()).sum()
-    shortest = (float(f"{step:.{digits}g}") for digits in range(1, 10))
+    shortest = (float(f"{step:.{digits}g}") for digits in range(1, MOST_DIGITS + 1))
     fits = (
-        short for short in shortest if abs(short / step - 1) < 0.01 and on_lattice(distinct, short)
+        short for short in shortest if abs(short / step - 1) < NEAR and on_lattice(distinct, short)
     )
     return next(fits, 0.0)

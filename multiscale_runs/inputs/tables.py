@@ -125,6 +125,7 @@ def coordinates_of(column: pd.Series, crs: object = None) -> pd.DataFrame:
 
 
 def _is_geographic(crs: object) -> bool:
+    """Whether a coordinate system is in longitude and latitude."""
     if crs is None:
         return False
     pyproj = require("pyproj", extra="geo")

@@ -166,6 +166,7 @@ def field_start(longitudes: Floats) -> float | None:
 
 
 def _on_the_sphere(window: Window, coordinates: Floats, names: Sequence[str]) -> Window:
+    """The window in longitude and latitude, with no jump in its longitudes."""
     x0, x1, y0, y1 = window.bounds
     if y0 < -90 or y1 > 90 or x1 - x0 > 360:
         raise InputError(
@@ -179,6 +180,7 @@ def _on_the_sphere(window: Window, coordinates: Floats, names: Sequence[str]) ->
 
 
 def _given(region: Region, equal_area: bool, dimensions: int) -> Window:
+    """The user's rectangle or polygon, checked."""
     if hasattr(region, "__geo_interface__") and dimensions == 2:
         shapely = require("shapely", extra="polygons")
         polygon = shapely.geometry.shape(region)

@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 from multiscale_runs.basics import InputError
 from multiscale_runs.io import sizes
 from multiscale_runs.io.source import File
-from multiscale_runs.io.table import Table, default_name, from_series
+from multiscale_runs.io.table import FileTable, default_name, from_series
 
 # From MathWorks' "MAT-File Format": kinds of element, and classes of matrix that hold others.
 NUMBERS, MATRIX, PACKED = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18), 14, 15
 CONTAINERS = (1, 2, 3, 16, 17)
 
 
-def read_npy(file: File) -> Table:
+def read_npy(file: File) -> FileTable:
+    """A matrix or a record array, as a table."""
     sizes.check(file.name, max(sizes.npy_shape(file.name, file.content), default=0), "rows")
     array = np.load(file.open(), allow_pickle=False)
     if array.dtype.names and array.ndim == 1:
@@ -29,7 +30,8 @@ def read_npy(file: File) -> Table:
     return _from_arrays(file, {"": array})
 
 
-def read_mat(file: File) -> Table:
+def read_mat(file: File) -> FileTable:
+    """A MAT-file's matrices and vectors, as one table."""
     from scipy.io import loadmat
 
     if file.content.startswith(b"MATLAB 5"):
@@ -77,7 +79,7 @@ def _check_elements(name: str, data: memoryview, order: str, nested: bool = True
         data = data[8 + size + (0 if kind == PACKED else -size % 8) :]
 
 
-def _from_arrays(file: File, arrays: dict[str, NDArray[np.generic]]) -> Table:
+def _from_arrays(file: File, arrays: dict[str, NDArray[np.generic]]) -> FileTable:
     """A vector is a column under its own name; the columns of a matrix are numbered."""
     matrices = sum(array.ndim == 2 for array in arrays.values())
     columns = {}
@@ -90,4 +92,6 @@ def _from_arrays(file: File, arrays: dict[str, NDArray[np.generic]]) -> Table:
             for position, column in enumerate(array if point_per_column else array.T):
                 columns[prefix + default_name(position)] = column
     native = (column.astype(column.dtype.newbyteorder("=")) for column in columns.values())
-    return Table(file.name, list(columns), [from_series(pd.Series(column)) for column in native])
+    return FileTable(
+        file.name, list(columns), [from_series(pd.Series(column)) for column in native]
+    )

@@ -12,7 +12,7 @@ import pandas as pd
 
 from multiscale_runs.basics import Ints
 from multiscale_runs.io.cells import is_number
-from multiscale_runs.io.layout import ROW_NAME_HEADINGS, Header
+from multiscale_runs.io.header import ROW_NAME_HEADINGS, Header
 from multiscale_runs.io.numbers import MAYBE_THOUSANDS
 from multiscale_runs.io.source import File
 from multiscale_runs.io.table import TEXT, Column

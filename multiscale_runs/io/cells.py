@@ -13,6 +13,7 @@ SPACES = " \u00a0\u2009\u202f'’"  # any of them may stand between thousands
 
 
 def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
+    """The pattern of a number with these marks, in any grouping that a locale uses."""
     lakhs = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}" if decimal == "." else "(?!)"
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{thousands}{SPACES}]\d{{3}})+|{lakhs})"
     exponent = r"(?:e[-+−]?\d+|d[-+]\d+)"  # Fortran writes d

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from multiscale_runs.basics import InputError, plural
 from multiscale_runs.inputs.hints import named_pairs
 from multiscale_runs.io.cells import is_angle, is_time
-from multiscale_runs.io.table import Table, is_numeric, mostly
+from multiscale_runs.io.table import FileTable, is_numeric, mostly
 
 
 def choose_columns(
-    table: Table, x: str | None, y: str | None, extra: Sequence[str]
+    table: FileTable, x: str | None, y: str | None, extra: Sequence[str]
 ) -> tuple[list[int], str | None]:
     """Return the positions of x, y and `extra`, and a note if the choice was not the user's."""
     first, second = (None if name is None else _find(table, name) for name in (x, y))
@@ -32,7 +32,8 @@ def choose_columns(
     return chosen, note
 
 
-def _find(table: Table, wanted: str) -> int:
+def _find(table: FileTable, wanted: str) -> int:
+    """The position of the column that the user named."""
     wanted = str(wanted).strip()
     exact = [i for i, name in enumerate(table.names) if name == wanted]
     found = exact or [i for i, name in enumerate(table.names) if name.lower() == wanted.lower()]
@@ -43,7 +44,10 @@ def _find(table: Table, wanted: str) -> int:
     return found[0]
 
 
-def _choose_pair(table: Table, x: int | None, y: int | None, taken: list[int]) -> tuple[int, int]:
+def _choose_pair(
+    table: FileTable, x: int | None, y: int | None, taken: list[int]
+) -> tuple[int, int]:
+    """The two coordinates, if the user did not name both."""
     named = [table.coordinates] if table.coordinates else named_pairs(table.names)
     if x is not None:  # given one of a pair, in either role, take the other
         pairs = [(x, b if a == x else a) for a, b in named if x in (a, b)]

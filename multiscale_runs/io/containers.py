@@ -11,10 +11,11 @@ from multiscale_runs.basics import InputError, require
 from multiscale_runs.io import sizes
 from multiscale_runs.io.geometry import geoparquet_column, with_geometry
 from multiscale_runs.io.source import File, Part, choose_part
-from multiscale_runs.io.table import Table, from_frame
+from multiscale_runs.io.table import FileTable, from_frame
 
 
-def read_parquet(file: File) -> Table:
+def read_parquet(file: File) -> FileTable:
+    """The columns, and a named index."""
     require("pyarrow", extra="parquet")
     facts = require("pyarrow.parquet", extra="parquet").read_metadata(file.open())
     sizes.check(file.name, facts.num_rows, "rows")
@@ -29,7 +30,8 @@ def read_parquet(file: File) -> Table:
     return table if shapes is None else with_geometry(table, shapes, crs)
 
 
-def read_fits(file: File, hdu: Part) -> Table:
+def read_fits(file: File, hdu: Part) -> FileTable:
+    """The wanted table of a FITS file, or else the first with data."""
     fits = require("astropy.io.fits", extra="astro")
     with fits.open(file.open()) as units:
         tables = {
@@ -66,7 +68,8 @@ def _without_nulls(data: Any, column: Any) -> pd.Series:
     return series.mask(null)
 
 
-def read_votable(file: File, wanted: Part) -> Table:
+def read_votable(file: File, wanted: Part) -> FileTable:
+    """The wanted table, or else the first with data."""
     if re.search(rb"<(\w+:)?STREAM\b[^<>]*href", file.content):
         raise InputError(f"{file.name} only points to its data. Download it with the data inline.")
     tables = list(require("astropy.io.votable", extra="astro").parse(file.open()).iter_tables())
@@ -76,15 +79,15 @@ def read_votable(file: File, wanted: Part) -> Table:
     return _noting(_from_astropy(file, tables[chosen].to_table(use_names_over_ids=True)), caution)
 
 
-def read_ecsv(file: File) -> Table:
+def read_ecsv(file: File) -> FileTable:
     read = require("astropy.table", extra="astro").Table.read
     return _from_astropy(file, read(file.content.decode().splitlines(), format="ascii.ecsv"))
 
 
-def _from_astropy(file: File, table: Any) -> Table:
+def _from_astropy(file: File, table: Any) -> FileTable:
     scalars = [name for name in table.colnames if len(table[name].shape) == 1]
     return from_frame(file.name, table[scalars].to_pandas(index=False))
 
 
-def _noting(table: Table, caution: str | None) -> Table:
+def _noting(table: FileTable, caution: str | None) -> FileTable:
     return table.warning(caution) if caution else table

@@ -42,6 +42,7 @@ def as_utf8(file: File) -> File:
 
 
 def _code_page(content: bytes) -> str:
+    """A guess at the encoding of text that is not Unicode."""
     from charset_normalizer import from_bytes
 
     telling = islice((line for line in io.BytesIO(content) if not line.isascii()), 200)

@@ -73,8 +73,8 @@ def export(
     _write_users_rows(study.cloud.rows[held], folder / "run-points.csv")
     _write_table(result.curves, folder / "curves.csv")
     labels = result.labels
-    on_a_curve = labels[labels["curve"] >= 0]  # an image has too many other pixels
-    _write_users_rows(on_a_curve if study.family.layout.raster else labels, folder / "labels.csv")
+    listed_rows = study.cloud.worth_listing(labels["curve"].to_numpy() >= 0)
+    _write_users_rows(labels[listed_rows], folder / "labels.csv")
     network = network_record(finding_of(result))
     _write_json({"format_version": FORMAT_VERSION, **network}, folder / "network.json")
     if geographic:
@@ -146,6 +146,7 @@ def _write_graphml(graph: "nx.DiGraph[str]", path: Path) -> None:
 
 
 def _write_users_rows(rows: pd.DataFrame, path: Path) -> None:
+    """As CSV, in which no text can be taken for a formula."""
     safe = rows.rename(index=_as_text, columns=_as_text)
     for position, (_, column) in enumerate(rows.items()):
         # Cell by cell as objects, since a 19-digit id would not survive as a float.

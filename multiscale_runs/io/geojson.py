@@ -7,10 +7,10 @@ import pandas as pd
 
 from multiscale_runs.basics import InputError
 from multiscale_runs.io.source import File, reading
-from multiscale_runs.io.table import Table, from_series, row_labels
+from multiscale_runs.io.table import FileTable, from_series, row_labels
 
 
-def read_geojson(file: File) -> Table:
+def read_geojson(file: File) -> FileTable:
     """One row for each point: lon, lat, any third coordinate, then the feature's properties."""
     with reading(file, "GeoJSON"):
         points = [
@@ -28,7 +28,7 @@ def read_geojson(file: File) -> Table:
         columns[f"properties.{name}" if name in columns else name] = column
     if positions.shape[1] == 3:
         columns.setdefault("depth", columns["z"])  # as earthquake feeds use it
-    return Table(
+    return FileTable(
         file.name,
         list(columns),
         [from_series(column) for column in columns.values()],

@@ -19,10 +19,10 @@ from multiscale_runs.io import sizes
 from multiscale_runs.io.cells import is_missing
 from multiscale_runs.io.encoding import as_utf8
 from multiscale_runs.io.source import File, Part, Source, choose_part, load
-from multiscale_runs.io.table import TEXT, Table, from_frame
+from multiscale_runs.io.table import TEXT, FileTable, from_frame
 
 
-def with_geometry(table: Table, shapes: pd.Series, crs: object = None) -> Table:
+def with_geometry(table: FileTable, shapes: pd.Series, crs: object = None) -> FileTable:
     """Put the points of a geometry column first. Each point of a MultiPoint gets a row."""
     try:
         points = coordinates_of(shapes, crs)
@@ -41,7 +41,7 @@ def with_geometry(table: Table, shapes: pd.Series, crs: object = None) -> Table:
     )
 
 
-def with_wkt(table: Table, wanted: set[str | None]) -> Table:
+def with_wkt(table: FileTable, wanted: set[str | None]) -> FileTable:
     """Use a column of WKT, unless other columns are chosen, or are named as coordinates."""
     chosen = len(wanted) == 2 and wanted <= set(table.names)
     if table.coordinates or chosen or named_pairs(table.names):
@@ -70,7 +70,7 @@ def geoparquet_column(
     return shapes, crs
 
 
-def read_layer(file: File, wanted: Part) -> Table:
+def read_layer(file: File, wanted: Part) -> FileTable:
     """A layer of a GeoPackage, or a Shapefile: zipped, or the .shp beside its other files."""
     pyogrio = require("pyogrio", extra="geo")
     source: bytes | Path = file.content

@@ -129,6 +129,7 @@ def _plane(file: File, units: Any, hdu: Part) -> tuple[Any, str | None]:
 
 
 def _read_fits(file: File, hdu: Part) -> NDArray[np.generic]:
+    """The wanted image of a FITS file, or else the first."""
     fits = require("astropy.io.fits", extra="astro")
     with fits.open(file.open(), uint=False) as units:  # with uint, BLANK pixels are not NaN
         unit, caution = _plane(file, units, hdu)
@@ -140,6 +141,7 @@ def _read_fits(file: File, hdu: Part) -> NDArray[np.generic]:
 
 
 def _read_picture(file: File) -> NDArray[np.generic]:
+    """The pixels of a PNG or JPEG, with NaN where they are transparent."""
     from PIL import Image
 
     try:

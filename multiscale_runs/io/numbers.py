@@ -9,14 +9,14 @@ import numpy as np
 
 from multiscale_runs.basics import Floats, InputError, plural
 from multiscale_runs.io.cells import SPACES, SPELLINGS, is_missing, is_number
-from multiscale_runs.io.table import TEXT, Column, Table
+from multiscale_runs.io.table import TEXT, Column, FileTable
 
 MAYBE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[,.]\d{3}")
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
 
 
-def decimal_mark(table: Table, chosen: Sequence[int]) -> tuple[str, str | None]:
+def decimal_mark(table: FileTable, chosen: Sequence[int]) -> tuple[str, str | None]:
     """The one decimal mark of the chosen columns, and a warning if they do not prove it."""
     texts = {i: table.columns[i] for i in chosen if table.columns[i].dtype == TEXT}
     rows = {
@@ -72,7 +72,7 @@ def decimal_mark(table: Table, chosen: Sequence[int]) -> tuple[str, str | None]:
     return _OTHER[doubtful], caution
 
 
-def parse_numbers(table: Table, position: int, mark: str) -> Floats:
+def parse_numbers(table: FileTable, position: int, mark: str) -> Floats:
     """Return a column as float64, with NaN where a value is missing."""
     column = table.columns[position]
     if column.dtype != TEXT:
@@ -102,7 +102,7 @@ def _parse_plain(column: Column, mark: str) -> Floats:
     return np.fromiter(map(float, cells), float, len(cells))
 
 
-def unreadable(table: Table, position: int, rows: Sequence[int], wanted: str) -> InputError:
+def unreadable(table: FileTable, position: int, rows: Sequence[int], wanted: str) -> InputError:
     column = table.columns[position]
     return InputError(
         f"{table.file}, {table.place(rows[0])}: column {table.names[position]!r} has "

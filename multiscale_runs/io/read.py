@@ -25,7 +25,7 @@ from multiscale_runs.io.geometry import read_layer, with_wkt
 from multiscale_runs.io.numbers import decimal_mark, parse_numbers
 from multiscale_runs.io.sexagesimal import parse_angles, parse_times
 from multiscale_runs.io.source import File, Part, Source, load, reading
-from multiscale_runs.io.table import TEXT, Table, default_name, is_numeric, mostly
+from multiscale_runs.io.table import TEXT, FileTable, default_name, is_numeric, mostly
 from multiscale_runs.io.text import read_text
 from multiscale_runs.io.workbook import read_workbook
 
@@ -127,13 +127,13 @@ def read_points(
     return points
 
 
-def _is_measure(table: Table, position: int) -> bool:
+def _is_measure(table: FileTable, position: int) -> bool:
     return bool(unused_measures([table.names[position]])) and is_numeric(table.columns[position])
 
 
 def _read_table(
     file: File, separator: str | None, decimal: str | None, sheet: Part, hdu: Part
-) -> Table:
+) -> FileTable:
     """Read a file in any of the known formats."""
     if (kind := file.format) is None:
         file = as_utf8(file)
@@ -153,7 +153,7 @@ def _read_table(
     if kind == "text":
         return read_text(file, separator, decimal)
 
-    readers: dict[str, Callable[[File], Table]] = {
+    readers: dict[str, Callable[[File], FileTable]] = {
         "NumPy": arrays.read_npy,
         "MATLAB": arrays.read_mat,
         "GeoJSON": read_geojson,
@@ -171,7 +171,7 @@ def _read_table(
         return readers[kind](file)
 
 
-def _with_points_in_rows(table: Table, wanted: set[str | None]) -> Table:
+def _with_points_in_rows(table: FileTable, wanted: set[str | None]) -> FileTable:
     """Transpose two or three long rows without a header. Each may start with its name."""
     table = _without_header_over_named_rows(table)
     headless = table.names == [default_name(i) for i in range(len(table.names))]
@@ -182,11 +182,13 @@ def _with_points_in_rows(table: Table, wanted: set[str | None]) -> Table:
     points = table.columns[named:]
     if len(points) <= (8 if wanted else 3) or not wanted <= set(names):
         return table
-    turned = Table(table.file, names, list(np.column_stack(points)), semicolons=table.semicolons)
+    turned = FileTable(
+        table.file, names, list(np.column_stack(points)), semicolons=table.semicolons
+    )
     return turned.warning(f"it has {len(names)} rows, so it was transposed: a point in each column")
 
 
-def _without_header_over_named_rows(table: Table) -> Table:
+def _without_header_over_named_rows(table: FileTable) -> FileTable:
     """Rows that are named x and y have a header only because a table was turned with its labels."""
     if len(table.columns[0]) not in (2, 3) or len(table.columns) <= 4 or named_pairs(table.names):
         return table
@@ -199,7 +201,10 @@ def _without_header_over_named_rows(table: Table) -> Table:
     return replace(table, names=names, columns=columns, labels=None, lines=lines, index_columns=())
 
 
-def _parsed(table: Table, chosen: list[int], decimal: str | None) -> tuple[Table, list[Floats]]:
+def _parsed(
+    table: FileTable, chosen: list[int], decimal: str | None
+) -> tuple[FileTable, list[Floats]]:
+    """The chosen columns as floats, whether they hold numbers, angles or times."""
     times = [i for i in chosen if mostly(table.columns[i], is_time)]
     angles = [i for i in chosen if mostly(table.columns[i], is_angle)]
     plain = [i for i in chosen if i not in times + angles]
@@ -213,7 +218,7 @@ def _parsed(table: Table, chosen: list[int], decimal: str | None) -> tuple[Table
     return table, [parse_times(table, i) if i in times else columns[i] for i in chosen]
 
 
-def _usable(table: Table, names: list[str], columns: list[Floats]) -> tuple[Table, Mask]:
+def _usable(table: FileTable, names: list[str], columns: list[Floats]) -> tuple[FileTable, Mask]:
     """The rows that have every value, and a warning for each kind of row that does not."""
     usable = np.ones(len(columns[0]), bool)
     for find in (lambda column: ~np.isfinite(column), missing_codes):

@@ -11,19 +11,19 @@ from multiscale_runs.basics import Floats, InputError, require
 from multiscale_runs.basics.times import to_seconds
 from multiscale_runs.io.cells import is_angle, is_missing, is_time
 from multiscale_runs.io.numbers import unreadable
-from multiscale_runs.io.table import Table
+from multiscale_runs.io.table import FileTable
 
 _SIGNS = str.maketrans("º’′”″−,", "°''\"\"-.")
 _HOURS = re.compile(r"(^|[^a-z])(r\.? ?a(?![b-il-z])|right.?asc|alpha|α)|hms|h:m")
 _DEGREES = re.compile(r"lon|lng|lat|dec|delta|deg|dms|d:m|°")
 
 
-def _filled(table: Table, position: int) -> dict[int, str]:
+def _filled(table: FileTable, position: int) -> dict[int, str]:
     cells = enumerate(table.columns[position].tolist())
     return {row: cell.strip() for row, cell in cells if not is_missing(cell)}
 
 
-def parse_angles(table: Table, position: int, first_of_two: bool) -> tuple[Floats, str | None]:
+def parse_angles(table: FileTable, position: int, first_of_two: bool) -> tuple[Floats, str | None]:
     """Degrees, and a warning if their unit is a guess. `first_of_two`: y is an angle too."""
     cells, name = _filled(table, position), table.names[position]
     if bad := [row for row, cell in cells.items() if not is_angle(cell)]:
@@ -52,7 +52,7 @@ def parse_angles(table: Table, position: int, first_of_two: bool) -> tuple[Float
     return values * (15 if hours else 1), caution
 
 
-def parse_times(table: Table, position: int) -> Floats:
+def parse_times(table: FileTable, position: int) -> Floats:
     """Seconds since 1970. A date such as 01/02/2024 is read only if the column shows how."""
     cells = pd.Series(_filled(table, position), dtype=object)
     if bad := [row for row, cell in cells.items() if not is_time(cell)]:

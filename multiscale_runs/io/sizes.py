@@ -31,6 +31,7 @@ def most(unit: str) -> int:
 
 
 def check(name: str, amount: int, unit: str) -> None:
+    """Refuse a size that is past its limit, and say what to do."""
     if amount > most(unit):
         raise InputError(
             f"{name} has more than {most(unit):,} {unit}, which is the limit. "
@@ -44,6 +45,7 @@ def check_pixels(name: str, shape: Sequence[int]) -> None:
 
 
 def gunzipped(name: str, content: bytes) -> bytes:
+    """Unpack no more than the limit allows."""
     unpacked = io.BytesIO()
     with gzip.open(io.BytesIO(content)) as stream:
         while block := stream.read(2**24):

@@ -17,7 +17,7 @@ TEXT = np.dtypes.StringDType()
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class FileTable:
     """A file's columns. Text stays text until it is known which columns matter."""
 
     file: str
@@ -35,7 +35,7 @@ class Table:
         """Where a user finds a row."""
         return f"row {row} (from 0)" if self.lines is None else f"line {self.lines[row]}"
 
-    def warning(self, text: str) -> "Table":
+    def warning(self, text: str) -> "FileTable":
         return replace(self, warnings=[*self.warnings, f"{self.file}: {text}."])
 
 
@@ -63,9 +63,9 @@ def from_series(series: pd.Series) -> Column:
     )
 
 
-def from_frame(file: str, frame: pd.DataFrame) -> Table:
+def from_frame(file: str, frame: pd.DataFrame) -> FileTable:
     names = [str(name).strip() for name in frame.columns]
-    return Table(file, names, [from_series(column) for _, column in frame.items()])
+    return FileTable(file, names, [from_series(column) for _, column in frame.items()])
 
 
 def _sample(column: Column) -> list[str]:

@@ -10,15 +10,17 @@ import pandas as pd
 from multiscale_runs.basics import InputError, plural, require
 from multiscale_runs.io import sizes
 from multiscale_runs.io.cells import is_value
-from multiscale_runs.io.layout import SAMPLE, Row, tabulate
+from multiscale_runs.io.layout import tabulate
+from multiscale_runs.io.rows import SAMPLE, Row
 from multiscale_runs.io.source import File, Part, choose_part
-from multiscale_runs.io.table import Table
+from multiscale_runs.io.table import FileTable
 
-Sheet: TypeAlias = dict[int, dict[int, str]]  # the cells that hold anything, by row and column
+Worksheet: TypeAlias = dict[int, dict[int, str]]  # the cells that hold anything, by row and column
 STRAY = 1000  # empty rows or columns, beyond which a few cells are no part of the table
 
 
-def read_workbook(file: File, sheet: Part) -> Table:
+def read_workbook(file: File, sheet: Part) -> FileTable:
+    """The wanted sheet, or else the first with two numbers in a row."""
     book = dict(_sheets(file) if file.format == "xlsx" else _old_sheets(file))
     sheets = list(book.values())
     if not (filled := [i for i, cells in enumerate(sheets) if cells]):
@@ -56,7 +58,7 @@ def _extent(places: list[int]) -> int:
     return ordered[-1]
 
 
-def _sheets(file: File) -> Iterator[tuple[str, Sheet]]:
+def _sheets(file: File) -> Iterator[tuple[str, Worksheet]]:
     """pandas would fill in the whole rectangle up to a sheet's farthest cell."""
     openpyxl = require("openpyxl", extra="xlsx")
     sizes.check_zip(file.name, file.content)
@@ -70,7 +72,7 @@ def _sheets(file: File) -> Iterator[tuple[str, Sheet]]:
         )
 
 
-def _old_sheets(file: File) -> Iterator[tuple[str, Sheet]]:
+def _old_sheets(file: File) -> Iterator[tuple[str, Worksheet]]:
     """A sheet of this format has 256 columns at most."""
     require("xlrd", extra="xlsx")
     as_cells = {"header": None, "dtype": object, "na_filter": False}

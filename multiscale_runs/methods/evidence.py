@@ -52,6 +52,12 @@ from multiscale_runs.families.uneven import Landscape
 from multiscale_runs.methods.longest import Method
 from multiscale_runs.methods.ratios import PixelRatios, PointRatios, Ratios
 
+RATIOS: dict[str, type[PointRatios | PixelRatios]] = {  # for each family that can have the method
+    "graph": PointRatios,
+    "planar": PointRatios,
+    "image": PixelRatios,
+}
+DECIMALS = 6  # of the statistic, since linear algebra libraries differ in the last bits
 LEAST_LOG = -50.0  # the statistic if every strip is left out, where the log would be −∞
 NEGLIGIBLE = 20.0  # a class with so much less log evidence cannot show in the rounded statistic
 WISP = 0.2  # the ends of a course are cut off while they have so little of its usual share
@@ -68,7 +74,7 @@ LEAST_SLOPE_STEP = 1 / 4  # for corners: with finer slopes a run cannot bend fas
 class Evidence(Method):
     name, whole = "evidence", False
     by_count, least = False, LEAST_LOG
-    families = ("graph", "planar", "image")
+    families = tuple(RATIOS)
     as_much, best = "this much evidence", "likeliest run"
     worth = " The log evidence of all runs is {:.1f}."
     symbol, measure, hint = "ln E", "log of the evidence", ""
@@ -80,8 +86,7 @@ class Evidence(Method):
     def significance(
         self, family: Family, strips: BaseClass, n: int, shift: int, density: Landscape | None
     ) -> Significance:
-        law = PixelRatios if family.layout.raster else PointRatios
-        return law(strips, n, family.tail, shift, density)
+        return RATIOS[family.name](strips, n, family.budget.tail, shift, density)
 
     def search(self, grid: Ints, thresholds: Iterable[Significance], limits: Limits) -> Search:
         return SummedSearch(SummedClass(grid, each, limits) for each in thresholds)
@@ -183,6 +188,7 @@ class SummedClass(ClassSearch):
         return strips.over(leg % 2) if isinstance(strips, Legs) else strips
 
     def _log_ratios(self, legs: int, legs_of_points: Ints | None = None) -> list[Floats]:
+        """For each leg, those of all its strips, from the points that count for it."""
         by_leg = []
         for leg in range(legs):
             counted = None if legs_of_points is None else legs_of_points == leg
@@ -194,11 +200,13 @@ class SummedClass(ClassSearch):
         return Sweep(prior, lattice.stacked(self._log_ratios(lattice.legs, legs_of_points)))
 
     def _run_of(self, sweep: Sweep) -> list[Node]:
+        """The paper's steps 2 and 3: the significant strips, their graph, and its best path."""
         strips = significant_strips(sweep)
         edges = continuations(strips, sweep.prior, self.limits)
         return self.best_run(weighted_graph(strips, edges, sweep.prior))
 
     def _nearest_legs(self, run: list[Node]) -> Ints:
+        """For each point, the leg of the run's strip that is nearest to it."""
         along = np.linspace(-0.5, 0.5, 9)
         midlines = self.strip_class.locate(self.strip_class.table(run), along).reshape(-1, 2)
         nearest = cKDTree(midlines).query(self.grid / ONE)[1]
@@ -281,5 +289,5 @@ class SummedSearch(Search):
     @property
     def statistic(self) -> float:
         logs = list(self._log_evidence.values())
-        # Rounded, since linear algebra libraries differ in the last bits.
-        return round(max(LEAST_LOG, float(logsumexp(logs)) - math.log(len(self.classes))), 6)
+        log_of_mean = float(logsumexp(logs)) - math.log(len(self.classes))
+        return round(max(LEAST_LOG, log_of_mean), DECIMALS)

@@ -29,9 +29,14 @@ from multiscale_runs.engine.runs import heaviest_run
 from multiscale_runs.families.family import Family
 from multiscale_runs.methods.longest import Method
 
+# These were chosen on simulated curves among 1024 points, where power was nearly flat around them.
 SHALLOWEST = 5  # the depth of the largest strips, which cover a sixteenth of the window
 CHANCE_CONTINUATIONS = 1.7  # how many significant continuations a strip has by chance
 LEAST_SCORE = 0.01  # so that a significant strip never shortens a run
+# Of the log of the number of choices, the share that a run pays. In full it would be a union bound,
+# which is too harsh, since neighbouring strips overlap.
+TOLL, HANDICAP = 0.5, 0.6
+DECIMALS = 9  # of the statistic, so that equal counts tie in whatever order their scores were added
 
 # A bright filament makes millions of edges among strips that merely cross it. So a run chooses from
 # the best strips of each column alone: an equal part of the first number, but at least the second.
@@ -49,7 +54,7 @@ class Heaviest(Method):
     def tail(self, family: Family, strip_class: BaseClass) -> float:
         """As high as leaves a null cloud's graph sparse."""
         sparse = CHANCE_CONTINUATIONS / strip_class.choices
-        return min(sparse, family.most_by_chance / strip_class.size)
+        return min(sparse, family.budget.most_by_chance / strip_class.size)
 
     def search(self, grid: Ints, thresholds: Iterable[Significance], limits: Limits) -> Search:
         return HeaviestSearch(WeighedClass(grid, each, limits) for each in thresholds)
@@ -75,17 +80,18 @@ def scores_of(significance: Significance, strips: Table) -> Floats:
 
 
 def score_for(evidence: Floats, strip_class: BaseClass) -> Floats:
+    """What a significant strip adds to a run's weight."""
     return np.maximum(LEAST_SCORE, evidence - toll(strip_class))
 
 
 def toll(strip_class: BaseClass) -> float:
     """What each strip pays for having been chosen among the continuations of the one before."""
-    return math.log(strip_class.choices) / 2 if strip_class.columns > 1 else 0.0
+    return TOLL * math.log(strip_class.choices) if strip_class.columns > 1 else 0.0
 
 
 def handicap(strip_class: BaseClass) -> float:
     """What a run pays for having been chosen among all the strips of its class."""
-    return 0.6 * math.log(strip_class.size)
+    return HANDICAP * math.log(strip_class.size)
 
 
 class WeighedClass(ClassSearch):
@@ -162,6 +168,7 @@ class HeaviestSearch(Search):
 
     @cached_property
     def _best(self) -> tuple[ClassSearch | None, float]:
+        """The winning class and its score. Each class need only look for what beats the rest."""
         winner, most = None, 0.0
         for search in reversed(self.classes.values()):
             assert isinstance(search, WeighedClass)
@@ -181,5 +188,4 @@ class HeaviestSearch(Search):
 
     @property
     def statistic(self) -> float:
-        # Rounded, so that equal counts tie in whatever order their scores were added.
-        return round(self._best[1], 9)
+        return round(self._best[1], DECIMALS)

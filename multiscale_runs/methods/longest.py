@@ -35,7 +35,7 @@ class Method:
 
     def tail(self, family: Family, strip_class: BaseClass) -> float:
         """The chance that a strip is significant."""
-        return family.tail
+        return family.budget.tail
 
     def significance(
         self, family: Family, strips: BaseClass, n: int, shift: int, density: Landscape | None

@@ -46,6 +46,8 @@ class Clearing:
 
 @dataclass(frozen=True, eq=False)
 class Background:
+    """The law of the points without a curve. A subclass may take it from the data themselves."""
+
     kind: str = "uniform"  # or "smooth", "local", "density", "map", "catalogue"
     density: Density | None = None
     outline: Outline | None = None
@@ -54,6 +56,11 @@ class Background:
     turns_holes: bool = False  # whether null clouds move those holes, in place of having them too
 
     keeps_clumps: ClassVar[bool] = False  # whether null clouds are as uneven as the data
+
+    @property
+    def known(self) -> bool:
+        """Whether its density is given, and not estimated. A proof needs that."""
+        return self.kind in ("uniform", "density", "map")
 
     def visible(self, unit: Floats) -> Mask:
         """Say which positions are outside every clearing."""
@@ -82,6 +89,10 @@ class Background:
 
     def facing(self, search: Search) -> "Background":
         """The background to draw from, for the best run of the data."""
+        return self
+
+    def turning_holes(self) -> "Background":
+        """With `turns_holes`, if its null clouds are made by moving the data."""
         return self
 
     def suits(self, strips: BaseClass) -> bool:
@@ -131,3 +142,13 @@ class Smooth(Background):
     @cached_property
     def _seen(self) -> Mask:
         return self.visible(cell_centres(smooth.SIDE))
+
+
+@dataclass(frozen=True, eq=False)
+class Tiled(Background):
+    """Null clouds are the data in turned tiles: see `local` and `local_image`."""
+
+    keeps_clumps = True
+
+    def turning_holes(self) -> Background:
+        return replace(self, turns_holes=True)

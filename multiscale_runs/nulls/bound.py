@@ -1,130 +1,185 @@
 """§6 at finite n: proven upper bounds on the chance of a long or a heavy run in a uniform cloud.
 
-Both count the paths that a class has, and bound the chance for one of them. The strips of a path
-are disjoint, and multinomial counts are negatively associated, so that chance is at most what it
-would be if the counts were independent. docs/bounds.md has the proofs.
+Each is a union bound: the number of paths in a class, times the chance for one path. The strips of
+a path are disjoint, and multinomial counts are negatively associated, so that chance is at most a
+product with one factor for each strip. docs/bounds.md has the proofs. All is kept in logarithms.
+
+References
+----------
+Joag-Dev and Proschan (1983). Negative association of random variables, with applications. Annals of
+Statistics 11(1), 286–295.
 """
 
 import math
 import sys
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln, kl_div, logsumexp, xlog1py, xlogy
 
 from multiscale_runs.basics import Floats
-from multiscale_runs.engine import Significance, StripClass
+from multiscale_runs.engine import BaseClass, Significance, StripClass
 from multiscale_runs.engine.significance import binomial_tail
-from multiscale_runs.methods.heaviest import handicap, score_for
+from multiscale_runs.methods.evidence import DECIMALS
+from multiscale_runs.methods.heaviest import LEAST_SCORE, handicap, score_for
 from multiscale_runs.nulls.settings import Settings
 
+# None of these affects whether a bound is true, only how tight it is.
 THETAS = np.linspace(0.05, 0.95, 19)  # Chernoff's bound holds at each, and the best is taken
+SLOPE_RANGES = 8  # in each of which the worst strip stands for all
+# φ is summed exactly up to so many deviations and so many points past the mean and N*. That is
+# where its terms are negligible at θ = 0.95, if all strips expect the same.
+EXACT_DEVIATIONS, EXACT_POINTS = 64, 600
 TINY = sys.float_info.min  # where a chance underflows, a larger one keeps the bound true
 
 
 def markov_bound(log_evidence: float) -> float:
     """If evidence has a mean of at most 1, it reaches eˢ with a chance of at most e^−s.
 
-    The statistic is rounded to six decimals, perhaps upwards, so it counts for a little less.
+    The statistic has been rounded, perhaps upwards, so it counts for a little less.
     """
-    return max(math.exp(-max(0.0, log_evidence - 1e-6)), TINY)
+    return max(math.exp(-max(0.0, log_evidence - 10.0**-DECIMALS)), TINY)
 
 
 class Bound:
-    """`pinned` points lie on the border of a bounding box, and each may help one strip."""
+    """For all classes of a search. `pinned` points lie on the border of a bounding box."""
 
     def __init__(self, settings: Settings, pinned: int) -> None:
-        self.whole = settings.method.whole
-        self.classes = [_Paths(settings.significance(c), pinned) for c in settings.classes]
+        of_class = LengthBound if settings.method.whole else ScoreBound
+        self.classes = [of_class(settings.significance(c), pinned) for c in settings.classes]
 
     def __call__(self, statistic: float) -> float:
         """The most that P(a null cloud's statistic ≥ `statistic`) can be."""
         if statistic <= 0:
             return 1.0
-        logs = [
-            c.log_long(statistic) if self.whole else c.log_heavy(statistic) for c in self.classes
-        ]
-        if max(logs) == -math.inf:
+        logs = [each.log_chance(statistic) for each in self.classes]
+        if max(logs) == -math.inf:  # no run can be so long
             return 0.0
-        return min(1.0, max(sum(math.exp(min(0.0, log)) for log in logs), TINY))
+        total = sum(math.exp(min(0.0, log)) for log in logs)
+        return min(1.0, max(total, TINY))
+
+
+class StripKind(NamedTuple):
+    """What holds for all strips in one range of slopes. Only oriented strips differ in it."""
+
+    most: float  # points expected
+    least: float
+    threshold: int  # the lowest N*
+
+
+def kinds_of(significance: Significance) -> set[StripKind]:
+    """A steeper strip never expects more, so the ends of each range are its extremes."""
+    steepest = getattr(significance.strip_class, "steepest", 0)
+    borders = np.linspace(0, steepest, SLOPE_RANGES + 1).astype(int)
+    strips = {"k": np.zeros_like(borders), "l2": borders}
+    expected, thresholds = significance.expected(strips), significance.thresholds(strips)
+    return set(map(StripKind, expected[:-1], expected[1:], thresholds[1:].tolist()))
+
+
+def legs_of(strips: BaseClass) -> int:
+    """Strips of different legs can overlap. So one leg alone is bounded, with its share."""
+    return strips.most_strips // strips.columns
+
+
+def log_paths(strips: BaseClass, length: Floats) -> Floats:
+    """How many paths of that many strips lie within one leg, at most."""
+    choices = strips.choices
+    if isinstance(strips, StripClass):  # a fine class has few slopes to choose from
+        choices = min(choices, (2 * strips.reach["u"] + 1) * strips.slopes)
+    first_columns = strips.columns - length + 1
+    starts = np.minimum(float(strips.size), first_columns * strips.per_column)
+    return np.log(starts) + (length - 1) * math.log(choices)
+
+
+def log_help(log_factors: Floats) -> Floats:
+    """The most by which the pinned points can raise the product of a path's factors.
+
+    Row k has the factor of a strip that is given k of them. However they are shared out among the
+    strips, none brings more than the largest gain for each point.
+    """
+    pinned = len(log_factors) - 1
+    gains = [(log_factors[k] - log_factors[0]) / k for k in range(1, pinned + 1)]
+    return pinned * np.max([np.zeros_like(log_factors[0]), *gains], axis=0)
 
 
 @dataclass
-class _Paths:
-    """The bounds of one class, as logarithms."""
+class LengthBound:
+    """A path of m strips is a run with a chance of at most qᵐ, where q = P(count > N*)."""
 
     significance: Significance
     pinned: int
 
-    @property
-    def legs(self) -> int:
-        """Strips of different legs can overlap. So one leg alone is bounded, with its share."""
-        return self.significance.strip_class.most_strips // self.significance.strip_class.columns
-
-    def log_paths(self, length: Floats) -> Floats:
-        strips = self.significance.strip_class
-        choices = strips.choices
-        if isinstance(strips, StripClass):  # a fine class has few slopes to choose from
-            choices = min(choices, (2 * strips.reach["u"] + 1) * strips.slopes)
-        starts = np.minimum(float(strips.size), (strips.columns - length + 1) * strips.per_column)
-        return np.log(starts) + (length - 1) * math.log(choices)
-
-    @cached_property
-    def kinds(self) -> set[tuple[float, float, int]]:
-        """For each range of slopes: the most and the least expected count, and the least N*."""
-        l2 = np.linspace(0, getattr(self.significance.strip_class, "steepest", 0), 9).astype(int)
-        strips = {"k": np.zeros_like(l2), "l2": l2}
-        expected, least = self.significance.expected(strips), self.significance.thresholds(strips)
-        return set(zip(expected[:-1], expected[1:], least[1:].tolist(), strict=True))
-
-    def log_long(self, statistic: float) -> float:
-        n, length = self.significance.n, math.ceil(statistic / self.legs)
-        kinds = [(mean / n, least) for mean, _, least in self.kinds if least < n]
-        if not kinds or length > self.significance.strip_class.columns:
+    def log_chance(self, statistic: float) -> float:
+        strips, n = self.significance.strip_class, self.significance.n
+        length = math.ceil(statistic / legs_of(strips))
+        kinds = [kind for kind in kinds_of(self.significance) if kind.threshold < n]
+        if not kinds or length > strips.columns:
             return -math.inf
-        chances = [
-            max(TINY, *(binomial_tail(n, share, least - extra) for share, least in kinds))
-            for extra in range(self.pinned + 1)
-        ]
-        log_q, gain = self._with_help(np.log(chances))
-        return float(self.log_paths(np.array(length)) + length * log_q + gain)
 
-    def log_heavy(self, statistic: float) -> float:
+        def q(given: int) -> float:
+            tails = (binomial_tail(n, kind.most / n, kind.threshold - given) for kind in kinds)
+            return max(TINY, *tails)
+
+        log_q = np.log([q(given) for given in range(self.pinned + 1)])
+        return float(log_paths(strips, np.array(length)) + length * log_q[0] + log_help(log_q))
+
+
+@dataclass
+class ScoreBound:
+    """A path of m strips is a run of weight w with a chance of at most φ(θ)ᵐ·e^(−θw)."""
+
+    significance: Significance
+    pinned: int
+
+    def log_chance(self, statistic: float) -> float:
         strips = self.significance.strip_class
-        log_phi, gain = self._log_phi
-        weight = (statistic + handicap(strips)) / self.legs
+        weight = (statistic + handicap(strips)) / legs_of(strips)
         lengths = np.arange(1.0, strips.columns + 1)
-        chernoff = lengths[:, np.newaxis] * log_phi + gain - THETAS * weight
-        return float(logsumexp(self.log_paths(lengths) + chernoff.min(axis=1)))
-
-    def _with_help(self, logs: Floats) -> tuple[Floats, Floats]:
-        """From a strip's factor with 0, 1, … extra points: the first, and the most that all add."""
-        gains = [(log - logs[0]) / extra for extra, log in enumerate(logs[1:], 1)]
-        return logs[0], self.pinned * np.max([0 * logs[0], *gains], axis=0)
+        log_product = np.outer(lengths, self.log_phi[0]) + log_help(self.log_phi)
+        at_best_theta = (log_product - THETAS * weight).min(axis=1)
+        return float(logsumexp(log_paths(strips, lengths) + at_best_theta))
 
     @cached_property
-    def _log_phi(self) -> tuple[Floats, Floats]:
-        """φ(θ) = E[exp(θ·score); the strip is significant], for each of `THETAS`."""
-        logs = [
-            np.max([self._log_phi_of(*kind, extra) for kind in self.kinds], axis=0)
-            for extra in range(self.pinned + 1)
-        ]
-        return self._with_help(np.array(logs))
+    def log_phi(self) -> Floats:
+        """For the worst kind of strip: a row for 0, 1, … pinned points, and a column for each θ."""
+        kinds, every = kinds_of(self.significance), range(self.pinned + 1)
+        return np.array([[self.log_phi_of(k, given) for k in kinds] for given in every]).max(axis=1)
 
-    def _log_phi_of(self, most: float, least: float, threshold: int, extra: int) -> Floats:
-        n, first = self.significance.n, max(0, threshold + 1 - extra)
-        count = np.arange(first, min(n, first + most + 64 * math.sqrt(most) + 600) + 1)
-        log_chance = gammaln(n + 1) - gammaln(count + 1) - gammaln(n - count + 1)
-        log_chance += xlogy(count, most / n) + xlog1py(n - count, -most / n)
-        evidence = kl_div(np.maximum(count + extra, least), least)
-        terms = log_chance + np.outer(THETAS, score_for(evidence, self.significance.strip_class))
+    def log_phi_of(self, kind: StripKind, given: int) -> Floats:
+        """φ(θ) = E[exp(θ·score); the strip is significant], if it is `given` so many more points.
 
-        # The counts beyond those, by P(count) ≤ exp(−evidence). The exponent of a term has no
-        # maximum between the ends of that range.
+        The count is drawn at the kind's largest expectation, and judged at its smallest.
+        """
+        n, first = self.significance.n, max(0, kind.threshold + 1 - given)
+        far = kind.most + EXACT_DEVIATIONS * math.sqrt(kind.most) + EXACT_POINTS
+        counts = np.arange(first, min(n, first + far) + 1)
+        evidence = kl_div(np.maximum(counts + given, kind.least), kind.least)
+        scores = score_for(evidence, self.significance.strip_class)
+        terms = _log_binomial(counts, n, kind.most / n) + np.outer(THETAS, scores)
+
         rest = np.full(len(THETAS), math.log(TINY))
-        if len(count) and count[-1] < n:
-            last = np.append(count[-1], n)
-            ends = np.outer(THETAS, kl_div(last + extra, least)) - kl_div(last, most)
-            rest = np.maximum(rest, math.log(n) + ends.max(axis=1) + 1)
+        if len(counts) and counts[-1] < n:
+            rest = np.maximum(rest, _log_rest(counts[-1], n, kind, given))
         return logsumexp(np.column_stack([terms, rest]), axis=1)
+
+
+def _log_binomial(counts: Floats, n: int, p: float) -> Floats:
+    """The log of P(Binomial(n, p) = count). scipy.stats has it too, but takes long to import."""
+    ways = gammaln(n + 1) - gammaln(counts + 1) - gammaln(n - counts + 1)
+    return ways + xlogy(counts, p) + xlog1py(n - counts, -p)
+
+
+def _log_rest(last: float, n: int, kind: StripKind, given: int) -> Floats:
+    """A limit on the terms of φ for the counts from `last` to n, which are fewer than n.
+
+    Write D(c, μ) = c·ln(c/μ) − c + μ. By Chernoff's inequality a count c has a chance of at most
+    exp(−D(c, most)), and it scores at most D(c + given, least) + `LEAST_SCORE`. So the log of its
+    term is at most g(c) = θ·(D(c + given, least) + `LEAST_SCORE`) − D(c, most). Now g″(c) is
+    θ/(c + given) − 1/c, which is negative. So g lies below its tangent at `last`. That tangent can
+    rise, if `most` is above `least`.
+    """
+    value = THETAS * (kl_div(last + given, kind.least) + LEAST_SCORE) - kl_div(last, kind.most)
+    slope = THETAS * math.log((last + given) / kind.least) - math.log(last / kind.most)
+    return math.log(n) + value + np.maximum(0, slope) * (n - last)

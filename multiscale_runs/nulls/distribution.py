@@ -10,7 +10,7 @@ from itertools import chain, count
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.basics import Floats, InputError, number
+from multiscale_runs.basics import Floats, InputError, number, rounded_up
 from multiscale_runs.nulls.bound import markov_bound
 from multiscale_runs.nulls.null import STOP_AFTER, Effort, Null, simulate_null
 
@@ -24,6 +24,8 @@ def sequential_pvalue(
 
     If the 20th replicate to reach `observed` is number m, then p = 20/m. If fewer reach it, the
     data count as one more replicate, so that p is never 0.
+
+    References: Besag and Clifford (1991). Sequential Monte Carlo p-values. Biometrika 78, 301–304.
 
     >>> sequential_pvalue(2, [1, 2] * 100)
     (0.5, 40)
@@ -128,10 +130,14 @@ class NullDistribution:
         return int(self.critical_value(level))
 
     def __repr__(self) -> str:
-        return f"{self._title()}\n{self.table().to_string(index=False)}"
+        return f"{self._title()}\n{self._shown().to_string(index=False)}"
 
     def _repr_html_(self) -> str:
-        return f"<p>{self._title()}</p>{self.table().to_html(index=False)}"
+        return f"<p>{self._title()}</p>{self._shown().to_html(index=False)}"
+
+    def _shown(self) -> pd.DataFrame:
+        table = self.table()
+        return table.assign(bound=table["bound"].map(rounded_up, na_action="ignore"))
 
     def _title(self) -> str:
         clouds, n = len(self._statistics), self._null.settings.n

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import kl_div, ndtri
 
 from multiscale_runs.basics import Floats, Ints, Mask
@@ -18,19 +17,48 @@ from multiscale_runs.engine.significance import binomial_threshold
 from multiscale_runs.families.bands import Bands
 from multiscale_runs.families.image import TENTHS, Axoids, Normal
 
+# Chosen together on the clouds of tests/clumpy.py, for power at a level that holds.
 FLANK = 2  # the thickness of a flank, in strips
 CAP = 2.0  # deviations
 # With either method. A run among clumps has weak strips, and must not break at them.
 TAIL, LEAST_CONTRAST = 0.02, 1.75
-STOUT = 0.8  # of its evidence is left to a strip so short that a round clump can fill it
+PIECES = 8  # of a strip
+# A strip that is not four times as long as thick can be filled by one round clump. It has fewer
+# pieces, and keeps only a share of its evidence.
+SLENDER, STOUT_PIECES, STOUT_SHARE = 4, 4, 0.8
+
 BLOCK = 2**19  # cells handled at once
+
+
+class Contrasts:
+    """The contrast and the expected count of the strips of one class, measured when first needed.
+
+    A search asks about the same strips several times, and a measurement sweeps the whole cloud.
+    """
+
+    def __init__(self, strips: StripClass, grid: Ints, pieces: int) -> None:
+        self.strips, self.grid, self.pieces = strips, grid, pieces
+        # Most strips are never asked about. So only an index is kept for each: its column of
+        # `measured`, or 0 for none yet.
+        self.columns = np.zeros((strips.columns, strips.heights, strips.slopes), np.int32)
+        self.measured = np.zeros((2, 1))
+
+    def of(self, k: Ints, l1: Ints, l2: Ints) -> Floats:
+        """A row of contrasts, and one of expected counts."""
+        slope = l2 + self.strips.steepest
+        if (new := self.columns[k, l1, slope] == 0).any():
+            more = _measure(self.strips, self.grid, self.pieces, k[new], l1[new], l2[new])
+            self.columns[k[new], l1[new], slope[new]] = len(self.measured.T) + np.arange(new.sum())
+            self.measured = np.hstack([self.measured, more])
+        return self.measured[:, self.columns[k, l1, slope]]
 
 
 @dataclass(frozen=True, eq=False)
 class Flanked(Significance):
+    """A strip is significant if it has enough points, and enough contrast against its flanks."""
+
     grid: Ints
-    # For each strip, its place among the measurements; 0 until it is measured.
-    _known: dict[StripClass, tuple[NDArray[np.int32], Floats]] = field(default_factory=dict)
+    _contrasts: dict[StripClass, Contrasts] = field(default_factory=dict)
 
     @cached_property
     def least(self) -> int:
@@ -45,7 +73,7 @@ class Flanked(Significance):
 
     def evidence(self, strips: Table) -> Floats:
         deviations = np.maximum(0, self._measured(strips)[0])
-        return deviations**2 / 2 * (STOUT if self._stout else 1)
+        return deviations**2 / 2 * (STOUT_SHARE if self._stout else 1)
 
     def columns(self, strips: Table) -> dict[str, Floats | Ints]:
         contrast, expected = self._measured(strips)
@@ -53,37 +81,37 @@ class Flanked(Significance):
 
     @property
     def _stout(self) -> bool:
-        return self.strip_class.width < 4 * self.strip_class.thickness
+        return self.strip_class.width < SLENDER * self.strip_class.thickness
 
     def _measured(self, strips: Table) -> Floats:
-        """Each strip's contrast, and the count that its flanks suggest. None is measured twice."""
+        """Each strip's contrast, and the count that its flanks suggest."""
         whole, index = self.strip_class, np.array([strips[name] for name in ("k", "l1", "l2")])
         assert isinstance(whole, StripClass)
-        measured = np.zeros(index[:2].shape)
+        # A planar class has two parts, the strips over x and those over y. The others have one.
         everything = np.ones(index.shape[1], dtype=bool)
         parts = whole.parts(strips) if isinstance(whole, Bands) else [(everything, whole)]
-        for rows, part in (each for each in parts if each[0].any()):
-            shape, lowest = (part.columns, part.heights, part.slopes), [[0], [0], [-part.steepest]]
-            wanted = np.ravel_multi_index(tuple(index[:, rows] - lowest), shape)
-            if part not in self._known:
-                self._known[part] = np.zeros(part.size, np.int32), np.zeros((2, 1))
-            places, values = self._known[part]
-            if len(new := wanted[places[wanted] == 0]):
-                places[new] = values.shape[1] + np.arange(len(new))
-                fresh = np.array(np.unravel_index(new, shape)) + lowest
-                more = _measure(part, self.grid, 4 if self._stout else 8, *fresh)
-                values = np.hstack([values, more])
-                self._known[part] = places, values
-            measured[:, rows] = values[:, places[wanted]]
+        measured = np.zeros((2, index.shape[1]))
+        for rows, part in parts:
+            if rows.any():
+                measured[:, rows] = self._contrasts_of(part).of(*index[:, rows])
         return measured
+
+    def _contrasts_of(self, part: StripClass) -> Contrasts:
+        if part not in self._contrasts:
+            pieces = STOUT_PIECES if self._stout else PIECES
+            self._contrasts[part] = Contrasts(part, self.grid, pieces)
+        return self._contrasts[part]
 
 
 def _measure(strips: StripClass, grid: Ints, pieces: int, k: Ints, l1: Ints, l2: Ints) -> Floats:
+    """The contrast adds up the pieces' deviations, and is scaled to be a deviation itself."""
     inside, beside = _piece_counts(strips, grid, pieces, k, l1, l2)
-    most = inside.max() + 1, beside.max() + 1
-    few = most[0] * most[1] < inside.size  # then a table of all pairs saves logarithms
-    each = deviations(*np.indices(most))[inside, beside] if few else deviations(inside, beside)
-    contrast = np.minimum(CAP, each).sum(axis=1) / np.sqrt(pieces)
+    possible = inside.max() + 1, beside.max() + 1
+    if math.prod(possible) < inside.size:  # a table of all pairs then saves logarithms
+        by_piece = deviations(*np.indices(possible))[inside, beside]
+    else:
+        by_piece = deviations(inside, beside)
+    contrast = np.minimum(CAP, by_piece).sum(axis=1) / np.sqrt(pieces)
     return np.array([contrast, beside.sum(axis=1) / FLANK])
 
 
@@ -114,12 +142,14 @@ def _piece_counts(
     slopes, row = np.unique(l2, return_inverse=True)
     rows = max(1, BLOCK // max(len(grid), across * cells))
 
+    # A block numbers its cells by slope, then piece, then height.
     counts = np.zeros((3, len(k), pieces), np.int64)
     for first in range(0, len(slopes), rows):
         block = slopes[first : first + rows, np.newaxis]
         cell = (((height - block * offset) >> BITS) + far + 1).clip(0, cells - 1)
         cell += (np.arange(len(block))[:, np.newaxis] * across + piece) * cells
         totals = np.bincount(cell.ravel(), minlength=len(block) * across * cells).cumsum()
+
         here = (row >= first) & (row < first + rows)
         first_piece = ((row[here] - first) * across + k[here] * pieces) * cells + l1[here] + far
         midline = first_piece[:, np.newaxis] + np.arange(pieces) * cells

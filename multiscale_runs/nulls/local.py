@@ -14,7 +14,7 @@ from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.engine import BaseClass, Search, Significance
 from multiscale_runs.methods.evidence import SummedSearch
 from multiscale_runs.methods.ratios import Ratios
-from multiscale_runs.nulls.background import Background, Law
+from multiscale_runs.nulls.background import Background, Law, Tiled
 from multiscale_runs.nulls.flanks import Flanked
 from multiscale_runs.nulls.surroundings import AmongPoints
 
@@ -22,19 +22,21 @@ from multiscale_runs.nulls.surroundings import AmongPoints
 SMALL_TILES, LARGE_TILES = 6, 4  # cuts, in turn across x and y: tiles of about ⅛, and of ¼
 THIN = 1 / 32  # the thickest run for small tiles
 STEPS_PER_CLASS, STEPS_PER_POINT = 3e6, 100  # a class that takes more than both is left out
+THICKEST = 1 / 8  # of a strip, which with its flanks then fills over half of the window
+COLUMNS = range(4, 65)  # of a class: strips from a large tile's side to an eighth of a small one's
+CUT = (0.4, 0.6)  # where a piece is cut, as a share of its side
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Local(Background):
+class Local(Tiled):
     points: Floats
     oblong: bool  # whether the window is, so that round clumps are long in the unit square
     cuts: int = LARGE_TILES
 
-    keeps_clumps = True
-
     def draw(self, n: int, rng: np.random.Generator) -> Floats:
         """A point stays put unless all four of its turns are observed. So uniform stays uniform."""
         tile, corner, size = _tiles(self.points, self.cuts, rng)
+        # In its tile's own unit square: a point turned to the left, to the right, and half round.
         u, v = ((self.points - corner) / size).T
         turns = np.array([[1 - v, u], [v, 1 - u], [1 - u, 1 - v]]).swapaxes(1, 2)
         left, right, _ = turns = (corner + size * turns).clip(0, 1)
@@ -44,6 +46,7 @@ class Local(Background):
         return np.where(np.all(observed[..., np.newaxis], axis=0), moved, self.points)
 
     def facing(self, search: Search) -> Background:
+        """Small tiles for a thin run, and large ones for a thick one."""
         classes = (each.strip_class for each in search.classes.values())
         thin = any(c.thickness <= THIN and strip in c for c in classes for strip in search.run[:1])
         # Evidence allows for long clumps by itself, and large tiles would hold whole curves.
@@ -52,9 +55,9 @@ class Local(Background):
 
     def suits(self, strips: BaseClass) -> bool:
         """Strips that are longer than thick, and neither much larger nor smaller than a tile."""
-        slender = strips.thickness <= min(1 / 8, strips.width / 2)
+        slender = strips.thickness <= min(THICKEST, strips.width / 2)
         budget = max(STEPS_PER_CLASS, STEPS_PER_POINT * len(self.points))
-        return slender and 4 <= strips.columns <= 64 and strips.work(len(self.points)) <= budget
+        return slender and strips.columns in COLUMNS and strips.work(len(self.points)) <= budget
 
     def laws(self, grid: Ints, classes: list[BaseClass], law: Law) -> Iterator[Significance]:
         for plain in (law(strips, None) for strips in classes):
@@ -79,7 +82,7 @@ def _tiles(points: Floats, cuts: int, rng: np.random.Generator) -> tuple[Ints, F
     first_axis = rng.integers(2)
     for cut in range(cuts):
         axis = (first_axis + cut) % 2
-        lower_part = size[:, axis] * rng.uniform(0.4, 0.6, 2**cut)[tile]
+        lower_part = size[:, axis] * rng.uniform(*CUT, 2**cut)[tile]
         upper = points[:, axis] >= corner[:, axis] + lower_part
         corner[:, axis] += upper * lower_part
         size[:, axis] = np.where(upper, size[:, axis] - lower_part, lower_part)

@@ -11,31 +11,33 @@ from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.engine import BaseClass, Significance
 from multiscale_runs.families.family import Family
 from multiscale_runs.methods.ratios import Ratios
-from multiscale_runs.nulls.background import Background, Law
+from multiscale_runs.nulls.background import Background, Law, Tiled
 from multiscale_runs.nulls.flanks import Scaled
 from multiscale_runs.nulls.surroundings import AmongPixels
 
-TILE = 32  # pixels
+TILE = 32  # pixels: well above a star's size, and as large as a box of the sky's estimate
+USUAL_TILES, FEWEST_TILES = 6, 3  # along the shorter side of a small image
+BLUR_LENGTHS = 8  # that a tile spans at least, so that turning it keeps the blur
+BOX = 8  # pixels, over which that length is measured
+STARS = (0.01, 0.99)  # the quantiles beyond which pixels are clipped for that
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class LocalImage(Background):
+class LocalImage(Tiled):
     pixels: Floats  # by row and column, with NaN where there are none
-
-    keeps_clumps = True
 
     @cached_property
     def _side(self) -> int:
         """Smaller in a small image, but eight times the length over which pixels are alike."""
         from scipy.ndimage import uniform_filter
 
-        shortest, values = (
-            min(self.pixels.shape),
-            np.nan_to_num(self.pixels - np.nanmean(self.pixels)),
-        )
-        values = values.clip(*np.quantile(values, [0.01, 0.99]))
-        alike = 8 * uniform_filter(values, 8).std() / (values.std() or 1)
-        return round(min(shortest / 3, max(min(TILE, shortest / 6), 8 * alike)))
+        values = np.nan_to_num(self.pixels - np.nanmean(self.pixels))
+        values = values.clip(*np.quantile(values, STARS))
+        # The mean of a box has 1/BOX of the deviation in white noise, and `alike` times that here.
+        alike = BOX * uniform_filter(values, BOX).std() / (values.std() or 1)
+        shortest = min(self.pixels.shape)
+        wanted = max(min(TILE, shortest / USUAL_TILES), BLUR_LENGTHS * alike)
+        return round(min(wanted, shortest / FEWEST_TILES))
 
     def cloud(self, family: Family, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """The tiles lie at a random offset. One across an edge is filled from the other side."""

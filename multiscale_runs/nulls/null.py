@@ -29,13 +29,14 @@ from multiscale_runs.nulls.settings import Settings
 REVISIONS: dict[str, int] = {}
 # Sets the null clouds apart from data that were made with the same seed, or with its children.
 NULL_STREAM = 0x6E756C6C
-KNOWN = ("uniform", "density", "map")  # the backgrounds whose density is not estimated
-STOP_AFTER = 20  # replicates that reach the observed value
+STOP_AFTER = (
+    20  # replicates that reach the observed value; p is then known to about 1/√20 of itself
+)
 SECONDS_PER_ROUND = 1.0
 SECONDS_BETWEEN_SAVES = 30.0
 
 
-class Lattice(Protocol):
+class Rounder(Protocol):
     """Rounds positions in the unit square as the data were. Its repr is part of the cache's key."""
 
     @property
@@ -50,7 +51,7 @@ class Null:
 
     settings: Settings
     bounding_box: bool
-    rounding: Lattice | None
+    rounding: Rounder | None
     seed: int
     repeatable: bool  # whether the same call gives these clouds again, so that they can be cached
 
@@ -58,6 +59,7 @@ class Null:
         return self.settings.search(self.grid(replicate)).statistic
 
     def grid(self, replicate: int) -> Ints:
+        """Draw a null cloud, and do to it what was done to the data: round, box, and cut holes."""
         stream = np.random.SeedSequence(self.seed, spawn_key=(NULL_STREAM, replicate))
         family, background = self.settings.family, self.settings.background
         unit, marks = background.cloud(family, self.settings.n, np.random.default_rng(stream))
@@ -71,11 +73,13 @@ class Null:
         return family.grid(unit, marks)
 
     def facing(self, search: Search) -> Null:
+        """The null for the best run of the data. Only the size of turned tiles depends on that."""
         background = self.settings.background.facing(search)
         return replace(self, settings=replace(self.settings, background=background))
 
     @property
     def cache_key(self) -> dict[str, object]:
+        """All that the simulated statistics depend on."""
         settings = self.settings
         parts = settings.family.name, settings.method.name, settings.background.kind
         return {
@@ -93,19 +97,20 @@ class Null:
 
     @cached_property
     def _bound(self) -> Callable[[float], float] | None:
+        """Each proof needs independent points of a known law, and strips that we know."""
         family, background = self.settings.family, self.settings.background
         if self.rounding or background.clearings or not family.built_in:
             return None
         if self.settings.method is EVIDENCE:
-            return markov_bound if background.kind in KNOWN else None
-        if background.kind != "uniform" or background.density or family.layout.raster:
+            return markov_bound if background.known else None
+        if background.kind != "uniform" or background.density or not family.law.counts_points:
             return None
         dimensions = self.settings.family.draw(1, background.draw, generator(0))[0].shape[1]
         return Bound(self.settings, pinned=2 * dimensions if self.bounding_box else 0)
 
 
 def make_null(
-    settings: Settings, *, bounding_box: bool, rounding: Lattice | None, rng: Seed
+    settings: Settings, *, bounding_box: bool, rounding: Rounder | None, rng: Seed
 ) -> Null:
     """Fix the seed of the null clouds. Only a whole number is repeatable."""
     if bounding_box and settings.n < 2:

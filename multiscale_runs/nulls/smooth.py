@@ -12,10 +12,11 @@ from numpy.polynomial.legendre import legvander
 from multiscale_runs.basics import Floats
 from multiscale_runs.nulls.density import Density, cell_centres, coarsen, histogram
 
-DEGREE = 4
+DEGREE = 4  # the least that can have a ridge or two bulges
 BINS = 32  # on each side, for the fit
 SIDE = 128  # cells on each side of the result
 RIDGE = 1.0  # a standard normal prior on each coefficient keeps sparse fits finite
+MOST_STEPS, SETTLED = 200, 1e-10  # of Newton's method, which usually takes about ten
 
 
 def fit_smooth(unit: Floats, coverage: Floats) -> Density:
@@ -45,12 +46,12 @@ def fit_polynomial(counts: Floats | np.ndarray, expected: Floats, degree: int) -
     basis = polynomials(len(counts), degree)[used]
     counts, expected = counts.ravel()[used], expected.ravel()[used]
     coefficients = np.zeros(basis.shape[1])
-    for _ in range(200):
+    for _ in range(MOST_STEPS):
         mean = expected * np.exp(basis @ coefficients)
         slope = basis.T @ (counts - mean) - RIDGE * coefficients
         step = np.linalg.solve((basis.T * mean) @ basis + RIDGE * np.eye(len(slope)), slope)
         rise = (basis @ step).max()
         coefficients += step / max(1.0, rise)  # Newton's step overshoots where the mean must grow
-        if np.abs(step).max() < 1e-10:
+        if np.abs(step).max() < SETTLED:
             break
     return coefficients

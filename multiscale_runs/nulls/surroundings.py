@@ -38,6 +38,9 @@ GAPS = 0.05  # the share of a curve's pieces that hold nothing of it, so that on
 NEIGHBOURHOOD = 16  # lengths of a piece, each way, over which the usual ratio is taken
 AWAY, SURPLUS = 2, 3  # a piece counts for what those so far before and after it hold, and so much
 
+LEAST_DEVIATION = SIGMA / 10  # of sums of pixels, so that a blank image has levels too
+SAMPLE_SLOPES = 8  # from which that deviation is taken
+
 
 class Pieces(NamedTuple):
     """The pieces of one leg. The arrays of levels are indexed by column, slope and height."""
@@ -57,6 +60,7 @@ class LocalRatios(Ratios):
     def pieces(self, frame: BaseClass, grid: Ints, counted: Mask | None) -> Pieces: ...
 
     def log_ratios(self, frame: BaseClass, grid: Ints, counted: Mask | None = None) -> Floats:
+        """Steps 1 to 5, for the strips of one leg."""
         pieces = self.pieces(frame, grid, counted)
         table = ratio_table(pieces.inside, pieces.beside)
         usual = usual_ratios(_looked_up(table, pieces.inside, pieces.beside), pieces.rises)
@@ -202,6 +206,6 @@ class AmongPixels(LocalRatios, Scaled):
 
 def _levels(sums: NDArray[np.int32]) -> Ints:
     """Sums of pixels in whole steps of their own deviation, from 0. The far tails are pooled."""
-    step = max(sums[:, :: len(sums[0]) // 8 + 1].std(), SIGMA / 10) / LEVELS
+    step = max(sums[:, :: len(sums[0]) // SAMPLE_SLOPES + 1].std(), LEAST_DEVIATION) / LEVELS
     most = 2 * CLIP * LEVELS
     return (sums * np.float32(1 / step) + most).clip(0, 2 * most).astype(np.int32)

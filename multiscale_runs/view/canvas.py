@@ -98,9 +98,9 @@ class Canvas:
 
     def members(self, strips: list[Node], label: str, size: float | None = None) -> None:
         """Draw the points that lie in strips of one class, darker than the rest."""
-        if not self.study.family.layout.raster:
+        if (dots := self.study.cloud.as_dots(self.study.held_by(strips))).any():
             size = size or float(np.clip(12_000 / self.study.n, 1, 30))
-            self.scatter(self.study.held_by(strips), size, INK, zorder=4).set_label(label)
+            self.scatter(dots, size, INK, zorder=4).set_label(label)
 
     def scatter(self, chosen: Mask, size: float, colour: str, zorder: float) -> Artist:
         """Draw some of the points, with their directions if they have any."""
@@ -129,7 +129,7 @@ class Canvas:
     def run(self, run: pd.DataFrame, label: str | None) -> None:
         """Draw a run. A halo of fixed width shows even strips that are thinner than a pixel."""
         halo = {"facecolors": "none", "edgecolors": HALO, "linewidths": 13, "joinstyle": "round"}
-        over_image = self.study.family.layout.raster
+        over_image = bool(self.ax.images)
         self.strips(run, zorder=0.5, alpha=0.3 if over_image else None, **halo)
         fill = "none" if over_image else ORANGE + "99"
         solid = {"facecolors": fill, "edgecolors": VERMILION, "linewidths": 1.2}

@@ -15,11 +15,11 @@ MOST_IN_LEGEND = 8
 
 
 def draw_curves(drawing: Canvas, finding: Finding) -> None:
+    """Each curve with its points, and then the nodes where they meet."""
     study, found, labels = drawing.study, finding.found, finding.labels["curve"].to_numpy()
     size = float(np.clip(12_000 / study.n, 1, 30))
     for (number, each), colour in zip(enumerate(found), cycle(COLOURS)):
-        if not study.family.layout.raster:
-            drawing.scatter(labels == number, size, colour, zorder=4)
+        drawing.scatter(study.cloud.as_dots(labels == number), size, colour, zorder=4)
         name = f"{study.family.finds} {number}" if number < MOST_IN_LEGEND else "_"
         drawing.curve(each.fit, name, colour)
 

@@ -15,25 +15,18 @@ from multiscale_runs.families.planar import Legs
 from multiscale_runs.inputs.rounding import lattice_step
 from multiscale_runs.inputs.window import field_start
 from multiscale_runs.nulls.density import cell_of
-from multiscale_runs.nulls.null import Null
 
 FLAT = 30  # a bounding box with one side so many times the other may be a line's own
 HUMPED = 3.1  # deviations, which chance passes once in a thousand
+NEARLY_ROUND = 340  # degrees of longitude
 
-
-def faults(study: Study, null: Null) -> list[Sign]:
-    text = study.family.caution(study.grid, study.cloud.marks)
-    found = [sign("family", text=text) if text else None]
-    if not study.family.layout.raster:
-        even_null = not study.settings.background.keeps_clumps
-        steps = None if null.rounding else coarse_steps(study)
-        found += [
-            split_field(study),
-            _outside_background(study),
-            _repeats(study) if even_null else None,
-            None if steps is None else sign("rounded", steps=steps),
-        ]
-    return [each for each in found if each]
+# A count must pass what chance gives by so many deviations. And it must be large enough to matter:
+# a few points, and a share of them all.
+DEVIATIONS = 4
+FEW, NOTABLE_SHARE = 3, 0.02
+SMALLEST_PILE = 4  # copies of one point
+FEWEST_COLUMNS = 4  # a class with fewer makes no long run
+OVERFULL = 1.25  # times a strip's share of the points
 
 
 def flat_box(study: Study) -> list[Sign]:
@@ -43,59 +36,64 @@ def flat_box(study: Study) -> list[Sign]:
         return []
     width, height = window.extent
     times = float(f"{max(width / height, height / width):.2g}")
-    # A line's scatter is fullest in the middle. For even points, this deviation has the normal law.
+    # A line's scatter is fullest in the middle. The variance of n even points is 1/12, give or take
+    # 1/√(180n).
     variance = study.cloud.unit[:, int(width > height)].var()
     humped = (1 / 12 - variance) * math.sqrt(180 * study.n) > HUMPED
     return [sign("flat box", times=times, wide=width > height)] if times > FLAT and humped else []
 
 
 def too_few(study: Study, length_threshold: float | None) -> list[Sign]:
+    """The points may not suffice to fill the strips of any run that would reject."""
     needed = 1 + min(search.significance.least for search in study.search.classes.values())
     longest = min(study.n // needed, max(c.most_strips for c in study.settings.classes))
-    if study.family.layout.raster or longest > (length_threshold or 0):
+    if longest > (length_threshold or 0):
         return []
     return [sign("too few", needed=needed, n=study.n, longest=longest)]
 
 
 def split_field(study: Study) -> Sign | None:
+    """Longitudes and latitudes of a field across 0/360, which are taken as plain x and y."""
     cloud = study.cloud
     x, y, *others = cloud.coordinates.T
-    plain = not (
-        others
-        or study.family.layout.raster
-        or cloud.window.equal_area
-        or study.settings.background.density
-    )
-    if not (plain and 340 < np.ptp(x) <= 360 and np.abs(y).max() <= 90 and field_start(x)):
+    if others or cloud.window.equal_area or study.settings.background.density:
+        return None
+    if not (NEARLY_ROUND < np.ptp(x) <= 360 and np.abs(y).max() <= 90 and field_start(x)):
         return None
     return sign("split field", name=cloud.names[0])
 
 
-def _outside_background(study: Study) -> Sign | None:
+def outside_background(study: Study) -> Sign | None:
+    """Points where the user's background says that there can be none."""
     background = study.settings.background
     if background.density is None or background.kind not in ("density", "map", "catalogue"):
         return None
     coverage = background.density.coverage
     outside = np.count_nonzero(coverage.ravel()[cell_of(study.cloud.unit, len(coverage))] == 0)
-    if outside <= 3 + 0.02 * study.n:  # a few lie just beyond the raster's edge
+    if outside <= FEW + NOTABLE_SHARE * study.n:  # a few lie just beyond the raster's edge
         return None
     return sign("outside", outside=outside)
 
 
-def _repeats(study: Study) -> Sign | None:
+def repeats(study: Study) -> Sign | None:
+    """Many pairs of equal points, or one pile that goes half way to making a strip significant."""
     coordinates = study.cloud.coordinates
     copies = pd.DataFrame(coordinates).value_counts(sort=False).to_numpy()
     # On a lattice some points coincide by chance.
     sites = math.prod(len(np.unique(values)) for values in coordinates.T)
     per_site = study.n / sites if all(map(lattice_step, coordinates.T)) else 0.0
-    pairs, by_chance = int(np.sum(copies * (copies - 1) // 2)), study.n * per_site / 2
-    many = pairs > 2 * by_chance + 4 * math.sqrt(by_chance) + 3 + 0.02 * study.n
-    piled = copies.max() > 2 * per_site + 4 * math.sqrt(per_site) + max(
-        4, study.settings.count_threshold / 2
-    )
+    pairs = int(np.sum(copies * (copies - 1) // 2))
+    many = pairs > _plainly_above(study.n * per_site / 2) + FEW + NOTABLE_SHARE * study.n
+    notable_pile = max(SMALLEST_PILE, study.settings.count_threshold / 2)
+    piled = copies.max() > _plainly_above(per_site) + notable_pile
     if not (many or piled):
         return None
     return sign("repeats", repeated=study.n - len(copies), n=study.n, most=copies.max())
+
+
+def _plainly_above(mean: float) -> float:
+    """For a Poisson count. The mean is doubled, since real points are not even on their lattice."""
+    return 2 * mean + DEVIATIONS * math.sqrt(mean)
 
 
 def coarse_steps(study: Study) -> Floats | None:
@@ -105,9 +103,10 @@ def coarse_steps(study: Study) -> Floats | None:
     sizes = [
         [c.width if axis == along else c.thickness for axis in range(len(steps))]
         for c in study.settings.classes
-        if c.columns >= 4 and c.thickness <= 2 * c.width
+        if c.columns >= FEWEST_COLUMNS and c.thickness <= 2 * c.width
         for along in ((0, 1) if isinstance(c, Legs) else (c.name.get("axis", 0),))
     ]
-    lines = np.reshape(sizes, (-1, len(steps))) * cloud.window.extent
-    lines /= np.where(steps > 0, steps, 1e-100)
-    return steps if np.any(np.ceil(lines - 1e-6) > 1.25 * lines) else None
+    # How many of the lattice's lines a strip spans on average; it can hold the next whole number.
+    spans = np.reshape(sizes, (-1, len(steps))) * cloud.window.extent
+    lines = spans[:, steps > 0] / steps[steps > 0]
+    return steps if np.any(np.ceil(lines.round(6)) > OVERFULL * lines) else None

@@ -1,9 +1,11 @@
 """Is the rest of the data, off the curve, as the null says?"""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import numpy as np
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.decision.checks import evenness, whiteness
 from multiscale_runs.decision.checks.shape import STUBBY
 from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.decision.fitting.curve import Curve, fit_curve
@@ -11,29 +13,29 @@ from multiscale_runs.decision.further import without_filament
 from multiscale_runs.nulls.background import Clearing
 from multiscale_runs.nulls.density import cell_centres
 
+Unevenness: TypeAlias = Callable[[Study, list[Clearing], bool], list[Sign]]  # see `Checklist`
+
 MORE_CURVES = 3  # that may be set aside before the rest is called uneven
 MOST_HIDDEN = 0.15  # of the window: the area of about three clumps of a twentieth of its side
-# No chain of clumps is this long, this evenly filled and this strong.
+CELLS = 32  # on each side, to measure that by
+# No chain of clumps in tests/clumpy.py is this long, this evenly filled and this strong.
 PLAINLY_SLENDER, PLAINLY_FILLED, PLAIN_GAIN = 4 * STUBBY, 0.8, 20.0
 
 
-def unevenness(study: Study, *curves: Clearing, clumps: bool = True) -> list[Sign]:
-    """Off these curves, and any earlier ones. Only a rejection calls for a look at `clumps`."""
-    every = [*study.settings.background.clearings, *curves]
-    if study.family.layout.raster:
-        return whiteness.not_white(study, every)
-    return evenness.not_even(study, every, clumps=clumps)
+def bands_in(study: Study, *more: Clearing) -> list[Clearing]:
+    """Those of the curves that were found earlier, and some more."""
+    return [*study.settings.background.clearings, *more]
 
 
-def uneven_rest(study: Study, curve: Curve) -> list[Sign]:
+def uneven_rest(study: Study, curve: Curve, unevenness: Unevenness) -> list[Sign]:
     """A strong curve makes a cloud uneven, and so do more of them. Those are no cause for doubt."""
     for _ in range(MORE_CURVES):
-        found = unevenness(study, *curve.bands)
+        found = unevenness(study, bands_in(study, *curve.bands), True)
         rest = without_filament(study, curve.clearing) if found and _plain(curve) else None
         if rest is None or not _plain(curve := fit_curve(rest)):
             return found
         study = rest
-    return unevenness(study, *curve.bands)
+    return unevenness(study, bands_in(study, *curve.bands), True)
 
 
 def hidden_ground(study: Study, curve: Curve) -> list[Sign]:
@@ -43,10 +45,11 @@ def hidden_ground(study: Study, curve: Curve) -> list[Sign]:
     """
     if len(study.cloud.names) > 2 or curve.slenderness > PLAINLY_SLENDER:
         return []
-    covered = np.any([band.covers(cell_centres(32)) for band in curve.bands], axis=0).mean()
-    return [sign("wide band")] if covered > MOST_HIDDEN and not study.family.layout.raster else []
+    covered = np.any([band.covers(cell_centres(CELLS)) for band in curve.bands], axis=0).mean()
+    return [sign("wide band")] if covered > MOST_HIDDEN else []
 
 
 def _plain(curve: Curve) -> bool:
+    """Whether it is beyond doubt a curve, by its shape alone."""
     strong = curve.gains.sum() > PLAIN_GAIN and curve.slenderness > PLAINLY_SLENDER
     return bool(strong and (curve.gains > 0).mean() > PLAINLY_FILLED)

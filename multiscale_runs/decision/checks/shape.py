@@ -7,18 +7,28 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import TINY, Floats
 from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.decision.fitting.curve import Curve
 
-EDGE, EDGE_PIXELS = 0.03, 16  # the margin: of the window, and in an image no more than so many
-STUBBY = 12  # deviations of length, which three round clumps fill
-HUGGING, MOSTLY = 3.0, 0.6  # deviations from a band, and a share of the length
-ROUND_ENOUGH = 0.45  # the least ratio of the two spreads of a sheet's neighbouring members
-BROAD_ENOUGH = 1.5  # the least that the smaller spread is, in deviations of the scatter
 KINDS = ("edge", "tall strips", "stubby", "skirt")  # of the signs about a curve
 
+# These were chosen on simulated blobs, curves and sheets, with the public sets in view.
+EDGE, EDGE_PIXELS = 0.03, 16  # the margin: of the window, and in an image no more than so many
+STUBBY = 12  # deviations of length, which three round clumps fill
+TALL = 4  # times as tall as wide. Such strips cut a round blob into many slices.
+BLOB = 6  # thicknesses of those strips: a shorter run may lie within one blob
+HUGGING, MOSTLY = 3.0, 0.6  # deviations from a band, and a share of the length
 
-def along_edge(study: Study, curve: Curve) -> Sign | None:
+# A sheet is judged by the neighbourhoods of its members.
+MOST_MEMBERS = 2000  # that are looked at
+NEIGHBOURHOODS, FEWEST_NEIGHBOURS = 6, 8  # each holds a sixth of those, and at least eight
+DENSEST = 0.4  # the share of the neighbourhoods that count, since chance members lie apart
+ROUND_ENOUGH = 0.45  # the least ratio of a neighbourhood's two largest spreads
+BROAD_ENOUGH = 1.5  # the least that the smaller of those is, in deviations of the scatter
+
+
+def along_edge(study: Study, curve: Curve, margins: Floats, leeway: float) -> Sign | None:
     """A survey may pile up points on its edge. But only if it has points up to that edge.
 
     A route with nothing round it also lies on its bounding box, which it has made itself.
@@ -26,12 +36,9 @@ def along_edge(study: Study, curve: Curve) -> Sign | None:
     cloud = study.cloud
     if curve.window is not cloud.window or len(curve.line) == 0:
         return None
-    margins = np.full(len(cloud.names), EDGE)
-    if raster := study.family.layout.raster:
-        margins = np.minimum(margins, EDGE_PIXELS / cloud.sides)
     for axis, margin in enumerate(margins):
         for side in (0, 1):
-            if np.abs(curve.line[:, axis] - side).max() < margin + curve.scatter * raster:
+            if np.abs(curve.line[:, axis] - side).max() < margin + leeway:
                 depth = np.abs(cloud.unit[~curve.members, axis] - side)
                 just_inside = np.count_nonzero(np.abs(depth - 2 * margin) < margin)
                 if just_inside >= margin * study.n:  # half of an even share
@@ -40,9 +47,9 @@ def along_edge(study: Study, curve: Curve) -> Sign | None:
 
 
 def blob(study: Study, curve: Curve) -> Sign | None:
-    strips = study.class_at(None).strip_class
-    tall = strips.thickness / strips.width
-    if tall >= 4 and not study.family.layout.raster and len(study.search.run) < 6 * tall:
+    """A blob is hardly longer than wide, by its run or by its fit."""
+    tall = study.class_at(None).strip_class.tallness
+    if tall >= TALL and len(study.search.run) < BLOB * tall:
         return sign("tall strips", times=tall)
     if curve.slenderness < STUBBY:
         return sign("stubby")
@@ -52,14 +59,16 @@ def blob(study: Study, curve: Curve) -> Sign | None:
 def narrow(study: Study, sheet: Curve) -> Sign | None:
     """Where a sheet's members are densest, a member's neighbours spread in two directions."""
     members = study.cloud.unit[sheet.members]
-    members = members[np.lexsort(members.T)][:: len(members) // 2000 + 1]
+    members = members[np.lexsort(members.T)][:: len(members) // MOST_MEMBERS + 1]
     breadth = roundness = 0.0
-    if len(members) >= 8:
-        distance, nearest = cKDTree(members).query(members, max(8, len(members) // 6))
-        groups = members[nearest[distance[:, -1] <= np.quantile(distance[:, -1], 0.4)]]
+    if len(members) >= FEWEST_NEIGHBOURS:
+        neighbours = max(FEWEST_NEIGHBOURS, len(members) // NEIGHBOURHOODS)
+        distance, nearest = cKDTree(members).query(members, neighbours)
+        radius = distance[:, -1]
+        groups = members[nearest[radius <= np.quantile(radius, DENSEST)]]
         centred = groups - groups.mean(axis=1, keepdims=True)
         long, broad, _ = np.linalg.svd(centred, compute_uv=False).T / math.sqrt(groups.shape[1])
-        breadth, roundness = np.median(broad), np.median(broad / np.maximum(long, 1e-300))
+        breadth, roundness = np.median(broad), np.median(broad / np.maximum(long, TINY))
     if roundness >= ROUND_ENOUGH and breadth >= BROAD_ENOUGH * sheet.scatter:
         return None
     return sign("narrow", along_a_curve=0 < roundness < ROUND_ENOUGH)

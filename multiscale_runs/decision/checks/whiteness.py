@@ -13,13 +13,26 @@ from multiscale_runs.inputs.frame import prepare_image
 from multiscale_runs.inputs.pixels import PixelCloud
 from multiscale_runs.inputs.sources import PEAK
 from multiscale_runs.nulls.background import Clearing
+from multiscale_runs.nulls.local_image import TILE
 
-RARE = 0.001
+RARE = 0.001  # the chance that white noise fails a test of its blocks
+BLOCKS = (2, 4, 8, 16, 32, 64)  # their sides, in pixels
+BLUR = 8  # the side of a block that blur alone makes vary no less than a larger one
+FEWEST_PIXELS = 100  # to judge by
+MOST_SIGNS = 2  # since one cause often gives several
+
+# A large image fails any test, so a departure must also be large enough to make a run. These sizes
+# were chosen on the frames of tests/frames.py.
 NOTABLE_VARIANCE = 1.04  # times that of white noise
+NOTABLE_SKY = 3  # times the variance that blur explains
+NOTABLE_UNEVEN_NOISE = 2  # times that of even noise, for sums of squares
+NOTABLE_SKEW, SKEW_ERRORS = 0.2, 4  # a third moment of so much, and so many standard errors more
 MANY_STARS = 0.003  # of the pixels, masked
+FEW_FILLED, FEW_IN_STARS = 4, 20  # pixels, which noise alone may have
 
 
 def missing_pixels(study: Study) -> list[Sign]:
+    """Those of an image that was not prepared. A prepared one reports its own."""
     cloud = study.cloud
     if not isinstance(cloud, PixelCloud) or cloud.frame or study.n == (size := cloud.array.size):
         return []
@@ -28,59 +41,94 @@ def missing_pixels(study: Study) -> list[Sign]:
 
 def not_white(study: Study, curves: list[Clearing]) -> list[Sign]:
     """The signs in an image, without the pixels near the `curves`."""
-    cloud = study.cloud
-    assert isinstance(cloud, PixelCloud)
-    rest = np.ones(study.n, dtype=bool)
-    for curve in curves:
-        rest &= ~replace(curve, radius=curve.radius + 1 / cloud.sides.max()).covers(cloud.unit)
-    if rest.sum() < 100:
+    if (rest := _rest(study, curves)) is None:
         return []
-    x, y, value = np.asarray(study.grid)[rest].T
+    return [*_unprepared(study, rest), *_faint_stars(study), *_noise(rest)][:MOST_SIGNS]
+
+
+def uneven_sky(study: Study, curves: list[Clearing]) -> list[Sign]:
+    """The same for a null of turned tiles, which allows for all that is smaller than a tile."""
+    if _pixels(study).frame or (rest := _rest(study, curves)) is None:
+        return []
+    found = _unprepared(study, rest)
+    for side in _block_sides(rest):
+        if side >= TILE and (times := _excess(rest, side)) > NOTABLE_SKY * _excess(rest, BLUR):
+            found.append(sign("correlated", side=side, times=times))
+            break
+    return found[:MOST_SIGNS]
+
+
+def _pixels(study: Study) -> PixelCloud:
+    assert isinstance(study.cloud, PixelCloud)
+    return study.cloud
+
+
+def _rest(study: Study, curves: list[Clearing]) -> Floats | None:
+    """The image with mean 0 and variance 1, and NaN near the curves; None if little is left."""
+    cloud, kept = _pixels(study), np.ones(study.n, dtype=bool)
+    one_pixel = 1 / cloud.sides.max()
+    for curve in curves:
+        kept &= ~replace(curve, radius=curve.radius + one_pixel).covers(cloud.unit)
+    if kept.sum() < FEWEST_PIXELS:
+        return None
+    x, y, value = np.asarray(study.grid)[kept].T
     image = np.full(cloud.array.shape, np.nan)
     image[y, x] = (value - value.mean()) / (value.std() or 1)
-    found = [] if cloud.frame else _unprepared(cloud.array, np.isfinite(image))
-    if not study.settings.background.keeps_clumps:
-        # A star that escapes the mask is below `PEAK`, which limits the evidence that it can bring.
-        within_reach = study.method.by_count or study.search.statistic < PEAK**2 / 2
-        frame = cloud.frame if within_reach else None
-        if frame and frame.sources.sum() > MANY_STARS * frame.sources.size:
-            found.append(sign("faint stars"))
-        found += _blocks(image)
-    elif not cloud.frame:
-        found += _blocks(image, smallest=32)
-    return found[:2]
+    return image
 
 
-def _unprepared(pixels: Floats, rest: np.ndarray) -> list[Sign]:
+def _unprepared(study: Study, rest: Floats) -> list[Sign]:
+    """What `prepare_image` would have taken out, if it was not used."""
+    cloud = _pixels(study)
+    if cloud.frame:
+        return []
     try:
-        frame = prepare_image(pixels, binning=1)
+        frame = prepare_image(cloud.array, binning=1)
     except InputError:
         return [sign("one value")]
     found = []
-    if (filled := int(np.sum(frame.no_data & np.isfinite(pixels)))) > 4:
+    if (filled := int(np.sum(frame.no_data & np.isfinite(cloud.array)))) > FEW_FILLED:
         found.append(sign("filled", filled=filled))
-    if np.count_nonzero(frame.sources & rest) > 20:
+    if np.count_nonzero(frame.sources & np.isfinite(rest)) > FEW_IN_STARS:
         found.append(sign("stars"))
     return found
 
 
-def _blocks(image: Floats, smallest: int = 2) -> list[Sign]:
+def _faint_stars(study: Study) -> list[Sign]:
+    """Where many stars were masked, fainter ones were not.
+
+    Such a star is below `PEAK`, which limits the evidence that it can bring.
+    """
+    frame = _pixels(study).frame
+    within_reach = study.method.by_count or study.search.statistic < PEAK**2 / 2
+    many = frame is not None and frame.sources.sum() > MANY_STARS * frame.sources.size
+    return [sign("faint stars")] if many and within_reach else []
+
+
+def _noise(image: Floats) -> list[Sign]:
     """Sums over blocks vary too much if pixels are alike; and those of squares, if noise varies."""
+    for side in _block_sides(image):
+        if times := _excess(image, side):
+            return [sign("correlated", side=side, times=times)]
+
     squares = image**2 - np.nanmean(image**2)
     squares /= np.nanstd(squares) or 1
-    for side in (s for s in (2, 4, 8, 16, 32, 64) if smallest <= s <= min(image.shape) / 2):
-        if (times := _excess(image, side)) and (smallest == 2 or times > 3 * _excess(image, 8)):
-            return [sign("correlated", side=side, times=times)]
-    skew, size = np.nanmean(image**3), np.isfinite(image).sum()
-    if smallest == 2 and _excess(squares, min(32, min(image.shape) // 2)) > 2:
+    if _excess(squares, min(TILE, min(image.shape) // 2)) > NOTABLE_UNEVEN_NOISE:
         return [sign("uneven noise")]
-    if smallest == 2 and skew > 0.2 + 4 * math.sqrt(6 / size):
-        return [sign("skewed")]
-    return []
+
+    error = math.sqrt(6 / np.isfinite(image).sum())  # of the skewness of normal noise
+    return [sign("skewed")] if np.nanmean(image**3) > NOTABLE_SKEW + SKEW_ERRORS * error else []
+
+
+def _block_sides(image: Floats) -> list[int]:
+    return [side for side in BLOCKS if side <= min(image.shape) / 2]
 
 
 def _excess(image: Floats, side: int) -> float:
-    """The variance of the blocks' sums over that for independent pixels; 0 if it is not notable."""
+    """The variance of the blocks' sums over that for independent pixels; 0 if it is not notable.
+
+    In white noise each term is a squared standard normal, so their sum has the law χ².
+    """
     rows, columns = (size // side for size in image.shape)
     blocks = image[: rows * side, : columns * side].reshape(rows, side, columns, side)
     count = np.isfinite(blocks).sum(axis=(1, 3))

@@ -17,7 +17,7 @@ from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.decision.fitting import lines
 from multiscale_runs.decision.fitting.branching import changes_of_curve, longest_part
 from multiscale_runs.decision.fitting.mixture import Mixture, refined
-from multiscale_runs.decision.fitting.scene import Scene
+from multiscale_runs.decision.fitting.scene import Scene, scale_of, scene_of
 from multiscale_runs.decision.fitting.smoothing import FLEXIBLE
 from multiscale_runs.decision.fitting.support import Support
 from multiscale_runs.decision.fitting.tracing import carried_on, to_its_last_points, trimmed
@@ -28,6 +28,9 @@ PASSES = 5  # through steps 2 to 4, at most
 BAND = 2.6  # standard errors. With 2, what the fit has chosen would make the 95% band too narrow.
 CLEARED = 3.5  # deviations on each side, which leave 1 of a curve's points in 2,000
 WIDEST_BAND = 3.0  # times that, where the points just outside are plainly more than those beyond
+SKIRT, BEYOND = 1.5, 3.0  # radii of the band, out to which those two stretch
+PLAINLY_MORE = 1.5  # times, and two deviations
+SPOTS = 9  # along each strip of the run, for the first line
 CORNER = math.radians(25)  # a corner of the fit that turns less is not reported as one
 LOOP_GAP, LOOP_LENGTH = 2.5, 5  # ends meet if so many pieces apart, on a line so many times as long
 VERTICES = 201  # of the line that is reported
@@ -88,10 +91,10 @@ def fit_curve(study: Study) -> Curve:
         return Curve(study.cloud.window, unit[:0], unit[:0, 0], nobody, Clearing(unit[:0], 0))
     search = study.class_at(None)
     strips, run = search.strip_class, search.course
-    inner = strips.locate(strips.table(run), np.linspace(-0.5, 0.5, 9))
+    inner = strips.locate(strips.table(run), np.linspace(-0.5, 0.5, SPOTS))
     # The joints between strips are ragged, so the line leaves them out.
     guide = np.vstack([inner[0, :1], *inner[:, 1:-1], inner[-1, -1:]])
-    borders = strips.locate(strips.table(run), [0, 0], [-0.5, 0.5]) * Scene.scale_of(study)
+    borders = strips.locate(strips.table(run), [0, 0], [-0.5, 0.5]) * scale_of(study)
     thickness = min(0.5, float(np.linalg.norm(np.diff(borders, axis=1), axis=-1).mean()))
     curve = fit_along(study, guide, thickness, study.held_by(run))
     return replace(curve, run_band=Clearing(lines.evenly(guide, lines.FINE), strips.thickness))
@@ -99,7 +102,7 @@ def fit_curve(study: Study) -> Curve:
 
 def fit_along(study: Study, guide: Floats, thickness: float, held: Mask) -> Curve:
     """Fit a curve that is within about half a `thickness` of a `guide` in the unit square."""
-    whole = Scene.of(study, held)
+    whole = scene_of(study, held)
     scene = whole.sample(held)
     even_across_a_strip = max(thickness / math.sqrt(12), scene.finest)
     fit = refined(Mixture(guide * scene.scale, even_across_a_strip, thickness), scene)
@@ -133,6 +136,7 @@ def _traced(fit: Mixture, scene: Scene, tested: Floats, *, corners: bool) -> Mix
 
 
 def _as_curve(support: Support, scene: Scene) -> Curve:
+    """What is reported of a fit: its line in the unit square, its members, band and corners."""
     fit, cloud = support.fit, scene.study.cloud
     assert fit.errors is not None
     near = scene.near(fit.line, fit.reach)
@@ -173,14 +177,16 @@ def _across_in_unit_square(line: Floats, scale: Floats) -> Floats:
 def _band_radius(fit: Mixture, scene: Scene) -> float:
     """How far out the curve's points reach. Real curves have wider skirts than a normal law."""
     radius = max(CLEARED * fit.scatter, fit.thickness / 2)
-    seen = lines.project(scene.points[scene.near(fit.line, 3 * WIDEST_BAND * radius)], fit.line)
+    seen = lines.project(
+        scene.points[scene.near(fit.line, BEYOND * WIDEST_BAND * radius)], fit.line
+    )
     off, sides = seen.off[(seen.along > 0) & (seen.along < fit.length)], fit.line.shape[1] - 1
     for times in np.geomspace(1, WIDEST_BAND, 4):
-        borders = times * radius * np.array([1, 1.5, 3])
+        borders = times * radius * np.array([1, SKIRT, BEYOND])
         bands = [border**sides * scene.observed_share(fit.line, border)[0] for border in borders]
         (skirt, beyond), sizes = np.histogram(off, borders)[0], np.diff(bands)
         expected = beyond * sizes[0] / sizes[1] if sizes.min() > 0 else math.inf
-        if skirt <= 1.5 * expected + 2 * math.sqrt(expected + 1):
+        if skirt <= PLAINLY_MORE * expected + 2 * math.sqrt(expected + 1):
             break
     return float(times * radius)
 

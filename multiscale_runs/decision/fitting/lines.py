@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from multiscale_runs.basics import Floats
+from multiscale_runs.basics import TINY, Floats
 
 FINE = 1000  # spots on a line, among which a point's nearest is sought
 
@@ -51,7 +51,7 @@ def stretch_of(line: Floats, start: float, stop: float) -> Floats:
 
 
 def unit_vectors(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), TINY)
 
 
 def heading_at_end(line: Floats, over: float) -> Floats:

@@ -2,6 +2,14 @@
 
 It is fitted by expectation and maximisation. In turn, each point is weighed by its chance of
 belonging to the curve, and the line, the scatter and the densities are fitted to those weights.
+The constants were chosen on simulated curves among clumps.
+
+References
+----------
+Dempster, Laird and Rubin (1977). Maximum likelihood from incomplete data via the EM algorithm.
+Journal of the Royal Statistical Society B 39(1), 1–38.
+Hastie and Stuetzle (1989). Principal curves. Journal of the American Statistical Association 84,
+502–516.
 """
 
 import math
@@ -16,16 +24,21 @@ from multiscale_runs.decision.fitting.smoothing import FLEXIBLE, Shape, Smoother
 
 ROUNDS, SHAPE_EVERY = 8, 4  # the costly choice of a shape is made in every so many rounds
 REACH = 8.0  # deviations, on each side, within which points take part
+LEAST_REACH = 1.5  # thicknesses of the strips that found the curve, which may lie off its middle
+FEWEST_VERTICES = 6
 SPACING, MOST_VERTICES = 1.5, 120  # deviations between the line's vertices, unless it has more
 CHANGE = 1.4  # the scatter changes by this factor at most in a round, so as to lose no points
 STRETCH_POINTS, STRETCH_DEVIATIONS = 8, 8  # densities are taken over stretches with both, at least
 LEANING = 0.5  # stretches at the usual density that are added to each
-LEAST_OBSERVED = 0.25
+LEAST_OBSERVED = 0.25  # the share of a usual stretch that is taken to have been seen
+SPOTS = 8  # in each stretch, to measure that share
 CROWDED = 2.0  # times the usual density: a fuller stretch may be a clump, and pulls no harder
 
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
+    """A `line` in the scene, with the standard deviation of its points across it."""
+
     line: Floats
     scatter: float
     thickness: float  # of the strips that found it
@@ -43,7 +56,7 @@ class Mixture:
 
     @property
     def reach(self) -> float:
-        return max(REACH * self.scatter, 1.5 * self.thickness)
+        return max(REACH * self.scatter, LEAST_REACH * self.thickness)
 
     @property
     def density(self) -> float:
@@ -91,8 +104,12 @@ def cross_section(radius: float, sides: int) -> float:
 
 
 def refined(fit: Mixture, scene: Scene) -> Mixture:
+    """The fit after some rounds of weighing the points, and fitting all else to those weights."""
     for turn in range(ROUNDS):
-        vertices = int(np.clip(fit.length / (SPACING * fit.scatter), 6, MOST_VERTICES))
+        # Weigh the points, and from that take the densities.
+        vertices = int(
+            np.clip(fit.length / (SPACING * fit.scatter), FEWEST_VERTICES, MOST_VERTICES)
+        )
         fit = replace(fit, line=evenly(fit.line, vertices))
         points = scene.points[scene.near(fit.line, fit.reach)]
         seen = project(points, fit.line)
@@ -102,10 +119,12 @@ def refined(fit: Mixture, scene: Scene) -> Mixture:
         assert fit.on_curve is not None
         pull = weights / np.maximum(1, fit.at(fit.on_curve, along) / (CROWDED * fit.density))
 
+        # Fit the line.
         smoother = Smoother(fit.line, fit.closed, along, points, pull)
         shape = fit.shape if turn % SHAPE_EVERY else smoother.best_shape(fit.scatter)
         line, variances, freedom = smoother.fitted(shape, fit.scatter)
 
+        # Measure the scatter about it.
         squares = project(points, line).off ** 2 / (points.shape[1] - 1)
         scatter = math.sqrt(pull @ squares / max(1, pull.sum() - freedom))
         scatter = float(np.clip(scatter, fit.scatter / CHANGE, fit.scatter * CHANGE))
@@ -120,7 +139,7 @@ def _with_densities(fit: Mixture, scene: Scene, along: Floats, weights: Floats) 
     most = min(weights.sum() / STRETCH_POINTS, fit.length / (STRETCH_DEVIATIONS * fit.scatter))
     stretches = max(1, int(most))
     stretch = (along / fit.length * stretches).astype(int).clip(0, stretches - 1)
-    spots = places_at(fit.line, np.linspace(0, fit.length, 8 * stretches))
+    spots = places_at(fit.line, np.linspace(0, fit.length, SPOTS * stretches))
     on_line = scene.observed(spots.clip(0, scene.scale)).reshape(stretches, -1).mean(axis=1)
     in_band = scene.observed_share(fit.line, fit.reach, stretches)
 

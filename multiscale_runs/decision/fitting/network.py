@@ -142,6 +142,7 @@ def _stretches(
 
 
 def _kind(network: nx.MultiGraph[int], node: int) -> str:
+    """What a node is, by the curves that end at it or pass through it."""
     degree = network.degree[node]
     curves = [edge["curve"] for *_, edge in network.edges(node, data=True)]
     if degree == 1:

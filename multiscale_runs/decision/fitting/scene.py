@@ -5,6 +5,7 @@ An image's points are its bright pixels.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -12,13 +13,31 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.decision.fitting.lines import evenly, length_of, unit_vectors
+from multiscale_runs.inputs.pixels import PixelCloud
 
 FINEST = 1e-4  # of the window: no curve of points is taken to be thinner
 FINEST_PIXELS = 0.5
-# A wider scatter would spread over the clumps nearby. But an image's strips are 4 pixels at most.
-WIDEST, WIDEST_IN_PIXELS = 1.5, 4.0
-SAME_UNITS = 6  # a window whose sides differ more is taken to have different units, and made square
 MOST_HELD = 10_000  # if a run holds more points, the fit looks at an even sample of the cloud
+# `near` measures from spots that are a reach apart, to which the band's border is √1.25 reaches.
+BETWEEN_SPOTS = 1.2
+TRIALS, TRIALS_PER_STRETCH = 512, 32  # at least, to measure a share of a band to about 2% and 9%
+
+
+def scale_of(study: Study) -> Floats:
+    """A curve is as thick in every direction only in its own units, if they are the same."""
+    cloud = study.cloud
+    # The height of an equal-area window is linear in the sine, and not in degrees.
+    if cloud.window.equal_area or not cloud.has_one_unit:
+        return np.ones(len(cloud.sides))
+    return cloud.sides / cloud.sides.max()
+
+
+def scene_of(study: Study, held: Mask) -> "Scene":
+    """The scene of a run that holds these rows."""
+    rows = np.flatnonzero(study.family.traces(study.grid, held))
+    rows = rows[np.lexsort(study.cloud.unit[rows].T)]  # so that their order does not matter
+    kind = PixelScene if isinstance(study.cloud, PixelCloud) else Scene
+    return kind(study, rows, scale_of(study))
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,33 +47,17 @@ class Scene:
     study: Study
     rows: Ints
     scale: Floats
-    finest: float
-    widest: float  # the largest scatter, in thicknesses of the run's strips
-    present: Mask | None  # for an image, by x and y: whether there is a pixel
 
-    @staticmethod
-    def scale_of(study: Study) -> Floats:
-        """A curve is as thick in every direction only in its own units, if they are the same."""
-        sides = study.cloud.sides
-        if study.cloud.window.equal_area:  # its height is linear in the sine, and not in degrees
-            return np.ones(len(sides))
-        alike = sides.max() <= SAME_UNITS * sides.min() and not study.cloud.window.times
-        return sides / sides.max() if alike or study.family.layout.raster else np.ones(len(sides))
+    # The largest scatter, in thicknesses of the run's strips. More would spread over clumps nearby.
+    widest: ClassVar[float] = 1.5
 
-    @classmethod
-    def of(cls, study: Study, held: Mask) -> "Scene":
-        """The scene of a run that holds these rows."""
-        cloud = study.cloud
-        rows = np.flatnonzero(study.family.traces(study.grid, held))
-        rows = rows[np.lexsort(cloud.unit[rows].T)]  # so that the order of the rows does not matter
-        if not study.family.layout.raster:
-            return cls(study, rows, cls.scale_of(study), FINEST, WIDEST, None)
-        present = np.zeros(cloud.sides.round().astype(int), dtype=bool)
-        present[study.grid[:, 0], study.grid[:, 1]] = True
-        finest = FINEST_PIXELS / cloud.sides.max()
-        return cls(study, rows, cls.scale_of(study), finest, WIDEST_IN_PIXELS, present)
+    @property
+    def finest(self) -> float:
+        """The smallest scatter."""
+        return FINEST
 
     def sample(self, held: Mask) -> "Scene":
+        """With few enough of the points for a quick fit."""
         every = int(held[self.rows].sum()) // MOST_HELD + 1
         return replace(self, rows=self.rows[::every])
 
@@ -65,12 +68,12 @@ class Scene:
     def near(self, line: Floats, reach: float) -> Ints:
         """Which points may be within reach of a line."""
         spots = evenly(line, int(length_of(line) / reach) + 2)
-        apart = cKDTree(spots).query(self.points, distance_upper_bound=1.2 * reach)[0]
+        apart = cKDTree(spots).query(self.points, distance_upper_bound=BETWEEN_SPOTS * reach)[0]
         return np.flatnonzero(np.isfinite(apart))
 
     def observed_share(self, line: Floats, radius: float, stretches: int = 1) -> Floats:
         """How much of the band round a line was observed, in each of some equal stretches."""
-        spots = evenly(line, stretches * max(32, 512 // stretches))
+        spots = evenly(line, stretches * max(TRIALS_PER_STRETCH, TRIALS // stretches))
         tangents = unit_vectors(np.gradient(spots, axis=0))
         rng, sides = np.random.default_rng(0), line.shape[1] - 1  # any even spread would do
         aside = rng.standard_normal(spots.shape)
@@ -85,8 +88,25 @@ class Scene:
         """Where a curve's points could have been seen: in the window, and in no hole or mask."""
         unit, background = (places / self.scale).clip(0, 1), self.study.settings.background
         seen = self.inside(places) & background.visible(unit)
-        if self.present is not None:
-            shape = np.array(self.present.shape)
-            x, y = np.moveaxis(np.minimum(unit * shape, shape - 1).astype(int), -1, 0)
-            return seen & self.present[x, y]
         return seen & background.outline.observed(unit) if background.outline else seen
+
+
+@dataclass(frozen=True, eq=False)
+class PixelScene(Scene):
+    widest = 4.0  # since no strip is thicker than 4 pixels, however wide the trail
+
+    @property
+    def finest(self) -> float:
+        return FINEST_PIXELS / self.study.cloud.sides.max()
+
+    @cached_property
+    def _present(self) -> Mask:
+        """By x and y, whether there is a pixel."""
+        present = np.zeros(self.study.cloud.sides.round().astype(int), dtype=bool)
+        present[self.study.grid[:, 0], self.study.grid[:, 1]] = True
+        return present
+
+    def observed(self, places: Floats) -> Mask:
+        unit, shape = (places / self.scale).clip(0, 1), np.array(self._present.shape)
+        x, y = np.moveaxis(np.minimum(unit * shape, shape - 1).astype(int), -1, 0)
+        return super().observed(places) & self._present[x, y]

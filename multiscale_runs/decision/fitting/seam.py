@@ -13,6 +13,8 @@ from multiscale_runs.inputs.sphere import centred, goes_round
 from multiscale_runs.nulls.background import Clearing
 
 NEAR = 0.06  # a curve that comes so near to the map's border, in the unit square, may cross it
+# On the first map, its band is half as wide again as the distance that holds 95% of its members.
+WIDER, MOST_MEMBERS = 1.5, 0.95
 
 
 def across_the_seam(study: Study, curve: Curve) -> Curve:
@@ -37,4 +39,4 @@ def across_the_seam(study: Study, curve: Curve) -> Curve:
         cloud.window.unwrap(replace(other, line=other.clearing.line).places())
     )
     off = cKDTree(line).query(cloud.unit[other.members])[0]
-    return replace(other, clearing=Clearing(line, 1.5 * float(np.quantile(off, 0.95))))
+    return replace(other, clearing=Clearing(line, WIDER * float(np.quantile(off, MOST_MEMBERS))))

@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.neighbours import within_reach
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints, Mask
-from multiscale_runs.decision.fitting.curve import BAND, Curve
+from multiscale_runs.decision.fitting.curve import BAND, CLEARED, Curve
 from multiscale_runs.decision.fitting.support import CORE
 from multiscale_runs.engine import Node, Table
 from multiscale_runs.families.surface import Slabs
@@ -26,6 +26,16 @@ MOST_DEGREE = 8
 NEAR = 3.0  # thicknesses of a slab, on each side, within which points take part
 ROUNDS = 36
 MOST_POINTS = 100_000  # of those near, that the polynomial is fitted to
+
+# These were chosen on the simulated sheets of tests/benchmarks/surface.py.
+FAINTEST = 0.25  # of what is usual on the sheet, a part of it must show
+WIDEST_START, FIRST_WEIGHT = 0.1, 0.8  # the first deviation at most, and a point's in the patch
+SHRINKING = 0.85  # the deviation falls no faster in a round, so as to lose no points
+SUREST = 0.99  # of the share of members, so that a later round can still change its mind
+NEGLIGIBLE = 1e-3  # a point of less weight is left out of the fit
+LOCAL_MEMBERS, MOST_NEIGHBOURS = 12, 200  # round a place, which say whether the sheet is there
+LEAST_BAND, BAND_OF_SLAB = 0.02, 0.75  # half of the band that is cleared: of the box, and of a slab
+CLOSE = 1.5 / MESH  # to the mesh, for a member
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +63,7 @@ def grown(run: list[Node], study: Study) -> list[Node]:
     """Add the best slab that agrees with a neighbour, for as long as that beats chance."""
     search = study.class_of(run)
     slabs, evidence = search.strip_class, search.significance.evidence
-    price = max(math.log(slabs.choices) / 2, np.median(evidence(study.counted(run))) / 4)
+    price = max(math.log(slabs.choices) / 2, FAINTEST * np.median(evidence(study.counted(run))))
     patch, new = {slabs.cell(slab): slab for slab in run}, run
     offers: dict[Node, float] = {}
     while True:
@@ -77,6 +87,7 @@ def _counted(slabs: list[Node], study: Study) -> Table:
 
 
 def fit_sheet(study: Study) -> Curve:
+    """Grow the run into a patch, fit a polynomial to the points over it, and lay a mesh on that."""
     window, members = study.cloud.window, np.zeros(study.n, dtype=bool)
     if not study.search.run:
         return Sheet(window, np.empty((0, 3)), np.empty(0), members, Clearing(np.empty((0, 3)), 0))
@@ -106,12 +117,13 @@ def fit_sheet(study: Study) -> Curve:
     line, error, inside = mesh_of(MESH)
     inside &= fit.supports(line[:, slabs.axes[:2]]) if inside.any() else False
     fine, _, cleared = mesh_of(4 * MESH)
+    band = max(BAND_OF_SLAB * slabs.thickness, CLEARED * fit.deviation, LEAST_BAND)
     return Sheet(
         window,
         line[inside],
         error[inside],
         members & _close(unit[:, :2], line[inside][:, slabs.axes[:2]]),
-        Clearing(fine[cleared], max(0.75 * slabs.thickness, 3.5 * fit.deviation, 0.02)),
+        Clearing(fine[cleared], band),
         width=fit.deviation * window.extent[slabs.up],
         scatter=fit.deviation,
         mesh=np.where(inside, inside.cumsum() - 1, -1).reshape(MESH, MESH),
@@ -120,7 +132,7 @@ def fit_sheet(study: Study) -> Curve:
 
 
 def _close(places: Floats, mesh: Floats) -> Mask:
-    return cKDTree(mesh).query(places)[0] < 1.5 / MESH
+    return cKDTree(mesh).query(places)[0] < CLOSE
 
 
 class _Fit:
@@ -128,11 +140,12 @@ class _Fit:
 
     def __init__(self, points: Floats, held: Mask, anchors: Floats, slabs: Slabs) -> None:
         self.points, self.reach = points, min(0.5, NEAR * slabs.thickness)
-        self.deviation, self.share, weights = min(slabs.thickness, 0.3) / 3, 0.5, 0.8 * held
+        self.deviation, self.share = min(slabs.thickness / 3, WIDEST_START), 0.5
+        weights = FIRST_WEIGHT * held
         for _ in range(ROUNDS):
             # The slabs themselves hold the surface in place where points are scarce.
             pull = np.full(len(anchors), (self.deviation / slabs.thickness) ** 2)
-            used = weights > 1e-3
+            used = weights > NEGLIGIBLE
             data = np.vstack([points[used], anchors]), np.append(weights[used], pull)
             degrees = range(1, min(MOST_DEGREE, slabs.side + 2) + 1)
             _, self.degree, self.terms, self.covariance = min(
@@ -140,8 +153,9 @@ class _Fit:
             )
             off = points[:, 2] - self.at(points)[0]
             scatter = math.sqrt(weights @ off**2 / max(1, weights.sum() - len(self.terms)))
-            self.deviation = min(max(scatter, 0.85 * self.deviation), self.reach / 2)
-            self.share = np.clip(weights.sum() / max(1, np.sum(abs(off) < self.reach)), 0.01, 0.99)
+            self.deviation = min(max(scatter, SHRINKING * self.deviation), self.reach / 2)
+            share = weights.sum() / max(1, np.sum(abs(off) < self.reach))
+            self.share = np.clip(share, 1 - SUREST, SUREST)
             weights = self.weigh(points)
 
     def _tried(
@@ -171,14 +185,15 @@ class _Fit:
         off = np.abs(self.points[:, 2] - self.at(self.points)[0])
         core, flat = min(CORE * self.deviation, self.reach / 2), self.points[off < self.reach, :2]
         excess = (off < core)[off < self.reach] - core / self.reach
-        count = min(len(flat), 200, math.ceil(12 * len(flat) / max(1, excess.sum())))
+        points_per_member = len(flat) / max(1, excess.sum())
+        count = min(len(flat), MOST_NEIGHBOURS, math.ceil(LOCAL_MEMBERS * points_per_member))
         if count < 2:
             return np.ones(len(places), dtype=bool)
         tree = cKDTree(flat)
         here, on_members = (
             excess[tree.query(p, count)[1]].mean(axis=1) for p in (places, flat[excess > 0])
         )
-        return here >= min(here.max(), np.median(on_members) / 4 if len(on_members) else 0)
+        return here >= min(here.max(), FAINTEST * np.median(on_members) if len(on_members) else 0)
 
 
 def _basis(places: Floats, degree: int) -> Floats:

@@ -32,10 +32,14 @@ UNSEEN = 0.5  # points are added to each flank, as by Jeffreys's prior: an empty
 MOST_GAIN = 4.0  # of one piece, since a clump is not a curve
 MOST_LOSS = 3.0  # of one piece, since a gap is not an end
 MOST_POINTS = 2000  # of those round an end, that the ways on are tried on
+THIRDS = np.array([1, 3, 5]) / 6  # their middles, at which a piece is asked whether it was observed
+ON_THE_LINE = 1.5  # times the core: three deviations
 
 
 @dataclass(frozen=True, eq=False)
 class Support:
+    """Judges any line in a scene by the scatter and the densities of one `fit`."""
+
     fit: Mixture
     scene: Scene
     most_gain: float = MOST_GAIN
@@ -102,7 +106,7 @@ class Support:
             squares += np.sum(starts**2, axis=-1, keepdims=True)
             sides, off = np.zeros(1), np.sqrt(np.abs(squares - along**2))
 
-        spots = starts + np.multiply.outer([1 / 6, 1 / 2, 5 / 6], steps)
+        spots = starts + np.multiply.outer(THIRDS, steps)
         open_ground = self.scene.observed(spots) & ~self._on(taken, spots)
         within = (along >= 0) & (along < self.piece)
         gains = self._gains(within, off, sides, self.piece * open_ground.mean(axis=0), every)
@@ -133,5 +137,5 @@ class Support:
     def _on(self, line: Floats, places: Floats) -> Mask:
         """Which places are within three deviations of a line, and not beyond its ends."""
         spots = lines.evenly(line, lines.FINE)
-        apart, nearest = cKDTree(spots).query(places, distance_upper_bound=1.5 * self.core)
+        apart, nearest = cKDTree(spots).query(places, distance_upper_bound=ON_THE_LINE * self.core)
         return np.isfinite(apart) & (nearest > 0) & (nearest < lines.FINE - 1)

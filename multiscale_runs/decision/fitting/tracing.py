@@ -21,7 +21,8 @@ TURNS = np.linspace(-1.5, 1.5, 25)  # by which it turns over all its length
 USUAL_KINK, USUAL_TURN = 0.12, 0.8  # the deviations of their normal priors
 CORNERS = np.radians(np.arange(-120, 121, 4))
 OTHER = 4.0  # times fainter, brighter or wider, a real curve may also become
-MOST_STEPS = 200
+MOST_STEPS = 200  # so that a spiral ends
+PAST_THE_MIDDLE = 0.6  # of its length: an end moves back no further, or the two might pass
 
 # What a way on must gain, for having been chosen among so many.
 PRICE_OF_ARC = 2.0
@@ -30,7 +31,7 @@ TOLL = 0.5  # for each piece, so that a curve does not go on where nothing speak
 BREAK = 10.0  # a stretch that loses so much lies between two curves
 
 
-class Stretch(NamedTuple):
+class Extension(NamedTuple):
     gain: float
     vertices: Floats
 
@@ -52,7 +53,7 @@ def trimmed(line: Floats, support: Support) -> Floats:
     return (brighter if brighter.gain > usual.gain + PRICE_OF_ARC else usual).vertices
 
 
-def _best_part(line: Floats, support: Support) -> Stretch:
+def _best_part(line: Floats, support: Support) -> Extension:
     """Of the stretches without a break in them."""
     gains = support.gains_along(line) - TOLL
     while True:
@@ -61,7 +62,7 @@ def _best_part(line: Floats, support: Support) -> Stretch:
         if worst.start == 0 or gains[best][worst].sum() >= -BREAK:
             piece = lines.length_of(line) / len(gains)
             vertices = lines.stretch_of(line, best.start * piece, best.stop * piece)
-            return Stretch(gains[best].sum(), vertices)
+            return Extension(gains[best].sum(), vertices)
         gains[best][worst] = -np.abs(gains).sum()  # more than any stretch can make up for
 
 
@@ -81,7 +82,7 @@ def carried_on(line: Floats, support: Support, *, corners: bool) -> Floats:
     return line
 
 
-def best_arc(line: Floats, support: Support, taken: Floats) -> Stretch:
+def best_arc(line: Floats, support: Support, taken: Floats) -> Extension:
     """From a line's end, as far as it gains. Its gain is less what its bends cost."""
     kinks, turns = (each.ravel() for each in np.meshgrid(KINKS, TURNS))
     costs = ((kinks / USUAL_KINK) ** 2 + (turns / USUAL_TURN) ** 2) / 2
@@ -89,10 +90,10 @@ def best_arc(line: Floats, support: Support, taken: Floats) -> Stretch:
     gains = np.cumsum(support.gains_ahead(arcs, taken) - TOLL, axis=1)
     gains -= np.resize(costs, len(arcs))[:, np.newaxis]
     best, last = divmod(int(gains.argmax()), AHEAD)
-    return Stretch(gains.max(), arcs[best, 1 : last + 2])
+    return Extension(gains.max(), arcs[best, 1 : last + 2])
 
 
-def _best_corner(line: Floats, support: Support) -> Stretch:
+def _best_corner(line: Floats, support: Support) -> Extension:
     """A straight arm at an angle. One that goes on both ways is another curve, and gains 0."""
     angles = np.append(CORNERS, CORNERS + math.pi)
     arms = _arcs(line, support.piece, angles, np.zeros_like(angles))
@@ -100,7 +101,7 @@ def _best_corner(line: Floats, support: Support) -> Stretch:
     one_way = np.resize(np.arange(len(angles)) < len(CORNERS), len(arms))
     best, last = divmod(int(gains[one_way].argmax()), AHEAD)
     both_ways = gains[~one_way][best].max() > PRICE_OF_SURPRISE / 2
-    return Stretch(0.0 if both_ways else gains[one_way].max(), arms[one_way][best, 1 : last + 2])
+    return Extension(0.0 if both_ways else gains[one_way].max(), arms[one_way][best, 1 : last + 2])
 
 
 def _arcs(line: Floats, piece: float, kinks: Floats, turns: Floats) -> Floats:
@@ -120,7 +121,7 @@ def to_its_last_points(line: Floats, support: Support) -> Floats:
         length = lines.length_of(line)
         longer = np.vstack([line, line[-1] + lines.heading_at_end(line, piece) * piece])
         seen = lines.project(scene.points[scene.near(longer, fit.reach)], longer)
-        earliest = max(length - piece, 0.6 * length)  # the two ends must not pass each other
+        earliest = max(length - piece, PAST_THE_MIDDLE * length)
         near_end = np.flatnonzero((seen.along >= earliest) & (seen.along <= length + piece))
         in_order = near_end[np.argsort(seen.along[near_end])]
         # The log likelihood of a Poisson process gains with each point, and loses with its length.

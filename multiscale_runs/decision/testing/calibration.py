@@ -73,6 +73,7 @@ def null_for_data(
 
 
 def null_for(cloud: Cloud, settings: Settings, options: Options, rng: Seed) -> Null:
+    """The null clouds for some data: rounded as they are, and in a bounding box if they are."""
     lattice = cloud.rounding
     if lattice is None and options.rounding is not None:
         lattice = make_rounding(options.rounding, cloud.window, cloud.names, cloud.coordinates)

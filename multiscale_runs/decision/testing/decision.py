@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 from multiscale_runs.methods.evidence import EVIDENCE
 from multiscale_runs.nulls.bound import markov_bound
 from multiscale_runs.nulls.distribution import COPIES, measured_bound, monte_carlo_pvalue
-from multiscale_runs.nulls.null import KNOWN, Effort, Null
+from multiscale_runs.nulls.null import Effort, Null
 
 PvalueMethod: TypeAlias = Literal["bound", "measured_bound", "monte_carlo"]
 
@@ -70,6 +70,6 @@ def _bound(
     if null.settings.method is EVIDENCE and markov_bound(statistic) <= level:
         if background.keeps_clumps:
             return measured_bound(statistic, null, effort), "measured_bound", COPIES
-        if background.kind in KNOWN:  # but for a hole that the data chose, or their rounding
+        if background.known:  # but for a hole that the data chose, or their rounding
             return markov_bound(statistic), "measured_bound", 0
     return 1.0, "measured_bound", 0

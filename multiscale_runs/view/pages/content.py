@@ -17,7 +17,7 @@ from multiscale_runs.basics import Floats, Ints, listed
 from multiscale_runs.basics.times import as_time
 from multiscale_runs.decision import report
 from multiscale_runs.decision.finding import Finding
-from multiscale_runs.decision.fitting.scene import Scene
+from multiscale_runs.decision.fitting.scene import scale_of
 from multiscale_runs.engine import ClassSearch, Key, LimitError, Node
 from multiscale_runs.engine.components import edges_among
 from multiscale_runs.engine.shares import LEAST_SHARE
@@ -52,7 +52,7 @@ def prepare(study: Study, finding: Finding | None) -> dict[str, object]:
         **_search(study, finding, every_class=True),
         "further": [_search(each.study, each, every_class=False) for each in found[1:]],
         "image": None if image is None else np.round((image + 3) * 42).astype(np.uint8),
-        "aspect": float(np.divide(*Scene.scale_of(study)[1::-1])),
+        "aspect": float(np.divide(*scale_of(study)[1::-1])),
         **(overlay(finding) if finding else {"curves": [], "network": []}),
     }
 

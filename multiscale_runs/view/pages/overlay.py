@@ -27,7 +27,7 @@ def overlay(finding: Finding) -> dict[str, object]:
     doubted = [finding] if finding.decision.reject and not finding.found else []
     curves = []
     for (number, each), colour in zip(enumerate(finding.found or doubted), cycle(COLOURS)):
-        members = study.cloud.unit[(labels == number) & (not study.family.layout.raster), :2]
+        members = study.cloud.unit[study.cloud.as_dots(labels == number), :2]
         pieces = [
             {
                 "line": in_unit_square(study, line),
