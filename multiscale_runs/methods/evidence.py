@@ -260,7 +260,8 @@ class SummedClass(ClassSearch):
         shares = nx.get_node_attributes(graph, "share")
         path = self.strip_class.without_repeats(heaviest_run(graph, shares))
         on_path = np.array([shares[strip] for strip in path])
-        solid = np.flatnonzero(on_path >= WISP * np.median(on_path))
+        usual = np.average(on_path, weights=on_path)  # a short streak's wisps would be the median
+        solid = np.flatnonzero(on_path >= WISP * usual)
         return path[solid[0] : solid[-1] + 1]
 
 

@@ -167,6 +167,13 @@ def test_an_elongated_blob_is_no_curve():
     assert msr.find(untidy("white noise", 96, galaxy)).verdict == "uneven"
 
 
+@pytest.mark.parametrize("rise", [0, 3])
+def test_a_short_streak_does_not_go_on_through_the_noise(rise):
+    image = untidy("white noise", 96, 5 * trail((96, 96), (40, 40), (52, 40 + rise))[0])
+    found = ends(msr.find(image, filaments=1))
+    assert found == pytest.approx(np.array([(40, 40), (52, 40 + rise)]), abs=5)
+
+
 def test_a_short_streak_among_stars():
     """They stand apart. Stars that blend cannot all be masked, and are a reason for doubt."""
     y, x = np.indices((128, 128)) % 32 - 16

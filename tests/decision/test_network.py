@@ -171,6 +171,15 @@ def test_a_curve_is_found_past_a_blob():
     assert (result.labels.curve[:45] == 0).mean() > 0.8
 
 
+@pytest.mark.parametrize("spread", [0.005, 0.01, 0.02, (0.01, 0.02)], ids=str)
+def test_one_dense_blob_is_no_curve_however_the_fit_winds_in_it(spread):
+    rng = np.random.default_rng(0)
+    points = np.vstack([rng.random((250, 2)), rng.normal([0.3, 0.7], spread, (200, 2))])
+    result = msr.detect(points, family="planar", method="evidence")
+    assert result.verdict == "uneven"
+    assert "blob" in result.warnings[-1]
+
+
 def test_the_five_lines_of_the_radar():
     points = pd.read_csv(shared("data/radar/radar.csv"))
     labels, tree = msr.find(points).labels.curve, cKDTree(points)

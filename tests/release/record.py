@@ -28,11 +28,17 @@ from support import command, main
 
 import multiscale_runs as msr
 
-RELEASE = Path(__file__).parent / "45132ea"
+HERE = Path(__file__).parent
+RELEASES = ["45132ea", "d463f19"]
 
 
-def recorded(name):
-    return json.loads((RELEASE / name).read_text(encoding="utf-8"))
+def recorded(release, name):
+    return json.loads((HERE / release / name).read_text(encoding="utf-8"))
+
+
+def keyed(name):
+    """Each release with each key that it has in one of its files."""
+    return [(release, key) for release in RELEASES for key in recorded(release, name)]
 
 
 # Inputs. Raw PCG64 output and plain arithmetic give the same numbers with every NumPy.

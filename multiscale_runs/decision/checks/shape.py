@@ -10,6 +10,8 @@ from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import TINY, Floats
 from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.decision.fitting.curve import Curve
+from multiscale_runs.decision.fitting.lines import evenly
+from multiscale_runs.decision.fitting.tracing import PRICE_OF_SURPRISE
 
 KINDS = ("edge", "tall strips", "stubby", "skirt")  # of the signs about a curve
 
@@ -18,6 +20,8 @@ EDGE, EDGE_PIXELS = 0.03, 16  # the margin: of the window, and in an image no mo
 STUBBY = 12  # deviations of length, which three round clumps fill
 TALL = 4  # times as tall as wide. Such strips cut a round blob into many slices.
 BLOB = 6  # thicknesses of those strips: a shorter run may lie within one blob
+WHOLE_CLUMP = 3  # times the radius that holds half of a normal clump: that holds 99.8%
+SPOTS = 8  # along a piece of the line, to see whether it comes so near
 HUGGING, MOSTLY = 3.0, 0.6  # deviations from a band, and a share of the length
 
 # A sheet is judged by the neighbourhoods of its members.
@@ -51,9 +55,26 @@ def blob(study: Study, curve: Curve) -> Sign | None:
     tall = study.class_at(None).strip_class.tallness
     if tall >= TALL and len(study.search.run) < BLOB * tall:
         return sign("tall strips", times=tall)
-    if curve.slenderness < STUBBY:
+    if curve.slenderness < STUBBY or _one_clump(study, curve):
         return sign("stubby")
     return None
+
+
+def _one_clump(study: Study, curve: Curve) -> bool:
+    """Whether most members lie in one spot, and the line has little support away from it.
+
+    A line can wind about within a blob, or trail out of it, and so be slender all the same.
+    """
+    if curve.mixture is None or curve.window is not study.cloud.window or not curve.members.any():
+        return False
+    members = study.cloud.unit[curve.members] * curve.clearing.scale
+    centre = np.median(members, axis=0)
+    radius = np.median(np.linalg.norm(members - centre, axis=1))
+    if 4 * radius >= STUBBY * curve.scatter:  # an even line is four such radii long
+        return False
+    pieces = evenly(curve.mixture.line, SPOTS * len(curve.gains)).reshape(-1, SPOTS, len(centre))
+    away = np.linalg.norm(pieces - centre, axis=-1).min(axis=1) > WHOLE_CLUMP * radius
+    return bool(curve.gains[away].sum() < PRICE_OF_SURPRISE)
 
 
 def narrow(study: Study, sheet: Curve) -> Sign | None:

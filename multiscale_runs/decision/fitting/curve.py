@@ -123,13 +123,16 @@ def _traced(fit: Mixture, scene: Scene, tested: Floats, *, corners: bool) -> Mix
     for _ in range(PASSES):
         support = Support(fit, scene)
         line = trimmed(longest_part(support), support)
+        if lines.length_of(line) < fit.length / 2:  # its usual densities were those of the rest
+            support = Support(refined(Mixture(line, fit.scatter, fit.thickness), scene), scene)
+            line = support.fit.line
         for _ in ("this end", "the other"):
             line = carried_on(to_its_last_points(line, support), support, corners=corners)[::-1]
         line = to_its_last_points(line, support)
         if len(tested) and lines.least_distance(tested, line) > CLEARED * fit.scatter:
             break
         moved = np.linalg.norm(line[[0, -1]] - fit.line[[0, -1]], axis=1).max()
-        fit = refined(replace(fit.evened(), line=line, shape=FLEXIBLE), scene)
+        fit = refined(replace(support.fit.evened(), line=line, shape=FLEXIBLE), scene)
         if moved < support.piece:
             break
     return fit
