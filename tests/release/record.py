@@ -6,7 +6,7 @@ Run it from the root of a checkout of that release, with all its extras:
 
 It writes a new folder COMMIT beside this file. A recording is never edited or made again: where
 it and the code disagree, the code is wrong. The tests look at the current code through the same
-functions, so the inputs below are permanent too.
+functions, so the inputs below are permanent too. Add to them for what a new release offers.
 """
 
 import hashlib
@@ -67,6 +67,10 @@ def data(family):
         pixels = noise(2, 12, 32, 32).sum(axis=0) - 6
         pixels[8 + np.arange(32) // 3, np.arange(32)] += 2.5
         return pixels
+    if family == "surface":
+        points = pd.DataFrame(noise(5, 96, 3), columns=[*"xyz"])
+        points.loc[:55, "z"] = 0.3 + 0.25 * points.x + 0.125 * points.y
+        return points
     more = {"oriented": ["angle"], "space": ["z"]}.get(family, [])
     return cloud(columns=["x", "y", *more])
 
@@ -90,7 +94,7 @@ def inside_polygon():
     return cloud().query("y < 0.5 + 2 * x"), {"window": polygon()}
 
 
-FAMILIES = ["graph", "planar", "rough", "parabolic", "oriented", "space", "image"]
+FAMILIES = ["graph", "planar", "rough", "parabolic", "oriented", "space", "image", "surface"]
 VARIANTS = {
     "space4": lambda: (cloud(64, 32, ["x", "y", "z", "x4"]), {"family": "space", "max_slope": 0.5}),
     "own": lambda: (cloud(), {"family": Sheared}),
@@ -105,19 +109,32 @@ VARIANTS = {
     "equal_area": lambda: (cloud() * [40, 60], {"window": (0, 40, 0, 60), "equal_area": True}),
     "bounding_box": lambda: (cloud() * [30, 5] - 7, {}),
     "settings": lambda: (cloud(), {"depth": 5, "max_slope": 1.3, "count_threshold": 11}),
+    "local": lambda: (cloud(128, 64), {"family": "planar", "background": "local"}),
+    "prepared": lambda: (msr.prepare_image(data("image")), {"family": "image"}),
+    "dark": lambda: (-data("image"), {"family": "image", "dark": True, "background": "local"}),
+}
+# `find` may choose another test, so only what its results offer is recorded, and not their values.
+FOUND = {
+    "find-even": lambda: cloud(128, 64),
+    "find-clumped": lambda: np.vstack([cloud(128, 64), [0.2, 0.8] + noise(6, 40, 2) / 16]),
+    "find-image": lambda: data("image"),
 }
 SETUPS = [
     f"{kind}-{method}" for kind in [*FAMILIES, *VARIANTS] for method in ("longest", "heaviest")
 ]
 # One setup for each type of node.
 PICKLED = [f"{kind}-longest" for kind in [*FAMILIES, "space4"]]
-EXPORTED = {"graph-longest": 13, "rough-heaviest": 6}  # with an N* that keeps the files small
+EXPORTED = {
+    "graph-longest": 13,
+    "rough-heaviest": 6,
+    "surface-longest": 16,
+}  # with an N* that keeps the files small
 
 
 def problem(name):
     kind, method = name.split("-")
     points, options = VARIANTS[kind]() if kind in VARIANTS else (data(kind), {"family": kind})
-    if kind in ("parabolic", "space"):
+    if kind in ("parabolic", "space", "surface"):
         options["max_slope"] = 0.75  # which is much quicker
     return points, {**options, "method": method}
 
@@ -128,6 +145,8 @@ def analysis_of(name):
 
 
 def result_of(name, **more):
+    if name in FOUND:
+        return msr.find(FOUND[name](), level=0.25, progress=False)
     points, options = problem(name)
     return msr.detect(points, **options, **more, n_resamples=1, level=0.5)
 
@@ -149,11 +168,16 @@ NULLS = {
     "space": lambda: {"family": "space", "method": "heaviest"},
     "image": lambda: {"family": "image", "method": "heaviest", "n": (16, 24)},
     "low_threshold": lambda: {"count_threshold": 4},
+    "surface": lambda: {"family": "surface", "max_slope": 0.75},
+    "local": lambda: {"points": cloud(), "method": "heaviest", "background": "local"},
 }
 
 
 def null_statistics(name, n_resamples=8):
     options = {"n": 48, "n_resamples": n_resamples, **NULLS[name]()}
+    if "points" in options:
+        del options["n"]
+        return msr.detect(**options).null_distribution().statistics.tolist()
     return msr.null_distribution(**options).statistics.tolist()
 
 
@@ -166,7 +190,11 @@ def random_streams():
 
 # Names and signatures.
 
-MODULES = ["msr", "simulate", "theory", "view", "conformance", "families"]
+MODULES = ["msr", "simulate", "theory", "view", "conformance", "families", "paper"]
+STEPS = [  # of `paper`, which has no __all__
+    *("strip_sizes", "count_strips", "significant_strips", "good_continuations"),
+    *("significance_graph", "longest_run", "statistic"),
+]
 CONSTRUCTED = {"Limits", "Strip", "Case", "Report", "Failure"}  # the others come from functions
 
 
@@ -190,6 +218,7 @@ INSTANCES = {
     "Failure": lambda: wrong_report().failure,
     "HolderCurve": lambda: msr.simulate.holder_curve(rng=0),
     "Page": page,
+    "Frame": lambda: msr.prepare_image(data("image")),
 }
 OWNERS = [*MODULES, *INSTANCES, "Bands"]
 
@@ -201,7 +230,7 @@ def public(owner):
         return {name: getattr(msr.families.Bands, name) for name in names}
     if owner in MODULES:
         thing = msr if owner == "msr" else getattr(msr, owner)
-        names = thing.__all__
+        names = STEPS if owner == "paper" else thing.__all__
     else:
         thing = INSTANCES[owner]()
         names = [name for name in dir(thing) if name[0] != "_" and not hasattr(tuple, name)]
@@ -221,7 +250,7 @@ def described(owner, name, value):
         return {"parameters": parameters(value)}
     if inspect.isclass(value) and issubclass(value, Exception):
         return {"bases": [base.__name__ for base in value.__mro__]}
-    if name in ("CURVES", "PATHS"):
+    if name in ("CURVES", "PATHS", "SURFACES"):
         return {"keys": list(value)}
     return {"value": value} if owner == "Bands" else {}
 
@@ -280,10 +309,15 @@ def columns(result):
         "compare_thresholds": analysis.compare_thresholds([analysis.count_threshold + 1]),
         "result.run": result.run,
         "result.curve": result.curve,
+        "result.band": result.band,
         "result.members": result.members,
         "null.table": result.null_distribution().table(),
     }
-    return {name: list(table.columns) for name, table in tables.items()}
+    found = {name: list(table.columns) for name, table in tables.items()}
+    return found | {
+        "node": list(first._fields),
+        "attributes": sorted(analysis.graph(j).nodes[first]),
+    }
 
 
 OUTPUTS = {
@@ -293,6 +327,7 @@ OUTPUTS = {
     "detect-further": "detect faint.csv --method heaviest --filaments 2 --n-resamples 1 --level .5",
     "calibrate": "calibrate --n 48 --count-threshold 4 --bounding-box --n-resamples 19 --seed 3",
     "calibrate-heaviest": "calibrate --n 48 --method heaviest --n-resamples 9 --level 0.2",
+    "detect-local": "detect strong.csv --method heaviest --background local --n-resamples 19",
 }
 
 
@@ -357,7 +392,10 @@ def record(folder):
     commands = ["main", *main.commands]
     write("flags.json", {f"{c} {flag}": v for c in commands for flag, v in flags(c).items()})
     write("answers.json", {name: answer(analysis_of(name)) for name in SETUPS})
-    results = {n: result_of(n) for n in SETUPS if n.split("-")[0] in [*FAMILIES, "density"]}
+    results = {
+        n: result_of(n) for n in SETUPS if n.split("-")[0] in [*FAMILIES, "density", "local"]
+    }
+    results |= {name: result_of(name) for name in FOUND}
     write("columns.json", {name: columns(result) for name, result in results.items()})
     write("keys.json", {name: keys(result.to_dict()) for name, result in results.items()})
     write("verify.json", {statistic: verified(statistic) for statistic in ("0", "99")})

@@ -1,4 +1,4 @@
-"""What users stored with the release opens whole, and agrees with what is written now."""
+"""What users stored with a release opens whole, and agrees with what is written now."""
 
 import hashlib
 import json
@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 import pytest
 import record
-from record import RELEASE, recorded
+from record import HERE, RELEASES, keyed, recorded
 
 import multiscale_runs as msr
 
 pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
 
 # Keys whose values may improve: in any result, and beyond the paper's family and method.
-FREE = {"curve", "width", "members", "warnings", "further", "rule"}
+FREE = {"curve", "width", "members", "warnings", "further", "rule", "band"}
 DECISION = {"pvalue", "pvalue_bound", "pvalue_method", "n_simulated", "reject", "bound"}
 
 
@@ -45,28 +45,33 @@ def assert_same_graph(current, released):
     assert_holds(current.graph, released.graph)
 
 
-def need_same_streams():
-    if record.random_streams() != recorded("numpy.json")["streams"]:
+def need_same_streams(release):
+    if record.random_streams() != recorded(release, "numpy.json")["streams"]:
         pytest.skip("this NumPy draws other random numbers than the one that was recorded")
+
+
+def stored(folder):
+    """Each release with the name of each thing in one of its folders."""
+    return [(r, path.stem) for r in RELEASES for path in sorted((HERE / r / folder).iterdir())]
 
 
 def read_json(path):
     return json.loads(Path(path).read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("name", record.OUTPUTS)
-def test_json_output(name):
-    current, released = json.loads(record.output(name)), recorded(f"outputs/{name}.json")
+@pytest.mark.parametrize(("release", "name"), stored("outputs"))
+def test_json_output(release, name):
+    current, released = json.loads(record.output(name)), recorded(release, f"outputs/{name}.json")
     for later in released.get("further", []):  # its values depend on the fitted curve
         assert later.keys() <= current["further"][0].keys()
     if name not in ("detect", "detect-threshold"):
-        need_same_streams()
+        need_same_streams(release)
     assert_holds(current, released, FREE if released["method"] == "longest" else FREE | DECISION)
 
 
-@pytest.mark.parametrize("name", record.EXPORTED)
-def test_export(name):
-    old, new = RELEASE / "exports" / name, Path("new")
+@pytest.mark.parametrize(("release", "name"), stored("exports"))
+def test_export(release, name):
+    old, new = HERE / release / "exports" / name, Path("new")
     result = record.result_of(name, count_threshold=record.EXPORTED[name])
     j = record.winning_class(result.analysis)
     written = msr.export(result, new, classes=[j])
@@ -90,11 +95,12 @@ def test_export(name):
     np.testing.assert_allclose(msr.read_points(old / "run-points.csv")[["x", "y"]], rows)
 
 
-def test_cases_file():
-    released = recorded("cases.json")
-    cases = msr.conformance.read_cases(RELEASE / "cases.json")
-    stored = [(entry["name"], entry["rule"], entry["input"]) for entry in released["cases"]]
-    assert [(case.name, case.rule, case.input) for case in cases] == stored
+@pytest.mark.parametrize("release", RELEASES)
+def test_cases_file(release):
+    released = recorded(release, "cases.json")
+    cases = msr.conformance.read_cases(HERE / release / "cases.json")
+    written = [(entry["name"], entry["rule"], entry["input"]) for entry in released["cases"]]
+    assert [(case.name, case.rule, case.input) for case in cases] == written
 
     msr.conformance.write_cases(cases, "cases.json")
     current = read_json("cases.json")
@@ -104,48 +110,48 @@ def test_cases_file():
 
 
 @pytest.fixture
-def cache(name, tmp_path, monkeypatch):
+def cache(release, name, tmp_path, monkeypatch):
     """The one file in a copy of a released cache, with the NumPy version of its key."""
-    folder = shutil.copytree(RELEASE / "cache" / name, tmp_path / "cache")
+    folder = shutil.copytree(HERE / release / "cache" / name, tmp_path / "cache")
     monkeypatch.setenv("MULTISCALE_RUNS_CACHE", str(folder))
-    monkeypatch.setattr(np, "__version__", recorded("numpy.json")["version"])
+    monkeypatch.setattr(np, "__version__", recorded(release, "numpy.json")["version"])
     (file,) = folder.iterdir()
     return file
 
 
-@pytest.mark.parametrize("name", record.NULLS)
-def test_cache_is_used(name, cache):
+@pytest.mark.parametrize(("release", "name"), keyed("nulls.json"))
+def test_cache_is_used(release, name, cache):
     before = cache.read_bytes(), cache.stat().st_mtime_ns
-    assert record.null_statistics(name) == recorded("nulls.json")[name]
+    assert record.null_statistics(name) == recorded(release, "nulls.json")[name]
     assert list(cache.parent.iterdir()) == [cache]
     assert (cache.read_bytes(), cache.stat().st_mtime_ns) == before
 
     # Numbers that no simulation gives show that the file is read, and is extended.
-    stored = read_json(cache)
-    marked = stored["statistics"] = [statistic + 1000 for statistic in stored["statistics"]]
-    signed = json.dumps([stored["key"], marked], sort_keys=True)
-    stored["sha256"] = hashlib.sha256(signed.encode()).hexdigest()
-    cache.write_text(json.dumps(stored), encoding="utf-8")
+    content = read_json(cache)
+    marked = content["statistics"] = [statistic + 1000 for statistic in content["statistics"]]
+    signed = json.dumps([content["key"], marked], sort_keys=True)
+    content["sha256"] = hashlib.sha256(signed.encode()).hexdigest()
+    cache.write_text(json.dumps(content), encoding="utf-8")
     assert record.null_statistics(name, len(marked) + 1)[:-1] == marked
 
 
-@pytest.mark.parametrize("name", record.NULLS)
-def test_cache_agrees_with_a_fresh_simulation(name, tmp_path, monkeypatch):
-    need_same_streams()
+@pytest.mark.parametrize(("release", "name"), keyed("nulls.json"))
+def test_cache_agrees_with_a_fresh_simulation(release, name, tmp_path, monkeypatch):
+    need_same_streams(release)
     monkeypatch.setenv("MULTISCALE_RUNS_CACHE", str(tmp_path))
     assert record.null_statistics(name) == pytest.approx(
-        recorded("nulls.json")[name], rel=1e-9, abs=1e-8
+        recorded(release, "nulls.json")[name], rel=1e-9, abs=1e-8
     )
 
 
-@pytest.mark.parametrize("name", record.PICKLED)
-def test_pickled_graph(name):
-    released = recorded("graphs.json")[name]
+@pytest.mark.parametrize(("release", "name"), keyed("graphs.json"))
+def test_pickled_graph(release, name):
+    released = recorded(release, "graphs.json")[name]
     analysis = record.analysis_of(name).with_threshold(released.pop("count_threshold"))
     j = released.pop("class")
     current = analysis.graph(tuple(j) if isinstance(j, list) else j)
 
-    graph = pickle.loads((RELEASE / "graphs" / f"{name}.pickle").read_bytes())
+    graph = pickle.loads((HERE / release / "graphs" / f"{name}.pickle").read_bytes())
     assert record.graph_facts(graph) == released
     assert_same_graph(current, graph)
     assert {type(node) for node in graph} == {type(node) for node in current}

@@ -1,21 +1,38 @@
-"""A program written against the release keeps working. Later versions may add to all of this."""
+"""A program written against a release keeps working. Later versions may add to all of this."""
 
 import json
 
 import pytest
 import record
-from record import recorded
+from record import RELEASES, keyed, recorded
 from support import command
 
 import multiscale_runs as msr
 
 pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
 
+# `find` goes on until nothing stands out, where it stopped at one curve. Its first result, and any
+# number that a program gives, mean what they did.
+NEW_DEFAULTS = {("find", "filaments"): None}
 
-def entries(file, prefix):
-    found = {k.removeprefix(prefix): v for k, v in recorded(file).items() if k.startswith(prefix)}
-    assert found
-    return found
+
+def groups(file, mark):
+    """Each release with each first part of its keys: a module, a class or a command."""
+    return sorted({(release, key.split(mark)[0]) for release, key in keyed(file)})
+
+
+def entries(release, file, prefix):
+    every = recorded(release, file)
+    return {key.removeprefix(prefix): every[key] for key in every if key.startswith(prefix)}
+
+
+def releases_with(file, name):
+    """The answer is worked out once, for all that recorded it."""
+    return [recorded(release, file)[name] for release, key in keyed(file) if key == name]
+
+
+def names_in(file):
+    return list(dict.fromkeys(key for _, key in keyed(file)))
 
 
 def in_order(released, current):
@@ -25,6 +42,8 @@ def in_order(released, current):
 
 def assert_same_calls_work(name, released, current):
     for parameter, facts in released.items():  # a required parameter may gain a default
+        if (name, parameter) in NEW_DEFAULTS:
+            facts = [facts[0], repr(NEW_DEFAULTS[name, parameter])]
         assert current.get(parameter, [])[: len(facts)] == facts, (name, parameter)
     positional = [p for p, (kind, *_) in released.items() if kind.startswith("POSITIONAL")]
     assert list(current)[: len(positional)] == positional, name
@@ -33,10 +52,10 @@ def assert_same_calls_work(name, released, current):
         assert default or kind.startswith("VAR"), f"{name} now requires {parameter}"
 
 
-@pytest.mark.parametrize("owner", record.OWNERS)
-def test_names_and_signatures(owner):
+@pytest.mark.parametrize(("release", "owner"), groups("names.json", "."))
+def test_names_and_signatures(release, owner):
     current = record.public(owner)
-    for name, released in entries("names.json", f"{owner}.").items():
+    for name, released in entries(release, "names.json", f"{owner}.").items():
         assert name in current
         value = current[name]
         if "parameters" in released:
@@ -49,47 +68,56 @@ def test_names_and_signatures(owner):
             assert value == released["value"], name
 
 
-@pytest.mark.parametrize("name", sorted({key.split()[0] for key in recorded("flags.json")}))
-def test_flags(name):
-    current, released = record.flags(name), entries("flags.json", f"{name} ")
+@pytest.mark.parametrize(("release", "name"), groups("flags.json", " "))
+def test_flags(release, name):
+    current, released = record.flags(name), entries(release, "flags.json", f"{name} ")
     for flag, facts in released.items():
         assert flag in current
         assert set(facts.pop("choices")) <= set(current[flag]["choices"]), flag
         del facts["required"]
+        facts["default"] = NEW_DEFAULTS.get((name, flag.lstrip("-")), facts["default"])
         assert {key: current[flag].get(key) for key in facts} == facts, flag
-    required = {f for f, facts in entries("flags.json", f"{name} ").items() if facts["required"]}
+    required = {
+        f for f, facts in entries(release, "flags.json", f"{name} ").items() if facts["required"]
+    }
     assert {flag for flag, facts in current.items() if facts["required"]} <= required
 
 
-@pytest.mark.parametrize("name", recorded("answers.json"))
+@pytest.mark.parametrize("name", names_in("answers.json"))
 def test_statistic_and_winning_run(name):
-    released = recorded("answers.json")[name]
-    statistic = pytest.approx(released["statistic"], abs=1e-8)
-    assert record.answer(record.analysis_of(name)) == {**released, "statistic": statistic}
+    current = record.answer(record.analysis_of(name))
+    for released in releases_with("answers.json", name):
+        assert current == {**released, "statistic": pytest.approx(released["statistic"], abs=1e-8)}
 
 
-@pytest.mark.parametrize("name", recorded("columns.json"))
+@pytest.mark.parametrize("name", names_in("columns.json"))
 def test_table_columns_and_json_keys(name):
     result = record.result_of(name)
     current = record.columns(result)
-    for table, released in recorded("columns.json")[name].items():
-        assert in_order(released, current[table]) == released, table
-    assert set(recorded("keys.json")[name]) <= set(record.keys(result.to_dict()))
+    for tables in releases_with("columns.json", name):
+        for table, released in tables.items():
+            assert in_order(released, current[table]) == released, table
+    for released in releases_with("keys.json", name):
+        assert set(released) <= set(record.keys(result.to_dict()))
 
 
-@pytest.mark.parametrize("statistic", recorded("verify.json"))
+@pytest.mark.parametrize("statistic", names_in("verify.json"))
 def test_verify_reports(statistic):
-    current, released = record.verified(statistic), recorded("verify.json")[statistic]
-    assert {**current, "keys": in_order(released["keys"], current["keys"])} == released
+    current = record.verified(statistic)
+    for released in releases_with("verify.json", statistic):
+        assert {**current, "keys": in_order(released["keys"], current["keys"])} == released
 
 
 def test_case_names_and_inputs():
-    assert recorded("case-digests.json").items() <= record.case_digests().items()
+    current = record.case_digests()
+    for release in RELEASES:
+        assert recorded(release, "case-digests.json").items() <= current.items()
 
 
-def test_protocol_lines():
-    stored = recorded("cases.json")["cases"]
-    cases = msr.conformance.read_cases(record.RELEASE / "cases.json")
+@pytest.mark.parametrize("release", RELEASES)
+def test_protocol_lines(release):
+    stored = recorded(release, "cases.json")["cases"]
+    cases = msr.conformance.read_cases(record.HERE / release / "cases.json")
     for case, entry in zip(cases, stored, strict=True):
         rows = [[kind, *row] for kind, rows in entry["answer"].items() for row in rows]
         text = "".join(" ".join(map(str, row)) + "\n" for row in rows)
