@@ -1,5 +1,7 @@
 """Make docs/tutorial.ipynb, with its outputs, and the tutorial's pictures from docs/tutorial.md.
 
+The lesson carries the same notebook without outputs, so that one goes into the package.
+
 Run: python docs/examples/make_tutorial.py
 """
 
@@ -13,6 +15,7 @@ import nbformat
 from nbclient import NotebookClient
 
 DOCS = Path(__file__).resolve().parents[1]
+CARRIED = DOCS.parent / "multiscale_runs/view/pages/tutorial.ipynb"
 BLOCK = re.compile(r"```pycon\n(.*?)```\n(?:\n!\[[^\n]*\]\((\S+)\)\n)?", re.DOTALL)
 
 
@@ -63,4 +66,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         nbformat.write(executed(), DOCS / "tutorial.ipynb")
+        nbformat.write(nbformat.from_dict(notebook()), CARRIED)
         draw_pictures()

@@ -14,6 +14,7 @@ from multiscale_runs.nulls.bound import (
     Bound,
     ScoreBound,
     StripKind,
+    _log_rest,
     kinds_of,
     log_help,
     markov_bound,
@@ -148,6 +149,34 @@ def test_every_oriented_strip_is_of_some_kind():
         for mean, threshold in zip(law.expected(strips), law.thresholds(strips), strict=True):
             within = [k for k in kinds if k.least * (1 - 1e-9) <= mean <= k.most * (1 + 1e-9)]
             assert any(kind.threshold <= threshold for kind in within)
+
+
+@pytest.mark.parametrize(("most", "least", "given"), [(2, 2, 0), (2, 2, 4), (9, 1, 4)])
+def test_the_rest_of_phi_is_below_the_tangent_and_above_its_terms(most, least, given):
+    n, last = 200, 30
+    counts, theta = np.arange(last, n + 1.0), THETAS[:, np.newaxis]
+
+    def score(c):
+        return (c + given) * np.log((c + given) / least) - (c + given) + least + 0.01
+
+    def chernoff(c):
+        return theta * score(c) - (c * np.log(c / most) - c + most)
+
+    found = _log_rest(last, n, StripKind(most, least, 0), given)
+    terms = binom.logpmf(counts, n, most / n) + theta * score(counts)
+    assert (found >= np.logaddexp.reduce(terms, axis=1)).all()
+    slope = (chernoff(last + 1e-4) - chernoff(last - 1e-4)) / 2e-4
+    tangent = chernoff(last) + slope * (counts - last)
+    assert found == pytest.approx(math.log(n) + tangent.max(axis=1), abs=1e-5)
+
+
+def test_pinned_points_raise_the_bound_on_a_score_by_their_best_gain():
+    settings = settings_of(256, method="heaviest")
+    law = settings.significance(settings.classes[-1])
+    free, boxed = ScoreBound(law, 0), ScoreBound(law, 4)
+    gain = boxed.log_chance(500) - free.log_chance(500)  # so heavy that the largest θ is best
+    phi = boxed.log_phi[:, -1]
+    assert gain == pytest.approx(max(4 / k * (phi[k] - phi[0]) for k in range(1, 5)))
 
 
 def test_markovs_bound_allows_for_the_rounding_of_the_statistic():

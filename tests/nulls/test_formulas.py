@@ -20,7 +20,7 @@ from multiscale_runs.engine.significance import Significance, binomial_tail, bin
 from multiscale_runs.families.bands import Bands
 from multiscale_runs.families.image import SIGMA, Axoids
 from multiscale_runs.families.uneven import Uneven
-from multiscale_runs.methods import ratios
+from multiscale_runs.methods import heaviest, ratios
 from multiscale_runs.nulls import distribution, flanks, smooth, surroundings
 from multiscale_runs.nulls.density import Density, cell_centres, coarsen, histogram
 from multiscale_runs.nulls.null import Effort
@@ -125,6 +125,8 @@ def test_the_distribution_counts_the_data_among_their_null_clouds():
     ]
     assert law.table()["tail"].tolist() == [1, 1, 3 / 19, 1 / 19, 0]
     assert [law.critical_value(level) for level in (0.05, 0.099, 0.1, 0.2)] == [3, 3, 2, 1]
+    negative = distribution.NullDistribution(null, [-1.5, -0.5, -0.2]).table()
+    assert negative[["statistic", "clouds"]].to_numpy().T.tolist() == [[-2, -1, 0], [1, 2, 0]]
     with pytest.raises(msr.InputError, match="out of"):
         law.critical_value(0.049)
 
@@ -213,6 +215,13 @@ def test_the_ratios_of_points_are_poissons(density):
         assert found[k, l2 + BANDS.steepest, l1] == pytest.approx(wanted)
 
 
+def test_the_ratios_leave_out_strips_at_the_threshold_and_one_point_on_each_side():
+    law = ratios.PointRatios(BANDS, 300, 0, 2, None)
+    assert law.significant({"count": [2, 3]}).tolist() == [False, True]
+    grid = to_grid(np.array([(0, 0.7), (0, 0.2), (0.6, 1), (0.3, 1), (0.5, 0.5)]))
+    assert ratios._pinned(grid).tolist() == [False, True, False, True, False]
+
+
 def test_the_ratios_of_pixels_are_tilted_by_the_faintest_curve():
     values, strips = np.random.default_rng(0).standard_normal((16, 16)), Axoids(8, 2, 0, 16, 16)
     found = ratios.PixelRatios(strips, 256, 0, 0).log_ratios(strips, pixel_grid(values))
@@ -271,18 +280,49 @@ def test_the_ratios_against_the_surroundings_follow_their_five_steps():
         assert found[k, l2 + strips.steepest, l1] == pytest.approx(wanted, rel=1e-5)
 
 
+def test_the_surroundings_of_pixels_are_cut_into_pieces_that_make_up_each_strip():
+    values = np.random.default_rng(0).standard_normal((32, 32))
+    grid, strips, short = pixel_grid(values), Axoids(16, 2, 0, 32, 32), Axoids(4, 2, 0, 32, 32)
+    pieces = surroundings.AmongPixels(strips, 32**2, 0, 0, grid=grid).pieces(strips, grid, None)
+    assert pieces.rises.tolist() == [-4, -3, -1, 0, 1, 3, 4]  # a rise of l2 takes three steps
+
+    def pixels(of, k, l1, l2):
+        return of.holds(of.node(*of.key, k, l1, l2), grid)
+
+    for l2 in range(-15, 16):
+        parts = [
+            pixels(short, 4 + i, 15 + steps[l2 + 15], slopes[l2 + 15] - 3)
+            for i, (slopes, steps) in enumerate(pieces.places)
+        ]
+        assert np.array_equal(sum(parts), pixels(strips, 1, 15, l2))
+
+    # Levels are thirds of a deviation, counted from six deviations below 0.
+    inside, beside = np.zeros((2, 8, 7, 31))
+    for k, slope, l1 in np.ndindex(8, 7, 31):
+        rows = range(l1 - 6, l1 + 7, 2)
+        sums = [(0 <= row < 31) * grid[pixels(short, k, row, slope - 3), 2].sum() for row in rows]
+        inside[k, slope, l1], beside[k, slope, l1] = sums[3], max(sum(sums[:3]), sum(sums[4:]))
+    for found, sums in [(pieces.inside, inside), (pieces.beside, beside)]:
+        assert found == pytest.approx(3 * (sums / sums.std() + 6) - 0.5, abs=0.501)
+
+
+def test_the_heaviest_run_chooses_from_the_best_of_each_column():
+    columns, scores = np.array([0, 0, 0, 1, 1]), np.array([2.0, 1, 3, 1, 2])
+    assert heaviest._beyond_best(columns, scores, 2).tolist() == [False, True, False, False, False]
+
+
 def test_the_heaviest_run_beats_every_other_path_of_every_class():
     points = msr.simulate.filament(40, "bow", on_curve=12, rng=0)
     analysis, best = msr.analyze(points, method="heaviest", max_slope=1), 0
     for key, c in zip(analysis.classes, analysis._study.settings.classes, strict=True):
-        graph, mean, heaviest = analysis.graph(key), 40 * c.area, {}
+        graph, mean, weight = analysis.graph(key), 40 * c.area, {}
         assert analysis._study.class_at(key).significance.tail == min(1.7 / 85, 4000 / c.size)
         for strip in nx.topological_sort(graph):
             count = graph.nodes[strip]["count"]
             evidence = poisson.logpmf(count, count) - poisson.logpmf(count, mean)
             score = max(0.01, evidence - math.log(85) / 2 * (c.columns > 1))
-            heaviest[strip] = score + max(map(heaviest.get, graph.predecessors(strip)), default=0)
-        best = max(best, max(heaviest.values(), default=0) - 0.6 * math.log(c.size))
+            weight[strip] = score + max(map(weight.get, graph.predecessors(strip)), default=0)
+        best = max(best, max(weight.values(), default=0) - 0.6 * math.log(c.size))
     assert analysis.statistic == pytest.approx(best, abs=1e-8)
     assert analysis.summary()["score"].max() == pytest.approx(best, abs=1e-8)
     assert best > 0

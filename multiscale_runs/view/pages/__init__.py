@@ -1,7 +1,7 @@
 """Web pages in one file each, which need no server and no network.
 
 `explorer.js` looks up what `content` has computed. `lesson.js` runs the test itself, by `runs.js`.
-Both draw with `plot.js`.
+Both draw with `plot.js`. `tutorial.ipynb` is made by docs/examples/make_tutorial.py.
 """
 
 import html
@@ -56,14 +56,22 @@ def make_page(result: Result | Analysis, source: str) -> Page:
     return _assembled("explorer.html", data=text.replace("<", "\\u003c"))
 
 
-def lesson() -> Page:
-    return _assembled("lesson.html")
+def lesson(in_manual: bool = False) -> Page:
+    """Return the lesson. It carries `paper.py` and the tutorial, so that it can go anywhere."""
+    code = files("multiscale_runs").joinpath("paper.py").read_text(encoding="utf-8")
+    notebook = files(__name__).joinpath("tutorial.ipynb").read_text(encoding="utf-8")
+    online = '<a href="tutorial.html">Read it in the manual.</a>' if in_manual else ""
+    return _assembled(
+        "lesson.html", paper=html.escape(code), notebook=html.escape(notebook), online=online
+    )
 
 
 def _assembled(name: str, **given: str) -> Page:
     """Put each file or given text in the place of its {{name}}."""
 
     def read(name: str) -> str:
-        return given.get(name) or files(__name__).joinpath(name).read_text(encoding="utf-8")
+        if name in given:
+            return given[name]
+        return files(__name__).joinpath(name).read_text(encoding="utf-8")
 
     return Page(re.sub(r"\{\{([\w.]+)\}\}", lambda place: read(place[1]), read(name)))

@@ -1,5 +1,4 @@
 // One block for each step of the lesson.
-const PAPER = { n: 1024, depth: 10, threshold: 8 };
 const engine = URL.createObjectURL(new Blob([$("engine").textContent], { type: "text/javascript" }));
 
 // Returns a function that starts a job. A newer one stops the older, so no answer comes late.
@@ -14,40 +13,25 @@ function background(receive) {
   };
 }
 
-function seeded(seed) {
-  return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+// Each slider's label has a <b> for its value.
+function showValues() {
+  for (const slider of document.querySelectorAll("input[type=range]")) slider.previousElementSibling.textContent = slider.value;
 }
+document.addEventListener("input", showValues);
+showValues();
 
-// The first `planted` points lie on the graph of f, between `from` and `to`.
-function cloud(random, n, planted = 0, f, [from, to] = [0, 1]) {
-  return range(n).map((i) => {
-    const x = random(), y = random(), on = from + x * (to - from);
-    return i < planted ? [on, clamp(f(on), 0, 0.9999)] : [x, y];
-  });
-}
-
-const graphOf = (f, [from, to] = [0, 1]) => range(201).map((i) => from + (i / 200) * (to - from)).map((x) => [x, f(x)]);
-const bow = (x) => 0.3 + 0.55 * x - 0.25 * x * x;
-
-// The chances of 0, 1, 2, … points in a strip that covers a share p of the square.
-function binomial(n, p) {
-  const chances = [(1 - p) ** n];
-  for (let k = 0; k < Math.min(n, 60); k++) chances.push((chances[k] * (n - k) * p) / ((k + 1) * (1 - p)));
-  return chances;
-}
-const atLeast = (chances, k) => chances.slice(k).reduce((sum, chance) => sum + chance, 0);
-const pvalue = (lengths, L) => (lengths.filter((length) => length >= L).length + 1) / (lengths.length + 1);
-
-{ // 1
+{ // 1. Try your eyes
+  const ON_CURVE = 60;
   let clouds, hiding, runs, guess, round = 0;
   const plots = [0, 1].map((i) => new Plot($(`cloud${i}`), (plot) => {
     if (guess != null) plot.run(runs[i] ?? []);
     plot.dots(clouds[i], 1.6, "#444");
-    if (guess != null && i === hiding) plot.dots(clouds[i].slice(0, 70), 2.2, BLUE);
+    if (guess != null && i === hiding) plot.dots(clouds[i].slice(0, ON_CURVE), 2.2, BLUE);
   }));
   const show = () => {
     const lengths = runs.filter(Boolean).length === 2 ? ` The test's longest chain of crowded strips, in orange, has ` +
-      `${runs[hiding].length} there, and ${runs[1 - hiding].length} in the other. The next steps show how it finds them.` : "";
+      `${plural(runs[hiding].length, "strip")} there, and ${runs[1 - hiding].length} in the other. ` +
+      (runs[hiding].length > Math.max(2, runs[1 - hiding].length) ? "The next steps show how it finds them." : "So this time the test cannot tell.") : "";
     $("guessed").value = guess == null ? "Make a guess." : `${guess === hiding ? "Yes" : "No"}, it is in ${"AB"[hiding]}, in blue.${lengths}`;
     plots.forEach((plot) => plot.draw());
   };
@@ -55,7 +39,7 @@ const pvalue = (lengths, L) => (lengths.filter((length) => length >= L).length +
   $("again").onclick = () => {
     const random = seeded(2006 + 7919 * round++), lift = 0.3 * random() - 0.15, flip = random() < 0.5;
     [hiding, runs, guess] = [+(random() < 0.5), [], null];
-    clouds = [0, 1].map((i) => cloud(random, PAPER.n, i === hiding ? 70 : 0, (x) => lift + bow(flip ? 1 - x : x)));
+    clouds = [0, 1].map((i) => cloud(random, PAPER.n, i === hiding ? ON_CURVE : 0, (x) => lift + CURVES.bow(flip ? 1 - x : x)));
     tests.forEach((test, i) => test({ job: "test", points: clouds[i], ...PAPER }));
     show();
   };
@@ -63,7 +47,7 @@ const pvalue = (lengths, L) => (lengths.filter((length) => length >= L).length +
   $("again").onclick();
 }
 
-{ // 2
+{ // 2. A strip
   const f = (x) => 0.15 + 0.5 * x, points = cloud(seeded(2), 256, 40, f), chances = binomial(256, 2 / 256);
   const width = 1 / 4, thickness = 1 / 32;
   let x = 0.5, held = [];
@@ -81,47 +65,102 @@ const pvalue = (lengths, L) => (lengths.filter((length) => length >= L).length +
       `Chance gives so many once in ${(+rarity.toPrecision(2)).toLocaleString("en")} strips.`) + (count > 8 ? " It is significant." : "");
     plot.draw();
   };
-  const move = ([a, b]) => { x = clamp(a, width / 2, 1 - width / 2); $("height").value = b; show(); };
+  const move = ([a, b]) => { x = clamp(a, width / 2, 1 - width / 2); $("height").value = b; showValues(); show(); };
   $("strip").onpointerdown = $("strip").onpointermove = (event) => event.buttons && move(plot.placeOf(event));
   $("tilt").oninput = $("height").oninput = show;
   $("hint").onclick = () => { $("tilt").value = 0.5; move([0.6, f(0.6)]); };
   show();
 }
 
-{ // 3
-  const f = (x) => 0.35 + 0.3 * x + 0.3 * $("bend").value ** 2 * Math.sin(3 * Math.PI * x);
-  // In each column, the strip parallel to the curve's chord that catches the most of it.
-  const tube = (j) => range(2 ** j).map((k) => {
-    const [a, b] = [k / 2 ** j, (k + 1) / 2 ** j], thickness = 2 ** (j - 9), slope = (f(b) - f(a)) / (b - a);
-    const heights = graphOf(f, [a, b]).map(([x, y]) => y - slope * (x - a));
-    const caught = (low) => heights.filter((height) => height >= low && height <= low + thickness);
-    const best = heights.filter((_, i) => i % 4 === 0).concat(Math.min(...heights)).map(caught).reduce((p, q) => (q.length > p.length ? q : p));
-    const middle = (Math.min(...best) + Math.max(...best)) / 2;
-    const corner = (x, up) => [x, middle + slope * (x - a) + (up * thickness) / 2];
-    return { share: best.length / heights.length, outline: [corner(a, -1), corner(b, -1), corner(b, 1), corner(a, 1)] };
-  });
-  let tubes;
+{ // 3. The classes
+  const ON_CURVE = 200;
+  let f, tubes;
   const plot = new Plot($("tube"), () => {
     plot.run(tubes[$("shape").value].map((strip) => strip.outline));
     plot.lines([graphOf(f)], { colour: BLUE, width: 1.5 });
   });
   const show = () => {
-    const j = +$("shape").value, least = tubes.map((strips) => Math.min(...strips.map((strip) => strip.share)));
-    const caught = least.map((share, i) => (200 * share) / 2 ** i), hugs = least.findIndex((share) => share > 0.98);
-    const covered = tubes[j].reduce((sum, strip) => sum + strip.share, 0) / 2 ** j;
-    drawBars($("catch"), caught.map((value, i) => ({ value, below: `j=${i}`, above: Math.round(value), marked: i === j })));
-    $("hugs").value = `The ${plural(2 ** j, "strip")} of class ${j} cover${j ? "" : "s"} ${Math.round(100 * covered)}% of the curve. ` +
-      (j === hugs ? "These are the longest strips that hug it." : j < hugs ? "It escapes: try shorter strips." : "Longer strips would cover it too, with more points in each.");
+    const j = +$("shape").value, fits = fittingClass(f);
+    const covered = tubes.map((strips) => strips.reduce((sum, strip) => sum + strip.share, 0) / strips.length);
+    const percent = (share) => `${Math.floor(100 * share)}%`, each = (i) => Math.round((ON_CURVE * covered[i]) / 2 ** i);
+    drawBars($("catch"), covered.map((value, i) => ({ value, below: `j=${i}`, above: percent(value), marked: i === j })));
+    $("hugs").value = `Class ${j} covers ${percent(covered[j])} of the curve with ${plural(2 ** j, "strip")}. ` + (
+      j < fits ? "The curve escapes: try shorter strips." :
+      j === fits ? `This class fits. Of ${ON_CURVE} points on the curve, a strip gets about ${each(j)}.` :
+      `But of ${ON_CURVE} points on the curve a strip gets only about ${each(j)}, where one of class ${fits} gets ${each(fits)}.`);
     plot.draw();
   };
-  $("bend").oninput = () => { tubes = range(8).map(tube); show(); };
+  $("bend").oninput = () => { f = bent(+$("bend").value); tubes = range(8).map((j) => tube(f, j)); show(); };
   $("shape").oninput = show;
   $("bend").oninput();
 }
 
-{ // 4
-  const points = cloud(seeded(4), PAPER.n, 200, (x) => 0.5 + 0.2 * Math.sin(2 * Math.PI * x));
-  let graph = null;
+const fanCloud = cloud(seeded(3), 128, 48, (x) => 0.25 + 0.8 * x - 0.4 * x * x);
+{ // 4. Good continuation
+  const shape = stripClass(2, 7, PAPER.maxSlope), name = ({ k, l1, l2 }) => `${k} ${l1} ${l2}`;
+  const counts = new Map(significantStrips(fanCloud, shape, 0).map((strip) => [name(strip), strip.count]));
+  const count = (strip) => counts.get(name(strip)) ?? 0, significant = (strip) => count(strip) > PAPER.threshold;
+  const exists = ({ k, l1, l2 }) => k < shape.columns && l1 >= 0 && l1 < shape.heights && Math.abs(l2) <= shape.steepest;
+  const STEPS = range(11).map((i) => i - 5); // one more than a continuation may take
+  const near = ({ u, v }) => Math.abs(u) <= 4 && Math.abs(v) <= 4;
+  let picked, asked;
+  const onward = (u, v, { k, l1, l2 } = picked) => ({ k: k + 1, l1: l1 + l2 + u, l2: l2 + v, u, v });
+  const fan = (from = picked) => STEPS.flatMap((u) => STEPS.map((v) => onward(u, v, from))).filter(near).filter(exists);
+  const reaches = new Map(); // the length of the longest run that starts at a strip
+  const reach = (strip) => {
+    if (!significant(strip)) return 0;
+    if (!reaches.has(name(strip))) reaches.set(name(strip), 1 + Math.max(0, ...fan(strip).map(reach)));
+    return reaches.get(name(strip));
+  };
+  const mostPromising = (strips) => strips.reduce((best, strip) => ((reach(strip) - reach(best) || count(strip) - count(best)) > 0 ? strip : best));
+  const plot = new Plot($("fan"), () => {
+    const outlines = (strips) => strips.filter(exists).map((strip) => outline(strip, shape));
+    plot.lines([1, 2, 3].map((k) => [[k / 4, 0], [k / 4, 1]]), { colour: "#ddd" });
+    plot.lines(outlines(fan()), { fill: "#00000006" });
+    plot.lines(outlines(fan().filter(significant)), { colour: `${BLUE}44`, fill: "#0000" });
+    plot.lines(outlines([onward(0, 0)]), { colour: RED, fill: "#0000", width: 1.5, dash: [5, 4] });
+    plot.lines(outlines([asked]), { colour: GREEN, fill: "#0000", width: 3 });
+    plot.run(outlines([picked]));
+    plot.dots(fanCloud, 2.4, "#333");
+  });
+  const reason = () => {
+    if (!exists(asked)) return picked.k + 1 === shape.columns ? "It is in the last column, so every run ends here." : "Nothing continues it: it heads out of the square.";
+    const faults = [["height", asked.u], ["slope", asked.v]].filter(([, steps]) => Math.abs(steps) > 4).map(([what]) => `its ${what} is 5 steps off`);
+    const green = `The green one (u = ${asked.u}, v = ${asked.v})`, holds = plural(count(asked), "point");
+    return `${fan().filter(significant).length} of its ${fan().length} continuations are significant. ` + (
+      faults.length ? `${green} does not continue it: ${faults.join(" and ")}.` :
+      !significant(asked) ? `${green} continues it, but holds only ${holds}.` :
+      `${green} continues it and holds ${holds}${significant(picked) ? ", so the two are linked" : ""}.`);
+  };
+  const cell = (strip) => {
+    const button = element("button", exists(strip) ? `${count(strip)}` : "", { disabled: !exists(strip), title: `u = ${strip.u}, v = ${strip.v}` });
+    button.className = !near(strip) ? "" : significant(strip) ? "linked" : "near";
+    button.setAttribute("aria-pressed", exists(strip) && name(strip) === name(asked));
+    button.onclick = () => { asked = strip; show(); $("steps").querySelector("[aria-pressed=true]").focus({ preventScroll: true }); };
+    return button;
+  };
+  const show = () => {
+    const row = (u) => [element("span", `u = ${u}`), ...STEPS.map((v) => cell(onward(u, v)))];
+    $("steps").replaceChildren(...STEPS.toReversed().flatMap(row), ...["v =", ...STEPS].map((v) => element("span", `${v}`)));
+    $("continued").value = `The orange strip holds ${plural(count(picked), "point")}, so it is ${significant(picked) ? "" : "not "}significant. ${reason()}`;
+    $("onward").disabled = !exists(asked);
+    plot.draw();
+  };
+  const pick = (strip) => { picked = strip; asked = fan().length ? mostPromising(fan()) : onward(0, 0); show(); };
+  // Of the strips whose midline passes this place, take the most promising.
+  const pickAt = ([x, y]) => {
+    const k = clamp(Math.floor(x * shape.columns), 0, shape.columns - 1), offset = x * shape.columns - k - 0.5;
+    const slopes = range(shape.steepest + 1).flatMap((l2) => [l2, -l2]);
+    pick(mostPromising(slopes.map((l2) => ({ k, l1: clamp(Math.round(y * shape.heights - l2 * offset), 0, shape.heights - 1), l2 }))));
+  };
+  $("fan").onclick = (event) => pickAt(plot.placeOf(event));
+  $("onward").onclick = () => pick(asked);
+  ($("restart").onclick = () => pickAt([0.125, 0.345]))();
+}
+
+let graph = null;
+{ // 5. The graph
+  const points = cloud(seeded(4), PAPER.n, 200, CURVES.wave);
   const plot = new Plot($("graph"), () => {
     if (!graph) return;
     plot.lines(graph.edges, { colour: `${GREY}55`, width: 0.7 });
@@ -139,10 +178,11 @@ const pvalue = (lengths, L) => (lengths.filter((length) => length >= L).length +
 }
 
 let ownCloud;
-{ // 5 and 6
-  let f = bow, span = [0, 1], stroke = null, run = [], lengths = [];
+{ // 6 and 7. A curve of your own, and the null
+  let f = CURVES.bow, span = [0, 1], stroke = null, drawing = [], remark = "", run = [], lengths = [];
   const plot = new Plot($("drawn"), () => {
     plot.run(stroke ? [] : run);
+    plot.lines([stroke ? [] : drawing], { colour: GREY, dash: [4, 4] });
     plot.lines([stroke ?? graphOf(f, span)], { colour: stroke ? BLUE : `${BLUE}55`, width: 2 });
     plot.dots(ownCloud, 1.6, "#444");
   });
@@ -160,7 +200,7 @@ let ownCloud;
   const test = background((found) => {
     run = found.run;
     $("found").value = `With ${plural(+$("planted").value, "point")} on the curve, L = ${run.length}${run.length ? `, in class ${found.j}` : ""}. ` +
-      (run.length > 2 ? "Chance seldom does that, as the next step shows." : "Chance does as well.");
+      (run.length > 2 ? "Chance seldom does that, as the next step shows." : "Chance often does as well.") + remark;
     plot.draw();
     showNulls();
   });
@@ -169,22 +209,17 @@ let ownCloud;
     test({ job: "test", points: ownCloud, ...PAPER });
     plot.draw();
   };
-  const presets = { line: (x) => 0.2 + 0.55 * x, bow, wave: (x) => 0.5 + 0.2 * Math.sin(2 * Math.PI * x) };
-  for (const [id, preset] of Object.entries(presets)) $(id).onclick = () => { [f, span] = [preset, [0, 1]]; plant(); };
+  for (const [id, curve] of Object.entries(CURVES)) $(id).onclick = () => { [f, span, drawing, remark] = [curve, [0, 1], [], ""]; plant(); };
   $("planted").oninput = plant;
   $("drawn").onpointerdown = (event) => { stroke = []; $("drawn").setPointerCapture(event.pointerId); };
   $("drawn").onpointermove = (event) => { stroke?.push(plot.placeOf(event).map((value) => clamp(value, 0, 0.9999))); if (stroke) plot.draw(); };
   $("drawn").onpointerup = $("drawn").onpointercancel = () => {
-    const spots = (stroke ?? []).sort((a, b) => a[0] - b[0]);
+    const drawn = asGraph(stroke ?? []), other = ' For curves in any direction, the package has family="planar".';
+    if (drawn) [f, span, drawing] = [drawn.f, drawn.span, stroke];
     stroke = null;
-    if (spots.length > 1 && spots.at(-1)[0] - spots[0][0] > 0.05) {
-      const joined = (x) => {
-        const after = spots.find(([a]) => a > x) ?? spots.at(-1), before = spots.findLast(([a]) => a <= x) ?? spots[0];
-        return before[1] + ((after[1] - before[1]) * (x - before[0])) / (after[0] - before[0] || 1);
-      };
-      f = (x) => range(9).reduce((sum, i) => sum + joined(x + (i - 4) * 0.01), 0) / 9; // without the hand's tremor
-      span = [spots[0][0], spots.at(-1)[0]];
-    }
+    remark = !drawn ? " Your stroke was too narrow to be a graph y = f(x), so the curve is as before." :
+      drawn.turnsBack ? ` Your curve turns back, but the paper's curves are graphs y = f(x), and a run only goes to the right. So only its widest one-way stretch got points.${other}` :
+      drawn.steep ? ` Part of your curve is steeper than any strip, whose slopes end at ±2.${other}` : "";
     plant();
   };
   const simulate = background((length) => { lengths.push(length); showNulls(); });
@@ -193,7 +228,35 @@ let ownCloud;
   plant();
 }
 
-{ // 7
+{ // 8. Smoothness
+  const EACH = 10; // points on the curve for each strip of the class that fits
+  let f, fits, points = [], run = [];
+  const plot = new Plot($("rough"), () => {
+    plot.run(run);
+    plot.dots(points, 1.3, "#777");
+    plot.lines([graphOf(f)], { colour: BLUE, width: 1.5 });
+  });
+  const test = background((found) => {
+    run = found.run;
+    $("won").value = `At α = ${$("alpha").value}, class ${fits} fits. With ${EACH} points of the curve in each of its ${2 ** fits} strips, ${EACH * 2 ** fits} of the ${PAPER.n}, ` +
+      `class ${found.j} wins with L = ${run.length}.`;
+    plot.draw();
+  });
+  ($("alpha").oninput = () => {
+    const alpha = +$("alpha").value;
+    f = rough(alpha);
+    fits = fittingClass(f);
+    const planted = EACH * 2 ** fits, evenly = range(planted).map((i) => (i + 0.5) / planted);
+    points = [...evenly.map((x) => [x, f(x)]), ...cloud(seeded(8), PAPER.n - planted)];
+    test({ job: "test", points, ...PAPER });
+    $("growth").replaceChildren(...[10, 15, 20].map((depth) => {
+      const n = 2 ** depth, j = fittingClass(f, depth), cells = [n, j, 2 ** j, Math.round(n ** (1 / (1 + alpha)))];
+      return element("tr", cells.map((value) => element("td", value.toLocaleString("en"))));
+    }));
+  })();
+}
+
+{ // 9. Your own points
   let points = [], run = [], lengths = [], settings, notes;
   const plot = new Plot($("own"), () => { plot.run(run); plot.dots(points, 1.8, "#444"); });
 
@@ -238,4 +301,8 @@ let ownCloud;
     test({ job: "test", points, ...settings });
   };
   $("example").onclick = () => ($("pasted").value = ownCloud.map((point) => point.map((value) => value.toFixed(5)).join(", ")).join("\n"));
+}
+
+for (const [link, text] of [["saveCode", "code"], ["saveTutorial", "notebook"]]) {
+  $(link).href = URL.createObjectURL(new Blob([$(text).textContent]));
 }
