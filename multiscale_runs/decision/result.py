@@ -31,7 +31,7 @@ class Result(Decision):
         L, the number of strips in the longest run; the heaviest run's score; or the log evidence.
     pvalue, pvalue_method
         How often a uniform cloud has so long a run: the proven ``"bound"``; a
-        ``"measured_bound"``, which rests on our measurements (docs/evidence.md); or a
+        ``"measured_bound"``, which rests on our measurements (docs/clumps.md); or a
         ``"monte_carlo"`` estimate from `n_simulated` clouds. None when `length_threshold` decides.
     pvalue_bound
         A proven upper bound on the p-value; None where no proof holds (docs/bounds.md).

@@ -59,6 +59,11 @@ class Cloud:
         """Whether a step means the same along each axis. That is a guess, from the sides."""
         return bool(self.sides.max() <= SAME_UNITS * self.sides.min() and not self.window.times)
 
+    @property
+    def prepared(self) -> bool:
+        """Whether something that was estimated from the data has been taken off them."""
+        return False
+
     def as_dots(self, chosen: Mask) -> Mask:
         """Those of some rows that a picture should mark."""
         return chosen

@@ -28,6 +28,10 @@ class PixelCloud(Cloud):
     def has_one_unit(self) -> bool:
         return True
 
+    @property
+    def prepared(self) -> bool:
+        return self.frame is not None
+
     def as_dots(self, chosen: Mask) -> Mask:
         """None, since dots would hide the image."""
         return np.zeros_like(chosen)

@@ -55,7 +55,7 @@ def measured_bound(observed: float, null: Null, effort: Effort) -> float:
 
     Dense clumps raise that evidence. They raise it in null clouds too, which keep the clumps. So
     their mean is taken off first; and then their largest, since it varies that much by chance.
-    docs/evidence.md has the measurements.
+    docs/benchmarks.md has the measurements.
     """
     copies = simulate_null(null, replace(effort, n_resamples=COPIES, n_jobs=1))
     bias, margin = max(0.0, float(np.mean(copies))), max(0.0, *copies)

@@ -1,7 +1,7 @@
 """A null that keeps the data's own clumps, edges and density, and breaks only long alignments.
 
 A null cloud is the data with each of many small tiles given a quarter turn, which sets the pieces
-of a curve across it. Its level holds by simulation and not by proof: see docs/find.md.
+of a curve across it. Its level holds by simulation and not by proof: see docs/clumps.md.
 """
 
 import hashlib

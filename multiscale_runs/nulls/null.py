@@ -54,6 +54,7 @@ class Null:
     rounding: Rounder | None
     seed: int
     repeatable: bool  # whether the same call gives these clouds again, so that they can be cached
+    prepared: bool = False  # the data have lost an estimated sky, and so their independence
 
     def statistic(self, replicate: int) -> float:
         return self.settings.search(self.grid(replicate)).statistic
@@ -99,7 +100,7 @@ class Null:
     def _bound(self) -> Callable[[float], float] | None:
         """Each proof needs independent points of a known law, and strips that we know."""
         family, background = self.settings.family, self.settings.background
-        if self.rounding or background.clearings or not family.built_in:
+        if self.rounding or background.clearings or self.prepared or not family.built_in:
             return None
         if self.settings.method is EVIDENCE:
             return markov_bound if background.known else None

@@ -1,6 +1,6 @@
 """Likelihood ratios against a background that is unknown: the data themselves supply its law.
 
-Nothing here is proven. docs/evidence.md says how far the mean evidence was found to stay below 1.
+Nothing here is proven. docs/benchmarks.md has the level that was measured.
 
 1. Cut each strip into pieces, and measure every piece and the fuller of its two flanks.
 2. Nearly all pieces hold no curve. So among those with such a flank, the share that hold so much
@@ -28,7 +28,7 @@ from multiscale_runs.families.image import CLIP, SIGMA, Axoids, halves
 from multiscale_runs.methods.ratios import Ratios
 from multiscale_runs.nulls.flanks import Flanked, Scaled
 
-# All of these were chosen together: docs/evidence.md, "The constants".
+# All of these were chosen together, on simulated clumps and with public data in view.
 PIECES, PIXEL_PIECES = 4, 8  # of a strip, unless they would then be too short
 FLANK = 3  # the thickness of a flank, in strips
 LEVELS = 3  # to a standard deviation, where sums of pixels or flanks are sorted into levels

@@ -83,6 +83,15 @@ def test_only_a_known_background_has_a_proven_bound(options, proven):
     assert (result.pvalue_bound is not None) == proven == (result.pvalue_method == "bound")
 
 
+def test_the_proof_for_pixels_does_not_cover_an_estimated_sky():
+    image = msr.simulate.image((64, 64), "line", amplitude=2, rng=0)
+    raw, prepared = (
+        msr.detect(x, family="image", **SUM) for x in (image, msr.prepare_image(image))
+    )
+    assert (raw.pvalue_method, raw.pvalue_bound) == ("bound", raw.pvalue)
+    assert (prepared.pvalue_method, prepared.pvalue_bound) == ("measured_bound", None)
+
+
 def test_a_gradient_that_is_given_is_no_evidence():
     points = cloud("gradient", 0, 3000)
     assert msr.analyze(points, **SUM).statistic > 10

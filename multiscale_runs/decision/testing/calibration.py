@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import InputError, Seed
@@ -79,6 +80,6 @@ def null_for(cloud: Cloud, settings: Settings, options: Options, rng: Seed) -> N
         lattice = make_rounding(options.rounding, cloud.window, cloud.names, cloud.coordinates)
     # A box that holds a catalogue too is not pinned by the data.
     pinned = cloud.window.origin == "bounding box" and settings.background.catalogue is None
-    return make_null(
-        settings, bounding_box=pinned or options.bounding_box, rounding=lattice, rng=rng
-    )
+    boxed = pinned or options.bounding_box
+    null = make_null(settings, bounding_box=boxed, rounding=lattice, rng=rng)
+    return replace(null, prepared=cloud.prepared)

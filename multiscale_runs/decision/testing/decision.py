@@ -70,6 +70,6 @@ def _bound(
     if null.settings.method is EVIDENCE and markov_bound(statistic) <= level:
         if background.keeps_clumps:
             return measured_bound(statistic, null, effort), "measured_bound", COPIES
-        if background.known:  # but for a hole that the data chose, or their rounding
+        if background.known:  # but for a hole that the data chose, their rounding, or a sky
             return markov_bound(statistic), "measured_bound", 0
     return 1.0, "measured_bound", 0
