@@ -172,9 +172,11 @@ def _print(result: Result, file: File, flags: dict[str, Any], as_json: bool) -> 
         say(json.dumps(record))
         return
     say(_as_text(result))
-    for sky in (sky for sky in skies if sky is not None and len(sky)):
-        start, end = (f"({ra:.5f}, {dec:.5f})" for ra, dec in sky[[0, -1]])
-        say(f"  {'Sky':<10}(RA, Dec) from {start} to {end}, in ICRS degrees.")
+    # An edge or a skirt that was set aside is a rejection too, but no curve of the report.
+    for each, sky in zip(every, skies, strict=True):
+        if sky is not None and len(sky) and (each is result or each.verdict == "curve"):
+            start, end = (f"({ra:.5f}, {dec:.5f})" for ra, dec in sky[[0, -1]])
+            say(f"  {'Sky':<10}(RA, Dec) from {start} to {end}, in ICRS degrees.")
 
 
 def _as_text(result: Result) -> str:

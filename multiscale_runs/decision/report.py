@@ -210,7 +210,8 @@ def short_evidence(finding: Finding) -> str:
     run = finding.study.method.describe(decision.statistic)
     if decision.pvalue is None:
         return f"{run}, L* = {decision.length_threshold:g}"
-    return f"{run}, {_pvalue(finding)}"
+    says_nothing = decision.pvalue == 1 and decision.pvalue_method != "monte_carlo"
+    return run if says_nothing else f"{run}, {_pvalue(finding)}"
 
 
 def _pvalue(finding: Finding) -> str:

@@ -82,6 +82,7 @@ class Canvas:
             self.scatter(np.ones(n, bool), size, colour, zorder=1.5).set_rasterized(n > 20_000)
         xlim, ylim = ((cloud.window.low[axis], cloud.window.high[axis]) for axis in self.plane)
         ax.set(xlim=xlim, ylim=ylim)
+        ax.ticklabel_format(scilimits=(-5, 8))  # a map's metres in full: "1e6" would hit the title
         if cloud.window.first_longitude is not None:
             ax.xaxis.set_major_formatter(lambda x, _: f"{cloud.window.wrap(np.array([x, 0]))[0]:g}")
         for axis, which, limits in zip((ax.xaxis, ax.yaxis), self.plane, (xlim, ylim), strict=True):

@@ -14,7 +14,7 @@ from support import command
 
 import multiscale_runs as msr
 from multiscale_runs.engine import to_grid
-from multiscale_runs.families.image import SIGMA, Axoids, Pixels
+from multiscale_runs.families.image import SIGMA, Axoids, PixelGrid
 from multiscale_runs.families.planar import Legs
 from multiscale_runs.methods.evidence import SummedClass
 from multiscale_runs.methods.ratios import PixelRatios, PointRatios
@@ -136,7 +136,7 @@ def test_the_mean_ratio_over_every_order_of_some_pixels_is_at_most_one():
     strips, values = Axoids(2, 1, 0, 2, 3), np.array([-1, -1, -0.5, 0, 0.5, 2]) * SIGMA
     law, places = PixelRatios(strips, 6, 0, 0), np.indices((2, 3)).reshape(2, -1).T
     grids = (np.column_stack([places, order]).astype(int) for order in permutations(values))
-    means = np.mean([np.exp(law.log_ratios(strips, g.view(Pixels))) for g in grids], axis=0)
+    means = np.mean([np.exp(law.log_ratios(strips, g.view(PixelGrid))) for g in grids], axis=0)
     assert 0.01 < means.max() <= 1
 
 
