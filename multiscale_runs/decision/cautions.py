@@ -126,7 +126,7 @@ def briefly(sign: Sign) -> str:
         ("clumps",): "the points are clumped",
         ("flat box",): "the points may be the scatter of one line",
         ("faint stars",): "there are stars",
-        ("wide band",): "a few large clumps in a row would look like so thick a curve",
+        ("wide band",): "the best run is thick and lumpy, as a few large clumps in a row would be",
         ("repeats",): "many points are repeated",
         ("edge",): "the best run lies along an edge",
         ("tall strips", "stubby"): "the best run may cross one dense blob",

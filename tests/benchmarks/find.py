@@ -25,6 +25,7 @@ from support import ROOT, SETS
 
 FIRST_SEED = 30_000
 N = 256  # in the clouds without a curve, but for the dense ones
+FAINT = [("line", 0, (12, 14)), ("sine", 0.005, (36, 44)), ("arc", 0.02, (61, 72))]
 
 
 def over_seeds(trial, trials, *arguments):
@@ -132,9 +133,10 @@ if __name__ == "__main__":
             row(curve, *over_seeds(among_clumps, trials, curve, list(KINDS)[1:8]).mean(axis=0))
     elif part == "uniform":
         row("curve", "thickness", "points", "found")
-        for setup in [("line", 12, 0), ("sine", 36, 0.005), ("arc", 61, 0.02)]:
-            curve, count, thickness = map(str, setup)
-            row(curve, thickness, count, over_seeds(among_uniform, trials, *setup).mean())
+        for curve, thickness, counts in FAINT:
+            for count in counts:
+                found = over_seeds(among_uniform, trials, curve, count, thickness).mean()
+                row(curve, str(thickness), str(count), found)
     elif part == "time":
         row("clutter", "points on a curve", "median seconds", "most")
         for kind in ("uniform", "mixed clumps"):

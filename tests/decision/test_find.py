@@ -143,3 +143,14 @@ def test_a_thin_loop_among_clumps_is_followed_beyond_its_run():
     around = (result.curve.to_numpy() - 0.5) @ [1, 1j]
     assert np.quantile(abs(abs(around) - 0.3), 0.9) < 0.02
     assert np.ptp(np.unwrap(np.angle(around))) > 1.5 * np.pi > len(result.run) / 8 / 0.3
+
+
+def test_a_thick_even_band_is_a_curve_and_a_row_of_large_clumps_is_not():
+    rng = np.random.default_rng(0)
+    clutter, scatter = rng.random((400, 2)), rng.normal([0, 0.5], 0.04, (90, 2))
+    even, lumps = rng.uniform(0.05, 0.95, 90), np.resize([0.1, 0.37, 0.63, 0.9], 90)
+    band, row = (
+        msr.find(np.vstack([clutter, scatter + np.outer(x, [1, 0])]), filaments=1)
+        for x in (even, lumps)
+    )
+    assert (band.verdict, band.pvalue_method, row.verdict) == ("curve", "bound", "uneven")

@@ -6,9 +6,14 @@ from typing import TypeAlias
 import numpy as np
 
 from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import TINY
+from multiscale_runs.decision.checks.evenness import FEWEST_CELLS, overdispersion
 from multiscale_runs.decision.checks.shape import STUBBY
 from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.decision.fitting.curve import Curve, fit_curve
+from multiscale_runs.decision.fitting.lines import project
+from multiscale_runs.decision.fitting.scene import scene_of
+from multiscale_runs.decision.fitting.support import CORE
 from multiscale_runs.decision.further import without_filament
 from multiscale_runs.nulls.background import Clearing
 from multiscale_runs.nulls.density import cell_centres
@@ -41,12 +46,28 @@ def uneven_rest(study: Study, curve: Curve, unevenness: Unevenness) -> list[Sign
 def hidden_ground(study: Study, curve: Curve) -> list[Sign]:
     """An even rest says little if the curve's band is wide enough to hold all the clumps there are.
 
-    That does not matter for a curve that is too slender to consist of a few.
+    So look into such a band as well, unless the curve is too slender to consist of a few clumps.
     """
     if len(study.cloud.names) > 2 or curve.slenderness > PLAINLY_SLENDER:
         return []
     covered = np.any([band.covers(cell_centres(CELLS)) for band in curve.bands], axis=0).mean()
-    return [sign("wide band")] if covered > MOST_HIDDEN else []
+    return [sign("wide band")] if covered > MOST_HIDDEN and _lumpy(study, curve) else []
+
+
+def _lumpy(study: Study, curve: Curve) -> bool:
+    """Whether the points come in clumps along the line. A curve spreads them evenly.
+
+    A round clump that fills the band is as long as it is wide, which sets the size of a stretch.
+    """
+    if (fit := curve.mixture) is None or curve.window is not study.cloud.window:
+        return True  # there is no line on this map to clear the band
+    scene, core = scene_of(study, curve.members), CORE * fit.scatter
+    stretches = max(FEWEST_CELLS, round(fit.length / core))
+    seen = project(scene.points[scene.near(fit.line, core)], fit.line)
+    counts = np.histogram(seen.along[seen.off < core], stretches, (0, fit.length))[0]
+    observed = scene.observed_share(fit.line, core, stretches)
+    expected = observed * counts.sum() / max(observed.sum(), TINY)
+    return overdispersion(counts.astype(float), expected) is not None
 
 
 def _plain(curve: Curve) -> bool:
