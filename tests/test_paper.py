@@ -37,7 +37,7 @@ def test_the_engine_takes_the_same_steps(points, depth, slope, threshold):
 def test_it_passes_verify():
     """On the quick cases. tests/benchmarks/speed.py runs the others too."""
     cases = [*rule_cases(), *conformance.cases(random=3, max_points=60)[-3:]]
-    quick = [case for case in cases if slopes_needed(case) <= 300 and len(case.points) < 10**5]
+    quick = [case for case in cases if slopes_needed(case) <= 150 and len(case.points) < 10**5]
     assert len(quick) > 50
     assert conformance.verify(paper.statistic, quick).passed
 

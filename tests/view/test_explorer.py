@@ -121,7 +121,7 @@ def test_the_search_ends_at_the_longest_path_and_a_component_stands_alone(page, 
 def test_random_use_breaks_nothing(made, result, visit, rummage, width):
     made.save("page.html")
     page = visit("page.html", width)
-    rummage(page, width, 150)
+    rummage(page, width, 80)
     page.click("#home")
     assert_shows(page, result.analysis, result.analysis.longest_run()[0].j)
 

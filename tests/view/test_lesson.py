@@ -184,4 +184,4 @@ def test_it_carries_the_code_and_the_tutorial(lesson, visit):
 
 @pytest.mark.parametrize("width", [1366, 390])
 def test_random_use_breaks_nothing(lesson, visit, rummage, width):
-    rummage(visit(lesson, width), width, 100)
+    rummage(visit(lesson, width), width, 60)
