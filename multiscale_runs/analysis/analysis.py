@@ -164,7 +164,7 @@ class Analysis:
         return inspection.strip_table(self._study, self._study.class_at(j))
 
     def graph(self, j: Key | None = None) -> nx.DiGraph[Node]:
-        """Return the significance graph of class j. Its nodes are `Strip`s.
+        """Return the significance graph of class j. Each node is a `Strip`.
 
         A node has the columns of its row in `strips`, and its middle as `pos`. In the paper's test
         an edge has its steps `u` and `v`.

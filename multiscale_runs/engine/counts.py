@@ -56,7 +56,8 @@ def count_by_slope(
 def _crowded_strips(cells: Ints, size: int, threshold: int) -> tuple[Ints, Ints]:
     """Find every four adjacent cells that hold more than `threshold` points together.
 
-    Returns the lowest cell and the count of each.
+    Returns the lowest cell and the count of each. This fills a histogram of all cells. Sorting
+    the occupied ones instead is quicker on some processors, but much slower on others.
 
     >>> _crowded_strips(np.array([[12, 5, 13, 30, 11]]), size=32, threshold=2)
     (array([10, 11]), array([3, 3]))

@@ -6,7 +6,10 @@ simulated before it, and a stored sequence can be extended.
 
 from __future__ import annotations
 
+import os
+import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Generator
 from contextlib import redirect_stderr, redirect_stdout
@@ -29,9 +32,8 @@ from multiscale_runs.nulls.settings import Settings
 REVISIONS: dict[str, int] = {}
 # Sets the null clouds apart from data that were made with the same seed, or with its children.
 NULL_STREAM = 0x6E756C6C
-STOP_AFTER = (
-    20  # replicates that reach the observed value; p is then known to about 1/√20 of itself
-)
+# Replicates that reach the observed value. p is then known to about 1/√20 of itself.
+STOP_AFTER = 20
 SECONDS_PER_ROUND = 1.0
 SECONDS_BETWEEN_SAVES = 30.0
 
@@ -166,6 +168,7 @@ def _rounds(null: Null, effort: Effort, first: int) -> Generator[list[float], No
     from tqdm import tqdm
 
     workers, per_worker = effective_n_jobs(effort.n_jobs), 1
+    simulate = delayed(_simulate_batch)
     bar = tqdm(
         desc="Simulating null clouds",
         total=effort.n_resamples,
@@ -185,12 +188,15 @@ def _rounds(null: Null, effort: Effort, first: int) -> Generator[list[float], No
                 redirect_stdout(sys.stdout or StringIO()),
                 redirect_stderr(sys.stderr or StringIO()),
             ):
-                results = parallel(delayed(_simulate_batch)(null, batch) for batch in batches)
+                results = parallel(simulate(null, batch, os.getpid()) for batch in batches)
             bar.update(len(todo))
             if time.monotonic() - started < SECONDS_PER_ROUND / 2:
                 per_worker *= 2
             yield [statistic for batch in results for statistic in batch]
 
 
-def _simulate_batch(null: Null, replicates: range) -> list[float]:
+def _simulate_batch(null: Null, replicates: range, parent: int) -> list[float]:
+    """A terminal sends Ctrl-C to the workers too. They leave it to the parent, which stops them."""
+    if os.getpid() != parent and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
     return [null.statistic(replicate) for replicate in replicates]

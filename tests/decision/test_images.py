@@ -117,6 +117,17 @@ def test_a_dark_trail_in_a_fits_file_is_given_on_the_sky():
     assert json.loads(command(*words, "--json", "--n-jobs", 1).stdout) == record
 
 
+def test_what_was_set_aside_gets_no_place_on_the_sky():
+    fits = pytest.importorskip("astropy.io.fits")
+    ends = [((10, 20), (50, 30)), ((0, 63), (63, 63))]  # a trail, and a fainter row along the edge
+    signal = 6 * trail((64, 64), *ends[0])[0] + 4 * trail((64, 64), *ends[1])[0]
+    header = fits.Header({"CTYPE1": "RA---TAN", "CTYPE2": "DEC--TAN"})
+    fits.writeto("frame.fits", untidy("white noise", 64, signal), header)
+    found = command("find", "frame.fits", "--level", 0.3)
+    assert "edge" in found.stderr
+    assert found.stdout.count("(RA, Dec) from") == 1
+
+
 def test_a_picture_keeps_dark_dark():
     image = untidy("white noise", 64, -4 * trail((64, 64), (0, 20), (63, 20))[0])
     result = msr.detect(image, family="image", dark=True, length_threshold=1)
