@@ -132,7 +132,7 @@ def _traced(fit: Mixture, scene: Scene, tested: Floats, *, corners: bool) -> Mix
         if len(tested) and lines.least_distance(tested, line) > CLEARED * fit.scatter:
             break
         moved = np.linalg.norm(line[[0, -1]] - fit.line[[0, -1]], axis=1).max()
-        fit = refined(replace(support.fit.evened(), line=line, shape=FLEXIBLE), scene)
+        fit = refined(replace(support.as_traced.evened(), line=line, shape=FLEXIBLE), scene)
         if moved < support.piece:
             break
     return fit

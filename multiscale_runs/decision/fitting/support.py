@@ -68,6 +68,11 @@ class Support:
         return max(CORE * self.fit.scatter, LEAST_CORE * self.piece)
 
     @property
+    def as_traced(self) -> Mixture:
+        """The fit about a line that was carried on by arcs, and so is only known to a core."""
+        return replace(self.fit, scatter=self.core / CORE)
+
+    @property
     def _sides(self) -> int:
         return self.fit.line.shape[1] - 1
 

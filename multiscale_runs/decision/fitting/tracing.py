@@ -116,7 +116,7 @@ def _arcs(line: Floats, piece: float, kinks: Floats, turns: Floats) -> Floats:
 
 def to_its_last_points(line: Floats, support: Support) -> Floats:
     """Move each end, by a piece at most, to the point up to which the curve is likeliest."""
-    fit, scene, piece = support.fit.evened(FADED), support.scene, support.piece
+    fit, scene, piece = support.as_traced.evened(FADED), support.scene, support.piece
     for _ in ("this end", "the other"):
         length = lines.length_of(line)
         longer = np.vstack([line, line[-1] + lines.heading_at_end(line, piece) * piece])
