@@ -17,6 +17,7 @@ from nbclient import NotebookClient
 DOCS = Path(__file__).resolve().parents[1]
 CARRIED = DOCS.parent / "multiscale_runs/view/pages/tutorial.ipynb"
 BLOCK = re.compile(r"```pycon\n(.*?)```\n(?:\n!\[[^\n]*\]\((\S+)\)\n)?", re.DOTALL)
+PAGE_LINK = re.compile(r"\[([^]]+)\]\(([\w-]+\.md)[^)]*\)")
 
 
 def sections():
@@ -45,6 +46,16 @@ def notebook():
     }
 
 
+def carried():
+    """It is saved far from the manual, so its links become the names of files in a clone."""
+    made = notebook()
+    for cell in made["cells"]:
+        if cell["cell_type"] == "markdown":
+            text = cell["source"].replace("(../multiscale_runs/paper.py)", "(paper.py)")
+            cell["source"] = PAGE_LINK.sub(r"\1 (`docs/\2`)", text)
+    return made
+
+
 def draw_pictures():
     names = {}
     for _, examples, picture in sections():
@@ -66,5 +77,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         nbformat.write(executed(), DOCS / "tutorial.ipynb")
-        nbformat.write(nbformat.from_dict(notebook()), CARRIED)
+        nbformat.write(nbformat.from_dict(carried()), CARRIED)
         draw_pictures()

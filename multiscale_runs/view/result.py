@@ -23,6 +23,8 @@ from multiscale_runs.view.frame import plot_frame
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+THINNEST_BAND = 0.002  # of the window, on each side: a thinner one is hidden under its line
+
 
 def plot_result(
     result: Result | Analysis, ax: Axes | None = None, *, plane: tuple[int, int] = (0, 1)
@@ -82,7 +84,8 @@ def _draw_runs(first: canvas.Canvas, found: list[Finding]) -> None:
             key = study.class_at(None).strip_class.key
             drawing.run(study.class_of(run).strip_class.table(run), f"{hide}best run, class {key}")
             drawing.members(run, f"{hide}its points")
-    banded = " and 95% band" * (len(first.study.cloud.names) == 2)
+    visible = any(each.fit.error.max(initial=0) > THINNEST_BAND for each in found)
+    banded = " and 95% band" * (visible and len(first.study.cloud.names) == 2)
     for each in found:
         label = f"estimated {first.study.family.finds}{banded}" if each is found[0] else "_"
         first.curve(each.fit, label)

@@ -104,3 +104,10 @@ def test_a_barely_significant_run_is_carried_on_along_its_curve():
     results = [msr.detect(points, length_threshold=2) for points in clouds]
     gained = [np.ptp(r.curve.x) - (r.run.x_end.max() - r.run.x_start.min()) for r in results]
     assert np.mean(gained) > 0.1
+
+
+@pytest.mark.parametrize(("curve", "on_curve"), [("bow", 60), ("sine", 110)])
+def test_a_curve_without_scatter_is_mostly_followed_to_its_ends(curve, on_curve):
+    clouds = [filament(1024, curve, on_curve=on_curve, rng=seed) for seed in range(8)]
+    spans = [np.ptp(msr.detect(points, length_threshold=1).curve.x) for points in clouds]
+    assert np.median(spans) > 0.9

@@ -7,12 +7,13 @@ from support import ROOT
 
 
 def test_the_stored_notebooks_are_what_the_text_gives_now():
-    made = runpy.run_path(str(ROOT / "docs/examples/make_tutorial.py"))["notebook"]()
+    script = runpy.run_path(str(ROOT / "docs/examples/make_tutorial.py"))
     stored = nbformat.read(ROOT / "docs/tutorial.ipynb", 4)
     carried = nbformat.read(ROOT / "multiscale_runs/view/pages/tutorial.ipynb", 4)
-    for notebook in (stored, carried):
+    for notebook, made in ((stored, script["notebook"]()), (carried, script["carried"]())):
         sources = [cell.source for cell in notebook.cells]
         assert sources == [cell["source"] for cell in made["cells"]], "Run make_tutorial.py."
+    assert not any(".md)" in cell.source or "](../" in cell.source for cell in carried.cells)
     outputs = [output for cell in stored.cells for output in cell.get("outputs", [])]
     pictures = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8").count("](images/")
     assert sum("image/png" in output.get("data", {}) for output in outputs) == pictures

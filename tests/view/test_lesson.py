@@ -131,7 +131,9 @@ def test_step_6_says_how_many_points_each_curve_needs(lesson, visit):
             length = int(wait_for(page, "#found", rf"With {planted} points.* L = (\d+)")[1])
             assert (length >= 3) == (planted >= needed)
             assert msr.analyze(page.evaluate("ownCloud"), window=(0, 1, 0, 1)).statistic == length
-    assert page.evaluate("[CURVES.bow, CURVES.wave].map((f) => fittingClass(f))") == [2, 4]
+    covering = """Object.values(CURVES).map((f) =>
+        [2, 3, 4].filter((j) => tube(f, j).every((strip) => strip.share === 1)))"""
+    assert page.evaluate(covering) == [[2, 3, 4], [2, 3, 4], [4]]
 
 
 def test_step_6_says_why_a_circle_becomes_an_arch(lesson, visit):

@@ -20,7 +20,12 @@ from multiscale_runs.decision.fitting.mixture import Mixture, refined
 from multiscale_runs.decision.fitting.scene import Scene, scale_of, scene_of
 from multiscale_runs.decision.fitting.smoothing import FLEXIBLE
 from multiscale_runs.decision.fitting.support import Support
-from multiscale_runs.decision.fitting.tracing import carried_on, to_its_last_points, trimmed
+from multiscale_runs.decision.fitting.tracing import (
+    carried_on,
+    ends_meet,
+    to_its_last_points,
+    trimmed,
+)
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
 
@@ -32,7 +37,6 @@ SKIRT, BEYOND = 1.5, 3.0  # radii of the band, out to which those two stretch
 PLAINLY_MORE = 1.5  # times, and two deviations
 SPOTS = 9  # along each strip of the run, for the first line
 CORNER = math.radians(25)  # a corner of the fit that turns less is not reported as one
-LOOP_GAP, LOOP_LENGTH = 2.5, 5  # ends meet if so many pieces apart, on a line so many times as long
 VERTICES = 201  # of the line that is reported
 
 
@@ -111,9 +115,7 @@ def fit_along(study: Study, guide: Floats, thickness: float, held: Mask) -> Curv
     if changes_of_curve(Support(fit, scene)):  # a corner has led it on to another curve
         fit = _traced(fit, scene, tested, corners=False)
 
-    support = Support(fit, scene)
-    gap = float(np.linalg.norm(fit.line[0] - fit.line[-1]))
-    if gap < LOOP_GAP * support.piece and fit.length > LOOP_LENGTH * max(gap, support.piece):
+    if ends_meet(fit.line, Support(fit, scene).piece):
         fit = refined(replace(fit, line=np.vstack([fit.line, fit.line[:1]]), closed=True), scene)
     return _as_curve(Support(fit, scene), whole)
 

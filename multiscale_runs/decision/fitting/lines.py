@@ -59,6 +59,11 @@ def heading_at_end(line: Floats, over: float) -> Floats:
     return unit_vectors(line[-1] - places_at(line, np.array([length_of(line) - over]))[0])
 
 
+def bend_at_end(line: Floats, over: float) -> Floats:
+    """About how much a line's direction changes from the last but one such stretch to the last."""
+    return 2 * (heading_at_end(line, over) - heading_at_end(line, 2 * over))
+
+
 def turns(line: Floats, along: Floats, over: float) -> Floats:
     """The angle between the stretch of that length before each place and the one after."""
     before, here, after = (places_at(line, along + way * over) for way in (-1, 0, 1))

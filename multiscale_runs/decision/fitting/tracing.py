@@ -5,6 +5,7 @@ curve's own scatter and density are known, much less evidence tells whether it g
 """
 
 import math
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ TURNS = np.linspace(-1.5, 1.5, 25)  # by which it turns over all its length
 USUAL_KINK, USUAL_TURN = 0.12, 0.8  # the deviations of their normal priors
 CORNERS = np.radians(np.arange(-120, 121, 4))
 OTHER = 4.0  # times fainter, brighter or wider, a real curve may also become
+FAINTER = (OTHER / 2, OTHER)  # by halves, so that one of them is near any density down to that
+LOOP_GAP, LOOP_LENGTH = 2.5, 5  # ends meet if so many pieces apart, on a line so many times as long
 MOST_STEPS = 200  # so that a spiral ends
 PAST_THE_MIDDLE = 0.6  # of its length: an end moves back no further, or the two might pass
 
@@ -67,13 +70,20 @@ def _best_part(line: Floats, support: Support) -> Extension:
 
 
 def carried_on(line: Floats, support: Support, *, corners: bool) -> Floats:
-    """Add to a line's end for as long as that pays: an arc, a fainter one, or a corner."""
-    fainter = support.for_other(fainter=OTHER)
+    """Add to a line's end for as long as that pays: an arc, a fainter one, or a corner.
+
+    A line that has come round to its start most likely closes. Only a plain arc leads past that.
+    """
+    fainter = [support.for_other(fainter=times) for times in FAINTER]
     for _ in range(MOST_STEPS):
-        if (onward := best_arc(line, support, line)).gain > PRICE_OF_ARC:
+        could_close = ends_meet(line, support.piece)
+        onward = best_arc(line, support, line)
+        if onward.gain > (PRICE_OF_SURPRISE if could_close else PRICE_OF_ARC):
             line = np.vstack([line, onward.vertices[: AHEAD // 2]])  # and look again from there
             continue
-        onward = best_arc(line, fainter, line)
+        if could_close:
+            break
+        onward = max((best_arc(line, each, line) for each in fainter), key=attrgetter("gain"))
         if onward.gain <= PRICE_OF_SURPRISE and corners:
             onward = _best_corner(line, support)
         if onward.gain <= PRICE_OF_SURPRISE:
@@ -82,11 +92,21 @@ def carried_on(line: Floats, support: Support, *, corners: bool) -> Floats:
     return line
 
 
+def ends_meet(line: Floats, piece: float) -> bool:
+    """Whether a line is a loop but for a short gap."""
+    gap = float(np.linalg.norm(line[0] - line[-1]))
+    return gap < LOOP_GAP * piece and lines.length_of(line) > LOOP_LENGTH * max(gap, piece)
+
+
 def best_arc(line: Floats, support: Support, taken: Floats) -> Extension:
-    """From a line's end, as far as it gains. Its gain is less what its bends cost."""
+    """From a line's end, as far as it gains. Its gain is less what its bends cost.
+
+    A curve may go straight on, or on round the bend that it is in. Arcs depart from either.
+    """
     kinks, turns = (each.ravel() for each in np.meshgrid(KINKS, TURNS))
     costs = ((kinks / USUAL_KINK) ** 2 + (turns / USUAL_TURN) ** 2) / 2
-    arcs = _arcs(line, support.piece, kinks, turns)
+    bends = (np.zeros(line.shape[1]), lines.bend_at_end(line, support.piece))
+    arcs = np.vstack([_arcs(line, support.piece, kinks, turns, bend) for bend in bends])
     gains = np.cumsum(support.gains_ahead(arcs, taken) - TOLL, axis=1)
     gains -= np.resize(costs, len(arcs))[:, np.newaxis]
     best, last = divmod(int(gains.argmax()), AHEAD)
@@ -96,7 +116,7 @@ def best_arc(line: Floats, support: Support, taken: Floats) -> Extension:
 def _best_corner(line: Floats, support: Support) -> Extension:
     """A straight arm at an angle. One that goes on both ways is another curve, and gains 0."""
     angles = np.append(CORNERS, CORNERS + math.pi)
-    arms = _arcs(line, support.piece, angles, np.zeros_like(angles))
+    arms = _arcs(line, support.piece, angles, np.zeros_like(angles), np.zeros(line.shape[1]))
     gains = np.cumsum(support.gains_ahead(arms, line) - TOLL, axis=1)
     one_way = np.resize(np.arange(len(angles)) < len(CORNERS), len(arms))
     best, last = divmod(int(gains[one_way].argmax()), AHEAD)
@@ -104,14 +124,18 @@ def _best_corner(line: Floats, support: Support) -> Extension:
     return Extension(0.0 if both_ways else gains[one_way].max(), arms[one_way][best, 1 : last + 2])
 
 
-def _arcs(line: Floats, piece: float, kinks: Floats, turns: Floats) -> Floats:
-    """The vertices of arcs from a line's end. In space, they bend in each of some planes."""
+def _arcs(line: Floats, piece: float, kinks: Floats, turns: Floats, bend: Floats) -> Floats:
+    """The vertices of arcs from a line's end, whose heading also changes by `bend` with each piece.
+
+    In space, they lie in each of some planes.
+    """
     heading = lines.heading_at_end(line, piece)
-    angles = kinks[:, np.newaxis] + np.outer(turns, (np.arange(AHEAD) + 0.5) / AHEAD)
-    ahead, aside = np.cos(angles)[..., np.newaxis], np.sin(angles)[..., np.newaxis]
-    normals = null_space(heading[np.newaxis]).T
-    steps = np.vstack([ahead * heading + aside * normal for normal in normals]) * piece
-    return line[-1] + np.pad(steps.cumsum(axis=1), [(0, 0), (1, 0), (0, 0)])
+    departures = kinks[:, np.newaxis] + np.outer(turns, (np.arange(AHEAD) + 0.5) / AHEAD)
+    steps = []
+    for normal in null_space(heading[np.newaxis]).T:
+        angles = (departures + (bend @ normal) * np.arange(1, AHEAD + 1))[..., np.newaxis]
+        steps.append(piece * (np.cos(angles) * heading + np.sin(angles) * normal))
+    return line[-1] + np.pad(np.vstack(steps).cumsum(axis=1), [(0, 0), (1, 0), (0, 0)])
 
 
 def to_its_last_points(line: Floats, support: Support) -> Floats:

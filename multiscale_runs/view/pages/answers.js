@@ -101,7 +101,7 @@ function showVerdict() {
   document.title = `${data.source || "Explorer"} · multiscale-runs`;
   $("headline").textContent = data.verdict ? `Verdict: ${data.verdict}` : data.headline;
   const said = (label) => data.facts.filter(([name]) => name === label).map(([, text]) => text).join(" ");
-  $("certainty").textContent = [data.source && `${data.source}:`, data.verdict && data.headline, said("How sure")].filter(Boolean).join(" ");
+  $("certainty").textContent = [data.source && `${data.source}.`, data.verdict && data.headline, said("How sure")].filter(Boolean).join(" ");
   $("alert").textContent = said("Warning");
   const rest = whole.facts.filter(([label]) => !["How sure", "Warning"].includes(label));
   $("facts").replaceChildren(...rest.flatMap(([label, text]) => [element("dt", label), element("dd", text)]));

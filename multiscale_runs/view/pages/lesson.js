@@ -60,7 +60,7 @@ showValues();
   const show = () => {
     held = points.filter(([a, b]) => Math.abs(a - x) < width / 2 && Math.abs(b - midline(a)) < thickness / 2);
     const count = held.length, rarity = Math.round(1 / atLeast(chances, count)), here = (k) => k === Math.min(count, 14);
-    drawBars($("binomial"), range(15).map((k) => ({ value: chances[k], below: k, above: here(k) ? "▼" : "", marked: here(k) })));
+    drawBars($("binomial"), range(15).map((k) => ({ value: chances[k], below: k < 14 ? k : "14+", above: here(k) ? "▼" : "", marked: here(k) })));
     $("counted").value = `It holds ${plural(count, "point")}. ` + (rarity < 3 ? "That is ordinary." :
       `Chance gives so many once in ${(+rarity.toPrecision(2)).toLocaleString("en")} strips.`) + (count > 8 ? " It is significant." : "");
     plot.draw();
@@ -116,10 +116,11 @@ const fanCloud = cloud(seeded(3), 128, 48, (x) => 0.25 + 0.8 * x - 0.4 * x * x);
   const plot = new Plot($("fan"), () => {
     const outlines = (strips) => strips.filter(exists).map((strip) => outline(strip, shape));
     plot.lines([1, 2, 3].map((k) => [[k / 4, 0], [k / 4, 1]]), { colour: "#ddd" });
-    plot.lines(outlines(fan()), { fill: "#00000006" });
+    plot.lines(outlines(fan()), { fill: "#00000003" });
     plot.lines(outlines(fan().filter(significant)), { colour: `${BLUE}44`, fill: "#0000" });
-    plot.lines(outlines([onward(0, 0)]), { colour: RED, fill: "#0000", width: 1.5, dash: [5, 4] });
     plot.lines(outlines([asked]), { colour: GREEN, fill: "#0000", width: 3 });
+    plot.lines(outlines([onward(0, 0)]), { colour: "white", fill: "#0000", width: 2 });
+    plot.lines(outlines([onward(0, 0)]), { colour: RED, fill: "#0000", width: 2, dash: [6, 4] });
     plot.run(outlines([picked]));
     plot.dots(fanCloud, 2.4, "#333");
   });
