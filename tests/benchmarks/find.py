@@ -149,5 +149,6 @@ if __name__ == "__main__":
             row(*cells)
     else:
         row("curve", "points", "thickness", "covered", "half-width")
-        for setup in [("sine", 60, 0.005), ("circle", 120, 0.01), ("arc", 150, 0.02)]:
+        plain = [("sine", 60, 0.005), ("circle", 120, 0.01), ("arc", 150, 0.02)]
+        for setup in [*plain, ("sine", 44, 0.005), ("arc", 72, 0.02)]:
             row(*map(str, setup), *over_seeds(coverage, trials, *setup).mean(axis=0))
