@@ -24,6 +24,7 @@ from clumpy import DENSE, KINDS, cloud, four_arcs, matched_arcs
 from support import ROOT, SETS
 
 FIRST_SEED = 30_000
+LATER_SEEDS = 1000  # for clouds without a curve, since the first have served to find faults
 N = 256  # in the clouds without a curve, but for the dense ones
 FAINT = [("line", 0, (12, 14)), ("sine", 0.005, (36, 44)), ("arc", 0.02, (61, 72))]
 
@@ -55,7 +56,7 @@ def traced(result, curve):
 
 
 def false_curve(seed, kind):
-    points = cloud(kind, seed, DENSE[kind][0] if kind in DENSE else N)
+    points = cloud(kind, seed + LATER_SEEDS, DENSE[kind][0] if kind in DENSE else N)
     return msr.find(points, filaments=1, progress=False).verdict == "curve"
 
 

@@ -154,3 +154,7 @@ def test_a_thick_even_band_is_a_curve_and_a_row_of_large_clumps_is_not():
         for x in (even, lumps)
     )
     assert (band.verdict, band.pvalue_method, row.verdict) == ("curve", "bound", "uneven")
+
+
+def test_a_line_that_winds_through_every_clump_does_not_clear_the_ground():
+    assert msr.find(cloud("large clumps", 30_002, 256), filaments=1).verdict == "uneven"

@@ -46,9 +46,9 @@ def uneven_rest(study: Study, curve: Curve, unevenness: Unevenness) -> list[Sign
 def hidden_ground(study: Study, curve: Curve) -> list[Sign]:
     """An even rest says little if the curve's band is wide enough to hold all the clumps there are.
 
-    So look into such a band as well, unless the curve is too slender to consist of a few clumps.
+    So look into such a band as well, however slender the curve: a fit can wind through every clump.
     """
-    if len(study.cloud.names) > 2 or curve.slenderness > PLAINLY_SLENDER:
+    if len(study.cloud.names) > 2:
         return []
     covered = np.any([band.covers(cell_centres(CELLS)) for band in curve.bands], axis=0).mean()
     return [sign("wide band")] if covered > MOST_HIDDEN and _lumpy(study, curve) else []
