@@ -140,6 +140,11 @@ def test_the_distribution_falls_back_on_the_bound():
     assert stopped == (2 / (used := reached.searchsorted(2) + 1), used)
 
 
+def test_the_distribution_is_simulated_to_the_end_if_no_cloud_reaches_the_data():
+    uncached = msr.null_distribution(64, n_resamples=1, rng=np.random.default_rng(0))._null
+    assert distribution.monte_carlo_pvalue(50, uncached, Effort(9, 1, False, 2)) == (0.1, 9)
+
+
 @pytest.mark.parametrize(("copies", "taken"), [([1, 2, 6], 9), ([-4, -3, 1], 1), ([-1, -1, -1], 0)])
 def test_the_distribution_takes_the_mean_and_the_largest_copy_off(copies, taken, monkeypatch):
     monkeypatch.setattr(distribution, "simulate_null", lambda *_: copies)
@@ -213,6 +218,14 @@ def test_the_ratios_of_points_are_poissons(density):
         means = mean * (density.at(np.column_stack([x, x])) if density else np.ones(len(x)))
         wanted = np.log1p(added / means).sum() - added if len(x) > 1 else -np.inf
         assert found[k, l2 + BANDS.steepest, l1] == pytest.approx(wanted)
+
+
+def test_the_ratios_in_half_a_window_are_those_of_twice_the_points_in_a_whole_one():
+    left = (cell_centres(8)[..., 0] < 0.5).astype(float)
+    grid = to_grid(POINTS * [0.5, 1])
+    half = ratios.PointRatios(BANDS, 300, 0, 1, Density.proportional_to(np.ones((8, 8)), left))
+    whole = ratios.PointRatios(BANDS, 600, 0, 1, None)
+    assert half.log_ratios(BANDS, grid) == pytest.approx(whole.log_ratios(BANDS, grid))
 
 
 def test_the_ratios_leave_out_strips_at_the_threshold_and_one_point_on_each_side():
