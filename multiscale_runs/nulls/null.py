@@ -189,10 +189,10 @@ def _rounds(null: Null, effort: Effort, first: int) -> Generator[list[float], No
                 redirect_stderr(sys.stderr or StringIO()),
             ):
                 results = parallel(simulate(null, batch, os.getpid()) for batch in batches)
-            bar.update(len(todo))
             if time.monotonic() - started < SECONDS_PER_ROUND / 2:
                 per_worker *= 2
             yield [statistic for batch in results for statistic in batch]
+            bar.update(len(todo))  # only now, so that what it shows as done survives Ctrl-C
 
 
 def _simulate_batch(null: Null, replicates: range, parent: int) -> list[float]:

@@ -144,7 +144,7 @@ def test_a_field_across_the_jump_equals_the_flat_one(first, window):
     assert result.analysis.longest_run() == flat.analysis.longest_run()
     assert result.curve.x.between(first, first + 360).all()
     turn = (result.curve.x - first - (40 * flat.curve.x - 20) + 180) % 360 - 180
-    assert np.allclose(turn, 0)
+    assert np.abs(turn).max() < 1e-6  # degrees: the fit magnifies the last digits of the map
     assert np.allclose(np.sin(np.radians(result.curve.y)), flat.curve.y)
     assert np.ptp(msr.view.plot_result(result).lines[0].get_xdata()) <= 40
 
