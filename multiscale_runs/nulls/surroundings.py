@@ -53,6 +53,20 @@ class Pieces(NamedTuple):
     places: list[tuple[Ints, Ints]]
 
 
+class RatioTable(NamedTuple):
+    """The ratio of a piece by what it holds (rows) and by the level of its flank (columns).
+
+    Only 0 and the amounts that occur have a row, or the table would grow faster than the cloud.
+    """
+
+    ratios: Floats
+    rows: Ints  # for each amount its own row, or that of the next lower one that has a row
+
+    def at(self, amounts: Ints, flanks: Ints) -> Floats:
+        """``ratios[rows[amounts], flanks]``, in less time."""
+        return self.ratios.take((self.rows * self.ratios.shape[1]).take(amounts) + flanks)
+
+
 class LocalRatios(Ratios):
     """The steps above. A subclass takes the first, for points or for pixels."""
 
@@ -63,9 +77,10 @@ class LocalRatios(Ratios):
         """Steps 1 to 5, for the strips of one leg."""
         pieces = self.pieces(frame, grid, counted)
         table = ratio_table(pieces.inside, pieces.beside)
-        usual = usual_ratios(_looked_up(table, pieces.inside, pieces.beside), pieces.rises)
+        usual = usual_ratios(table.at(pieces.inside, pieces.beside), pieces.rises)
         credited = np.minimum(pieces.counted, before_and_after(pieces) + SURPLUS)
-        of_pieces = _looked_up(np.log(table), credited, pieces.beside) - np.log(usual)
+        logarithms = table._replace(ratios=np.log(table.ratios))
+        of_pieces = logarithms.at(credited, pieces.beside) - np.log(usual)
 
         counts = self.counts(frame, grid if counted is None else grid[counted])
         log_ratios = np.zeros(counts.shape)
@@ -76,38 +91,36 @@ class LocalRatios(Ratios):
         return np.where(counts > self.least, log_ratios, -np.inf)
 
 
-def _looked_up(table: Floats, rows: Ints, columns: Ints) -> Floats:
-    """``table[rows, columns]``, in a third of the time."""
-    return table.take(rows * table.shape[1] + columns)
+def ratio_table(inside: Ints, beside: Ints) -> RatioTable:
+    """Steps 2 and 3. The mean of each column, over the pieces that it serves, is 1."""
+    has_row = np.bincount(inside.ravel()) > 0
+    has_row[0] = True
+    amounts, rows = np.flatnonzero(has_row), has_row.cumsum() - 1
 
-
-def ratio_table(inside: Ints, beside: Ints) -> Floats:
-    """Steps 2 and 3: the ratio of a piece by what it holds (rows) and by its flank (columns).
-
-    The mean of each column, over the pieces that it serves, is 1.
-    """
-    shape = int(inside.max()) + 1, int(beside.max()) + 1
-    seen = np.bincount((inside * shape[1] + beside).ravel(), minlength=math.prod(shape))
+    shape = len(amounts), int(beside.max()) + 1
+    seen = np.bincount((rows.take(inside) * shape[1] + beside).ravel(), minlength=math.prod(shape))
     seen = seen.reshape(shape)
-    table = np.ones(shape)
+    ratios = np.ones(shape)
     for flank in np.flatnonzero(seen.any(axis=0)):
-        table[:, flank] = _ratios(seen[:, flank] / seen[:, flank].sum())
-    return table
+        ratios[:, flank] = _ratios(amounts, seen[:, flank] / seen[:, flank].sum())
+    return RatioTable(ratios, rows)
 
 
-def _ratios(without_curve: Floats) -> Floats:
-    """From the law of what a piece holds, the ratio for each amount.
+def _ratios(amounts: Ints, without_curve: Floats) -> Floats:
+    """From the chance that a piece holds each amount, the ratio for each.
 
-    >>> _ratios(np.array([0.6, 0.3, 0.09, 0.01])).round(1).tolist()
+    >>> _ratios(np.arange(4), np.array([0.6, 0.3, 0.09, 0.01])).round(1).tolist()
     [0.3, 1.2, 3.6, 10.6]
     """
-    amounts = np.arange(len(without_curve))
     mean = without_curve @ amounts
     added = LEAST_ADDED + ADDED_DEVIATIONS * math.sqrt(without_curve @ (amounts - mean) ** 2)
-    poisson = np.exp(xlogy(amounts, added) - added - gammaln(amounts + 1))
-    with_curve = np.convolve(without_curve, poisson)[: len(amounts)]
+    seen = without_curve > 0
+    more = np.subtract.outer(amounts[seen], amounts[seen])  # what the curve would have to add
+    poisson = np.exp(xlogy(more, added) - added - gammaln(more + 1))  # 0 if that is negative
+    with_curve = poisson @ without_curve[seen]
 
-    ratios = np.divide(with_curve, without_curve, np.zeros(len(amounts)), where=without_curve > 0)
+    ratios = np.zeros(len(amounts))
+    ratios[seen] = with_curve / without_curve[seen]
     rising = np.maximum.accumulate(ratios)  # more is never less like a curve
     tempered = GAPS + (1 - GAPS) * rising * CAP / (rising + CAP)
     return tempered / (without_curve @ tempered)

@@ -293,6 +293,19 @@ def test_the_ratios_against_the_surroundings_follow_their_five_steps():
         assert found[k, l2 + strips.steepest, l1] == pytest.approx(wanted, rel=1e-5)
 
 
+def test_the_table_of_the_surroundings_does_not_grow_with_the_amounts():
+    inside = 100_000 + np.array([0, 0, 0, 4])
+    found = surroundings.ratio_table(inside, np.zeros(4, int))
+    assert found.ratios.size == 3
+
+    added = poisson(0.9 + 1.25 * inside.std())
+    plain = np.array([0, added.pmf(0), added.pmf(0) + 3 * added.pmf(4)])
+    tempered = 0.05 + 0.95 * 10 * plain / (10 + plain)
+    wanted = tempered / (tempered @ [0, 0.75, 0.25])
+    amounts = 100_000 + np.array([-1, 0, 3, 4])
+    assert found.at(amounts, np.zeros(4, int)) == pytest.approx(wanted[[0, 1, 1, 2]])
+
+
 def test_the_surroundings_of_pixels_are_cut_into_pieces_that_make_up_each_strip():
     values = np.random.default_rng(0).standard_normal((32, 32))
     grid, strips, short = pixel_grid(values), Axoids(16, 2, 0, 32, 32), Axoids(4, 2, 0, 32, 32)
