@@ -145,12 +145,11 @@ def prepare_image(
     stars, star_count = np.zeros_like(no_data), 0
     if sources:
         stars, star_count = compact_sources(without(first.residual, no_data))
+    del first, values  # four arrays of the frame's size
 
-    # 3. The second leaves the stars out. That for `whole_residual` leaves out wide trails too.
+    # 3. The second leaves the stars out.
+    whole = _binned(_with_sources(estimator, no_data, stars), binning)
     final = estimator.estimate(no_data | stars)
-    broad_sky, _ = sky_and_noise(spread, no_data, BROAD * box)
-    features = stars | bright_features(without(spread - broad_sky, no_data))
-    whole = estimator.estimate(no_data | features)
 
     done = {
         _estimates_in_words(sky, noise, box): True,
@@ -170,7 +169,7 @@ def prepare_image(
         residual=_binned(without(final.residual, no_data | stars), binning),
         binning=binning,
         _steps=[words for words, taken in done.items() if taken],
-        _whole=_binned(without(whole.residual, no_data), binning),
+        _whole=whole,
     )
 
 
@@ -230,6 +229,14 @@ def _blank(values: Picture, mask: ArrayLike | None) -> Mask:
             "or of one value. For a thresholded picture, give the places of its pixels as points."
         )
     return blank
+
+
+def _with_sources(estimator: Estimator, no_data: Mask, stars: Mask) -> Picture:
+    """For `whole_residual`. Wide trails have no say in its sky, as the stars have none."""
+    values = estimator.values
+    over_broad_sky = values - sky_and_noise(values, no_data, BROAD * estimator.box)[0]
+    features = stars | bright_features(without(over_broad_sky, no_data))
+    return without(estimator.estimate(no_data | features).residual, no_data)
 
 
 def _coarse_step(values: Picture, no_data: Mask) -> float:
