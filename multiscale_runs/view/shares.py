@@ -30,13 +30,13 @@ def chance_of_passing(strips: pd.DataFrame, strip_class: BaseClass) -> Floats:
 
 
 def shade(drawing: Canvas, strips: pd.DataFrame, strip_class: BaseClass) -> None:
-    from matplotlib.colors import LinearSegmentedColormap, PowerNorm
+    from matplotlib.colors import LinearSegmentedColormap, PowerNorm, to_rgba
 
     borders = np.linspace(0, 1, SIDE + 1)
     x, y = drawing.study.cloud.window.from_unit(np.column_stack([borders, borders])).T
     chance = chance_of_passing(strips, strip_class)
     mesh = (x, y, chance.T) if drawing.plane[0] == 0 else (y, x, chance)
-    colours = LinearSegmentedColormap.from_list("share", [(BLUE, 0.0), (BLUE, 0.85)])
+    colours = LinearSegmentedColormap.from_list("share", [to_rgba(BLUE, 0.0), to_rgba(BLUE, 0.85)])
     shading = drawing.ax.pcolormesh(
         *mesh, cmap=colours, norm=PowerNorm(0.5, 0, 1), zorder=1, rasterized=True
     )
