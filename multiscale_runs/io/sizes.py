@@ -15,7 +15,7 @@ import numpy as np
 
 from multiscale_runs.basics import InputError
 
-# A job at any one of these takes about 3 GB.
+# Chosen for a machine with 3 GB of memory.
 LIMITS = {"bytes when unpacked": 500_000_000, "rows": 10_000_000, "pixels": 30_000_000}
 REMEDIES = {"pixels": "Cut it into parts, or bin it"}
 FACTOR = "MULTISCALE_RUNS_SIZE_FACTOR"  # the variable that multiplies them
