@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from itertools import product
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -15,9 +14,16 @@ from multiscale_runs.decision.finding import Finding
 from multiscale_runs.decision.further import without_filament
 from multiscale_runs.decision.testing.calibration import null_for
 from multiscale_runs.families import Bands
-from multiscale_runs.inputs.cloud import Points
+from multiscale_runs.inputs.cloud import Points, as_array
 from multiscale_runs.inputs.colours import channels
-from multiscale_runs.inputs.frame import SMALLEST, Frame, levelled, likeness, prepare_image
+from multiscale_runs.inputs.frame import (
+    SMALLEST,
+    Frame,
+    is_picture,
+    levelled,
+    likeness,
+    prepare_image,
+)
 from multiscale_runs.inputs.options import Options, find_family
 from multiscale_runs.inputs.tables import as_frame
 from multiscale_runs.methods.evidence import EVIDENCE
@@ -163,7 +169,7 @@ def _family_for(data: Points | Frame) -> str:
     """By its shape: pixels, points in space, or points in the plane."""
     if isinstance(data, pd.DataFrame):
         return "space" if len(data.attrs.get("chosen", ())) == data.shape[1] > 2 else "planar"
-    shape = np.shape(data.residual) if isinstance(data, Frame) else getattr(data, "shape", ())
-    if len(shape) >= 2 and min(shape[:2]) >= SMALLEST:
+    shape = data.residual.shape if isinstance(data, Frame) else as_array(data).shape
+    if is_picture(shape):
         return "image"
     return "space" if len(shape) == 2 and shape[1] > 2 else "planar"

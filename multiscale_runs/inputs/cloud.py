@@ -109,7 +109,7 @@ def make_cloud(
             "is taken as x. To choose, name the columns x and y."
         )
 
-    given, marks = np.hsplit(_as_array(columns), [columns.shape[1] - len(layout.marks)])
+    given, marks = np.hsplit(_as_floats(columns), [columns.shape[1] - len(layout.marks)])
     names = tuple(str(name) for name in columns.columns[: given.shape[1]])
     more = companions(names) if region is None else None
     window = choose_window(
@@ -148,7 +148,7 @@ def _check_inside(
 
 def _within(region: Region, columns: pd.DataFrame, layout: Layout) -> bool:
     """Whether the user's window holds all points, with the columns in this order."""
-    given = _as_array(columns)[:, : columns.shape[1] - len(layout.marks)]
+    given = _as_floats(columns)[:, : columns.shape[1] - len(layout.marks)]
     return bool(
         choose_window(given, region, layout.names(columns.shape[1])[: given.shape[1]])
         .contains(given)
@@ -168,10 +168,18 @@ def _codes(names: tuple[str, ...], coordinates: Floats) -> list[str]:
 
 def point_coordinates(points: Points) -> Floats:
     """Return the points as an array of shape (n, 2), if they are finite numbers."""
-    return _as_array(_chosen_columns(_as_table(points, PLANE), PLANE))
+    return _as_floats(_chosen_columns(_as_table(points, PLANE), PLANE))
 
 
-def _as_array(columns: pd.DataFrame) -> Floats:
+def as_array(points: Points) -> np.ndarray:
+    """An array as it is, or nested lists as one."""
+    try:
+        return np.asanyarray(points)
+    except ValueError:
+        raise InputError("The points' rows differ in length.") from None
+
+
+def _as_floats(columns: pd.DataFrame) -> Floats:
     return np.column_stack([_as_numbers(column) for _, column in columns.items()])
 
 
@@ -180,10 +188,7 @@ def _as_table(points: Points, layout: Layout) -> pd.DataFrame:
     if (frame := as_frame(points)) is not None:
         table = _with_its_geometry(frame.copy(), layout)
     else:
-        try:
-            array = np.asanyarray(points)
-        except ValueError:
-            raise InputError("The points' rows differ in length.") from None
+        array = as_array(points)
         if array.size == 0:
             array = np.empty((0, layout.widths[0]))
         if array.ndim != 2 or array.shape[1] not in layout.widths:

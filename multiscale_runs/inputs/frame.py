@@ -173,6 +173,21 @@ def prepare_image(
     )
 
 
+def is_picture(shape: tuple[int, ...]) -> bool:
+    """Whether an array of this shape is meant as pixels, even if they are too few to search.
+
+    >>> [is_picture(shape) for shape in [(64, 64), (8, 8), (500, 3), (3, 500), (500, 6)]]
+    [True, True, False, False, False]
+    """
+    if len(shape) != 2:
+        return len(shape) > 2
+    rows, columns = shape
+    # Points have up to 8 coordinates, and with more than 4 of them it takes many points.
+    most_coordinates = 8 if rows >= SMALLEST else 4
+    transposed_points = rows <= 3
+    return columns > most_coordinates and not transposed_points
+
+
 def as_image(image: ArrayLike) -> np.ndarray:
     """Check the user's pixels, and return them as float64, with NaN for any that are masked."""
     try:
@@ -182,9 +197,12 @@ def as_image(image: ArrayLike) -> np.ndarray:
     except (TypeError, ValueError):
         raise InputError("An image must be a 2-D array of real numbers.") from None
     if given.ndim != 2 or min(given.shape) < SMALLEST:
+        advice = "Give a larger image; or, if these are points, a row of coordinates for each"
+        if given.ndim > 2:
+            advice = "Of a colour image, take one channel or their mean"
         raise InputError(
             f"An image must be a 2-D array, at least {SMALLEST} pixels each way, but this has "
-            f"shape {given.shape}. Of a colour image, take one channel or their mean."
+            f"shape {given.shape}. {advice}."
         )
     values = np.ma.filled(given.astype(float, order="C", copy=False), np.nan)
     if not np.isfinite(values).any():
