@@ -75,6 +75,7 @@ def find(
     curves, others = every_curve(searches, level, most)
     first, *further = curves + others
     first.further = further
+    first.whole = max((each.study for each in curves + others), key=lambda study: study.n)
     if filaments is None and len(curves) == most:
         first.notes.append(f"The search stopped at {most} curves. For more, set filaments.")
     return conclude(first)

@@ -45,6 +45,7 @@ class Finding:
     notes: list[str] = field(default_factory=list)  # warnings that are no doubts, as the reader's
     further: list["Finding"] = field(default_factory=list)
     choice: Choice | None = None
+    whole: Study | None = None  # with all the user's rows, if this search lacks some
 
     @cached_property
     def fit(self) -> Curve:
@@ -109,7 +110,14 @@ class Finding:
 
     @cached_property
     def labels(self) -> pd.DataFrame:
-        return label(self.study, [(each.fit, each.members.index) for each in self.found])
+        curves = [(each.fit, each.members.index) for each in self.found]
+        return label(self.whole or self.study, curves)
+
+    @property
+    def labels_of_its_rows(self) -> np.ndarray:
+        whole = (self.whole or self.study).cloud
+        kept = self.study.settings.background.visible(whole.unit)
+        return self.labels["curve"].to_numpy()[kept | (self.study.n == len(kept))]
 
     @property
     def curves(self) -> pd.DataFrame:

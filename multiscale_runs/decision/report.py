@@ -61,7 +61,7 @@ def as_dict(finding: Finding) -> dict[str, object]:
     return {
         "format_version": FORMAT_VERSION,
         "verdict": finding.verdict,
-        "n": study.n,
+        "n": (finding.whole or study).n,
         "columns": list(study.cloud.names),
         "times": [study.cloud.names[axis] for axis in window.times],
         "window": list(window.bounds),

@@ -16,7 +16,7 @@ MOST_IN_LEGEND = 8
 
 def draw_curves(drawing: Canvas, finding: Finding) -> None:
     """Each curve with its points, and then the nodes where they meet."""
-    study, found, labels = drawing.study, finding.found, finding.labels["curve"].to_numpy()
+    study, found, labels = drawing.study, finding.found, finding.labels_of_its_rows
     size = float(np.clip(12_000 / study.n, 1, 30))
     for (number, each), colour in zip(enumerate(found), cycle(COLOURS)):
         drawing.scatter(study.cloud.as_dots(labels == number), size, colour, zorder=4)

@@ -90,7 +90,9 @@ def _raster(study: Study, plane: tuple[int, int], curves: list[Clearing]) -> _Ra
         unit = 1 - np.abs(1 - np.abs(unit))  # reflected back into the square
     shares = np.ones((SIDE, SIDE)) if density is None else density.cell_shares(SIDE)
     for curve in curves:
-        shares = shares * ~Clearing(curve.line[:, plane], curve.radius).covers(cell_centres(SIDE))
+        scale = np.broadcast_to(curve.scale, len(cloud.names))[list(plane)]
+        in_plane = Clearing(curve.line[:, plane], curve.radius, tuple(scale))
+        shares = shares * ~in_plane.covers(cell_centres(SIDE))
     return _Raster(unit, histogram(unit, SIDE).astype(float), shares).expecting(shares > 0)
 
 

@@ -23,7 +23,7 @@ def in_unit_square(study: Study, places: Floats) -> Floats:
 
 def overlay(finding: Finding) -> dict[str, object]:
     """A rejection that is in doubt has a fitted curve too, but no points of its own."""
-    study, labels = finding.study, finding.labels["curve"].to_numpy()
+    study, labels = finding.study, finding.labels_of_its_rows
     doubted = [finding] if finding.decision.reject and not finding.found else []
     curves = []
     for (number, each), colour in zip(enumerate(finding.found or doubted), cycle(COLOURS)):
