@@ -6,7 +6,9 @@ Run it from the root of a checkout of that release, with all its extras:
 
 It writes a new folder COMMIT beside this file. A recording is never edited or made again: where
 it and the code disagree, the code is wrong. The tests look at the current code through the same
-functions, so the inputs below are permanent too. Add to them for what a new release offers.
+functions and the same `setups.py`. Add to both for what a new release offers.
+
+Outputs, exports and calibrations are stored once, with the first release that has them.
 """
 
 import hashlib
@@ -22,14 +24,29 @@ from pathlib import Path
 
 import click
 import numpy as np
-import pandas as pd
-import pytest
+from setups import (
+    EXPORTED,
+    FAINT,
+    FAMILIES,
+    FOUND,
+    NULLS,
+    PICKLED,
+    SETUPS,
+    analysis_of,
+    cloud,
+    data,
+    decided,
+    null_statistics,
+    random_streams,
+    result_of,
+    winning_class,
+)
 from support import command, main
 
 import multiscale_runs as msr
 
 HERE = Path(__file__).parent
-RELEASES = ["45132ea", "d463f19"]
+RELEASES = ["45132ea", "d463f19", "31f0cc2"]
 
 
 def recorded(release, name):
@@ -37,155 +54,14 @@ def recorded(release, name):
 
 
 def keyed(name):
-    """Each release with each key that it has in one of its files."""
-    return [(release, key) for release in RELEASES for key in recorded(release, name)]
+    """Each release with each key that it has in one of its files, if it has that file."""
+    having = [release for release in RELEASES if (HERE / release / name).exists()]
+    return [(release, key) for release in having for key in recorded(release, name)]
 
 
-# Inputs. Raw PCG64 output and plain arithmetic give the same numbers with every NumPy.
-
-
-def noise(seed, *shape):
-    return (np.random.PCG64(seed).random_raw(shape) >> 44) / 2**20
-
-
-def cloud(n=64, on_curve=28, columns=("x", "y")):
-    """Uniform points, the first of which lie on a bow."""
-    points = pd.DataFrame(noise(1, n, len(columns)), columns=list(columns))
-    x = points.x[:on_curve]
-    slope = 0.7 - 0.5 * x
-    curve = {"y": 0.25 + 0.7 * x - 0.25 * x * x, "z": 0.7 - 0.4 * x, "x4": 0.4 + 0.2 * x}
-    if "angle" in columns:
-        points["angle"] *= np.pi
-    curve["angle"] = slope - slope * slope * slope / 4  # near enough its arctangent
-    for name in columns[1:]:
-        points.loc[x.index, name] = curve[name]
-    return points
-
-
-def data(family):
-    if family == "image":
-        pixels = noise(2, 12, 32, 32).sum(axis=0) - 6
-        pixels[8 + np.arange(32) // 3, np.arange(32)] += 2.5
-        return pixels
-    if family == "surface":
-        points = pd.DataFrame(noise(5, 96, 3), columns=[*"xyz"])
-        points.loc[:55, "z"] = 0.3 + 0.25 * points.x + 0.125 * points.y
-        return points
-    more = {"oriented": ["angle"], "space": ["z"]}.get(family, [])
-    return cloud(columns=["x", "y", *more])
-
-
-def polygon():
-    return pytest.importorskip("shapely").Polygon([(0, 0), (1, 0), (1, 1), (0.25, 1), (0, 0.5)])
-
-
-class Sheared(msr.families.Bands):
-    bend = 4
-    thickest = 0.5
-
-    def to_frame(self, unit):
-        return np.stack([unit[..., 0], unit[..., 1] - 0.25 * unit[..., 0]], axis=-1)
-
-    def from_frame(self, framed):
-        return np.stack([framed[..., 0], framed[..., 1] + 0.25 * framed[..., 0]], axis=-1)
-
-
-def inside_polygon():
-    return cloud().query("y < 0.5 + 2 * x"), {"window": polygon()}
-
-
-FAMILIES = ["graph", "planar", "rough", "parabolic", "oriented", "space", "image", "surface"]
-VARIANTS = {
-    "space4": lambda: (cloud(64, 32, ["x", "y", "z", "x4"]), {"family": "space", "max_slope": 0.5}),
-    "own": lambda: (cloud(), {"family": Sheared}),
-    "polygon": inside_polygon,
-    "smooth": lambda: (cloud(), {"background": "smooth"}),
-    "density": lambda: (cloud(), {"background": lambda x, y: 1 + 2 * x}),
-    "map": lambda: (cloud(), {"background": 1 + noise(3, 4, 6)}),
-    "catalogue": lambda: (
-        cloud(),
-        {"background": pd.DataFrame(noise(4, 1000, 2), columns=[*"xy"])},
-    ),
-    "equal_area": lambda: (cloud() * [40, 60], {"window": (0, 40, 0, 60), "equal_area": True}),
-    "bounding_box": lambda: (cloud() * [30, 5] - 7, {}),
-    "settings": lambda: (cloud(), {"depth": 5, "max_slope": 1.3, "count_threshold": 11}),
-    "local": lambda: (cloud(128, 64), {"family": "planar", "background": "local"}),
-    "prepared": lambda: (msr.prepare_image(data("image")), {"family": "image"}),
-    "dark": lambda: (-data("image"), {"family": "image", "dark": True, "background": "local"}),
-}
-# `find` may choose another test, so only what its results offer is recorded, and not their values.
-FOUND = {
-    "find-even": lambda: cloud(128, 64),
-    "find-clumped": lambda: np.vstack([cloud(128, 64), [0.2, 0.8] + noise(6, 40, 2) / 16]),
-    "find-image": lambda: data("image"),
-}
-SETUPS = [
-    f"{kind}-{method}" for kind in [*FAMILIES, *VARIANTS] for method in ("longest", "heaviest")
-]
-# One setup for each type of node.
-PICKLED = [f"{kind}-longest" for kind in [*FAMILIES, "space4"]]
-EXPORTED = {
-    "graph-longest": 13,
-    "rough-heaviest": 6,
-    "surface-longest": 16,
-}  # with an N* that keeps the files small
-
-
-def problem(name):
-    kind, method = name.split("-")
-    points, options = VARIANTS[kind]() if kind in VARIANTS else (data(kind), {"family": kind})
-    if kind in ("parabolic", "space", "surface"):
-        options["max_slope"] = 0.75  # which is much quicker
-    return points, {**options, "method": method}
-
-
-def analysis_of(name):
-    points, options = problem(name)
-    return msr.analyze(points, **options)
-
-
-def result_of(name, **more):
-    if name in FOUND:
-        return msr.find(FOUND[name](), level=0.25, progress=False)
-    points, options = problem(name)
-    return msr.detect(points, **options, **more, n_resamples=1, level=0.5)
-
-
-def winning_class(analysis):
-    first, key = analysis.longest_run()[0], analysis.classes[0]
-    return first[: len(key)] if isinstance(key, tuple) else first.j
-
-
-NULLS = {
-    "default": dict,
-    "heaviest": lambda: {"method": "heaviest"},
-    "planar": lambda: {"family": "planar"},
-    "bounding_box": lambda: {"bounding_box": True},
-    "rounding": lambda: {"rounding": (0.05, 0.1)},
-    "polygon": lambda: {"window": polygon()},
-    "density": lambda: {"background": lambda x, y: 1 + 2 * x},
-    "oriented": lambda: {"family": "oriented", "method": "heaviest", "rng": 7},
-    "space": lambda: {"family": "space", "method": "heaviest"},
-    "image": lambda: {"family": "image", "method": "heaviest", "n": (16, 24)},
-    "low_threshold": lambda: {"count_threshold": 4},
-    "surface": lambda: {"family": "surface", "max_slope": 0.75},
-    "local": lambda: {"points": cloud(), "method": "heaviest", "background": "local"},
-}
-
-
-def null_statistics(name, n_resamples=8):
-    options = {"n": 48, "n_resamples": n_resamples, **NULLS[name]()}
-    if "points" in options:
-        del options["n"]
-        return msr.detect(**options).null_distribution().statistics.tolist()
-    return msr.null_distribution(**options).statistics.tolist()
-
-
-def random_streams():
-    """A sample of NumPy's distributions, which it may change from one version to the next."""
-    rng = np.random.default_rng(np.random.SeedSequence(0, spawn_key=(1, 2)))
-    draws = rng.random(3), rng.integers(99, size=3), rng.standard_normal(3), rng.uniform(1, 3, 3)
-    return np.concatenate([*draws, rng.choice(3, 3, p=[0.2, 0.3, 0.5])]).tolist()
+def stored(folder):
+    """Each release with the name of each thing in one of its folders."""
+    return [(r, path.stem) for r in RELEASES for path in sorted((HERE / r / folder).glob("*"))]
 
 
 # Names and signatures.
@@ -286,6 +162,32 @@ def keys(value, path=""):
     return []
 
 
+def result_keys(name, result):
+    """The keys of a result's JSON, without those that are there only by the outcome of a fit."""
+    paths = keys(result.to_dict())
+    if name not in FOUND:  # only those clouds are sure to have a curve
+        return [
+            path
+            for path in paths
+            if not path.startswith(("curves[]", "network.nodes[]", "network.edges[]"))
+        ]
+    return [path for path in paths if not (path.startswith("further[]") and path.count(".") > 1)]
+
+
+def decision(result):
+    fields = ["statistic", "pvalue", "pvalue_bound", "pvalue_method", "n_simulated", "reject"]
+    return {field: getattr(result, field) for field in fields}
+
+
+def network_fields(network):
+    """The names and types of what nodes and edges hold."""
+    held = {"nodes": network.nodes.values(), "edges": network.edges.values()}
+    return {"graph": type(network).__name__} | {
+        part: {field: type(value).__name__ for each in every for field, value in each.items()}
+        for part, every in held.items()
+    }
+
+
 def answer(analysis):
     return {
         "statistic": analysis.statistic,
@@ -311,6 +213,8 @@ def columns(result):
         "result.curve": result.curve,
         "result.band": result.band,
         "result.members": result.members,
+        "result.curves": result.curves,
+        "result.labels": result.labels,
         "null.table": result.null_distribution().table(),
     }
     found = {name: list(table.columns) for name, table in tables.items()}
@@ -328,6 +232,8 @@ OUTPUTS = {
     "calibrate": "calibrate --n 48 --count-threshold 4 --bounding-box --n-resamples 19 --seed 3",
     "calibrate-heaviest": "calibrate --n 48 --method heaviest --n-resamples 9 --level 0.2",
     "detect-local": "detect strong.csv --method heaviest --background local --n-resamples 19",
+    "detect-evidence": "detect strong.csv --method evidence",
+    "calibrate-evidence": "calibrate --n 48 --method evidence --n-resamples 9 --level 0.2",
 }
 
 
@@ -366,7 +272,10 @@ def graph_facts(graph):
 def small_graph(name):
     """An analysis at the highest N* that leaves a run of two strips, and its winning class."""
     analysis = analysis_of(name)
-    while (higher := analysis.with_threshold(analysis.count_threshold + 1)).statistic >= 2:
+    while not name.endswith("evidence"):  # whose graph does not depend on N*
+        higher = analysis.with_threshold(analysis.count_threshold + 1)
+        if len(higher.longest_run()) < 2:
+            break
         analysis = higher
     return analysis, winning_class(analysis)
 
@@ -376,11 +285,15 @@ def record(folder):
         lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items()]
         (folder / name).write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
+    def new(part, names):
+        earlier = {name for release, name in stored(part) if release != folder.name}
+        return [name for name in names if name not in earlier]
+
     for part in ("graphs", "outputs"):
         (folder / part).mkdir(parents=True)
 
     nulls = {}
-    for name in NULLS:
+    for name in new("cache", NULLS):
         os.environ["MULTISCALE_RUNS_CACHE"] = str(folder / "cache" / name)
         nulls[name] = null_statistics(name)
     write("nulls.json", nulls)
@@ -392,19 +305,22 @@ def record(folder):
     commands = ["main", *main.commands]
     write("flags.json", {f"{c} {flag}": v for c in commands for flag, v in flags(c).items()})
     write("answers.json", {name: answer(analysis_of(name)) for name in SETUPS})
+    write("decisions.json", {name: decision(decided(name)) for name in [*SETUPS, *FAINT]})
     results = {
         n: result_of(n) for n in SETUPS if n.split("-")[0] in [*FAMILIES, "density", "local"]
     }
     results |= {name: result_of(name) for name in FOUND}
     write("columns.json", {name: columns(result) for name, result in results.items()})
-    write("keys.json", {name: keys(result.to_dict()) for name, result in results.items()})
+    write("keys.json", {name: result_keys(name, result) for name, result in results.items()})
+    write("networks.json", {name: network_fields(results[name].network) for name in FOUND})
+    (folder / "network.pickle").write_bytes(pickle.dumps(results["find-even"].network, 4))
     write("verify.json", {statistic: verified(statistic) for statistic in ("0", "99")})
     write("case-digests.json", case_digests())
 
-    for name in OUTPUTS:
+    for name in new("outputs", OUTPUTS):
         (folder / "outputs" / f"{name}.json").write_text(output(name), encoding="utf-8")
-    for name, threshold in EXPORTED.items():
-        result = result_of(name, count_threshold=threshold)
+    for name in new("exports", EXPORTED):
+        result = result_of(name, count_threshold=EXPORTED[name])
         msr.export(result, folder / "exports" / name, classes=[winning_class(result.analysis)])
     chosen = ["threshold", "last-bit-of-x", "edge-corner-up-up", "all-empty"]
     cases = [case for case in msr.conformance.cases() if case.name in chosen]

@@ -11,15 +11,18 @@ import numpy as np
 import pandas as pd
 import pytest
 import record
-from record import HERE, RELEASES, keyed, recorded
+import setups
+from record import HERE, RELEASES, keyed, recorded, stored
 
 import multiscale_runs as msr
 
 pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
 
-# Keys whose values may improve: in any result, and beyond the paper's family and method.
-FREE = {"curve", "width", "members", "warnings", "further", "rule", "band"}
-DECISION = {"pvalue", "pvalue_bound", "pvalue_method", "n_simulated", "reject", "bound"}
+# Keys whose values may improve, and tables that follow the fitted curve.
+FREE = {"curve", "width", "members", "warnings", "further", "rule", "band", "curves", "network"}
+FITTED_TABLES = {"curves.csv", "labels.csv"}
+# 45132ea has no bound on the heaviest run, so it simulates where later releases use the bound.
+WITHOUT_BOUND = {"pvalue", "pvalue_bound", "pvalue_method", "n_simulated", "bound"}
 
 
 def assert_holds(current, released, free=FREE, at="the top"):
@@ -28,14 +31,23 @@ def assert_holds(current, released, free=FREE, at="the top"):
         assert released.keys() <= current.keys(), at
         for key in released.keys() - free:
             assert_holds(current[key], released[key], free, key)
-    elif isinstance(released, list):
-        assert len(current) == len(released), at
+    elif isinstance(released, list | tuple):
+        assert (type(current), len(current)) == (type(released), len(released)), at
         for new, old in zip(current, released, strict=True):
             assert_holds(new, old, free, at)
     elif isinstance(released, float):
         assert current == pytest.approx(released, rel=1e-9, abs=1e-8), at
     else:
         assert (current, type(current)) == (released, type(released)), at
+
+
+def assert_same_result(release, current, released):
+    if (release, released["method"]) != ("45132ea", "heaviest"):
+        assert_holds(current, released)
+        return
+    assert_holds(current, released, FREE | WITHOUT_BOUND)
+    if "pvalue" in released:  # which a calibration has not
+        assert current["pvalue"] <= released["pvalue"]
 
 
 def assert_same_graph(current, released):
@@ -46,13 +58,8 @@ def assert_same_graph(current, released):
 
 
 def need_same_streams(release):
-    if record.random_streams() != recorded(release, "numpy.json")["streams"]:
+    if setups.random_streams() != recorded(release, "numpy.json")["streams"]:
         pytest.skip("this NumPy draws other random numbers than the one that was recorded")
-
-
-def stored(folder):
-    """Each release with the name of each thing in one of its folders."""
-    return [(r, path.stem) for r in RELEASES for path in sorted((HERE / r / folder).iterdir())]
 
 
 def read_json(path):
@@ -64,25 +71,42 @@ def test_json_output(release, name):
     current, released = json.loads(record.output(name)), recorded(release, f"outputs/{name}.json")
     for later in released.get("further", []):  # its values depend on the fitted curve
         assert later.keys() <= current["further"][0].keys()
-    if name not in ("detect", "detect-threshold"):
+    if name not in ("detect", "detect-threshold", "detect-evidence"):
         need_same_streams(release)
-    assert_holds(current, released, FREE if released["method"] == "longest" else FREE | DECISION)
+    assert_same_result(release, current, released)
+
+
+@pytest.mark.parametrize(("release", "name"), keyed("decisions.json"))
+def test_decision(release, name):
+    released = recorded(release, "decisions.json")[name]
+    if released["n_simulated"]:
+        need_same_streams(release)
+    current = record.decision(setups.decided(name))
+    assert_holds(current, released)
+    assert current["pvalue"] == pytest.approx(released["pvalue"], rel=1e-6, abs=0)  # however small
 
 
 @pytest.mark.parametrize(("release", "name"), stored("exports"))
 def test_export(release, name):
     old, new = HERE / release / "exports" / name, Path("new")
-    result = record.result_of(name, count_threshold=record.EXPORTED[name])
-    j = record.winning_class(result.analysis)
+    result = setups.result_of(name, count_threshold=setups.EXPORTED[name])
+    j = setups.winning_class(result.analysis)
     written = msr.export(result, new, classes=[j])
 
     released, current = read_json(old / "export.json"), read_json(new / "export.json")
     files = released.pop("files")
     assert set(files) <= set(current["files"]) & {path.name for path in written}
-    assert_holds(current, released, FREE | DECISION)
+    assert_same_result(release, current["result"], released.pop("result"))
+    assert_holds(current, released)
     assert_holds(read_json(new / "run.geojson"), read_json(old / "run.geojson"))
     for file in files:
-        if file.endswith(".csv"):
+        if file in FITTED_TABLES:
+            assert set(pd.read_csv(old / file)) <= set(pd.read_csv(new / file))
+        elif file.startswith("network."):
+            assert set(record.keys(read_json(old / file))) <= set(
+                record.keys(read_json(new / file))
+            )
+        elif file.endswith(".csv"):
             table = pd.read_csv(old / file)
             pd.testing.assert_frame_equal(pd.read_csv(new / file)[table.columns], table, rtol=1e-9)
         elif file.endswith(".graphml"):
@@ -93,6 +117,17 @@ def test_export(release, name):
 
     rows = pd.read_csv(old / "run-points.csv")[["x", "y"]]
     np.testing.assert_allclose(msr.read_points(old / "run-points.csv")[["x", "y"]], rows)
+
+
+@pytest.mark.parametrize("release", sorted({release for release, _ in keyed("networks.json")}))
+def test_stored_network(release):
+    pickled = pickle.loads((HERE / release / "network.pickle").read_bytes())
+    assert record.network_fields(pickled) == recorded(release, "networks.json")["find-even"]
+
+    written = recorded(release, "exports/graph-evidence/network.json")
+    network = nx.node_link_graph(written, edges="edges")
+    assert [kind for _, kind in network.nodes(data="kind")] == ["end", "end"]
+    assert [curve for _, _, curve in network.edges(data="curve")] == [0]
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -122,7 +157,7 @@ def cache(release, name, tmp_path, monkeypatch):
 @pytest.mark.parametrize(("release", "name"), keyed("nulls.json"))
 def test_cache_is_used(release, name, cache):
     before = cache.read_bytes(), cache.stat().st_mtime_ns
-    assert record.null_statistics(name) == recorded(release, "nulls.json")[name]
+    assert setups.null_statistics(name) == recorded(release, "nulls.json")[name]
     assert list(cache.parent.iterdir()) == [cache]
     assert (cache.read_bytes(), cache.stat().st_mtime_ns) == before
 
@@ -132,14 +167,14 @@ def test_cache_is_used(release, name, cache):
     signed = json.dumps([content["key"], marked], sort_keys=True)
     content["sha256"] = hashlib.sha256(signed.encode()).hexdigest()
     cache.write_text(json.dumps(content), encoding="utf-8")
-    assert record.null_statistics(name, len(marked) + 1)[:-1] == marked
+    assert setups.null_statistics(name, len(marked) + 1)[:-1] == marked
 
 
 @pytest.mark.parametrize(("release", "name"), keyed("nulls.json"))
 def test_cache_agrees_with_a_fresh_simulation(release, name, tmp_path, monkeypatch):
     need_same_streams(release)
     monkeypatch.setenv("MULTISCALE_RUNS_CACHE", str(tmp_path))
-    assert record.null_statistics(name) == pytest.approx(
+    assert setups.null_statistics(name) == pytest.approx(
         recorded(release, "nulls.json")[name], rel=1e-9, abs=1e-8
     )
 
@@ -147,13 +182,14 @@ def test_cache_agrees_with_a_fresh_simulation(release, name, tmp_path, monkeypat
 @pytest.mark.parametrize(("release", "name"), keyed("graphs.json"))
 def test_pickled_graph(release, name):
     released = recorded(release, "graphs.json")[name]
-    analysis = record.analysis_of(name).with_threshold(released.pop("count_threshold"))
+    analysis = setups.analysis_of(name).with_threshold(released.pop("count_threshold"))
     j = released.pop("class")
     current = analysis.graph(tuple(j) if isinstance(j, list) else j)
 
     graph = pickle.loads((HERE / release / "graphs" / f"{name}.pickle").read_bytes())
     assert record.graph_facts(graph) == released
     assert_same_graph(current, graph)
+    assert_holds(dict(current.edges), dict(graph.edges))
     assert {type(node) for node in graph} == {type(node) for node in current}
     for node in next(iter(graph.edges)):
         members = analysis.members(node)

@@ -1,9 +1,11 @@
 """A program written against a release keeps working. Later versions may add to all of this."""
 
 import json
+import pickle
 
 import pytest
 import record
+import setups
 from record import RELEASES, keyed, recorded
 from support import command
 
@@ -85,20 +87,33 @@ def test_flags(release, name):
 
 @pytest.mark.parametrize("name", names_in("answers.json"))
 def test_statistic_and_winning_run(name):
-    current = record.answer(record.analysis_of(name))
+    current = record.answer(setups.analysis_of(name))
     for released in releases_with("answers.json", name):
         assert current == {**released, "statistic": pytest.approx(released["statistic"], abs=1e-8)}
 
 
 @pytest.mark.parametrize("name", names_in("columns.json"))
 def test_table_columns_and_json_keys(name):
-    result = record.result_of(name)
+    result = setups.result_of(name)
     current = record.columns(result)
     for tables in releases_with("columns.json", name):
         for table, released in tables.items():
             assert in_order(released, current[table]) == released, table
     for released in releases_with("keys.json", name):
         assert set(released) <= set(record.keys(result.to_dict()))
+    for released in releases_with("networks.json", name):
+        fields = record.network_fields(result.network)
+        assert fields["graph"] == released["graph"]
+        for part in ("nodes", "edges"):
+            assert released[part].items() <= fields[part].items()
+
+
+@pytest.mark.parametrize("name", ["graph-longest", "find-even"])
+def test_a_pickled_result_opens_in_the_version_that_made_it(name):
+    result = setups.result_of(name)
+    opened = pickle.loads(pickle.dumps(result))
+    assert opened.to_dict() == result.to_dict()
+    assert opened.analysis.longest_run() == result.analysis.longest_run()
 
 
 @pytest.mark.parametrize("statistic", names_in("verify.json"))
@@ -127,7 +142,7 @@ def test_protocol_lines(release):
 
 
 def test_exit_statuses_and_streams():
-    points = record.cloud().to_csv(index=False)
+    points = setups.cloud().to_csv(index=False)
     done = command("detect", "-", "--length-threshold", 99, "--json", stdin=points)
     assert (done.exit_code, json.loads(done.stdout)["reject"]) == (0, False)
     refused = command("detect", "-", "--level", 2, "--json", stdin=points)
