@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Sequence
 import networkx as nx
 import pandas as pd
 
-from multiscale_runs.analysis import explanation, inspection, wording
+from multiscale_runs.analysis import explanation, graphs, inspection, wording
 from multiscale_runs.analysis.study import StripLike, StripsLike, Study
 from multiscale_runs.basics import DataWarning, whole_number
 from multiscale_runs.engine import Key, Limits, Node
@@ -167,13 +167,14 @@ class Analysis:
         """Return the significance graph of class j. Each node is a `Strip`.
 
         A node has the columns of its row in `strips`, and its middle as `pos`. In the paper's test
-        an edge has its steps `u` and `v`.
+        an edge has its steps `u` and `v`. GraphML and GEXF cannot hold a pair, so the `items()` of
+        a node's attributes leave `pos` out, and networkx's writers take the graph as it is.
 
         The graph is the caller's to change: no result of the analysis is read from it.
         """
         search = self._study.class_at(j)
         if (j := search.strip_class.key) not in self._graphs:
-            self._graphs[j] = inspection.described_graph(self._study, search)
+            self._graphs[j] = graphs.described_graph(self._study, search)
         return self._graphs[j]
 
     def longest_run(self, j: Key | None = None) -> list[Node]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import InputError, Ints, Mask
-from multiscale_runs.engine import ClassSearch, Key, Node, StripClass
+from multiscale_runs.engine import ClassSearch, Key, Node
 from multiscale_runs.families.planar import HEADINGS, Legs
 from multiscale_runs.inputs.cloud import make_cloud
 
@@ -37,19 +37,6 @@ def strip_table(study: Study, search: ClassSearch) -> pd.DataFrame:
     if isinstance(search.strip_class, Legs):
         table["heading"] = pd.Categorical.from_codes(table["leg"], HEADINGS)
     return table
-
-
-def described_graph(study: Study, search: ClassSearch) -> nx.DiGraph[Node]:
-    """A class's graph, with each strip's row and position on its node."""
-    graph, table, strip_class = search.graph(), strip_table(study, search), search.strip_class
-    nodes, window = strip_class.nodes(search.strips), study.cloud.window
-    middles = window.wrap(window.from_unit(strip_class.locate(search.strips, 0)[:, 0]))[:, :2]
-    for node, row, middle in zip(nodes, table.to_dict("records"), middles.tolist(), strict=True):
-        graph.nodes[node].update(row, pos=tuple(middle))
-    if type(strip_class) is StripClass:
-        for source, target, edge in graph.edges(data=True):
-            edge.update(u=target.l1 - source.l1 - source.l2, v=target.l2 - source.l2)
-    return graph
 
 
 def strips_holding(

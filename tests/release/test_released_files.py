@@ -190,6 +190,7 @@ def test_pickled_graph(release, name):
     assert record.graph_facts(graph) == released
     assert_same_graph(current, graph)
     assert_holds(dict(current.edges), dict(graph.edges))
+    assert list(current.in_edges) == list(graph.in_edges)  # networkx breaks ties by this order
     assert {type(node) for node in graph} == {type(node) for node in current}
     for node in next(iter(graph.edges)):
         members = analysis.members(node)
