@@ -28,7 +28,11 @@ SMOOTHING_POINTS = 400  # of a catalogue, which give its density to 5%
 
 
 def make_background(
-    description: Description, window: Window, names: tuple[str, ...], unit: Floats
+    description: Description,
+    window: Window,
+    names: tuple[str, ...],
+    unit: Floats,
+    crs: str | None = None,
 ) -> Background:
     """Check the description, and fit it to the data's positions `unit` if it is "smooth"."""
     outline = None if window.fills_square else window
@@ -51,7 +55,8 @@ def make_background(
         return Background("uniform", flat, outline)
 
     coverage = _coverage(window)
-    if (randoms := catalogue_coordinates(description, names)) is not None:
+    randoms = catalogue_coordinates(description, names, crs, equal_area=window.equal_area)
+    if randoms is not None:
         randoms = window.unwrap(randoms)
         catalogue = window.to_unit(randoms[window.contains(randoms)])
         return Background("catalogue", _catalogue_density(catalogue), outline, catalogue)
@@ -75,16 +80,21 @@ def image_background(description: Description, cloud: Cloud) -> Background:
     return Background()
 
 
-def catalogue_coordinates(description: Description, names: tuple[str, ...]) -> Floats | None:
+def catalogue_coordinates(
+    description: Description, names: tuple[str, ...], crs: str | None = None, *, equal_area: bool
+) -> Floats | None:
     """The random points, if that is what the description is: a table, or an (m, 2) array."""
     if isinstance(description, str) or callable(description):
         return None
     try:
-        if (table := as_frame(description)) is not None:
-            # By name where possible: surveys do not agree on the order of their columns.
-            named = set(names) <= set(table.columns)
-            return point_coordinates(table[list(names)] if named else table)
-        return point_coordinates(description) if np.shape(description)[1:] == (2,) else None
+        if (table := as_frame(description)) is None:
+            is_catalogue = np.shape(description)[1:] == (2,)
+            return point_coordinates(description, equal_area) if is_catalogue else None
+        if crs and hasattr(table, "to_crs") and getattr(table, "crs", None):  # a GeoDataFrame
+            table = table.to_crs(crs)
+        elif set(names) <= set(table.columns):  # surveys do not agree on the columns' order
+            table = table[list(names)]
+        return point_coordinates(table, equal_area)
     except ValueError as error:
         raise InputError(f"In the background: {error}") from None
 

@@ -1,29 +1,38 @@
 """The user's points: checked, kept as they were given, and placed in the unit square."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from multiscale_runs.basics import Floats, InputError, Mask
+from multiscale_runs.basics import Floats, InputError, Mask, axis_names, listed
 from multiscale_runs.basics.times import to_seconds
 from multiscale_runs.families.family import Layout
+from multiscale_runs.inputs.angles import (
+    could_be_degrees,
+    degrees_in_unit,
+    in_radians,
+    stated_units,
+)
+from multiscale_runs.inputs.geometry import is_copy, points_of, system_of
 from multiscale_runs.inputs.hints import (
     missing_codes,
     named_pairs,
+    on_a_sphere,
     suggests_compass,
     unused_measures,
 )
 from multiscale_runs.inputs.rounding import Rounding
-from multiscale_runs.inputs.tables import as_frame, coordinates_of, is_geometry
+from multiscale_runs.inputs.tables import as_frame, with_units
 from multiscale_runs.inputs.window import Region, Window, choose_window
 
 Points: TypeAlias = ArrayLike | pd.DataFrame
-Companions: TypeAlias = Callable[[tuple[str, ...]], Floats | None]
+Companions: TypeAlias = Callable[[tuple[str, ...], str | None], Floats | None]
 PLANE = Layout()
 SAME_UNITS = 6  # a window whose sides differ more is taken to have different units
 
@@ -34,7 +43,8 @@ class Cloud:
 
     `marks` has a column for anything else that strips look at: a direction, or a pixel's value.
     `notes` are warnings about how the rows were understood. If `rounding` is given, it has been
-    undone in the `coordinates`.
+    undone in the `coordinates`. `crs` is their coordinate system, if it is known. For a longitude
+    and a latitude, `degrees` says how many degrees are in a unit of the user's columns.
     """
 
     rows: pd.DataFrame
@@ -44,6 +54,8 @@ class Cloud:
     marks: Floats
     notes: tuple[str, ...] = field(default=(), kw_only=True)
     rounding: Rounding | None = field(default=None, kw_only=True)
+    crs: str | None = field(default=None, kw_only=True)
+    degrees: tuple[float, ...] = field(default=(1.0, 1.0), kw_only=True)
 
     @cached_property
     def unit(self) -> Floats:
@@ -82,7 +94,7 @@ def make_cloud(
     points: Points,
     region: Region | None,
     equal_area: bool = False,
-    companions: Companions = lambda names: None,
+    companions: Companions = lambda names, crs: None,
     layout: Layout = PLANE,
     *,
     compass: bool = False,
@@ -90,19 +102,19 @@ def make_cloud(
 ) -> Cloud:
     """Check the points against the window, which is chosen here if `region` is None.
 
-    A chosen window also holds the points that `companions` gives for the coordinates' names.
-    `keep_order` says that other options rely on the order of the columns.
+    A chosen window also holds the points that `companions` gives for the coordinates' names
+    and system. `keep_order` says that other options rely on the order of the columns.
     """
-    rows = _as_table(points, layout)
-    columns = _chosen_columns(rows, layout)
+    fits = partial(_within, region, layout=layout, equal_area=equal_area)
+    rows, columns, notes = _with_coordinates(_as_table(points, layout), layout, fits)
     left_out = [*rows.attrs.get("unused", ()), *(set(rows.select_dtypes("number")) - set(columns))]
-    notes = unused_measures(sorted(map(str, left_out)))
+    notes += unused_measures(sorted(map(str, left_out)))
     chosen_by_reader = "chosen" in rows.attrs
 
     # Latitude often comes first. It is y all the same, unless another option says otherwise.
     if not chosen_by_reader and named_pairs(list(map(str, columns.columns))) == [(1, 0)]:
         swapped = columns.iloc[:, [1, 0, *range(2, columns.shape[1])]]
-        if not keep_order and (region is None or equal_area or _within(region, swapped, layout)):
+        if not keep_order and (region is None or equal_area or fits(swapped)):
             columns = swapped
         notes.append(
             f"{swapped.columns[1]!r} comes before {swapped.columns[0]!r}; {columns.columns[0]!r} "
@@ -111,7 +123,10 @@ def make_cloud(
 
     given, marks = np.hsplit(_as_floats(columns), [columns.shape[1] - len(layout.marks)])
     names = tuple(str(name) for name in columns.columns[: given.shape[1]])
-    more = companions(names) if region is None else None
+    crs = _system(columns)
+    degrees, doubts = _degrees(columns, given, equal_area)
+    given, notes = given * degrees if equal_area else given, notes + doubts
+    more = companions(names, crs) if region is None else None
     window = choose_window(
         given if more is None else np.vstack([given, more]), region, names, equal_area
     )
@@ -119,6 +134,8 @@ def make_cloud(
     window = replace(window, times=tuple(i for i, is_time in enumerate(timed) if is_time))
     notes += _codes(names, given) if region is None and not chosen_by_reader else []
 
+    if layout.marks:
+        marks = in_radians(marks, degrees_in_unit(columns, str(columns.columns[-1])))
     if compass:
         marks = np.pi / 2 - marks
     elif layout.marks and suggests_compass(name := str(columns.columns[-1])):
@@ -128,7 +145,8 @@ def make_cloud(
         )
 
     _check_inside(window, rows, names, given)
-    return Cloud(rows, names, window.unwrap(given), window, marks, notes=tuple(notes))
+    places = window.unwrap(given)
+    return Cloud(rows, names, places, window, marks, notes=tuple(notes), crs=crs, degrees=degrees)
 
 
 def _check_inside(
@@ -146,14 +164,46 @@ def _check_inside(
         )
 
 
-def _within(region: Region, columns: pd.DataFrame, layout: Layout) -> bool:
-    """Whether the user's window holds all points, with the columns in this order."""
-    given = _as_floats(columns)[:, : columns.shape[1] - len(layout.marks)]
-    return bool(
-        choose_window(given, region, layout.names(columns.shape[1])[: given.shape[1]])
-        .contains(given)
-        .all()
-    )
+def _within(region: Region | None, columns: pd.DataFrame, layout: Layout, equal_area: bool) -> bool:
+    """Whether the user's window and `equal_area` suit these columns, in this order."""
+    try:
+        given = _as_floats(columns)[:, : columns.shape[1] - len(layout.marks)]
+        window = choose_window(given, region, axis_names(given.shape[1]), equal_area)
+    except InputError:
+        return False
+    return bool(window.contains(window.unwrap(given)).all())
+
+
+def _system(columns: pd.DataFrame) -> str | None:
+    """The coordinate system. The reader's does not hold for columns that were added since."""
+    first_two = set(columns.columns[:2])
+    described = set(columns.attrs.get("chosen", list(first_two))[:2])
+    return columns.attrs.get("crs") if described == first_two else None
+
+
+def _degrees(
+    columns: pd.DataFrame, given: Floats, equal_area: bool
+) -> tuple[tuple[float, ...], list[str]]:
+    """The degrees in a unit of each coordinate, if they are a longitude and a latitude."""
+    names, as_they_are = list(map(str, columns.columns[:2])), (1.0,) * given.shape[1]
+    if given.shape[1] != 2 or not (equal_area or on_a_sphere(names)):
+        return as_they_are, []
+    degrees = tuple(degrees_in_unit(columns, name) or 1.0 for name in names)
+    if (crs := _system(columns)) and (system := system_of(crs)) and system.is_geographic:
+        degrees = (round(math.degrees(system.axis_info[0].unit_conversion_factor), 12),) * 2
+    if degrees == as_they_are:
+        return degrees, []
+
+    marked = listed(repr(name) for name, size in zip(names, degrees, strict=True) if size != 1)
+    if not equal_area:
+        return degrees, [
+            f"The unit of {marked} is not the degree, and the results are in that unit. For "
+            "positions on a sphere, use equal_area=True (--equal-area), which gives degrees."
+        ]
+    if could_be_degrees(given * degrees):
+        return degrees, []
+    # Converting a column by hand leaves its old unit on it.
+    return as_they_are, [f"The stated unit of {marked} does not fit a sphere; degrees are assumed."]
 
 
 def _codes(names: tuple[str, ...], coordinates: Floats) -> list[str]:
@@ -166,9 +216,11 @@ def _codes(names: tuple[str, ...], coordinates: Floats) -> list[str]:
     ]
 
 
-def point_coordinates(points: Points) -> Floats:
-    """Return the points as an array of shape (n, 2), if they are finite numbers."""
-    return _as_floats(_chosen_columns(_as_table(points, PLANE), PLANE))
+def point_coordinates(points: Points, equal_area: bool = False) -> Floats:
+    """Return the points as an array of shape (n, 2); with `equal_area`, in degrees."""
+    _, columns, _ = _with_coordinates(_as_table(points, PLANE), PLANE, lambda columns: True)
+    given = _as_floats(columns)
+    return given * _degrees(columns, given, equal_area)[0] if equal_area else given
 
 
 def as_array(points: Points) -> np.ndarray:
@@ -186,7 +238,7 @@ def _as_floats(columns: pd.DataFrame) -> Floats:
 def _as_table(points: Points, layout: Layout) -> pd.DataFrame:
     """A copy of the user's table, or their array with the usual names for its columns."""
     if (frame := as_frame(points)) is not None:
-        table = _with_its_geometry(frame.copy(), layout)
+        table = frame.copy()
     else:
         array = as_array(points)
         if array.size == 0:
@@ -201,22 +253,44 @@ def _as_table(points: Points, layout: Layout) -> pd.DataFrame:
                 f"{got}.{advice}"
             )
         table = pd.DataFrame(array, columns=layout.names(array.shape[1]), copy=True)
+        table = with_units(table, stated_units((name, points) for name in table))
     if len(table) == 0:
         raise InputError("There are no points: the data have no rows.")
     return table
 
 
-def _with_its_geometry(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
-    """Add the coordinates of a geometry column, unless two columns are named as coordinates."""
-    shapes = next((column for _, column in table.items() if is_geometry(column)), None)
-    if shapes is None or named_pairs(list(map(str, table.columns))):
-        return table
-    points = coordinates_of(shapes, getattr(table, "crs", None))
-    if len(points) > len(table):
-        raise InputError(f"Column {shapes.name!r} has several points in a row. Use explode first.")
+def _with_coordinates(
+    table: pd.DataFrame, layout: Layout, fits: Callable[[pd.DataFrame], bool]
+) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    """The table with the points of any geometry as columns; the columns to search; and warnings.
+
+    Attributes that are named as coordinates serve only if the geometry does not fit the options.
+    """
+    if (points := points_of(table)) is None:
+        return table, _chosen_columns(table, layout), []
+    pairs = [table.columns[list(pair)] for pair in named_pairs(list(map(str, table.columns)))]
+    copies = [pair for pair in pairs if all(map(is_copy, table[pair].T.values, points.T.values))]
     if layout != PLANE:  # whose columns are found by the usual names
         points = points.rename(columns={"lon": "x", "lat": "y"})
-    return table.assign(**{name: points[name].to_numpy() for name in points if name not in table})
+    elif copies:
+        points = points.rename(columns=dict(zip(points, copies[0], strict=False)))
+    if "z" in table and "z" in points and points["z"].nunique() <= 1:
+        points = points.drop(columns="z")  # a flat layer that was saved with a third coordinate
+
+    clashes = [name for name in points if name in table and not is_copy(table[name], points[name])]
+    rows = table.rename(columns={name: f"properties.{name}" for name in clashes})
+    rows = rows.assign(**{name: points[name].to_numpy() for name in points if name not in rows})
+    columns = rows[points.columns[:2]] if layout == PLANE else _chosen_columns(rows, layout)
+    columns.attrs = {"units": table.attrs.get("units", {}), **points.attrs}
+    if len(copies) == len(pairs):
+        return rows, columns, []
+
+    others = next(pair for pair in pairs if not any(pair is copy for copy in copies))
+    differ = f"The columns {listed(map(repr, others))} differ from the geometry"
+    if fits(columns):
+        return rows, columns, [f"{differ}, which is used. To use them, drop the geometry."]
+    used = f"{differ}, which is not used, since it is incomplete or does not suit the window."
+    return table, _chosen_columns(table, layout), [used]
 
 
 def _shape(layout: Layout) -> str:

@@ -17,7 +17,9 @@ _PLAIN = [
 # These count only where no pair is plain, as catalogues often give them beside ra and dec.
 _LESS_PLAIN = [("", "easting", "northing"), ("", "alpha", "delta"), (".+?", _LONGITUDE, _LATITUDE)]
 _SUFFIX = "[jb]?(?:2000|1950)|icrs|fk5|wgs84|image|world|centroid|coord|coordinate|pos|position"
-_UNIT = "deg|degs|degrees?|dd|rad|arcsec|arcmin|[kcmuμn]?m|ft|px|pix|pixels?|[km]?pc"
+_UNIT = (
+    "deg|degs|degrees?|dd|rad|radians?|hr|hours?|arcsec|arcmin|[kcmuμn]?m|ft|px|pix|pixels?|[km]?pc"
+)
 _COMPASS = r"strike|azim|bearing|heading|compass|trend|aspect|dip.?dir|(?<![a-z])(az|pa)(?![a-z])"
 _THIRD = "z|depth|elev|elevation|alt|altitude|height"
 _WEIGHT = "w|wt|weights?|n|nobs|counts?|freq|multiplicity|abundance"
@@ -54,6 +56,11 @@ def named_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
         if pairs:
             return pairs
     return []
+
+
+def on_a_sphere(names: Sequence[str]) -> bool:
+    """Whether two columns are named as a longitude and a latitude, on the Earth or in the sky."""
+    return any(re.search("lat|^de", _bare(names[y])) for _, y in named_pairs(names))
 
 
 def unused_measures(names: Sequence[str]) -> list[str]:

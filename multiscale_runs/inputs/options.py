@@ -98,7 +98,7 @@ class Options:
             window = pixel_window(n)
             n = round(window.extent.prod())
         else:
-            randoms = catalogue_coordinates(self.background, names)
+            randoms = catalogue_coordinates(self.background, names, equal_area=self.equal_area)
             known = nothing if randoms is None else randoms
             window = choose_window(known, self.window, names, self.equal_area)
         cloud = self._mapped(Cloud(pd.DataFrame(), names, nothing, window, nothing), family)
@@ -116,7 +116,7 @@ class Options:
             points,
             self.window,
             self.equal_area,
-            partial(catalogue_coordinates, self.background),
+            partial(catalogue_coordinates, self.background, equal_area=self.equal_area),
             family.layout,
             compass=bool(self.compass),
             keep_order=by_order and not self.equal_area,
@@ -166,7 +166,9 @@ class Options:
         if family.layout.raster:
             background = image_background(self.background, cloud)
         else:
-            background = make_background(self.background, cloud.window, cloud.names, cloud.unit)
+            background = make_background(
+                self.background, cloud.window, cloud.names, cloud.unit, cloud.crs
+            )
         limits = self.limits or Limits()
         if not isinstance(limits, Limits):
             raise InputError(f"limits must be made with Limits(...), not {limits!r}.")

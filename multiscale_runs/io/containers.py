@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.basics import InputError, require
+from multiscale_runs.inputs.angles import stated_units
+from multiscale_runs.inputs.tables import arrow_units
 from multiscale_runs.io import sizes
 from multiscale_runs.io.geometry import geoparquet_column, with_geometry
 from multiscale_runs.io.source import File, Part, choose_part
@@ -23,9 +25,10 @@ def read_parquet(file: File) -> FileTable:
     frame = pd.read_parquet(file.open(), engine="pyarrow")
     labels = frame.index if frame.index.nlevels == 1 and frame.index.is_unique else None
     named = [name for name in frame.index.names if name is not None and name not in frame]
-    shapes, crs = geoparquet_column(frame, facts.metadata or {})
+    shapes, crs = geoparquet_column(file, frame, facts.metadata or {})
     frame = frame if shapes is None else frame.drop(columns=shapes.name)
-    table = from_frame(file.name, frame.reset_index(named) if named else frame)
+    units = arrow_units(facts.schema.to_arrow_schema())
+    table = from_frame(file.name, frame.reset_index(named) if named else frame, units)
     table = replace(table, labels=labels, index_columns=range(len(named) * (labels is not None)))
     return table if shapes is None else with_geometry(table, shapes, crs)
 
@@ -51,7 +54,8 @@ def read_fits(file: File, hdu: Part) -> FileTable:
                 unit.header[key] = str(unit.header[key])
         scalars = [column for column in unit.columns if unit.data[column.name].ndim == 1]
         frame = pd.DataFrame({column.name: _without_nulls(unit.data, column) for column in scalars})
-    return _noting(from_frame(file.name, frame), caution)
+    stated = stated_units((column.name, column) for column in scalars)
+    return _noting(from_frame(file.name, frame, stated), caution)
 
 
 def _without_nulls(data: Any, column: Any) -> pd.Series:
@@ -86,7 +90,10 @@ def read_ecsv(file: File) -> FileTable:
 
 def _from_astropy(file: File, table: Any) -> FileTable:
     scalars = [name for name in table.colnames if len(table[name].shape) == 1]
-    return from_frame(file.name, table[scalars].to_pandas(index=False))
+    # A column of sky coordinates becomes one for each angle, here as in `to_pandas`.
+    plain = require("astropy.table", extra="astro").represent_mixins_as_columns(table[scalars])
+    units = stated_units(plain.columns.items())
+    return from_frame(file.name, table[scalars].to_pandas(index=False), units)
 
 
 def _noting(table: FileTable, caution: str | None) -> FileTable:

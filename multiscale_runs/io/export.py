@@ -17,7 +17,7 @@ from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.decision.report import network_record
 from multiscale_runs.decision.result import Result, finding_of
 from multiscale_runs.engine import Key
-from multiscale_runs.io.features import is_geographic, network_features, run_polygons
+from multiscale_runs.io.features import is_on_a_map, network_features, run_polygons
 
 FORMAT_VERSION = 1
 PATTERNS = (
@@ -46,11 +46,16 @@ def export(
     Returns the files' paths. `classes` defaults to all of them. No file is replaced without
     `overwrite`. docs/inspect.md describes the files.
     """
+    if not isinstance(result, Result):
+        raise InputError(
+            f"export takes a Result, not {type(result).__name__}, since it writes the curves and "
+            "the verdict too. Call detect or find on the same data, and export what that returns."
+        )
     study, folder = finding_of(result).study, Path(folder)
     chosen = result.analysis.classes if classes is None else classes
     keys = [study.class_at(j).strip_class.key for j in chosen]
     names = ["export.json", "run.geojson", "run-points.csv"]
-    geographic = is_geographic(study)
+    geographic = is_on_a_map(study.cloud)
     names += ["curves.csv", "labels.csv", "network.json", *["network.geojson"] * geographic]
     sheet = finding_of(result).fit if study.family.finds == "surface" else None
     names += ["surface.obj", "surface.csv", "surface-points.csv"] if sheet else []
@@ -78,7 +83,7 @@ def export(
     network = network_record(finding_of(result))
     _write_json({"format_version": FORMAT_VERSION, **network}, folder / "network.json")
     if geographic:
-        _write_json(network_features(result.network), folder / "network.geojson")
+        _write_json(network_features(study.cloud, result.network), folder / "network.geojson")
     if isinstance(sheet, Sheet):
         lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in sheet.places().tolist()]
         lines += [f"f {a} {b} {c} {d}" for a, b, c, d in sheet.faces() + 1]

@@ -1,15 +1,24 @@
-"""The run and the network as GeoJSON (RFC 7946)."""
+"""The run and the network as GeoJSON.
+
+Longitudes and latitudes follow RFC 7946. Any other coordinate system is named in the member `crs`,
+as GDAL does, so that the files stay in the user's units.
+"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import networkx as nx
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from multiscale_runs.analysis.geometry import outlines
 from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Floats
+from multiscale_runs.inputs.angles import could_be_degrees
+from multiscale_runs.inputs.cloud import Cloud
+from multiscale_runs.inputs.geometry import names_in, system_of
 from multiscale_runs.inputs.hints import named_pairs
 
 FORMAT_VERSION = 1
@@ -17,35 +26,35 @@ FORMAT_VERSION = 1
 
 def run_polygons(study: Study, run: pd.DataFrame) -> dict[str, object]:
     strip_class = study.class_of(study.search.run).strip_class
-    window = study.cloud.window
+    cloud, window = study.cloud, study.cloud.window
     rings = outlines(strip_class, run, window)
-    rings = (rings if window.stated is window else window.wrap(rings)).tolist()
-    features = []
-    for corners, strip in zip(rings, run.to_dict("records"), strict=True):
-        parts = _parts_within_180(corners) if is_geographic(study) else [corners]
+    rings = _positions(cloud, rings if window.stated is window else window.wrap(rings))
+    rings = rings[:, ::-1] if _north_first(cloud) else rings  # to keep them anticlockwise
+    features, geographic = [], _in_degrees(cloud)
+    for corners, strip in zip(rings.tolist(), run.to_dict("records"), strict=True):
+        parts = _parts_within_180(corners) if geographic else [corners]
         polygons = [[[*part, part[0]]] for part in parts]
         geometry = {"type": "MultiPolygon", "coordinates": polygons}
         if len(polygons) == 1:
             geometry = {"type": "Polygon", "coordinates": polygons[0]}
         features.append({"type": "Feature", "geometry": geometry, "properties": strip})
-    return {"type": "FeatureCollection", "format_version": FORMAT_VERSION, "features": features}
+    return _collection(cloud, features)
 
 
-def is_geographic(study: Study) -> bool:
-    """By the option `equal_area`, or by the names of the coordinates."""
-    names, window = study.cloud.names, study.cloud.window.stated
-    named = named_pairs(names) == [(0, 1)] and "lat" in names[1].lower()
-    return len(names) == 2 and (named or window.equal_area)
-
-
-def network_features(network: "nx.MultiGraph[int]") -> dict[str, object]:
+def network_features(cloud: Cloud, network: "nx.MultiGraph[int]") -> dict[str, object]:
     """A point for each node and a line for each edge, cut where it crosses longitude 180."""
+
+    def parts_of(path: ArrayLike) -> list[list[list[float]]]:
+        places = _positions(cloud, np.asarray(path, float)).tolist()
+        return within_180(places) if geographic else [places]
+
+    geographic = _in_degrees(cloud)
     shapes: list[tuple[str, object, dict[str, object]]] = [
-        ("Point", within_180([at["pos"]])[0][0], {"node": node, "kind": at["kind"]})
+        ("Point", parts_of([at["pos"]])[0][0], {"node": node, "kind": at["kind"]})
         for node, at in network.nodes.items()
     ]
     for source, target, edge in network.edges(data=True):
-        parts = within_180(edge["path"])
+        parts = parts_of(edge["path"])
         facts = {
             "source": source,
             "target": target,
@@ -60,10 +69,56 @@ def network_features(network: "nx.MultiGraph[int]") -> dict[str, object]:
         {"type": "Feature", "geometry": {"type": kind, "coordinates": places}, "properties": facts}
         for kind, places, facts in shapes
     ]
-    return {"type": "FeatureCollection", "format_version": FORMAT_VERSION, "features": features}
+    return _collection(cloud, features)
 
 
-def within_180(path: Iterable[tuple[float, float]]) -> list[list[list[float]]]:
+def is_on_a_map(cloud: Cloud) -> bool:
+    """Whether points in the plane have a coordinate system, or are longitudes and latitudes."""
+    return len(cloud.names) == 2 and (bool(cloud.crs) or _in_degrees(cloud))
+
+
+def _in_degrees(cloud: Cloud) -> bool:
+    """Whether degrees are written: by the coordinate system, `equal_area` or the columns' names."""
+    if len(cloud.names) != 2:
+        return False
+    if cloud.crs:
+        return cloud.degrees == (1, 1) and names_in(cloud.crs, cloud.coordinates) == ["lon", "lat"]
+    if cloud.window.stated.equal_area:
+        return True
+    places = (cloud.coordinates * cloud.degrees)[:, :: -1 if _north_first(cloud) else 1]
+    return _has_latitude(cloud) and could_be_degrees(places)
+
+
+def _has_latitude(cloud: Cloud) -> bool:
+    return any("lat" in cloud.names[y].lower() for _, y in named_pairs(cloud.names[:2]))
+
+
+def _north_first(cloud: Cloud) -> bool:
+    """Whether the user took the latitude or the northing as x. GeoJSON has it second."""
+    on_earth = cloud.crs or (_has_latitude(cloud) and not cloud.window.stated.equal_area)
+    return bool(on_earth) and named_pairs(cloud.names[:2]) == [(1, 0)]
+
+
+def _positions(cloud: Cloud, places: Floats) -> Floats:
+    """Places of shape (..., 2), in the units of their coordinate system or else in degrees."""
+    equal_area = cloud.window.stated.equal_area  # which has turned them into degrees
+    if cloud.crs and equal_area:
+        places = places / cloud.degrees
+    elif not cloud.crs and not equal_area and _has_latitude(cloud):
+        places = places * cloud.degrees[:2]
+    return places[..., ::-1] if _north_first(cloud) else places
+
+
+def _collection(cloud: Cloud, features: Sequence[object]) -> dict[str, object]:
+    record: dict[str, object] = {"type": "FeatureCollection", "format_version": FORMAT_VERSION}
+    system = system_of(cloud.crs) if cloud.crs else None
+    name = system.to_string() if system else cloud.crs
+    if name not in (None, "EPSG:4326", "OGC:CRS84"):
+        record["crs"] = {"type": "name", "properties": {"name": name}}
+    return record | {"features": features}
+
+
+def within_180(path: Iterable[Sequence[float]]) -> list[list[list[float]]]:
     """The parts of a path, with longitudes from −180 to 180, as RFC 7946 asks.
 
     >>> within_180([(170, 0), (190, 10)])

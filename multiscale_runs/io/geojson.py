@@ -1,28 +1,34 @@
 """Tables from GeoJSON."""
 
 import json
+import re
 from typing import Any
 
 import pandas as pd
 
 from multiscale_runs.basics import InputError
+from multiscale_runs.inputs.geometry import names_in, one_system, system_of
 from multiscale_runs.io.source import File, reading
 from multiscale_runs.io.table import FileTable, from_series, row_labels
 
 
 def read_geojson(file: File) -> FileTable:
-    """One row for each point: lon, lat, any third coordinate, then the feature's properties."""
+    """One row for each point: its coordinates, then the feature's properties."""
     with reading(file, "GeoJSON"):
+        document = json.loads(file.content)
+        features = _features(file, document)
         points = [
             (position, feature)
-            for number, feature in enumerate(_features(file))
+            for number, feature in enumerate(features)
             for position in _positions(file, number, feature["geometry"])
         ]
-        axes = ("lon", "lat", "z")
-        positions = pd.DataFrame([dict(zip(axes, place, strict=False)) for place, _ in points])
+        positions = pd.DataFrame([dict(enumerate(position[:3])) for position, _ in points])
         if positions.shape[1] < 2:
             raise InputError(f"{file.name} has no feature with coordinates.")
-        columns = dict(positions.items())
+        crs = _system(file, [document, *features, *(each["geometry"] for each in features)])
+        places = positions.apply(pd.to_numeric, errors="coerce").to_numpy(float)
+        axes = [*(names_in(crs, places) if crs else ["lon", "lat"]), "z"]
+        columns = {axes[i]: column for i, column in positions.items()}
         properties = pd.DataFrame([feature.get("properties") or {} for _, feature in points])
     for name, column in properties.items():
         columns[f"properties.{name}" if name in columns else name] = column
@@ -34,11 +40,27 @@ def read_geojson(file: File) -> FileTable:
         [from_series(column) for column in columns.values()],
         row_labels([feature.get("id") for _, feature in points]),
         coordinates=(0, 1),
+        crs=crs,
     )
 
 
-def _features(file: File) -> list[dict[str, Any]]:
-    document = json.loads(file.content)
+def _system(file: File, objects: list[dict[str, Any] | None]) -> str | None:
+    """The member `crs`, which GeoJSON had until 2016 and GDAL still writes, on any object."""
+    names = set()
+    for member in {json.dumps(each["crs"]) for each in objects if each and each.get("crs")}:
+        match json.loads(member):
+            case {"properties": {"name": str(name)} | {"urn": str(name)}} | str(name):
+                names.add(name)
+            case {"type": "EPSG", "properties": {"code": code}}:
+                names.add(f"EPSG:{code}")
+            case {"properties": {"href": str(link)}}:  # which is read, but never followed
+                code = re.search(r"epsg/(?:0/)?(\d+)", link, re.I)
+                names.add(f"EPSG:{code[1]}" if code else link)
+    known = {system.to_string() if (system := system_of(name)) else name for name in names}
+    return one_system(known, file.name)
+
+
+def _features(file: File, document: Any) -> list[dict[str, Any]]:
     match document:
         case {"type": "FeatureCollection", "features": list(features)}:
             return features

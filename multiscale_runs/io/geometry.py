@@ -1,8 +1,12 @@
 """Files with geometries: a column of WKT, GeoParquet, GeoPackage and Shapefile; and polygons."""
 
+import io
 import json
 import os
+import posixpath
+import re
 import warnings
+import zipfile
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -12,14 +16,17 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.basics import InputError, require
+from multiscale_runs.inputs.geometry import coordinates_of, is_geometry
 from multiscale_runs.inputs.hints import named_pairs
-from multiscale_runs.inputs.tables import coordinates_of, is_geometry
 from multiscale_runs.inputs.window import Region
 from multiscale_runs.io import sizes
 from multiscale_runs.io.cells import is_missing
 from multiscale_runs.io.encoding import as_utf8
 from multiscale_runs.io.source import File, Part, Source, choose_part, load
 from multiscale_runs.io.table import TEXT, FileTable, from_frame
+
+# macOS gives each file a twin whose name starts with "._", and which holds no data.
+_SHAPEFILE_PART = re.compile(r"(^|/)(?!\._)[^/]+\.(shp|shx|dbf|prj|cpg)$", re.I)
 
 
 def with_geometry(table: FileTable, shapes: pd.Series, crs: object = None) -> FileTable:
@@ -54,20 +61,32 @@ def with_wkt(table: FileTable, wanted: set[str | None]) -> FileTable:
 
 
 def geoparquet_column(
-    frame: pd.DataFrame, metadata: Mapping[bytes, bytes]
+    file: File, frame: pd.DataFrame, metadata: Mapping[bytes, bytes]
 ) -> tuple[pd.Series | None, object]:
     """The primary geometry column of a GeoParquet file, if it is one, and its coordinate system."""
     if b"geo" not in metadata:
         return None, None
     facts = json.loads(metadata[b"geo"])
     shapes, about = frame[facts["primary_column"]], facts["columns"][facts["primary_column"]]
-    if about["encoding"].lower() == "point":  # GeoArrow's: a record of x and y
-        shapely = require("shapely", extra="geo")
-        shapes = shapes.map(lambda record: record and shapely.Point(*record.values()))
+    if (encoding := about["encoding"].lower()) in ("point", "multipoint"):
+        shapes = shapes.map(_from_geoarrow, na_action="ignore")
+    elif encoding != "wkb":
+        raise InputError(
+            f"{file.name} must hold points, but has the geometry {encoding!r}. Take the centroids "
+            "or the vertices of other shapes first."
+        )
     crs = about.get("crs", "OGC:CRS84")  # the format's default
     if isinstance(crs, dict):
         crs = "{authority}:{code}".format(**crs["id"]) if "id" in crs else json.dumps(crs)
     return shapes, crs
+
+
+def _from_geoarrow(cell: Any) -> Any:
+    """A point is a record of x, y and perhaps z and a measure. A MultiPoint is a list of such."""
+    records = [cell] if isinstance(cell, dict) else cell
+    places = [[record[axis] for axis in "xyz" if axis in record] for record in records]
+    shapely = require("shapely", extra="geo")
+    return shapely.multipoints(np.array(places, float)) if places else None
 
 
 def read_layer(file: File, wanted: Part) -> FileTable:
@@ -76,6 +95,7 @@ def read_layer(file: File, wanted: Part) -> FileTable:
     source: bytes | Path = file.content
     if file.content.startswith(b"PK"):
         sizes.check_zip(file.name, file.content)
+        source = _without_folders(file)
     elif file.format == "Shapefile":
         source = Path(os.path.expanduser(file.name)).absolute()  # noqa: PTH111 (as `load` does)
         if not source.is_file():
@@ -84,6 +104,7 @@ def read_layer(file: File, wanted: Part) -> FileTable:
             )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*non conformant file extension")  # bytes have none
+        warnings.filterwarnings("ignore", "Non-conformant content.*successfully parsed")  # a zone
         names, kinds = pyogrio.list_layers(source).T.tolist()
         offered = sorted(
             (i for i, kind in enumerate(kinds) if kind), key=lambda i: "Point" not in kinds[i]
@@ -92,10 +113,25 @@ def read_layer(file: File, wanted: Part) -> FileTable:
             raise InputError(f"{file.name} has no layer with a geometry. Save its table as CSV.")
         layer, caution = choose_part(file, "layer", names, offered, wanted)
         sizes.check(file.name, pyogrio.read_info(source, layer=layer)["features"], "rows")
-        facts, _, shapes, fields = pyogrio.raw.read(source, layer=layer)
+        # Only as text does a time keep its zone.
+        facts, _, shapes, fields = pyogrio.raw.read(source, layer=layer, datetime_as_string=True)
     table = from_frame(file.name, pd.DataFrame(dict(zip(facts["fields"], fields, strict=True))))
     table = with_geometry(table, pd.Series(shapes, name="geometry"), facts["crs"])
     return table.warning(caution) if caution else table
+
+
+def _without_folders(file: File) -> bytes:
+    """GDAL looks only at the top of a zip. Folders that tell files apart go into their names."""
+    flat = io.BytesIO()
+    with zipfile.ZipFile(file.open()) as archive, zipfile.ZipFile(flat, "w") as copy:
+        paths = {name: name.replace("\\", "/").lstrip("/") for name in archive.namelist()}
+        parts = {name: path for name, path in paths.items() if _SHAPEFILE_PART.search(path)}
+        shared = posixpath.commonpath([posixpath.dirname(path) for path in parts.values()])
+        for name, path in sorted(parts.items(), key=lambda part: part[1].count("/")):
+            copy.writestr(
+                path.removeprefix(shared).strip("/").replace("/", "_"), archive.read(name)
+            )
+    return flat.getvalue()
 
 
 def read_polygon(source: Source) -> Region:

@@ -8,6 +8,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -26,6 +27,7 @@ class Header(NamedTuple):
     first_line: int  # of the data
     found: bool
     doubts: list[str]
+    units: Sequence[str] = ()  # of the columns, if a row below the names has them
 
 
 @dataclass(frozen=True)
@@ -134,18 +136,21 @@ def _as_names(row: Row, body: Body, separator: str | None) -> Offer | None:
 def _past_units(header: Offer, between: list[Row], body: Body) -> Header:
     """Step 4: pass over rules and rows of words, up to the first row that may be a point."""
     first_line, doubts = header.line + 1, []
+    units: Sequence[str] = ()
     for row in between:
         if not _RULE.fullmatch("".join(row.cells)):
             values = body.values(row.cells)
             if any(map(is_number, values)) or all(map(is_missing, values)):
                 break
+            if len(row.cells) == len(header.names):
+                units = row.cells
             if not any(map(is_unit, row.cells)):
                 doubts.append(
                     f"line {row.line} ({', '.join(values):.60}) was taken for units and left out. "
                     "If it is a point, write it in plain numbers"
                 )
         first_line = row.line + 1
-    return Header(header.names, first_line, True, doubts)
+    return Header(header.names, first_line, True, doubts, units)
 
 
 def _without_names(above: list[Row], body: Body) -> Header:

@@ -57,11 +57,14 @@ def tabulate(
         columns, lines = [column[:kept] for column in columns], lines[:kept]
 
     names = [name or default_name(position) for position, name in enumerate(header.names)]
+    units = dict(zip(names, header.units, strict=False))
     labels = None
     if header.found and header.names[0] in ROW_NAME_HEADINGS and not _measures(columns[0]):
         labels, names, columns = row_labels(columns[0].tolist()), names[1:], columns[1:]
     warnings = [f"{file}: {doubt}." for doubt in doubts]
-    return FileTable(file, names, columns, labels, lines, warnings, semicolons=separator == ";")
+    return FileTable(
+        file, names, columns, labels, lines, warnings, units=units, semicolons=separator == ";"
+    )
 
 
 def _measures(column: Column) -> bool:

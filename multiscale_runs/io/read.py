@@ -15,7 +15,9 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.basics import DataWarning, Floats, InputError, Mask, listed, plural
+from multiscale_runs.inputs.geometry import is_copy
 from multiscale_runs.inputs.hints import missing_codes, named_pairs, unused_measures
+from multiscale_runs.inputs.tables import with_units
 from multiscale_runs.io import arrays, containers, sizes
 from multiscale_runs.io.cells import is_angle, is_time
 from multiscale_runs.io.columns import choose_columns
@@ -76,7 +78,8 @@ def read_points(
         from 0. A row with a missing or infinite value is left out with a `DataWarning`.
         ``attrs["warnings"]`` lists the warnings, and ``attrs["note"]`` says which columns were
         chosen, unless both were named. The points of a geometry column are lon and lat, or x and y,
-        with any coordinate system in ``attrs["crs"]``.
+        with any coordinate system in ``attrs["crs"]``. Any units that the file states are in
+        ``attrs["units"]``, by which `equal_area` turns hours or radians into degrees.
 
     Raises
     ------
@@ -117,7 +120,9 @@ def read_points(
     unused = (i for i in range(len(table.names)) if i not in chosen)
     if measures := [table.names[i] for i in unused if _is_measure(table, i)]:
         points.attrs["unused"] = measures  # a test of these points warns of them
-    if table.crs and tuple(chosen[:2]) == table.coordinates:
+    sexagesimal = {table.names[i]: "deg" for i in chosen if mostly(table.columns[i], is_angle)}
+    points = with_units(points, {**table.units, **sexagesimal})
+    if table.crs and _are_the_geometry(table, chosen, columns):
         points.attrs["crs"] = table.crs
         note = note and f"{note} Their coordinate system is {table.crs:.60}."
     if note:
@@ -125,6 +130,11 @@ def read_points(
     for caution in table.warnings:
         warnings.warn(caution, DataWarning, stacklevel=2)
     return points
+
+
+def _are_the_geometry(table: FileTable, chosen: list[int], columns: list[Floats]) -> bool:
+    """Whether x and y are its first two columns, in either order, or copies of them."""
+    return set(chosen[:2]) == {0, 1} or all(map(is_copy, columns, table.columns[:2]))
 
 
 def _is_measure(table: FileTable, position: int) -> bool:

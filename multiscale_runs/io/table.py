@@ -1,8 +1,8 @@
 """What every format is read into."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -28,6 +28,7 @@ class FileTable:
     warnings: Sequence[str] = ()
     coordinates: tuple[int, int] | None = None  # where the format itself says which they are
     crs: str | None = None  # their coordinate system
+    units: Mapping[str, str] = field(default_factory=dict)  # by name, where the file states them
     semicolons: bool = False  # the separator of locales that have a decimal comma
     index_columns: Sequence[int] = ()  # labels, which are coordinates only if their name says so
 
@@ -63,9 +64,10 @@ def from_series(series: pd.Series) -> Column:
     )
 
 
-def from_frame(file: str, frame: pd.DataFrame) -> FileTable:
+def from_frame(file: str, frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> FileTable:
     names = [str(name).strip() for name in frame.columns]
-    return FileTable(file, names, [from_series(column) for _, column in frame.items()])
+    columns = [from_series(column) for _, column in frame.items()]
+    return FileTable(file, names, columns, units=units or {})
 
 
 def _sample(column: Column) -> list[str]:

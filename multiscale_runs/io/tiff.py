@@ -28,20 +28,22 @@ def read_tiff(file: File, part: Part) -> NDArray[np.generic]:
     with _complaints(file), TiffFile(file.open()) as tiff:
         every = [page.aspage() for page in tiff.pages]
         pages = [page for page in every if not page.is_reduced and not page.is_mask] or every
-        if len(pages) > 1 and part is None:
+        if len(pages) > 1 and part is None and not tiff.is_imagej:
             raise InputError(_several(file, len(pages), "pages"))
-        # ImageJ puts a whole stack behind one page.
-        series = tiff.series[0]
-        behind = series.size // pages[0].size if len(pages) == 1 and tiff.is_imagej else 1
-        number = _chosen(file, "page", max(len(pages), behind), part)
-        page = pages[number % len(pages)]
+        # A "truncated" stack has all of its frames behind the page of the first.
+        stacks = {each.keyframe.offset: each for each in tiff.series if each.is_truncated}
+        counts = [stacks[p.offset].size // p.size if p.offset in stacks else 1 for p in pages]
+        number = _chosen(file, "frame" if stacks or tiff.is_imagej else "page", sum(counts), part)
+        position = int(np.searchsorted(np.cumsum(counts), number, side="right"))
+        page, behind = pages[position], counts[position]
         sizes.check_pixels(file.name, (page.imagedepth, page.imagelength, page.imagewidth))
         sizes.check(file.name, page.nbytes * behind, "bytes when unpacked")
         sizes.check_pixels(file.name, (page.tilelength, page.tilewidth))
-        stored = series.asarray().reshape(-1, *page.shape)[number] if behind > 1 else page.asarray()
+        frames = (stacks[page.offset] if behind > 1 else page).asarray().reshape(-1, *page.shape)
+        stored = frames[number - sum(counts[:position])]
         bands = np.moveaxis(stored, page.axes.index("S"), 0) if "S" in page.axes else stored[None]
         hidden = _hidden(page, bands, every[every.index(page) + 1 :])
-        return _shown(file, page, bands, hidden, part if max(len(pages), behind) == 1 else None)
+        return _shown(file, page, bands, hidden, part if sum(counts) == 1 else None)
 
 
 def _several(file: File, count: int, what: str) -> str:
@@ -108,7 +110,9 @@ def _shown(file: File, page: Any, bands: Samples, hidden: Mask, part: Part) -> N
 
     alphas = sum(kind != EXTRASAMPLE.UNSPECIFIED for kind in page.extrasamples)
     measured, top = bands[: len(bands) - alphas], 2**page.bitspersample - 1
-    if part is None and (colours := _colours(page, measured, top)) is not None:
+    # A palette's indices are not a band of measurements, even if they are asked for by number.
+    whole = part is None or (page.photometric == PHOTOMETRIC.PALETTE and str(part) == "0")
+    if whole and (colours := _colours(page, measured, top)) is not None:
         return Grey.of(np.moveaxis(colours, 0, -1), hidden | _no_data(page, measured))
     if part is None and (len(measured) > 2 or len(bands) - len(page.extrasamples) > 1):
         raise InputError(_several(file, len(measured), "bands"))
@@ -128,9 +132,9 @@ def _colours(page: Any, bands: Samples, top: int) -> Samples | None:
 
     match page.photometric:
         case PHOTOMETRIC.PALETTE if page.colormap is not None:
-            # A palette has 16 bits by the standard, but some programs write 8.
-            palette = page.colormap // (256 if page.colormap.max() > 255 else 1)
-            return palette[:, bands[0].astype(np.intp)]
+            # A palette has 16 bits. Programs widen colours of 8 bits by a factor of 257 or 256.
+            factor = next(each for each in (257, 256, 1) if not np.any(page.colormap % each))
+            return (page.colormap // factor)[:, bands[0].astype(np.intp)]
         case PHOTOMETRIC.SEPARATED if len(bands) >= 4:  # inks
             return (top - bands[:3].astype(np.float32)) * (top - bands[3]) / top
         case PHOTOMETRIC.YCBCR if page.compression not in (COMPRESSION.JPEG, COMPRESSION.OJPEG):

@@ -1,7 +1,7 @@
 """Tables from Excel's workbooks."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -63,13 +63,12 @@ def _sheets(file: File) -> Iterator[tuple[str, Worksheet]]:
     openpyxl = require("openpyxl", extra="xlsx")
     sizes.check_zip(file.name, file.content)
     book = openpyxl.load_workbook(file.open(), read_only=True, data_only=True, keep_links=False)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()
-        rows = enumerate(sheet.iter_rows(values_only=True), 1)
-        yield (
-            sheet.title,
-            {number: cells for number, row in rows if row and (cells := _filled(row))},
-        )
+    for name in book.sheetnames:
+        rows = ()  # a chart's tab has no cells, but it counts among the sheets
+        if (sheet := book[name]) in book.worksheets:
+            sheet.reset_dimensions()
+            rows = sheet.iter_rows(values_only=True)
+        yield name, _cells(rows)
 
 
 def _old_sheets(file: File) -> Iterator[tuple[str, Worksheet]]:
@@ -77,10 +76,18 @@ def _old_sheets(file: File) -> Iterator[tuple[str, Worksheet]]:
     require("xlrd", extra="xlsx")
     as_cells = {"header": None, "dtype": object, "na_filter": False}
     quietly = {"logfile": io.StringIO()}  # or it prints among our results
-    book = pd.read_excel(file.open(), None, engine="xlrd", engine_kwargs=quietly, **as_cells)
-    for name, sheet in book.items():
-        rows = enumerate(sheet.itertuples(index=False), 1)
-        yield name, {number: cells for number, row in rows if (cells := _filled(row))}
+    book = pd.ExcelFile(file.open(), engine="xlrd", engine_kwargs=quietly)
+    # xlrd skips the tabs of charts. Only this list, in which they are −1, says where they were.
+    for tab, position in enumerate(book.book._all_sheets_map):  # noqa: SLF001
+        if position < 0:
+            yield f"[chart {tab}]", {}  # no sheet's name can have brackets
+        else:
+            rows = book.parse(position, **as_cells).itertuples(index=False)
+            yield book.sheet_names[position], _cells(rows)
+
+
+def _cells(rows: Iterable[tuple[object, ...]]) -> Worksheet:
+    return {number: cells for number, row in enumerate(rows, 1) if (cells := _filled(row))}
 
 
 def _filled(row: tuple[object, ...]) -> dict[int, str]:

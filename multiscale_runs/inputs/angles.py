@@ -1,0 +1,63 @@
+"""Columns of angles that state their unit: in a table's metadata, or at the end of their name."""
+
+import math
+import re
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from multiscale_runs.basics import Floats
+from multiscale_runs.families.oriented import FULL_TURN
+
+# The degrees in each unit, by the spellings that catalogues use.
+_DEGREES = {
+    r"deg.*|°": 1.0,
+    r"rad|radians?": 180 / math.pi,
+    r"h|hrs?|hours?|hourangle": 15.0,
+    r"arcmin(ute)?s?": 1 / 60,
+    r"arcsec(ond)?s?": 1 / 3600,
+    r"mas": 1 / 3_600_000,
+    r"grad|gon": 0.9,
+}
+
+
+def stated_units(columns: Iterable[tuple[Hashable, Any]]) -> dict[str, str]:
+    """By name, the unit of each column that has one: astropy says `unit`, and xarray `units`."""
+    units = ((name, getattr(c, "unit", None) or getattr(c, "units", None)) for name, c in columns)
+    return {str(name): str(unit) for name, unit in units if unit is not None and str(unit)}
+
+
+def degrees_in_unit(table: pd.DataFrame, name: str) -> float | None:
+    """The degrees in one unit of a column; None unless it is stated, and is that of an angle.
+
+    >>> [degrees_in_unit(pd.DataFrame(), name) for name in ("RA [h]", "dec_deg", "dec")]
+    [15.0, 1.0, None]
+    """
+    stated = table.attrs.get("units", {}).get(name, "").strip("[()] ")
+    _, *suffixes = re.split(r"[\W_]+", name.rstrip("]) "))
+    for spellings, degrees in _DEGREES.items():
+        if re.fullmatch(spellings, stated or "".join(suffixes[-1:]), re.I):
+            return degrees
+    if stated:
+        with suppress(ImportError, ValueError):  # astropy also knows prefixes and factors
+            from astropy.units import Unit
+
+            return float(Unit(stated).to("deg"))
+    return None
+
+
+def could_be_degrees(places: ArrayLike) -> bool:
+    """Whether rows of longitude and latitude fit on the sphere. Longitudes may run on past 360."""
+    longitude, latitude = np.asarray(places, float).T[:2]
+    return not np.any((np.abs(longitude) > 720) | (np.abs(latitude) > 90))
+
+
+def in_radians(directions: Floats, degrees: float | None) -> Floats:
+    """Directions within a turn of radians stay: converting a column does not change its label."""
+    if degrees is None or np.abs(directions).max() <= FULL_TURN:
+        return directions
+    return np.radians(directions * degrees)
