@@ -95,8 +95,10 @@ def _has_latitude(cloud: Cloud) -> bool:
 
 def _north_first(cloud: Cloud) -> bool:
     """Whether the user took the latitude or the northing as x. GeoJSON has it second."""
-    on_earth = cloud.crs or (_has_latitude(cloud) and not cloud.window.stated.equal_area)
-    return bool(on_earth) and named_pairs(cloud.names[:2]) == [(1, 0)]
+    if cloud.crs:
+        return cloud.names[1] == cloud.rows.attrs.get("easting")
+    by_name = _has_latitude(cloud) and not cloud.window.stated.equal_area
+    return by_name and named_pairs(cloud.names[:2]) == [(1, 0)]
 
 
 def _positions(cloud: Cloud, places: Floats) -> Floats:

@@ -122,8 +122,8 @@ def read_points(
         points.attrs["unused"] = measures  # a test of these points warns of them
     sexagesimal = {table.names[i]: "deg" for i in chosen if mostly(table.columns[i], is_angle)}
     points = with_units(points, {**table.units, **sexagesimal})
-    if table.crs and _are_the_geometry(table, chosen, columns):
-        points.attrs["crs"] = table.crs
+    if table.crs and (easting := _easting(table, columns)) is not None:
+        points.attrs |= {"crs": table.crs, "easting": names[easting]}
         note = note and f"{note} Their coordinate system is {table.crs:.60}."
     if note:
         points.attrs["note"] = note
@@ -132,9 +132,15 @@ def read_points(
     return points
 
 
-def _are_the_geometry(table: FileTable, chosen: list[int], columns: list[Floats]) -> bool:
-    """Whether x and y are its first two columns, in either order, or copies of them."""
-    return set(chosen[:2]) == {0, 1} or all(map(is_copy, columns, table.columns[:2]))
+def _easting(table: FileTable, columns: list[Floats]) -> int | None:
+    """Which of x and y is the geometry's first coordinate; None unless they are its first two.
+
+    Names cannot tell, since surveyors in many countries call the northing X.
+    """
+    for east, north in ((0, 1), (1, 0)):
+        if is_copy(table.columns[0], columns[east]) and is_copy(table.columns[1], columns[north]):
+            return east
+    return None
 
 
 def _is_measure(table: FileTable, position: int) -> bool:

@@ -82,7 +82,7 @@ def _old_sheets(file: File) -> Iterator[tuple[str, Worksheet]]:
         if position < 0:
             yield f"[chart {tab}]", {}  # no sheet's name can have brackets
         else:
-            rows = book.parse(position, **as_cells).itertuples(index=False)
+            rows = pd.read_excel(book, position, **as_cells).itertuples(index=False)
             yield book.sheet_names[position], _cells(rows)
 
 

@@ -70,3 +70,9 @@ def test_long_ids_survive():
     rows = pd.read_csv("ids/run-points.csv", dtype=str, encoding="utf-8-sig")
     assert list(rows["source_id"]) == [str(4295806720038000001 + 2 * int(i)) for i in rows["row"]]
     assert set(rows["other"].dropna()) < set(rows["source_id"])
+
+
+def test_an_analysis_is_told_what_to_export(result):
+    with pytest.raises(msr.InputError, match="takes a Result, not Analysis"):
+        msr.export(result.analysis, "out")
+    assert not Path("out").exists()

@@ -353,3 +353,12 @@ def test_public_data_sets_read_as_pandas_reads_them():
         points = read_points(path)
         expected = pd.read_csv(path, dtype=str)[list(points)].map(float)
         assert points.equals(expected), path
+
+
+@pytest.mark.parametrize(("suffix", "library"), [("xlsx", "openpyxl"), ("xls", "xlrd")])
+def test_the_tab_of_a_chart_counts_among_the_sheets(suffix, library):
+    pytest.importorskip(library)
+    path = ROOT / f"tests/inputs/files/chart_tab.{suffix}"
+    assert read_points(path, sheet=2).x.tolist() == [9, 8]
+    with pytest.raises(InputError, match="no sheet 1 with data"):
+        read_points(path, sheet=1)

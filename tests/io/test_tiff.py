@@ -69,3 +69,27 @@ def test_one_of_several_is_read_with_a_word_on_how_to_choose(name, axis):
 def test_a_page_can_be_chosen():
     tifffile.imwrite("a.tif", np.array([GREYS, GREYS + 1]), photometric="minisblack")
     np.testing.assert_array_equal(read_image("a.tif", hdu="1"), GREYS + 1)
+
+
+@pytest.mark.parametrize("name", ["truncated_stack", "imagej_stack_of_pages"])
+def test_a_stack_says_how_many_frames_it_has(name):
+    stored = tifffile.imread(FILES / f"{name}.tif")
+    with pytest.warns(DataWarning, match="holds 5 frames, and the first was read"):
+        np.testing.assert_array_equal(read_image(FILES / f"{name}.tif"), stored[0])
+    for number, frame in enumerate(stored):
+        np.testing.assert_array_equal(read_image(FILES / f"{name}.tif", hdu=number), frame)
+
+
+@pytest.mark.parametrize("hdu", [0, "0"])
+def test_a_palette_is_applied_to_a_part_that_is_chosen(hdu):
+    with tifffile.TiffFile(FILES / "palette.tif") as tiff:
+        indices, palette = tiff.asarray(), tiff.pages[0].colormap
+    chosen = read_image(FILES / "palette.tif", hdu=hdu)
+    np.testing.assert_array_equal(chosen, read_image(FILES / "palette.tif"))
+    assert np.corrcoef(chosen.ravel(), palette.mean(axis=0)[indices].ravel())[0, 1] > 0.9999
+
+
+def test_a_palette_that_needs_16_bits_keeps_them():
+    palette = np.tile(1000 + np.arange(256), (3, 1)).astype("u2")
+    tifffile.imwrite("a.tif", GREYS, photometric="palette", colormap=palette)
+    np.testing.assert_array_equal(read_image("a.tif"), 1000.0 + GREYS)
