@@ -1,0 +1,139 @@
+"""The search for the model of highest score. It proposes, and only the score accepts."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from multiscale_runs.basics import Mask
+from multiscale_runs.curves import changes
+from multiscale_runs.curves.background import Background
+from multiscale_runs.curves.constants import PLAIN, SLENDER
+from multiscale_runs.curves.curve import Curve
+from multiscale_runs.curves.field import Field
+from multiscale_runs.curves.guesses import segments
+from multiscale_runs.curves.score import Model, Trial
+
+PATIENCE = 12  # guesses in a row that come to nothing, before the rest are left untried
+WORTHWHILE = 0.5  # a smaller rise of the score is not followed up
+UNPROMISING = -10  # a guess with a lower gain is only extended
+
+
+class Search:
+    """The best `model` so far. `tick` is called after each guess, for a progress bar."""
+
+    def __init__(self, field: Field, tick: Callable[[], object] = lambda: None) -> None:
+        self.model, self.tick = Model(Background(field), {}), tick
+        self.rng = np.random.default_rng(0)
+        self.tried: dict[int, Mask] = {}  # by the log of the scatter: the points of earlier guesses
+        self.settled: set[Curve] = set()  # no change has helped these
+        self.apart: set[frozenset[Curve]] = set()  # nor has joining these
+
+    def from_segments(self) -> None:
+        """Try segments among the points that are left, for as long as that gives more curves."""
+        while self.add(segments(self.model.field.part(np.flatnonzero(~self._taken())), self.rng)):
+            pass
+
+    def add(self, guesses: Iterable[Curve]) -> bool:
+        """Grow each guess, and keep it if its gain is plain. Says whether a slender one was kept."""
+        failures, found, taken = 0, False, self._taken()
+        for guess in guesses:
+            rows = self._band(guess)
+            tried = self.tried.setdefault(round(np.log(guess.scatter)), np.zeros_like(taken))
+            if 2 * np.count_nonzero((tried | taken)[rows]) >= len(rows):
+                continue
+            tried[rows], failures = True, failures + 1
+            trial = self.grown(self.model, self.model.tried([guess], rounds=5))
+            self.tick()
+            if trial.gain > PLAIN:
+                self.model = trial.model
+                taken = self._taken()
+                if trial.curves[0].slenderness > SLENDER:
+                    failures, found = 0, True
+            elif trial.curves:
+                tried[self._band(trial.curves[0])] = True
+            if failures == PATIENCE:
+                break
+        if found:
+            self.reconsider()
+        return found
+
+    def grown(self, others: Model, trial: Trial, *, fully: bool = False) -> Trial:
+        """Change one curve, at each end in turn, until neither end has a change that pays."""
+        stuck = 0
+        while trial.curves and stuck < 2:
+            (curve,), stuck = trial.curves, stuck + 1
+            for change in self._changes(trial, fully=fully, whole=stuck == 2):
+                if (better := others.tried([change])).gain > trial.gain + WORTHWHILE:
+                    trial, stuck = better, 0
+                    break
+            else:
+                turned = curve.reversed()
+                trial = Trial(trial.gain, (turned,), trial.model.renamed(curve, turned))
+        return trial
+
+    def _changes(self, trial: Trial, *, fully: bool, whole: bool) -> Iterator[Curve]:
+        (curve,), model = trial.curves, trial.model
+        yield from changes.extended(curve, model, self.rng)
+        if fully or trial.gain > UNPROMISING:
+            yield from changes.at_its_end(curve)
+        if fully:
+            yield from changes.extended(curve, model, self.rng, corner=True)
+        if whole:
+            yield from changes.of_another_kind(curve, model)
+            yield from changes.joined(curve, curve)
+        if whole and fully:
+            yield from changes.with_other_corners(curve)
+
+    def reconsider(self) -> None:
+        """Now that the others are known: join curves, change or split each, and drop the weak."""
+        self._join()
+        for curve in [each for each in self.model.curves if each not in self.settled]:
+            others = self.model.minus(curve)
+            trial = self.grown(others, others.tried([curve]), fully=True)
+            for parts in changes.splits(trial.curves[0], trial.model) if trial.curves else ():
+                if (split := others.tried(parts)).gain > trial.gain + PLAIN * (
+                    len(parts) - 1
+                ) + WORTHWHILE:
+                    trial = split
+                    break
+            else:
+                self.settled.update(trial.curves)
+            self.model = trial.model if trial.gain > PLAIN else others
+            self.tick()
+        self._join()
+
+    def _join(self) -> None:
+        pairs = list(combinations_with_replacement(self.model.curves, 2))
+        while pairs:
+            pair = pairs.pop()
+            if not set(pair) <= set(self.model.curves) or frozenset(pair) in self.apart:
+                continue
+            self.apart.add(frozenset(pair))
+            others = self.model.minus(*pair)
+            trials = [others.tried([each], rounds=5) for each in changes.joined(*pair)]
+            best = max(trials, key=lambda trial: trial.gain, default=None)
+            if best and best.curves and best.model.score > self.model.score:
+                self.model = best.model
+                pairs += [(*best.curves, other) for other in self.model.curves]
+
+    def _band(self, curve: Curve) -> np.ndarray:
+        """The rows within two scatters of a curve."""
+        seen = curve.project(self.model.field.points)
+        inside = (seen.along >= 0) & (seen.along <= curve.length)
+        return seen.rows[inside & (seen.squares < (2 * curve.scatter_at(seen.along)) ** 2)]
+
+    def _taken(self) -> Mask:
+        """The points that the curves explain, with the clumps of the patchy ones."""
+        chances = sum(map(self.model.chances, self.model.curves), np.zeros(len(self.model.field)))
+        for curve in self.model.curves:
+            chances[self._band(curve)] += curve.patchy
+        return chances > 0.5
+
+    def plain_curves(self) -> dict[Curve, float]:
+        """The slender curves whose gain is plain beside all others, the largest gain first."""
+        for curve in sorted(self.model.curves, key=self.model.gain):
+            if self.model.gain(curve) <= PLAIN:
+                self.model = self.model.minus(curve)
+        gains = {c: self.model.gain(c) for c in self.model.curves if c.slenderness > SLENDER}
+        return dict(sorted(gains.items(), key=lambda item: -item[1]))
