@@ -2,7 +2,7 @@
 
 The points are put in a random order, and each is predicted from those before it:
 
-    q(xᵢ) = Σ_c λ_c(xᵢ) / n + (1 − s) · Σₖ wₖ · Kₖ(xᵢ | earlier points that no curve explains).
+    q(xᵢ) = max_c λ_c(xᵢ) / n + (1 − s) · Σₖ wₖ · Kₖ(xᵢ | earlier points that no curve explains).
 
 The λ_c are the curves' intensities, and s is their share of the points. K₀ is uniform, and the
 other Kₖ are kernel estimates of the sizes ½, ¼, and so on. The weights w are those that fit the
@@ -25,7 +25,7 @@ from multiscale_runs.curves.field import Field
 
 SHIFTS = 8  # histograms that make up one kernel estimate
 GROWTH = 1.4  # the points come in batches, each of which makes their number so many times larger
-EM_STEPS = 4  # for the weights, after each batch
+EM_STEPS = 3  # for the weights, after each batch
 FEW = 2000  # a cloud of fewer points is taken in two orders, since one would leave much to chance
 
 
@@ -92,7 +92,7 @@ class Background:
         self.cell_count = len(volumes)
 
     def predict(self, curves: Floats, share: float, births: Floats | None = None) -> Prediction:
-        """`curves` is Σ λ_c / n at each point, and `births` is the density of the patchy curves."""
+        """`curves` is max λ_c / n at each point, and `births` is the density of the patchy curves."""
         (orders, n), sizes = self.orders.shape, len(self.sizes)
         curves = curves[self.orders] / (1 - share)
         components = np.full((orders, n, sizes + 2), 1 / self.field.volume)

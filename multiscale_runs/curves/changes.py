@@ -8,11 +8,12 @@ import numpy as np
 
 from multiscale_runs.basics import Floats
 from multiscale_runs.curves import lines
-from multiscale_runs.curves.continuation import step_of, way_on
+from multiscale_runs.curves.continuation import scatter_of, step_of, way_on
 from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.score import Model
 
 FARTHEST_JOIN = 6  # steps between two ends
+STRETCHES = 8  # in the first guess at the scatter and the density of two joined curves
 SHARP = 0.4  # radians over a step on each side, at which a bend may be a corner
 
 
@@ -23,7 +24,7 @@ def extended(
     more = () if curve.closed else way_on(curve, model, rng, corner=corner)
     corners = curve.way[[*curve.corners, *[-1] * corner]]
     for steps in sorted({len(more), (len(more) + 2) // 3} - {0}, reverse=True):
-        yield curve.along(np.vstack([curve.line, more[:steps]]), corners)
+        yield curve.along(np.vstack([curve.line, more[:steps]]), corners).blurred(scatter_of(curve))
 
 
 def at_its_end(curve: Curve) -> Iterator[Curve]:
@@ -39,24 +40,22 @@ def at_its_end(curve: Curve) -> Iterator[Curve]:
 def of_another_kind(curve: Curve, model: Model) -> Iterator[Curve]:
     """Wider; or patchy if it was not, and the reverse."""
     yield replace(curve, scatters=1.5 * curve.scatters, counts=1.3 * curve.counts)
-    in_band = np.count_nonzero(curve.project(model.field.points).squares < (2 * curve.scatter) ** 2)
-    counts = curve.counts * max(1, in_band / curve.points)
+    counts = curve.counts * max(1, len(curve.band(model.field)) / curve.points)
     yield replace(curve, patchy=not curve.patchy, counts=counts)
 
 
 def with_other_corners(curve: Curve) -> Iterator[Curve]:
-    """Without one of its corners; or with its sharpest bend made into one."""
-    for corner in curve.corners:
-        yield replace(curve, corners=tuple(each for each in curve.corners if each != corner))
-    step, corners = step_of(curve), curve.way[list(curve.corners)]
-    marks = corners if curve.closed else [0, *corners, curve.length]
-    free = [at for at in curve.way[:-1] if all(abs(at - mark) > 2 * step for mark in marks)]
-    if free and (turns := turns_at(curve, np.array(free), step)).max() > SHARP:
-        at = free[turns.argmax()]
-        if curve.closed:
-            yield from _joins(opened := _opened(curve, at), opened, closed=True, kinds=[True])
-        else:
-            yield from _joins(curve.part(0, at), curve.part(at, curve.length), kinds=[True])
+    """With no corners; without the slightest of them; or with its sharpest bend made into one."""
+    turns, corners = turns_at(curve, curve.way[:-1], step_of(curve)), list(curve.corners)
+    if len(corners) > 1:
+        yield replace(curve, corners=())
+    if corners:
+        slightest = corners[turns[corners].argmin()]
+        yield replace(curve, corners=tuple(each for each in corners if each != slightest))
+    marks = curve.way[corners if curve.closed else [0, *corners, -1]]
+    turns *= np.all(np.abs(curve.way[:-1, np.newaxis] - marks) > step_of(curve), axis=1)
+    if turns.max() > SHARP:
+        yield replace(curve, corners=tuple(sorted([*corners, int(turns.argmax())])))
 
 
 def turns_at(curve: Curve, along: Floats, over: float) -> Floats:
@@ -100,49 +99,27 @@ def joined(one: Curve, other: Curve) -> Iterator[Curve]:
     for a, b in [(one, one)] if one is other else ways:
         farthest = min(FARTHEST_JOIN * max(step_of(a), step_of(b)), (a.length + b.length) / 8)
         if np.linalg.norm(a.line[-1] - b.line[0]) < farthest:
-            yield from _joins(a, b, closed=one is other, kinds=[False, True])
+            yield from _joins(a, b, closed=one is other)
 
 
-def _joins(a: Curve, b: Curve, *, closed: bool = False, kinds: list[bool]) -> Iterator[Curve]:
-    """From the end of a to the start of b, for each of the `kinds`: with a corner, or without."""
-    # An end is the least certain part of a curve, and may overlap the other. So a step is cut off.
-    cut_a, cut_b = (min(step_of(each), each.length / 3) for each in (a, b.reversed()))
+def _joins(a: Curve, b: Curve, *, closed: bool) -> Iterator[Curve]:
+    """From the end of a to the start of b: smoothly, and with a corner between them."""
+    # The ends may overlap, so half a step is cut off each.
+    cut_a, cut_b = (min(step_of(each) / 2, each.length / 3) for each in (a, b.reversed()))
     first = a.part(cut_b * closed, a.length - cut_a)
     second = first if closed else b.part(cut_b, b.length)
-    meeting = _meeting(first.line[-2:], second.line[1::-1], 3 * max(cut_a, cut_b))
-    for with_corner in kinds:
-        if with_corner and meeting is None:
-            continue
-        between = [meeting] if with_corner and meeting is not None else []
-        line = np.vstack([first.line, *between, second.line[: 1 if closed else None]])
-        after = len(first.line) + with_corner
-        later = [] if closed else [after + corner for corner in second.corners]
-        corners = lines.distances(line)[[*first.corners, *[after - 1] * with_corner, *later]]
-        # Each part keeps its own density and scatter.
-        share = first.length / (first.length + second.length)
-        middles = (np.arange(8) + 0.5) / 8
-        in_first = np.maximum(middles < share, closed)
-        on_first, on_second = middles / (1 if closed else share), (middles - share) / (1 - share)
-        scatters, densities = (
-            np.where(
-                in_first, of(first, on_first * first.length), of(second, on_second * second.length)
-            )
-            for of in (Curve.scatter_at, Curve.density_at)
-        )
-        whole = Curve(
-            line, scatters, densities * lines.length_of(line) / 8, patchy=a.patchy or b.patchy
-        )
-        yield whole.along(line, corners, closed=closed)
+    line = np.vstack([first.line, (a.line[-1] + b.line[0]) / 2, second.line[: 1 if closed else None]])
+    way, middle = lines.distances(line), len(first.line)
+    later = [] if closed else [middle + 1 + corner for corner in second.corners]
 
-
-def _meeting(one: Floats, other: Floats, farthest: float) -> Floats | None:
-    """Where two segments, drawn on from their second vertices, come closest; if that is near."""
-    headings = lines.unit_vectors(np.array([one[1] - one[0], other[1] - other[0]]))
-    gap = other[1] - one[1]
-    ahead = np.linalg.lstsq((headings * [[1], [-1]]).T, gap)[0]
-    if ahead.min() <= 0 or ahead.max() > farthest + np.linalg.norm(gap):
-        return None
-    return np.asarray(one[1] + other[1] + ahead @ headings) / 2
+    # Each part keeps its own scatter and density.
+    along = (np.arange(STRETCHES) + 0.5) * way[-1] / STRETCHES
+    in_first, on_second = along < way[middle], along - way[middle]
+    scatters = np.where(in_first, first.scatter_at(along), second.scatter_at(on_second))
+    densities = np.where(in_first, first.density_at(along), second.density_at(on_second))
+    whole = Curve(line, scatters, densities * way[-1] / STRETCHES, patchy=a.patchy or b.patchy)
+    for between in ([], [middle]):
+        yield whole.along(line, way[[*first.corners, *between, *later]], closed=closed).blurred(scatter_of(a))
 
 
 def _opened(loop: Curve, at: float) -> Curve:

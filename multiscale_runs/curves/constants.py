@@ -15,6 +15,7 @@ FINEST = 3e-4  # the least scatter, in sides of the window: a pixel of a large p
 FEWEST_POINTS = 3  # two points lie on a line, whatever they are
 SEGMENT = 3  # scatters between vertices, at least: a finer line could wind through its own points
 STRETCH = 10  # scatters over which its density and its scatter stay alike: 2½ round clumps
+FAINTEST = 1 / 2  # of its mean density, in any stretch: a curve has no gaps, or any two would join
 SCALES = 1000  # a priori, its points, scatter and curvature are log-uniform over such a factor
 
 # The background.

@@ -26,10 +26,15 @@ def step_of(curve: Curve) -> float:
     )
 
 
+def scatter_of(curve: Curve) -> float:
+    """Of the points ahead, about straight steps. Those miss the true line by a part of their length."""
+    return max(float(curve.scatter_at(curve.length)), step_of(curve) / 14)
+
+
 def way_on(curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool = False) -> Floats:
     """The vertices that should follow the end of one of the model's curves. There may be none."""
     field, step = model.field, step_of(curve)
-    scatter = max(float(curve.scatter_at(curve.length)), step / 14)
+    scatter = scatter_of(curve)
     density = 0.8 * min(float(curve.density_at(curve.length)), curve.points / curve.length)
     every = math.ceil(density * step / POINTS_PER_STEP)
     points, odds = field.points[::every], density * _sensitivity(curve, model, step)[::every]

@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr
 
-from multiscale_runs.basics import Floats
+from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.curves import lines
 from multiscale_runs.curves.constants import SEGMENT, TAILS
 from multiscale_runs.curves.field import Field
@@ -49,11 +49,6 @@ class Curve:
     cost: float = 0.0
     errors: Floats = field(default_factory=lambda: np.zeros(1))
 
-    @classmethod
-    def guess(cls, line: Floats, scatter: float, points: float) -> "Curve":
-        """A first guess, with one scatter and one density."""
-        return cls(line, np.array([scatter]), np.array([float(points)])).along(line)
-
     @cached_property
     def way(self) -> Floats:
         """The distance along it to each vertex."""
@@ -79,7 +74,7 @@ class Curve:
         shares = self.counts / self.points
         return math.exp(-shares @ np.log(shares)) * self.length / len(shares) / self.scatter
 
-    @property
+    @cached_property
     def resolution(self) -> float:
         """No detail is shorter than its scatter allows, or than the gap between its points."""
         return max(SEGMENT * self.scatter, self.length / self.points)
@@ -120,6 +115,12 @@ class Curve:
         intensity[seen.rows] = self.profile(seen, field.across) * self.within_ends(seen.along)
         return intensity
 
+    def band(self, field: Field) -> Ints:
+        """The rows of the points within two scatters of it."""
+        seen = self.project(field.points)
+        beside = (seen.along >= 0) & (seen.along <= self.length)
+        return seen.rows[beside & (seen.squares < (2 * self.scatter_at(seen.along)) ** 2)]
+
     def reversed(self) -> "Curve":
         last = len(self.line) - 1
         corners = sorted((last - corner) % last for corner in self.corners)
@@ -157,6 +158,10 @@ class Curve:
         rough = Curve(line, self.scatter_at(middles), counts, (), closed, self.patchy)
         knots, vertices = rough.knots(0, length, corners)
         return replace(rough, line=lines.places_at(line, knots), corners=vertices)
+
+    def blurred(self, scatter: float) -> "Curve":
+        """With at least this scatter, for a line that is as yet only known so well."""
+        return replace(self, scatters=np.maximum(self.scatters, scatter))
 
     def part(self, start: float, stop: float) -> "Curve":
         """Between two distances from its start, which may lie beyond its ends."""

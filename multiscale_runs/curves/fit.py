@@ -11,7 +11,7 @@ from scipy.special import ndtr
 
 from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.curves import lines
-from multiscale_runs.curves.constants import FEWEST_POINTS, SCALES, STRETCH, TAILS
+from multiscale_runs.curves.constants import FAINTEST, FEWEST_POINTS, SCALES, STRETCH, TAILS
 from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.field import Field
 from multiscale_runs.curves.lines import Projection
@@ -22,7 +22,7 @@ END_MOVES = np.linspace(-3, 3, 25)  # in one round, in scatters or in gaps betwe
 
 
 def refitted(curve: Curve, field: Field, seen: Projection, odds: Floats) -> Curve | None:
-    """The curve that fits its points best; None if it has too few.
+    """The curve that fits its points best; None if it has too few, or has shrunk to a spot.
 
     `odds` has shape (orders, points seen). It is the curve's `profile` over the intensity of all
     else, so the odds that a point belongs to the curve, if it lies between the ends.
@@ -31,7 +31,7 @@ def refitted(curve: Curve, field: Field, seen: Projection, odds: Floats) -> Curv
     # a random precision, so a far point also gets a smaller `pull` (Lange, Little and Taylor 1989).
     across, within = field.across, odds * curve.within_ends(seen.along)
     chances = np.mean(within / (1 + within), axis=0)
-    if (count := float(chances.sum())) < FEWEST_POINTS:
+    if (count := float(chances.sum())) < FEWEST_POINTS or curve.length < curve.scatter:
         return None
     variances = curve.scatter_at(seen.along) ** 2
     pull = chances * (TAILS + across) / (TAILS + seen.squares / variances)
@@ -44,7 +44,7 @@ def refitted(curve: Curve, field: Field, seen: Projection, odds: Floats) -> Curv
     fit = smoothed(old, corners, curve.closed, places, points, pull / variances, across)
 
     squares = pull * np.sum((points - places.on(fit.line)) ** 2, axis=1) / across
-    squares *= count / max(count - fit.freedom, count / 4)  # residuals are smaller than errors
+    squares *= count / max(count - fit.freedom, 1)  # residuals are smaller than errors
     position, most = (seen.along - start) / (stop - start), (stop - start) / STRETCH / curve.scatter
     stretches = [(position * k).astype(int).clip(0, k - 1) for k in STRETCHES if k <= max(1, most)]
     scatters, of_scatters = _scatters(stretches, chances, squares, field)
@@ -77,9 +77,11 @@ def _counts(stretches: list[Ints], chances: Floats) -> tuple[Floats, float]:
     """The points in each of as many equal stretches as pay for themselves, and their cost."""
     count, fits = chances.sum(), []
     for k, stretch in zip(STRETCHES, stretches, strict=False):
-        counts = (np.bincount(stretch, chances, k) + 1) * count / (count + k)  # Laplace's rule
+        held = np.bincount(stretch, chances, k)
+        counts = np.maximum(held, FAINTEST * count / k)
+        counts *= count / counts.sum()
         cost = _cost_of_stretches(k, count)
-        fits.append((counts @ np.log(counts * k) - cost, counts, cost))
+        fits.append((held @ np.log(counts * k) - cost, counts, cost))
     return max(fits, key=lambda fit: fit[0])[1:]
 
 

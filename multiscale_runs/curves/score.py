@@ -9,15 +9,17 @@ approximation, for the curves against the best that clumps can do in their place
 import math
 from collections.abc import Mapping, Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from multiscale_runs.basics import TINY, Floats
+from multiscale_runs.basics import Floats
 from multiscale_runs.curves.background import Background
 from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.fit import refitted
+
+LEAST = 1e-9  # an intensity below this is a rounding error
 
 
 class Model:
@@ -39,21 +41,21 @@ class Model:
         model.curves = {new if curve is old else curve: at for curve, at in self.curves.items()}
         return model
 
+    def highest(self, patchy: bool, but: Curve | None = None) -> Floats:
+        """max λ_c at each point, over the curves of one kind. So to overlap is to waste points."""
+        chosen = (at for c, at in self.curves.items() if c.patchy == patchy and c is not but)
+        return reduce(np.maximum, chosen, np.zeros(len(self.field)))
+
     @cached_property
     def _prediction(self) -> tuple[Floats, dict[bool, Floats]]:
         """n · q(xᵢ); and by `patchy`, the factor that a curve's λ has in it."""
-        n = len(self.field)
-        (even, on_even), (births, on_patchy) = self._total(patchy=False), self._total(patchy=True)
+        n, kinds = len(self.field), (False, True)
+        on_even, on_patchy = (sum(c.points for c in self.curves if c.patchy == k) for k in kinds)
         all_points = max(n, on_even + 1)  # which leaves one for the background
-        births = births / on_patchy if on_patchy else None
-        found = self.background.predict(even / all_points, on_even / all_points, births)
+        births = self.highest(True) / on_patchy if on_patchy else None
+        found = self.background.predict(self.highest(False) / all_points, on_even / all_points, births)
         factors = np.full_like(found.births, n / all_points), found.births / (on_patchy or 1)
-        return found.intensity, dict(zip((False, True), factors, strict=True))
-
-    def _total(self, *, patchy: bool) -> tuple[Floats, float]:
-        chosen = [curve for curve in self.curves if curve.patchy == patchy]
-        intensity = sum((self.curves[curve] for curve in chosen), np.zeros(len(self.field)))
-        return intensity, sum(curve.points for curve in chosen)
+        return found.intensity, dict(zip(kinds, factors, strict=True))
 
     @property
     def intensity(self) -> Floats:
@@ -68,7 +70,9 @@ class Model:
     def score(self) -> float:
         """Σᵢ log [q(xᵢ) / the uniform density], as a mean over the orders, less the curves' cost."""
         ratios = self.intensity * (self.field.volume / len(self.field))
-        return float(np.log(ratios).sum(axis=1).mean() - sum(each.cost for each in self.curves))
+        # k curves can be listed in k! orders, which all state the same model.
+        cost = sum(each.cost for each in self.curves) - math.lgamma(len(self.curves) + 1)
+        return float(np.log(ratios).sum(axis=1).mean() - cost)
 
     def gain(self, curve: Curve) -> float:
         """Of one of its own curves."""
@@ -76,27 +80,27 @@ class Model:
 
     def chances(self, curve: Curve) -> Floats:
         """Each point's chance of belonging to one of its curves."""
-        return np.mean(self.factor(curve) * self.curves[curve] / self.intensity, axis=0)
+        own = self.curves[curve] * (self.curves[curve] >= self.highest(curve.patchy))
+        return np.mean(self.factor(curve) * own / self.intensity, axis=0)
 
     def tried(self, curves: Sequence[Curve], rounds: int = 3) -> "Trial":
         """Add some curves, and fit them by rounds of EM while the rest stays as it is."""
-        field = self.field
-        seen = [curve.project(field.points) for curve in curves]
-        own = [curve.intensity(field, near) for curve, near in zip(curves, seen, strict=True)]
-        first = Model(self.background, self.curves | dict(zip(curves, own, strict=True)))
-        total, fitted = first.intensity.copy(), list(curves)
+        field, seen = self.field, {curve: curve.project(self.field.points) for curve in curves}
+        first = Model(self.background, self.curves | {c: c.intensity(field, seen[c]) for c in seen})
+        model = first
         for _ in range(rounds):
-            for i, curve in enumerate(fitted):
-                factor, rows = first.factor(curve), seen[i].rows
-                others = np.maximum(total - factor * own[i], TINY)
-                odds = curve.profile(seen[i], field.across) * factor[:, rows] / others[:, rows]
-                if (better := refitted(curve, field, seen[i], odds)) is None:
+            for curve in list(seen):
+                near, factor = seen.pop(curve), first.factor(curve)
+                rivals = model.highest(curve.patchy, but=curve)
+                without = first.intensity + factor * (rivals - first.highest(curve.patchy))
+                excess = (curve.profile(near, field.across) - rivals[near.rows]).clip(0)
+                odds = excess * factor[:, near.rows] / np.maximum(without[:, near.rows], LEAST)
+                if (better := refitted(curve, field, near, odds)) is None:
                     return Trial(-math.inf, (), self)
-                fitted[i], seen[i] = better, better.project(field.points)
-                own[i] = better.intensity(field, seen[i])
-                total = others + factor * own[i]
-        model = Model(self.background, self.curves | dict(zip(fitted, own, strict=True)))
-        return Trial(model.score - self.score, tuple(fitted), model)
+                seen[better] = better.project(field.points)
+                own = {better: better.intensity(field, seen[better])}
+                model = Model(self.background, model.minus(curve).curves | own)
+        return Trial(model.score - self.score, tuple(seen), model)
 
 
 class Trial(NamedTuple):

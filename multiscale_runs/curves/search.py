@@ -5,17 +5,18 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from multiscale_runs.basics import Mask
+from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.curves import changes
 from multiscale_runs.curves.background import Background
 from multiscale_runs.curves.constants import PLAIN, SLENDER
 from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.field import Field
-from multiscale_runs.curves.guesses import segments
+from multiscale_runs.curves.guesses import Guess, segments
 from multiscale_runs.curves.score import Model, Trial
 
 PATIENCE = 12  # guesses in a row that come to nothing, before the rest are left untried
 WORTHWHILE = 0.5  # a smaller rise of the score is not followed up
+THINNER = 3  # a guess is tried among a curve's points if it is so many times thinner
 UNPROMISING = -10  # a guess with a lower gain is only extended
 
 
@@ -31,27 +32,28 @@ class Search:
 
     def from_segments(self) -> None:
         """Try segments among the points that are left, for as long as that gives more curves."""
-        while self.add(segments(self.model.field.part(np.flatnonzero(~self._taken())), self.rng)):
+        while self.add(segments(self.model.field, self.free_rows(), self.rng)):
             pass
 
-    def add(self, guesses: Iterable[Curve]) -> bool:
+    def add(self, guesses: Iterable[Guess]) -> bool:
         """Grow each guess, and keep it if its gain is plain. Says whether a slender one was kept."""
-        failures, found, taken = 0, False, self._taken()
+        failures, found, holders = 0, False, self._holders()
         for guess in guesses:
-            rows = self._band(guess)
-            tried = self.tried.setdefault(round(np.log(guess.scatter)), np.zeros_like(taken))
-            if 2 * np.count_nonzero((tried | taken)[rows]) >= len(rows):
+            # A wide curve may lie over thin ones, so it does not stop them from being tried.
+            tried = self.tried.setdefault(round(np.log(guess.scatter)), np.zeros(len(holders), bool))
+            known = tried[guess.rows] | (holders[guess.rows] < THINNER * guess.scatter)
+            if known.mean() >= 0.5:
                 continue
-            tried[rows], failures = True, failures + 1
-            trial = self.grown(self.model, self.model.tried([guess], rounds=5))
+            tried[guess.rows], failures = True, failures + 1
+            trial = self.grown(self.model, self.model.tried([guess.curve], rounds=5))
             self.tick()
             if trial.gain > PLAIN:
                 self.model = trial.model
-                taken = self._taken()
+                holders = self._holders()
                 if trial.curves[0].slenderness > SLENDER:
                     failures, found = 0, True
             elif trial.curves:
-                tried[self._band(trial.curves[0])] = True
+                tried[trial.curves[0].band(self.model.field)] = True
             if failures == PATIENCE:
                 break
         if found:
@@ -117,18 +119,16 @@ class Search:
                 self.model = best.model
                 pairs += [(*best.curves, other) for other in self.model.curves]
 
-    def _band(self, curve: Curve) -> np.ndarray:
-        """The rows within two scatters of a curve."""
-        seen = curve.project(self.model.field.points)
-        inside = (seen.along >= 0) & (seen.along <= curve.length)
-        return seen.rows[inside & (seen.squares < (2 * curve.scatter_at(seen.along)) ** 2)]
+    def _holders(self) -> Floats:
+        """For each point, the scatter of the thinnest curve that holds it; else infinity."""
+        model, scatters = self.model, np.full(len(self.model.field), np.inf)
+        for curve in model.curves:
+            rows = curve.band(model.field) if curve.patchy else model.chances(curve) > 0.5
+            scatters[rows] = np.minimum(scatters[rows], curve.scatter)
+        return scatters
 
-    def _taken(self) -> Mask:
-        """The points that the curves explain, with the clumps of the patchy ones."""
-        chances = sum(map(self.model.chances, self.model.curves), np.zeros(len(self.model.field)))
-        for curve in self.model.curves:
-            chances[self._band(curve)] += curve.patchy
-        return chances > 0.5
+    def free_rows(self) -> Ints:
+        return np.flatnonzero(np.isinf(self._holders()))
 
     def plain_curves(self) -> dict[Curve, float]:
         """The slender curves whose gain is plain beside all others, the largest gain first."""

@@ -139,6 +139,7 @@ def _fits(
     order, rows, columns, inside = _interleaved(size)
     fixed, roughness = data + prior.free.T @ prior.free, prior.bends.T @ prior.bends
     bands = (fixed[rows, columns] + stiffness * roughness[rows, columns]) * inside
+    bands[:, 0] += data.max() / STIFFEST  # for points that are all in one place
     bends = prior.bends @ (vertices - vertices[0])
     targets = pull - stiffness * (prior.bends.T @ bends)
 
