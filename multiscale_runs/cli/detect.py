@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from multiscale_runs.cli.files import READING, family_for, heard, opened
 from multiscale_runs.cli.outputs import refuse_clashes, say
 from multiscale_runs.decision import detection, report
 from multiscale_runs.decision import find as choosing
-from multiscale_runs.decision.result import Result, finding_of
+from multiscale_runs.decision.result import Result, answer_of, as_result
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import FAMILIES
 from multiscale_runs.io import export as files
@@ -81,13 +82,12 @@ def find(file: str, plot: Path | None, output: Path | None, as_json: bool, **fla
     flags["family"] = flags["family"] or family_for(content, flags)
     with opened(content, **flags) as (data, python_options):
         result = _with_warnings(choosing.find(data, **python_options))
-    choice = finding_of(result).choice
-    assert choice is not None
+    choice = report.choice_of(answer_of(result).first)
     flags["prepare"] = flags["family"] == "image"
     _print(result, content, flags, as_json)
     if as_json:
-        say(report.reason(finding_of(result)), err=True)
-    if choice.options:
+        say(report.reason(answer_of(result).first), err=True)
+    if choice and choice.options:
         say(f"The same test: {_command(file, flags, choice.options)}", err=as_json)
     if plot:
         save_results([result], plot)
@@ -154,9 +154,10 @@ def _detect_in_file(file: File, **flags: Any) -> Result:
 
 def _with_warnings(result: Result) -> Result:
     """An array cannot carry its reader's warnings, so they are added here."""
-    known = {text for each in (result, *result.further) for text in each.warnings}
-    finding_of(result).notes += [text for text in dict.fromkeys(heard()) if text not in known]
-    return result
+    answer = answer_of(result)
+    known = report.all_warnings(answer)
+    more = [text for text in dict.fromkeys(heard()) if text not in known]
+    return as_result(replace(answer, notes=(*answer.notes, *more))) if more else result
 
 
 def _print(result: Result, file: File, flags: dict[str, Any], as_json: bool) -> None:
@@ -172,7 +173,7 @@ def _print(result: Result, file: File, flags: dict[str, Any], as_json: bool) -> 
         say(json.dumps(record))
         return
     say(_as_text(result))
-    # An edge or a skirt that was set aside is a rejection too, but no curve of the report.
+    # An edge or a spike that was set aside is a rejection too, but no curve of the report.
     for each, sky in zip(every, skies, strict=True):
         if sky is not None and len(sky) and (each is result or each.verdict == "curve"):
             start, end = (f"({ra:.5f}, {dec:.5f})" for ra, dec in sky[[0, -1]])
@@ -181,13 +182,14 @@ def _print(result: Result, file: File, flags: dict[str, Any], as_json: bool) -> 
 
 def _as_text(result: Result) -> str:
     """The report without its warnings, which went to stderr."""
-    return report.as_text(finding_of(result), in_python=False)
+    return report.as_text(answer_of(result), in_python=False)
 
 
 def _command(file: str, flags: dict[str, Any], chosen: dict[str, object]) -> str:
     """The `detect` command that reads the file as `find` did, and takes the options it chose."""
     given = {name: flags[name] for name in (*READING, "window", "polygon")}
     given |= {name: value for name, value in chosen.items() if name not in ("window", "limits")}
+    given["window"] = given["window"] or (None if given["polygon"] else chosen.get("window"))
     for limit, value in vars(Limits()).items():
         given[f"max_{limit}"] = flags[f"max_{limit}"] != value and flags[f"max_{limit}"]
     words = ["multiscale-runs", "detect", f"./{file}" if file[:1] == "-" != file else file]

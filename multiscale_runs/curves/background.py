@@ -26,6 +26,7 @@ from multiscale_runs.curves.field import Field
 SHIFTS = 8  # histograms that make up one kernel estimate
 GROWTH = 1.4  # the points come in batches, each of which makes their number so many times larger
 EM_STEPS = 3  # for the weights, after each batch
+BLUR = 32  # scatters: a histogram with cells so large shows nothing of a curve
 FEW = 2000  # a cloud of fewer points is taken in two orders, since one would leave much to chance
 
 
@@ -59,10 +60,9 @@ class Histograms:
 
 
 class Prediction(NamedTuple):
-    """Both have shape (orders, n)."""
-
-    intensity: Floats  # n · q(xᵢ)
-    births: Floats  # n · (1 − s) · w, for the patchy curves together
+    intensity: Floats  # n · q(xᵢ), of shape (orders, n)
+    births: Floats  # n · (1 − s) · w for the patchy curves together, of the same shape
+    weights: Floats  # the kernels' w for the last points
 
 
 class Background:
@@ -95,14 +95,14 @@ class Background:
         """`curves` is max λ_c / n at each point, and `births` is the density of the patchy curves."""
         (orders, n), sizes = self.orders.shape, len(self.sizes)
         curves = curves[self.orders] / (1 - share)
-        components = np.full((orders, n, sizes + 2), 1 / self.field.volume)
+        components = np.repeat(self.field.even[self.orders, np.newaxis], sizes + 2, axis=-1)
         if births is not None:
             components[..., -1] = births[self.orders]
         # Half of the prior is on the kernels, and half on the two places where clumps are born.
         prior = np.array([*[1 / sizes / 2] * sizes, 1 / 4, 1 / 4])
         weights = np.tile(prior, (orders, 1))[..., np.newaxis]
 
-        density, born, free = np.empty((3, orders, n))
+        density, born = np.empty((2, orders, n))
         mass, parents = np.zeros(self.cell_count), np.zeros((orders, 1, 1))
         for batch, cells, heights in zip(self.batches, self.cells, self.heights, strict=True):
             if batch.start:
@@ -116,9 +116,10 @@ class Background:
             free = (own / density[:, batch])[..., np.newaxis]
             np.add.at(mass, cells.ravel(), (heights * free).ravel())
             parents += free.sum(axis=1, keepdims=True)
-        return Prediction(
-            *(n * (1 - share) * np.take_along_axis(each, self.ranks, 1) for each in (density, born))
+        by_row = (
+            n * (1 - share) * np.take_along_axis(np.array([density, born]), self.ranks[None], 2)
         )
+        return Prediction(by_row[0], by_row[1], weights[:, :sizes, 0].mean(axis=0))
 
     def blurred(self, weights: Floats, size: float) -> Floats:
         """The intensity of weighted points, by the kernel nearest to a size."""
@@ -129,7 +130,7 @@ class Background:
 
 def blurred(field: Field, kernel: Histograms, weights: Floats) -> Floats:
     """A tenth of it is uniform, so that it is nowhere 0."""
-    return 0.9 * kernel.intensity(weights) + 0.1 * (weights.sum() + 1) / field.volume
+    return 0.9 * kernel.intensity(weights) + 0.1 * (weights.sum() + 1) * field.even
 
 
 def _learned(weights: Floats, prior: Floats, components: Floats, curves: Floats) -> Floats:

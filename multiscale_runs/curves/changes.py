@@ -108,7 +108,9 @@ def _joins(a: Curve, b: Curve, *, closed: bool) -> Iterator[Curve]:
     cut_a, cut_b = (min(step_of(each) / 2, each.length / 3) for each in (a, b.reversed()))
     first = a.part(cut_b * closed, a.length - cut_a)
     second = first if closed else b.part(cut_b, b.length)
-    line = np.vstack([first.line, (a.line[-1] + b.line[0]) / 2, second.line[: 1 if closed else None]])
+    line = np.vstack(
+        [first.line, (a.line[-1] + b.line[0]) / 2, second.line[: 1 if closed else None]]
+    )
     way, middle = lines.distances(line), len(first.line)
     later = [] if closed else [middle + 1 + corner for corner in second.corners]
 
@@ -119,7 +121,9 @@ def _joins(a: Curve, b: Curve, *, closed: bool) -> Iterator[Curve]:
     densities = np.where(in_first, first.density_at(along), second.density_at(on_second))
     whole = Curve(line, scatters, densities * way[-1] / STRETCHES, patchy=a.patchy or b.patchy)
     for between in ([], [middle]):
-        yield whole.along(line, way[[*first.corners, *between, *later]], closed=closed).blurred(scatter_of(a))
+        yield whole.along(line, way[[*first.corners, *between, *later]], closed=closed).blurred(
+            scatter_of(a)
+        )
 
 
 def _opened(loop: Curve, at: float) -> Curve:

@@ -8,6 +8,7 @@ import math
 # What is reported.
 PLAIN = math.log(20)  # the least gain: a Bayes factor of 20, which is 1 / 0.05
 SLENDER = 20  # the least length / scatter. A row of five round clumps that touch has about that.
+STUBBY = 12  # the same for a curve that a test has passed: three such clumps
 
 # A curve.
 TAILS = 6  # degrees of freedom of Student's law across it: near normal, but proof against outliers

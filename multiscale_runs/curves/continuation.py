@@ -10,6 +10,7 @@ import numpy as np
 
 from multiscale_runs.basics import TINY, Floats
 from multiscale_runs.curves import lines
+from multiscale_runs.curves.background import BLUR
 from multiscale_runs.curves.curve import Curve, student
 from multiscale_runs.curves.score import Model
 
@@ -90,7 +91,7 @@ def _sensitivity(curve: Curve, model: Model, step: float) -> Floats:
         return factor / (model.intensity[0] + 10 * factor * own)
     # Fine kernels now predict the points ahead, but would not once the curve had taken them.
     free = 1 - sum(map(model.chances, model.curves))
-    blur = max(32 * float(curve.scatter_at(curve.length)), 4 * step)
+    blur = max(BLUR * float(curve.scatter_at(curve.length)), 4 * step)
     rest = model.background.blurred(np.clip(free, 0, 1), blur) + sum(model.curves.values())
     return np.asarray(1 / np.maximum(rest + 10 * own, TINY))
 

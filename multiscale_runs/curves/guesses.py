@@ -58,7 +58,9 @@ def _segments(field: Field, neighbours: Ints) -> Iterator[tuple[float, Ints, Flo
     k, radii = offsets.shape[1], np.maximum(lines.norms(offsets[:, -1]), field.finest)
     scaled = (offsets / radii[:, np.newaxis, np.newaxis]).astype(np.float32)
     directions = lines.unit_vectors(offsets[:, -DIRECTIONS:])
-    ahead = directions.astype(np.float32) @ scaled.transpose(0, 2, 1)  # anchor, direction, neighbour
+    ahead = directions.astype(np.float32) @ scaled.transpose(
+        0, 2, 1
+    )  # anchor, direction, neighbour
     squares = np.sum(scaled**2, axis=-1)[:, np.newaxis] - ahead**2
 
     for half_width in HALF_WIDTHS:

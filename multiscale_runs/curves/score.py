@@ -53,7 +53,9 @@ class Model:
         on_even, on_patchy = (sum(c.points for c in self.curves if c.patchy == k) for k in kinds)
         all_points = max(n, on_even + 1)  # which leaves one for the background
         births = self.highest(True) / on_patchy if on_patchy else None
-        found = self.background.predict(self.highest(False) / all_points, on_even / all_points, births)
+        found = self.background.predict(
+            self.highest(False) / all_points, on_even / all_points, births
+        )
         factors = np.full_like(found.births, n / all_points), found.births / (on_patchy or 1)
         return found.intensity, dict(zip(kinds, factors, strict=True))
 
@@ -69,7 +71,7 @@ class Model:
     @cached_property
     def score(self) -> float:
         """Σᵢ log [q(xᵢ) / the uniform density], as a mean over the orders, less the curves' cost."""
-        ratios = self.intensity * (self.field.volume / len(self.field))
+        ratios = self.intensity / (len(self.field) * self.field.even)
         # k curves can be listed in k! orders, which all state the same model.
         cost = sum(each.cost for each in self.curves) - math.lgamma(len(self.curves) + 1)
         return float(np.log(ratios).sum(axis=1).mean() - cost)

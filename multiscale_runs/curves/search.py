@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from multiscale_runs.basics import Floats, Ints, Mask
+from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.curves import changes
 from multiscale_runs.curves.background import Background
 from multiscale_runs.curves.constants import PLAIN, SLENDER
@@ -15,39 +15,49 @@ from multiscale_runs.curves.guesses import Guess, segments
 from multiscale_runs.curves.score import Model, Trial
 
 PATIENCE = 12  # guesses in a row that come to nothing, before the rest are left untried
+FIRST_ROUNDS = 5  # of EM, for a line that is only a guess
 WORTHWHILE = 0.5  # a smaller rise of the score is not followed up
 THINNER = 3  # a guess is tried among a curve's points if it is so many times thinner
 UNPROMISING = -10  # a guess with a lower gain is only extended
 
 
 class Search:
-    """The best `model` so far. `tick` is called after each guess, for a progress bar."""
+    """The best `model` so far, in which a curve must gain more than `plain`.
 
-    def __init__(self, field: Field, tick: Callable[[], object] = lambda: None) -> None:
-        self.model, self.tick = Model(Background(field), {}), tick
+    `tick` is called after each guess, for a progress bar.
+    """
+
+    def __init__(
+        self, field: Field, plain: float = PLAIN, tick: Callable[[], object] = lambda: None
+    ) -> None:
+        self.model, self.plain, self.tick = Model(Background(field), {}), plain, tick
         self.rng = np.random.default_rng(0)
         self.tried: dict[int, Mask] = {}  # by the log of the scatter: the points of earlier guesses
         self.settled: set[Curve] = set()  # no change has helped these
         self.apart: set[frozenset[Curve]] = set()  # nor has joining these
 
-    def from_segments(self) -> None:
+    def from_segments(self) -> "Search":
         """Try segments among the points that are left, for as long as that gives more curves."""
-        while self.add(segments(self.model.field, self.free_rows(), self.rng)):
+        field = self.model.field
+        while self.add(segments(field, np.flatnonzero(np.isinf(self._holders())), self.rng)):
             pass
+        return self
 
     def add(self, guesses: Iterable[Guess]) -> bool:
         """Grow each guess, and keep it if its gain is plain. Says whether a slender one was kept."""
         failures, found, holders = 0, False, self._holders()
         for guess in guesses:
             # A wide curve may lie over thin ones, so it does not stop them from being tried.
-            tried = self.tried.setdefault(round(np.log(guess.scatter)), np.zeros(len(holders), bool))
+            tried = self.tried.setdefault(
+                round(np.log(guess.scatter)), np.zeros(len(holders), bool)
+            )
             known = tried[guess.rows] | (holders[guess.rows] < THINNER * guess.scatter)
-            if known.mean() >= 0.5:
+            if 2 * known.sum() >= len(known):
                 continue
             tried[guess.rows], failures = True, failures + 1
-            trial = self.grown(self.model, self.model.tried([guess.curve], rounds=5))
+            trial = self._grown(self.model, self.model.tried([guess.curve], FIRST_ROUNDS))
             self.tick()
-            if trial.gain > PLAIN:
+            if trial.gain > self.plain:
                 self.model = trial.model
                 holders = self._holders()
                 if trial.curves[0].slenderness > SLENDER:
@@ -57,10 +67,25 @@ class Search:
             if failures == PATIENCE:
                 break
         if found:
-            self.reconsider()
+            self._reconsider()
         return found
 
-    def grown(self, others: Model, trial: Trial, *, fully: bool = False) -> Trial:
+    def plain_curves(self) -> dict[Curve, float]:
+        """The slender curves and their gains, the largest first. A stubby one is only a blob."""
+        gains = {c: self.model.gain(c) for c in self.model.curves if c.slenderness > SLENDER}
+        ranked = sorted(gains.items(), key=lambda item: -item[1])
+        return {curve: gain for curve, gain in ranked if gain > self.plain}
+
+    def best_from(self, guess: Guess) -> Trial:
+        """The one curve that a guess leads to, whatever it gains. The model stays as it is."""
+        trial = self.model.tried([guess.curve], FIRST_ROUNDS)
+        while True:
+            trial = self._grown(self.model, trial, fully=True)
+            if (part := self._split(self.model, trial, most=1)) is None:
+                return trial
+            trial = part
+
+    def _grown(self, others: Model, trial: Trial, *, fully: bool = False) -> Trial:
         """Change one curve, at each end in turn, until neither end has a change that pays."""
         stuck = 0
         while trial.curves and stuck < 2:
@@ -75,6 +100,7 @@ class Search:
         return trial
 
     def _changes(self, trial: Trial, *, fully: bool, whole: bool) -> Iterator[Curve]:
+        """Corners wait for `fully`, when the other curves are known: a corner could lead into one."""
         (curve,), model = trial.curves, trial.model
         yield from changes.extended(curve, model, self.rng)
         if fully or trial.gain > UNPROMISING:
@@ -87,37 +113,47 @@ class Search:
         if whole and fully:
             yield from changes.with_other_corners(curve)
 
-    def reconsider(self) -> None:
+    def _split(self, others: Model, trial: Trial, most: int = 2) -> Trial | None:
+        """The first split that pays, into at `most` so many curves. One more must gain plainly."""
+        for parts in changes.splits(trial.curves[0], trial.model) if trial.curves else ():
+            needed = trial.gain + (self.plain if len(parts) > 1 else WORTHWHILE)
+            if len(parts) <= most and (split := others.tried(parts)).gain > needed:
+                return split
+        return None
+
+    def _reconsider(self) -> None:
         """Now that the others are known: join curves, change or split each, and drop the weak."""
         self._join()
-        for curve in [each for each in self.model.curves if each not in self.settled]:
+        while curve := next((c for c in self.model.curves if c not in self.settled), None):
             others = self.model.minus(curve)
-            trial = self.grown(others, others.tried([curve]), fully=True)
-            for parts in changes.splits(trial.curves[0], trial.model) if trial.curves else ():
-                if (split := others.tried(parts)).gain > trial.gain + PLAIN * (
-                    len(parts) - 1
-                ) + WORTHWHILE:
-                    trial = split
-                    break
-            else:
-                self.settled.update(trial.curves)
-            self.model = trial.model if trial.gain > PLAIN else others
+            trial = max(
+                others.tried([curve]),
+                Trial(self.model.score - others.score, (curve,), self.model),
+                key=lambda each: each.gain,
+            )
+            trial = self._grown(others, trial, fully=True)
+            self.settled.update(trial.curves)
+            trial = self._split(others, trial) or trial
+            self.model = trial.model if trial.gain > self.plain else others
             self.tick()
         self._join()
+        for curve in list(self.model.curves):
+            if self.model.gain(curve) <= self.plain:
+                self.model = self.model.minus(curve)
 
     def _join(self) -> None:
         pairs = list(combinations_with_replacement(self.model.curves, 2))
         while pairs:
             pair = pairs.pop()
-            if not set(pair) <= set(self.model.curves) or frozenset(pair) in self.apart:
+            if frozenset(pair) in self.apart or not set(pair) <= set(self.model.curves):
                 continue
             self.apart.add(frozenset(pair))
             others = self.model.minus(*pair)
-            trials = [others.tried([each], rounds=5) for each in changes.joined(*pair)]
+            trials = [others.tried([each], FIRST_ROUNDS) for each in changes.joined(*pair)]
             best = max(trials, key=lambda trial: trial.gain, default=None)
             if best and best.curves and best.model.score > self.model.score:
                 self.model = best.model
-                pairs += [(*best.curves, other) for other in self.model.curves]
+                pairs += [(best.curves[0], other) for other in self.model.curves]
 
     def _holders(self) -> Floats:
         """For each point, the scatter of the thinnest curve that holds it; else infinity."""
@@ -126,14 +162,3 @@ class Search:
             rows = curve.band(model.field) if curve.patchy else model.chances(curve) > 0.5
             scatters[rows] = np.minimum(scatters[rows], curve.scatter)
         return scatters
-
-    def free_rows(self) -> Ints:
-        return np.flatnonzero(np.isinf(self._holders()))
-
-    def plain_curves(self) -> dict[Curve, float]:
-        """The slender curves whose gain is plain beside all others, the largest gain first."""
-        for curve in sorted(self.model.curves, key=self.model.gain):
-            if self.model.gain(curve) <= PLAIN:
-                self.model = self.model.minus(curve)
-        gains = {c: self.model.gain(c) for c in self.model.curves if c.slenderness > SLENDER}
-        return dict(sorted(gains.items(), key=lambda item: -item[1]))

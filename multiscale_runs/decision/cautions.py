@@ -1,20 +1,19 @@
 """The warnings: for each kind of `Sign`, a sentence with its cause and its remedy."""
 
 import numpy as np
+import pandas as pd
 
 from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import listed, plural
 from multiscale_runs.decision.checks.sign import Sign
 
 HIGH_LATITUDE = 30  # degrees, at which the sphere alone makes a gradient of 15%
 NEAR = 4  # pixels, over which smoothing is a likelier cause of correlation than a gradient
+NAMED = 5  # rows, in one warning
 
 LOCAL = "To keep such unevenness in the null, use find, or background='local' (--background local)."
 LOCAL_IMAGE = "Use find, or background='local' (--background local)."
 PREPARE = "Use find, or prepare_image (--prepare)."
-BLOB = (
-    "The run may cross one dense blob and not follow a curve: {}. Look at the picture. To search "
-    "past a blob, cut it out of the window (--polygon) or put it in the background.{{past_blob}}"
-)
 
 SENTENCES = {
     # checks.data
@@ -38,14 +37,10 @@ SENTENCES = {
     "void": "The points fill only part of the window: at least {empty:.0%} of it is empty. That "
     "crowds the rest, which can give a long run without any curve. Give the region that was "
     "really observed as the window {past_void}",
-    "gradient": "The density has a broad gradient: it varies by a factor of about {factor:.1f} "
-    "across the window. The denser part can give a long run without any curve. {past_gradient}",
-    "clumps": "The points off the curve are clumped: in cells of 1/{side} of the window's side, "
-    "their counts vary {variance:.1f} times as much as chance. A chain of clumps makes a run "
-    "without any curve. {past_clumps}",
-    "uneven box": "The points off the surface are uneven: in cells of 1/{side} of the box's side, "
-    "their counts vary {variance:.1f} times as much as chance. Clumps or a gradient make a run "
-    "without any sheet. Test a part of the box in which they are even.",
+    "gradient": "The density has a broad gradient. The denser part can give a long run without any "
+    "curve. {past_gradient}",
+    "clumps": "The points off the {it} are clumped, at about 1/{side} of the window's side. A chain "
+    "of clumps makes a run without any {it}. {past_clumps}",
     # checks.whiteness
     "missing": "{missing:,} of {size:,} pixels have no finite value, and count as background.",
     "one value": f"Most of the image has one value, so its noise is unknown. {PREPARE}",
@@ -61,12 +56,13 @@ SENTENCES = {
     "skewed": "The noise is skewed, as that of small counts is. That can give a long run without "
     f"any curve. {PREPARE}",
     # checks.shape
-    "edge": "The run lies along an edge of the window, where surveys often pile up points that "
+    "edge": "It lies along an edge of the window, where surveys often pile up points that "
     "belong just outside. Look at the picture. To search past it, leave out that margin.",
-    "skirt": "A further run lies along the band of an earlier curve, and may be a part of it that "
-    "is wider than the rest. It is not counted as a curve.",
-    "tall strips": BLOB.format("its strips are {times:.0f} times as tall as they are wide"),
-    "stubby": BLOB.format("its points fill a stretch not much longer than it is wide"),
+    "stubby": "The run may cross one dense blob and not follow a curve: its points fill a stretch "
+    "not much longer than it is wide. Look at the picture. To search past a blob, cut it out of the "
+    "window (--polygon) or put it in the background.{past_blob}",
+    "spike": "It fades with the distance from the bright star at ({x:.0f}, {y:.0f}), as a diffraction "
+    "spike does. It is not counted as a curve. To search past such spikes, mask them (--mask).",
     "narrow": "The run may cross a curve or a clump, and not follow a sheet: its points {shape}. "
     "Look at the picture. For a curve, use the family 'space'.",
 }
@@ -76,6 +72,18 @@ def worded(sign: Sign, study: Study) -> str:
     return SENTENCES[sign.kind].format(**_remedies(study), **sign.facts, **_phrases(sign, study))
 
 
+def strays(far: pd.Series) -> str:
+    """For the rows that `find` has set aside, which are True."""
+    labels = far.index[far.to_numpy()].tolist()
+    named = listed(
+        [*map(repr, labels[:NAMED]), *[f"{len(labels) - NAMED:,} more"] * (len(labels) > NAMED)]
+    )
+    return (
+        f"{plural(len(labels), 'stray row')} far from all others {'was' if len(labels) == 1 else 'were'} "
+        f"set aside, with the label -1: {named}. To search them too, give a window (--window)."
+    )
+
+
 def _remedies(study: Study) -> dict[str, str]:
     """What to do depends on the data and on the test that was made."""
     window, flat = study.cloud.window.stated, len(study.cloud.names) == 2
@@ -83,12 +91,15 @@ def _remedies(study: Study) -> dict[str, str]:
     gradient = "Use find, background='smooth' (--background smooth), or your own background."
     if not window.equal_area and HIGH_LATITUDE < np.abs(window.bounds[2:]).max() <= 90:
         gradient += " If these are longitude and latitude, use equal_area."
-    in_a_plane = "Try find on two of the coordinates, and look at the picture."
+    elsewhere = (
+        "Use find." if study.family.finds == "curve" else "Test a part in which they are even."
+    )
     void = "(--window or --polygon), or as a background of random points. If that is unknown, use "
     return {
+        "it": study.family.finds,
         "past_void": f"{void}find." if flat else "(--window).",
         "past_gradient": gradient if flat else "Test a part of the window in which it is even.",
-        "past_clumps": LOCAL if can_be_local else in_a_plane,
+        "past_clumps": LOCAL if can_be_local else elsewhere,
         "past_blob": f" {LOCAL}" if can_be_local and not is_local else "",
         "past_correlation": PREPARE if is_local else LOCAL_IMAGE,
     }
@@ -121,15 +132,10 @@ def _phrases(sign: Sign, study: Study) -> dict[str, str]:
 def briefly(sign: Sign) -> str:
     """Why the uniform null was not trusted, to follow "since"."""
     reasons = {
-        ("void", "split field"): "the points fill only part of the window",
+        ("void",): "the points fill only part of the window",
         ("gradient",): "the density has a broad gradient",
         ("clumps",): "the points are clumped",
-        ("flat box",): "the points may be the scatter of one line",
-        ("faint stars",): "there are stars",
-        ("wide band",): "the best run is thick and lumpy, as a few large clumps in a row would be",
-        ("repeats",): "many points are repeated",
-        ("edge",): "the best run lies along an edge",
-        ("tall strips", "stubby"): "the best run may cross one dense blob",
+        ("faint stars", "stars"): "there are stars",
         ("correlated", "uneven noise", "skewed"): "the noise is not white",
     }
     known = (reason for kinds, reason in reasons.items() if sign.kind in kinds)

@@ -8,9 +8,11 @@ from dataclasses import replace
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import DataWarning, InputError, Seed, number, whole_number
-from multiscale_runs.decision import cautions
+from multiscale_runs.decision import cautions, report
+from multiscale_runs.decision.answer import Answer
 from multiscale_runs.decision.checks.whiteness import missing_pixels
-from multiscale_runs.decision.finding import Finding
+from multiscale_runs.decision.finding import Tested
+from multiscale_runs.decision.fitting.scene import Scene, scenes_of
 from multiscale_runs.decision.further import without_filament
 from multiscale_runs.decision.result import Result, as_result
 from multiscale_runs.decision.testing.calibration import null_for
@@ -98,32 +100,33 @@ def detect(
         if not study.method.whole:
             raise InputError("length_threshold is for the longest run. Give a level instead.")
 
-    def tested(study: Study, null: Null) -> Finding:
+    def tested(study: Study, null: Null, scenes: list[Scene]) -> Tested:
         """§3, step 4: decide, by a p-value or by L*."""
-        finding, statistic = (
-            Finding(study, null.facing(study.search), effort),
-            study.search.statistic,
-        )
+        statistic, null = study.search.statistic, null.facing(study.search)
         if length_threshold is None:
-            finding.decision = by_pvalue(statistic, finding.null, effort, level)
+            decision = by_pvalue(statistic, null, effort, level)
         else:
-            finding.decision = by_length(statistic, finding.null, length_threshold)
-        return finding
+            decision = by_length(statistic, null, length_threshold)
+        return Tested(study, null, effort, decision, scenes)
 
-    last = first = tested(study, null_for(study.cloud, study.settings, options, rng))
-    while last.decision.reject and 1 + len(first.further) < filaments:
+    null = null_for(study.cloud, study.settings, options, rng)
+    findings = [last := tested(study, null, scenes_of(study.cloud))]
+    while last.decision.reject and len(findings) < filaments:
         if (rest := without_filament(last.study, last.fit.clearing)) is None:
             break
-        last = tested(rest, replace(first.null, settings=rest.settings, bounding_box=False))
-        first.further.append(last)
-    return conclude(first)
+        null = replace(findings[0].null, settings=rest.settings, bounding_box=False)
+        findings.append(
+            last := tested(rest, null, [last.fit.scene] if last.fit.scene else last.scenes)
+        )
+    return conclude(Answer(study, tuple(findings)))
 
 
-def conclude(first: Finding) -> Result:
-    """Issue the warnings of a search and of the further ones."""
-    study = first.study
-    first.notes += [*study.cloud.notes, *(cautions.worded(s, study) for s in missing_pixels(study))]
-    for text in first.all_warnings:
+def conclude(answer: Answer) -> Result:
+    """Add the notes about the data, and issue the warnings."""
+    study = answer.study
+    missing = (cautions.worded(sign, study) for sign in missing_pixels(study))
+    answer = replace(answer, notes=(*answer.notes, *study.cloud.notes, *missing))
+    for text in report.all_warnings(answer):
         warnings.warn(text, DataWarning, stacklevel=3)
-    first.notes += study.cloud.rows.attrs.get("warnings", [])  # issued by `read_points`
-    return as_result(first)
+    already_issued = study.cloud.rows.attrs.get("warnings", [])  # by `read_points`
+    return as_result(replace(answer, notes=(*answer.notes, *already_issued)))

@@ -1,6 +1,8 @@
-"""All that one test gave. Results, reports and pictures are made of it."""
+"""One search and what came of it. `Tested` is the paper's way, and `Traced` is the model's."""
 
-from dataclasses import dataclass, field
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -8,129 +10,67 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import axis_names
+from multiscale_runs.basics import TINY, Mask, axis_names
+from multiscale_runs.curves.constants import PLAIN, SLENDER
 from multiscale_runs.decision import cautions
-from multiscale_runs.decision.checks import data, ground, shape
-from multiscale_runs.decision.checks.checklist import Checklist, checklist
+from multiscale_runs.decision.checks import checklist, data, shape
 from multiscale_runs.decision.checks.sign import Sign
-from multiscale_runs.decision.fitting.curve import Curve, fit_curve
-from multiscale_runs.decision.fitting.labels import label
-from multiscale_runs.decision.fitting.seam import across_the_seam
+from multiscale_runs.decision.fitting.estimate import Estimate
+from multiscale_runs.decision.fitting.runs import fit_run
+from multiscale_runs.decision.fitting.scene import Scene
 from multiscale_runs.decision.fitting.sheet import Sheet, fit_sheet
 from multiscale_runs.decision.testing.decision import Decision
+from multiscale_runs.engine import ClassSearch
+from multiscale_runs.inputs.pixels import PixelCloud
 from multiscale_runs.nulls.distribution import out_of_reach
 from multiscale_runs.nulls.null import Effort, Null
 
 Verdict: TypeAlias = Literal["curve", "uneven", "none"]
+CLASSES_TRIED = 5  # for the run that shows a traced curve
+STRIP = 4  # scatters: a strip so thick holds 90% of a curve's points
 
 
 @dataclass(frozen=True)
 class Choice:
-    """How `find` came to this test."""
+    """How `find` came to a test."""
 
-    level: float  # the user's, of which the test had a share
     options: dict[str, object] | None  # that make `detect` give the same test, if any do
-    view: int  # which of the ways to look at an image
-    against_uniform: Sign | None = None  # why the uniform null could not decide
+    uneven: bool  # whether the learned background beat a uniform one
+    against_uniform: Sign | None = None  # in what way, if that is plain
 
 
-@dataclass(eq=False)
-class Finding:
-    """A search and its null, and then the `decision`. The rest is worked out when it is needed."""
+@dataclass(frozen=True, eq=False)
+class Finding(ABC):
+    """A decision about the rows of `source`. All else is worked out when it is first needed."""
 
-    study: Study
+    source: Study
     null: Null
     effort: Effort
-    decision: Decision = field(init=False)
-    notes: list[str] = field(default_factory=list)  # warnings that are no doubts, as the reader's
-    further: list["Finding"] = field(default_factory=list)
-    choice: Choice | None = None
-    whole: Study | None = None  # with all the user's rows, if this search lacks some
-
-    @cached_property
-    def fit(self) -> Curve:
-        """§7.2: the estimate of the curve, or of the surface, that the run lies on."""
-        if self.study.family.finds == "surface":
-            return fit_sheet(self.study)
-        return across_the_seam(self.study, fit_curve(self.study))
+    decision: Decision
 
     @property
-    def checks(self) -> Checklist:
-        return checklist(self.study, self.null)
+    @abstractmethod
+    def study(self) -> Study:
+        """The search whose run it shows."""
 
-    @cached_property
-    def other_causes(self) -> list[Sign]:
-        """What would explain a rejection without any curve."""
-        return self.checks.other_causes(self.fit)
+    @property
+    @abstractmethod
+    def fit(self) -> Estimate:
+        """§7.2: the estimate of the curve, or of the surface."""
 
-    @cached_property
+    @property
+    @abstractmethod
     def doubts(self) -> list[Sign]:
         """What may explain the decision: a rejection, or the lack of one."""
-        if self.decision.reject:
-            return self.other_causes
-        study, checks = self.study, self.checks
-        too_few = checks.too_few(self.decision.length_threshold)
-        box = data.flat_box(study) if self.choice else []
-        # Clumps make runs, and hide none. So only a rejection calls for a look at them.
-        uneven = checks.unevenness(study, ground.bands_in(study), clumps=False)
-        return [*too_few, *box, *uneven, *checks.faults()]
 
-    @cached_property
+    @property
     def verdict(self) -> Verdict:
-        """A rejection is a curve unless it is in doubt. Without one, data may still be uneven."""
-        if self.decision.reject:
-            return "uneven" if self.doubts else "curve"
-        uneven = self.choice.against_uniform if self.choice else self.checks.uneven_anyway()
-        return "uneven" if uneven else "none"
+        """A rejection is a curve unless it is in doubt."""
+        return "uneven" if self.doubts else "curve"
 
     @property
     def warnings(self) -> list[str]:
-        """The notes and the doubts, as sentences."""
-        worded = [cautions.worded(sign, self.study) for sign in self.doubts]
-        level, clouds = self.decision.level, self.effort.n_resamples
-        if not self.decision.reject and level and level < 1 / (clouds + 1):
-            worded.append(out_of_reach(level, clouds))
-        return self.notes + worded
-
-    @property
-    def all_warnings(self) -> list[str]:
-        """With those of the further searches; but not of the one that only ends `find`'s list."""
-        later = [each for each in self.further if each.decision.reject or not self.choice]
-        return list(dict.fromkeys(text for each in (self, *later) for text in each.warnings))
-
-    @property
-    def is_no_curve(self) -> bool:
-        """Whether it found another shape: a blob, an edge, or an earlier curve's skirt."""
-        return self.decision.reject and any(each.kind in shape.KINDS for each in self.doubts)
-
-    @property
-    def found(self) -> list["Finding"]:
-        """This search and the further ones, if their verdict is "curve"."""
-        return [each for each in (self, *self.further) if each.verdict == "curve"]
-
-    @cached_property
-    def labels(self) -> pd.DataFrame:
-        curves = [(each.fit, each.members.index) for each in self.found]
-        return label(self.whole or self.study, curves)
-
-    @property
-    def labels_of_its_rows(self) -> np.ndarray:
-        whole = (self.whole or self.study).cloud
-        kept = self.study.settings.background.visible(whole.unit)
-        return self.labels["curve"].to_numpy()[kept | (self.study.n == len(kept))]
-
-    @property
-    def curves(self) -> pd.DataFrame:
-        """See `Result.curves`."""
-        fits, numbers = [each.fit for each in self.found], self.labels["curve"].to_numpy()
-        columns = {
-            "points": np.bincount(numbers[numbers >= 0], minlength=len(fits)),
-            "length": np.array([fit.length for fit in fits], float),
-            "width": np.array([fit.width for fit in fits], float),
-            "closed": np.array([fit.closed for fit in fits], bool),
-            "pvalue": np.array([each.decision.pvalue for each in self.found], float),
-        }
-        return pd.DataFrame(columns).rename_axis("curve")
+        return [cautions.worded(sign, self.source) for sign in self.doubts]
 
     @cached_property
     def run(self) -> pd.DataFrame:
@@ -138,14 +78,14 @@ class Finding:
 
     @property
     def curve(self) -> pd.DataFrame:
-        return pd.DataFrame(self.fit.places(), columns=axis_names(len(self.study.cloud.names)))
+        return pd.DataFrame(self.fit.places(), columns=axis_names(len(self.source.cloud.names)))
 
     @property
     def band(self) -> pd.DataFrame:
         """The curve with the half-width of its band; in the plane, with the band's edges too."""
         fit = self.fit
-        if len(self.study.cloud.names) > 2:
-            extent, upward = fit.window.extent, self.study.settings.classes[0].height_axis
+        if len(self.source.cloud.names) > 2:
+            extent, upward = fit.window.extent, self.source.settings.classes[0].height_axis
             return self.curve.assign(
                 error=fit.error * (extent[upward] if isinstance(fit, Sheet) else extent.max())
             )
@@ -156,4 +96,120 @@ class Finding:
 
     @property
     def members(self) -> pd.DataFrame:
-        return self.study.cloud.rows[self.fit.members]
+        return self.source.cloud.rows[self.fit.members]
+
+
+@dataclass(frozen=True, eq=False)
+class Tested(Finding):
+    """The best run was tested against a null. Its curve is fitted in one of the `scenes`."""
+
+    scenes: list[Scene]
+    choice: Choice | None = None
+
+    @property
+    def study(self) -> Study:
+        return self.source
+
+    @cached_property
+    def fit(self) -> Estimate:
+        if self.study.family.finds == "surface":
+            return fit_sheet(self.study)
+        return fit_run(self.study, self.scenes)
+
+    @cached_property
+    def doubts(self) -> list[Sign]:
+        study, faults = self.study, checklist.faults(self.study, self.null)
+        if not self.decision.reject:
+            return [*self._no_room(), *self._hiding(), *faults]
+        if not study.search.run:
+            return faults
+        # The gain is against clumps of any size, so they cannot explain a plain one.
+        fit = self.fit
+        plain = fit.curve and fit.curve.slenderness > SLENDER and fit.gain > PLAIN
+        uneven = [] if plain else checklist.unevenness(study, fit.clearing)
+        return [*uneven, *faults, *shape.other_shapes(study, fit)]
+
+    def _no_room(self) -> list[Sign]:
+        """Whether no rejection was possible at all."""
+        if isinstance(self.study.cloud, PixelCloud):
+            return []
+        box = data.one_level_line(self.study) if self.choice else []
+        return [*data.too_few(self.study, self.decision.length_threshold), *box]
+
+    def _hiding(self) -> list[Sign]:
+        """Clumps make runs, and hide none. So without a rejection they are not mentioned."""
+        signs = [] if self.choice else checklist.unevenness(self.study)
+        return [each for each in signs if each.kind != "clumps"]
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """Without a rejection, the data may still be uneven in a way that the null allows for."""
+        if self.decision.reject:
+            return super().verdict
+        if self.choice:
+            return "uneven" if self.choice.against_uniform else "none"
+        allows = self.study.settings.background.keeps_clumps
+        return "uneven" if allows and checklist.unevenness(self.study.against_uniform()) else "none"
+
+    @property
+    def warnings(self) -> list[str]:
+        level, clouds = self.decision.level, self.effort.n_resamples
+        hopeless = not self.decision.reject and level and level < 1 / (clouds + 1)
+        return super().warnings + ([out_of_reach(level, clouds)] if level and hopeless else [])
+
+
+@dataclass(frozen=True, eq=False)
+class Traced(Finding):
+    """A curve whose gain is plain. `others` marks the rows that belong to the other curves."""
+
+    estimate: Estimate
+    others: Mask
+
+    @property
+    def fit(self) -> Estimate:
+        return self.estimate
+
+    @cached_property
+    def doubts(self) -> list[Sign]:
+        return shape.other_shapes(self.source, self.fit)
+
+    @cached_property
+    def study(self) -> Study:
+        """Without the other curves' points. Its run is that of the class which shows this one."""
+        curve, kept = self.fit.curve, ~self.others
+        assert curve is not None
+        study = Study(self.source.cloud.part(kept), self.null.settings, self.source.grid[kept])
+
+        def misfit(search: ClassSearch) -> float:
+            return abs(math.log(search.strip_class.thickness / (STRIP * curve.scatter)))
+
+        def members_held(search: ClassSearch) -> int:
+            return int(np.sum(study.held_by(search.run) & self.fit.members[kept]))
+
+        likely = sorted(study.search.classes.values(), key=misfit)[:CLASSES_TRIED]
+        study.search.run = max(likely, key=members_held).run
+        return study
+
+
+def traced(
+    source: Study, null: Null, effort: Effort, level: float, fits: list[Estimate]
+) -> list[Finding]:
+    """e^gain is a Bayes factor, so e^−gain bounds the p-value if the model's clumps are the truth."""
+    on_any, findings = np.any([fit.members for fit in fits], axis=0), []
+    for fit in fits:
+        others = on_any & ~fit.members
+        # An image keeps its size, whatever pixels it lacks.
+        n = null.settings.n - int(others.sum()) * (not isinstance(source.cloud, PixelCloud))
+        own = replace(null, settings=replace(null.settings, n=n))
+        decision = Decision(
+            statistic=round(fit.gain, 3),
+            pvalue=max(math.exp(-fit.gain), TINY),
+            pvalue_bound=None,
+            pvalue_method="measured_bound",
+            n_simulated=0,
+            level=level,
+            length_threshold=None,
+            reject=True,
+        )
+        findings.append(Traced(source, own, effort, decision, fit, others))
+    return list(findings)

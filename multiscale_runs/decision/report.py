@@ -1,23 +1,19 @@
-"""A finding in words, and as plain data."""
+"""An answer in words."""
 
 import sys
 from collections import Counter
-from collections.abc import Hashable, Iterable
-
-import pandas as pd
+from collections.abc import Iterable
 
 from multiscale_runs.analysis import wording
 from multiscale_runs.analysis.wording import Lines
 from multiscale_runs.basics import axis_names, listed, plural, rounded_up
+from multiscale_runs.decision.answer import Answer
 from multiscale_runs.decision.cautions import briefly
-from multiscale_runs.decision.finding import Finding
-from multiscale_runs.decision.fitting.network import network_of
+from multiscale_runs.decision.finding import Choice, Finding, Tested, Traced
 from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.inputs.pixels import PixelCloud
 
-FORMAT_VERSION = 1
-SETTINGS = ("family", "method", "depth", "max_slope", "count_threshold")
-
+SMALL = 0.1  # a p-value that a reader may take for a find
 BACKGROUNDS = {
     "smooth": "points from a smooth density fitted to the data",
     "local": "the same data, with small tiles of them turned,",
@@ -27,94 +23,61 @@ BACKGROUNDS = {
 }
 
 
-def as_text(finding: Finding, *, in_python: bool = True) -> str:
+def as_text(answer: Answer, *, in_python: bool = True) -> str:
     """The verdict, and under it a labelled line for each fact. A command adds the last ones."""
-    lines = facts(finding) + (cautions(finding) + _call(finding) if in_python else [])
-    text = f"Verdict: {finding.verdict}\n{wording.as_text(verdict(finding), lines)}"
+    lines = facts(answer) + (cautions(answer) + _call(answer.first) if in_python else [])
+    text = f"Verdict: {answer.first.verdict}\n{wording.as_text(verdict(answer), lines)}"
     # A console such as Windows' cp1252 cannot print every sign, nor every name of a column.
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     text = text if "≤".encode(encoding, "ignore") else text.replace("≤", "<=")
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
-def as_html(finding: Finding) -> str:
-    lines = facts(finding) + cautions(finding) + _call(finding)
-    return wording.as_html(f"Verdict: {finding.verdict}", [("Decision", ruling(finding)), *lines])
+def as_html(answer: Answer) -> str:
+    lines = [("Decision", ruling(answer)), *facts(answer), *cautions(answer), *_call(answer.first)]
+    return wording.as_html(f"Verdict: {answer.first.verdict}", lines)
+
+
+def choice_of(finding: Finding) -> Choice | None:
+    return finding.choice if isinstance(finding, Tested) else None
 
 
 def _call(finding: Finding) -> Lines:
     """The call of `detect` that repeats the test which `find` went by, if one does."""
-    if finding.choice is None or finding.choice.options is None:
+    if (choice := choice_of(finding)) is None or choice.options is None:
         return []
-    options = ", ".join(f"{name}={value!r}" for name, value in finding.choice.options.items())
+    options = ", ".join(f"{name}={value!r}" for name, value in choice.options.items())
     data = "data"
-    if frame := getattr(finding.study.cloud, "frame", None):
+    if frame := getattr(finding.source.cloud, "frame", None):
         data = f"msr.prepare_image(data{f', binning={frame.binning}' * (frame.binning > 1)})"
     return [("Repeat", f"msr.detect({data}, {options})")]
 
 
-def as_dict(finding: Finding) -> dict[str, object]:
-    """The JSON of docs/commands.md."""
-    study, window = finding.study, finding.study.cloud.window.stated
-    settings, run = study.settings.to_dict(), study.search.run
-    name = study.class_of(run).strip_class.name if run else None
-    return {
-        "format_version": FORMAT_VERSION,
-        "verdict": finding.verdict,
-        "n": (finding.whole or study).n,
-        "columns": list(study.cloud.names),
-        "times": [study.cloud.names[axis] for axis in window.times],
-        "window": list(window.bounds),
-        "window_origin": window.origin,
-        "polygon": None if window.polygon is None else window.polygon.wkt,
-        "equal_area": window.equal_area,
-        "background": study.settings.background.kind,
-        "dark": getattr(study.cloud, "dark", None),
-        "prepared": repr(frame) if (frame := getattr(study.cloud, "frame", None)) else None,
-        "rounding": list(finding.null.rounding.steps) if finding.null.rounding else None,
-        **{key: settings[key] for key in SETTINGS},
-        "statistic": finding.decision.statistic,
-        "j": name.get("j") if name else None,
-        "class": name,
-        **vars(finding.decision),
-        "run": finding.run.to_dict("records"),
-        "curve": finding.curve.to_numpy().tolist(),
-        "curve_sky": None,  # the command fills it in, from a file's WCS
-        "band": finding.band.to_dict("list"),
-        "width": finding.fit.width,
-        "members": [row if isinstance(row, int) else str(row) for row in finding.members.index],
-        "curves": _records(finding.curves),
-        "network": network_record(finding),
-        "warnings": finding.warnings,
-        "further": [as_dict(other) for other in finding.further],
-    }
+def own_warnings(answer: Answer) -> list[str]:
+    """The notes, and the doubts about the first search."""
+    return [*answer.notes, *answer.first.warnings]
 
 
-def _records(table: pd.DataFrame) -> list[dict[Hashable, object]]:
-    """JSON has no NaN."""
-    return table.astype(object).where(table.notna(), None).to_dict("records")
+def all_warnings(answer: Answer) -> list[str]:
+    """With those of the later searches; but not of the one that only ends `find`'s list."""
+    texts = own_warnings(answer)
+    for each in answer.findings[1:]:
+        if each.decision.reject and len(each.curve):
+            ends = _between(each, each.curve.iloc[0], each.curve.iloc[-1])
+            later = [f"A later search found something else, at {ends}. {w}" for w in each.warnings]
+            texts += [text for text, w in zip(later, each.warnings, strict=True) if w not in texts]
+        elif answer.level is None:
+            texts += [f"In a later search: {w}" for w in each.warnings if w not in texts]
+    return list(dict.fromkeys(texts))
 
 
-def network_record(finding: Finding) -> dict[str, object]:
-    """In networkx's node-link form: ``nx.node_link_graph(record, edges="edges")`` reads it."""
-    network = network_of([each.fit for each in finding.found])
-    nodes = [
-        {"id": n, "pos": list(at["pos"]), "kind": at["kind"]} for n, at in network.nodes.items()
-    ]
-    edges = [
-        {"source": a, "target": b, "key": key, **edge, "path": list(map(list, edge["path"]))}
-        for (a, b, key), edge in network.edges.items()
-    ]
-    return {"directed": False, "multigraph": True, "graph": {}, "nodes": nodes, "edges": edges}
+def cautions(answer: Answer) -> Lines:
+    return [("Warning", warning) for warning in all_warnings(answer)]
 
 
-def cautions(finding: Finding) -> Lines:
-    return [("Warning", warning) for warning in finding.all_warnings]
-
-
-def headline(finding: Finding) -> str:
+def headline(answer: Answer) -> str:
     """The answer in a few words."""
-    it, found = finding.study.family.finds, len(finding.found)
+    finding, it, found = answer.first, answer.study.family.finds, len(answer.found)
     if not finding.decision.reject:
         return f"Uneven, but no {it} found" if finding.verdict == "uneven" else f"No {it} found"
     if finding.doubts:
@@ -122,80 +85,88 @@ def headline(finding: Finding) -> str:
     return f"{plural(found, it)} found" if found > 1 else f"{it.capitalize()} found"
 
 
-def verdict(finding: Finding) -> str:
-    if finding.choice:
-        return f"{headline(finding)}, at level {finding.choice.level:g}."
-    text = ruling(finding)
-    return f"{headline(finding)}: {text[0].lower()}{text[1:]}"
+def verdict(answer: Answer) -> str:
+    if answer.level:
+        return f"{headline(answer)}, at level {answer.level:g}."
+    text = ruling(answer)
+    return f"{headline(answer)}: {text[0].lower()}{text[1:]}"
 
 
-def ruling(finding: Finding) -> str:
+def ruling(answer: Answer) -> str:
     """What became of the null, for under a heading that already gives the verdict."""
-    decision, settings = finding.decision, finding.study.settings
-    level = finding.choice.level if finding.choice else decision.level
+    decision, settings = answer.first.decision, answer.first.source.settings
+    level = answer.level or decision.level
     rule = "by the rule L > L*" if level is None else f"at level {level:g}"
-    described = settings.background.kind in BACKGROUNDS
+    described = settings.background.kind in BACKGROUNDS or isinstance(answer.first, Traced)
     null = "the background" if described else settings.family.words.null_name
     return f"{null.capitalize()} is {'' if decision.reject else 'not '}rejected {rule}."
 
 
-def facts(finding: Finding) -> Lines:
+def facts(answer: Answer) -> Lines:
     """The lines of the report under its verdict."""
-    searched = [("Searched", wording.searched(finding.study)), *_image(finding)]
-    if finding.choice:
-        sure = ("How sure", _certainty(finding) + _its_share(finding))
-        return [*_curves(finding), sure, *searched, ("Chose", reason(finding))]
-    best = [*_run(finding), *_further(finding)]
+    finding = answer.first
+    searched = [("Searched", wording.searched(answer.study if answer.level else finding.study))]
+    searched += _image(finding)
+    if answer.level:
+        sure = ("How sure", _certainty(finding) + _its_share(answer))
+        return [*_curves(answer), sure, *_untraced(answer), *searched, ("Chose", reason(finding))]
+    best = [*_run(finding), *_further(answer)]
     return [("How sure", _certainty(finding)), *best, *searched, *_hint(finding)]
 
 
-def _curves(finding: Finding) -> Lines:
+def _curves(answer: Answer) -> Lines:
     """What `find` found: a line for each curve, and one for their network."""
-    it, counts = finding.study.family.finds.capitalize(), finding.curves["points"]
+    it, counts = answer.study.family.finds.capitalize(), answer.curves["points"]
     rows = [
         (f"{it} {number}", f"{_curve(each, counts[number])} {_pvalue(each)} ({_source(each)}).")
-        for number, each in enumerate(finding.found)
+        for number, each in enumerate(answer.found)
     ]
-    network = network_of([each.fit for each in finding.found])
-    kinds = Counter(network.nodes[node]["kind"] for node in network)
+    kinds = Counter(node["kind"] for node in answer.network.nodes.values())
     if set(kinds) - {"end", "loop"}:
         rows.append(("Network", f"{listed(plural(kinds[kind], kind) for kind in sorted(kinds))}."))
-    if finding.decision.reject and not rows:
-        rows.append(("Where", _curve(finding, len(finding.members))))
+    if answer.first.decision.reject and not rows:
+        rows.append(("Where", _curve(answer.first, len(answer.first.members))))
     return rows
 
 
-def _its_share(finding: Finding) -> str:
+def _untraced(answer: Answer) -> Lines:
+    """After the last curve, whether the rest still has structure."""
+    choice = choice_of(answer.findings[-1])
+    if not answer.found or choice is None or choice.against_uniform is None:
+        return []
+    cause = briefly(choice.against_uniform)
+    return [("The rest", f"Structure remains that could not be traced: off the curves, {cause}.")]
+
+
+def _its_share(answer: Answer) -> str:
     """Why a p-value below the level was no rejection."""
-    assert finding.choice is not None
-    decision, level = finding.decision, finding.choice.level
-    if decision.reject or decision.pvalue is None or decision.pvalue > level:
+    decision = answer.first.decision
+    if decision.reject or decision.pvalue is None or decision.pvalue > (answer.level or 0):
         return ""
     return (
-        f" That is not enough: find makes several tests, which share the level {level:g}, and "
-        f"this one needed {decision.level:.2g}."
+        f" That is not enough: bright and dark curves share the level {answer.level:g}, and this "
+        f"one needed {decision.level:.2g}."
     )
 
 
 def reason(finding: Finding) -> str:
-    """Which of its tests `find` went by, and why."""
-    assert finding.choice is not None
-    study, sign = finding.study, finding.choice.against_uniform
-    if sign:
-        return f"The local null, since {briefly(sign)}."
-    if study.settings.background.kind == "local":
-        return "The local null: the curve is plain against its own surroundings."
+    """What `find` went by, and why."""
+    study, choice = finding.source, choice_of(finding)
+    if choice is None:
+        return "The model of curves among clumps, since the gain is plain."
     if not study.family.takes_local:
         return "The uniform null, since the family has no other."
-    if study.search.statistic <= 0:
-        return "The uniform null, since nothing stands out even against that."
-    rest = f"the {study.family.layout.noun}s off the best run"
+    if choice.against_uniform:
+        return f"The local null, since {briefly(choice.against_uniform)}."
+    if choice.uneven:
+        return "The local null, since the points may be clumped."
+    rest = f"the {study.family.layout.noun}s"
     return f"The uniform null, since {rest} fit {study.family.words.null_name}."
 
 
 def _image(finding: Finding) -> Lines:
     """How the pixels were taken; nothing for points."""
-    if not isinstance(cloud := finding.study.cloud, PixelCloud):
+    if not isinstance(cloud := finding.source.cloud, PixelCloud):
         return []
     sign = f"A {'dark' if cloud.dark else 'bright'} curve was sought."
     lines = [
@@ -205,13 +176,15 @@ def _image(finding: Finding) -> Lines:
 
 
 def short_evidence(finding: Finding) -> str:
-    """The statistic and the p-value, for a title."""
+    """The statistic and the p-value, for a title; with the level that a small one still missed."""
     decision = finding.decision
-    run = finding.study.method.describe(decision.statistic)
+    run = finding.source.method.describe(decision.statistic)
+    run = f"gain {decision.statistic:.1f}" if isinstance(finding, Traced) else run
     if decision.pvalue is None:
         return f"{run}, L* = {decision.length_threshold:g}"
     says_nothing = decision.pvalue == 1 and decision.pvalue_method != "monte_carlo"
-    return run if says_nothing else f"{run}, {_pvalue(finding)}"
+    missed = f", not below {decision.level:g}" * (not decision.reject and decision.pvalue < SMALL)
+    return run if says_nothing else f"{run}, {_pvalue(finding)}{missed}"
 
 
 def _pvalue(finding: Finding) -> str:
@@ -232,19 +205,26 @@ def _source(finding: Finding) -> str:
 
 def _certainty(finding: Finding) -> str:
     """The p-value, what it is the chance of, and where it comes from."""
-    decision, settings = finding.decision, finding.study.settings
+    decision, settings = finding.decision, finding.source.settings
+    if isinstance(finding, Traced):
+        return (
+            f"{_pvalue(finding)}, since the data are e^{decision.statistic:.1f} times as likely with "
+            f"it as with clumps in its place ({_source(finding)})."
+        )
     if decision.pvalue is None:
         relation = "is above" if decision.reject else "is not above"
         text = f"L = {decision.statistic} {relation} L* = {decision.length_threshold:g}."
         if decision.pvalue_bound is not None and decision.pvalue_bound < 1:
             text += f" A proven bound gives p <= {rounded_up(decision.pvalue_bound)}."
         return text
-    if finding.choice and decision.statistic <= 0:
+    if choice_of(finding) and decision.statistic <= 0:
         return f"Nothing speaks for one: {settings.method.describe(decision.statistic)}."
     data = BACKGROUNDS.get(settings.background.kind, settings.family.words.null_data)
     data = f"{data.rstrip(',')}, rounded like the data," if finding.null.rounding else data
     needless = decision.pvalue_method == "monte_carlo" and not decision.n_simulated
-    pvalue = _pvalue(finding) if finding.choice else _pvalue(finding).replace("≤", "<=")
+    pvalue = _pvalue(finding) if choice_of(finding) else _pvalue(finding).replace("≤", "<=")
+    if choice_of(finding) and decision.pvalue == 1 and not decision.n_simulated:
+        return f"Too little speaks for one: {settings.method.describe(decision.statistic)}."
     source = "" if needless else f" ({_source(finding)})"
     return f"{pvalue}, the chance that {data} give {settings.method.as_much}{source}."
 
@@ -282,33 +262,34 @@ def _curve(finding: Finding, points: int) -> str:
     else:
         text = _between(finding, curve.iloc[0], curve.iloc[-1])
     if finding.fit.width is not None:
-        decimals = wording.decimals(min(finding.study.cloud.window.extent)) + 1
+        decimals = wording.decimals(min(finding.source.cloud.window.extent)) + 1
         width = round(float(f"{finding.fit.width:.2g}"), decimals)
-        members = plural(points, finding.study.family.layout.noun)
+        members = plural(points, finding.source.family.layout.noun)
         text += f"; about {members}"
-        text += "" if finding.study.cloud.window.times else f", scattered by {width:g}"
+        text += "" if finding.source.cloud.window.times else f", scattered by {width:g}"
     return f"{text}."
 
 
 def _between(finding: Finding, *ends: Iterable[float]) -> str:
-    cloud = finding.study.cloud
+    cloud = finding.source.cloud
     start, end = (wording.position(cloud.window.stated, point) for point in ends)
     return f"({', '.join(cloud.names)}) from {start} to {end}"
 
 
-def _further(finding: Finding) -> Lines:
+def _further(answer: Answer) -> Lines:
     """A line for each later search of `detect`."""
     rows = []
-    for number, other in enumerate(finding.further, 2):
+    for number, later in enumerate(answer.further, 2):
+        other = later.first
         where = (
             f" {_curve(other, len(other.members))}"
             if other.decision.reject and len(other.run)
             else ""
         )
-        rows.append((f"Search {number}", f"{headline(other)}: {short_evidence(other)}.{where}"))
+        rows.append((f"Search {number}", f"{headline(later)}: {short_evidence(other)}.{where}"))
     return rows
 
 
 def _hint(finding: Finding) -> Lines:
-    hints = f"{finding.study.family.words.hint} {finding.study.method.hint}".strip()
+    hints = f"{finding.source.family.words.hint} {finding.study.method.hint}".strip()
     return [("Next", hints)] if hints and not finding.decision.reject else []

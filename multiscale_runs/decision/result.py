@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import networkx as nx
 import pandas as pd
 
 from multiscale_runs.analysis.analysis import Analysis
-from multiscale_runs.decision import report
+from multiscale_runs.decision import record, report
+from multiscale_runs.decision.answer import Answer
 from multiscale_runs.decision.finding import Finding, Verdict
-from multiscale_runs.decision.fitting.network import network_of
 from multiscale_runs.decision.testing.decision import Decision
 from multiscale_runs.nulls.distribution import NullDistribution
 from multiscale_runs.nulls.null import simulate_null
@@ -29,6 +31,7 @@ class Result(Decision):
         "none": nothing stands out.
     statistic
         L, the number of strips in the longest run; the heaviest run's score; or the log evidence.
+        For a curve that `find` has traced, its gain (docs/model.md).
     pvalue, pvalue_method
         How often a uniform cloud has so long a run: the proven ``"bound"``; a
         ``"measured_bound"``, which rests on our measurements (docs/clumps.md); or a
@@ -37,22 +40,33 @@ class Result(Decision):
         A proven upper bound on the p-value; None where no proof holds (docs/bounds.md).
     reject
         Whether uniformity is rejected, at `level` or by `length_threshold`.
-    run
-        The best run's strips, as `Analysis.strips` gives them. It is there for either decision.
     further
         A result for each later search that `filaments` allowed, up to the first that finds nothing.
     warnings
         Reasons not to take the decision at face value.
-    analysis
-        Every class's strips, graph and run.
     """
 
     verdict: Verdict
-    run: pd.DataFrame
     warnings: list[str]
     further: list[Result]
-    analysis: Analysis
-    _finding: Finding
+    _answer: Answer
+
+    @property
+    def _finding(self) -> Finding:
+        return self._answer.first
+
+    @property
+    def run(self) -> pd.DataFrame:
+        """The best run's strips, as `Analysis.strips` gives them. It is there for either decision."""
+        return self._finding.run
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        """Every class's strips, graph and run.
+
+        For a curve that `find` has traced, it lacks the points of the other curves.
+        """
+        return Analysis(self._finding.study)
 
     @property
     def curve(self) -> pd.DataFrame:
@@ -84,21 +98,22 @@ class Result(Decision):
         `points` is how many rows have its label; `length` and `width` are in the user's units;
         `closed` says whether it is a loop; and `pvalue` is that of its own search.
         """
-        return self._finding.curves
+        return self._answer.curves
 
     @property
     def labels(self) -> pd.DataFrame:
         """On the user's index: each row's `curve`, or −1, and its distance `along` that, or NaN."""
-        return self._finding.labels.copy()
+        return self._answer.labels.copy()
 
     @property
     def network(self) -> nx.MultiGraph[int]:
         """The `curves`, joined at their ends, corners, junctions and crossings.
 
         A node has `pos`, and its `kind`: one of those four, or "loop" on a closed curve that has
-        none. An edge has its `curve`, `length` and `path`. All are in the user's units.
+        none. An edge has its `curve`, `length`, `path`, `points` and `width`. A path runs on to its
+        nodes, but the lengths add up to those of the curves. All are in the user's units.
         """
-        return network_of([each.fit for each in self._finding.found])
+        return deepcopy(self._answer.network)
 
     def null_distribution(self) -> NullDistribution:
         """Return the law of the statistic under this result's null, simulating what is missing."""
@@ -108,32 +123,30 @@ class Result(Decision):
     @property
     def window(self) -> tuple[float, ...]:
         """``(x0, x1, y0, y1)``, as given or as chosen."""
-        return self.analysis.window
+        return self._answer.study.cloud.window.stated.bounds
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as plain data: what ``detect --json`` prints."""
-        return report.as_dict(self._finding)
+        return record.as_dict(self._answer)
 
     def __repr__(self) -> str:
-        return report.as_text(self._finding)
+        return report.as_text(self._answer)
 
     def _repr_html_(self) -> str:
-        return report.as_html(self._finding)
+        return report.as_html(self._answer)
 
 
-def as_result(finding: Finding) -> Result:
-    """The public face of a finding, and of its further ones."""
+def as_result(answer: Answer) -> Result:
+    """The public face of an answer."""
     return Result(
-        **vars(finding.decision),
-        verdict=finding.verdict,
-        run=finding.run,
-        warnings=finding.warnings,
-        further=[as_result(other) for other in finding.further],
-        analysis=Analysis(finding.study),
-        _finding=finding,
+        **vars(answer.first.decision),
+        verdict=answer.first.verdict,
+        warnings=report.own_warnings(answer),
+        further=[as_result(other) for other in answer.further],
+        _answer=answer,
     )
 
 
-def finding_of(result: Result) -> Finding:
+def answer_of(result: Result) -> Answer:
     """For the package's upper floors, what a result shows."""
-    return result._finding  # noqa: SLF001
+    return result._answer  # noqa: SLF001

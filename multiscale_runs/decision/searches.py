@@ -1,18 +1,17 @@
-"""What `find` searches: the data, less the curves found so far, against either background."""
+"""What `find` searches: the data, made ready, in each of the ways to look at them."""
 
 from dataclasses import dataclass, replace
 from itertools import product
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import Seed
-from multiscale_runs.decision.checks.data import coarse_steps, flat_box
-from multiscale_runs.decision.checks.sign import Sign
-from multiscale_runs.decision.finding import Finding
+from multiscale_runs.basics import Ints
+from multiscale_runs.decision.checks.data import coarse_steps, stray_rows
+from multiscale_runs.decision.fitting.scene import in_random_order
 from multiscale_runs.decision.further import without_filament
-from multiscale_runs.decision.testing.calibration import null_for
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.cloud import Points, as_array
 from multiscale_runs.inputs.colours import channels
@@ -28,9 +27,9 @@ from multiscale_runs.inputs.options import Options, find_family
 from multiscale_runs.inputs.tables import as_frame
 from multiscale_runs.methods.evidence import EVIDENCE
 from multiscale_runs.nulls.background import Clearing
-from multiscale_runs.nulls.null import Effort
 
 ALIKE = 0.7  # the correlation of neighbours at which each explains half of the other's variance
+BRIGHT = 2  # deviations above the sky, at which a pixel is a point for the model: 1 in 44 of noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,122 +38,57 @@ class View:
 
     data: Points | Frame
     options: Options
-    number: int = 0
+
+    def against(self, *, clumps: bool) -> Options:
+        """The options for a uniform null, or for one that keeps clumps if the family has such."""
+        local = clumps and find_family(self.options.family).takes_local
+        return replace(self.options, background="local" if local else "uniform")
+
+    def study(self, *bands: Clearing, clumps: bool) -> Study | None:
+        """Without some bands. None if next to nothing is left."""
+        study = Study(*self.against(clumps=clumps).for_data(self.data))
+        return without_filament(study, *bands, turn_holes=True) if bands else study
+
+    def points_of(self, study: Study) -> Ints:
+        """The rows for the model, such that the first of them are its best sample."""
+        if not isinstance(self.data, Frame):
+            return in_random_order(study.cloud, np.ones(study.n, dtype=bool))
+        values = study.cloud.marks[:, 0]
+        import os
+
+        if os.environ.get("WHOLE"):
+            from multiscale_runs.inputs.frame import whole_residual
+
+            values = whole_residual(self.data).ravel()[study.cloud.rows.index] * (
+                -1 if self.options.dark else 1
+            )
+        return np.argsort(-values)[: np.count_nonzero(values > BRIGHT)]
 
 
-@dataclass(frozen=True, eq=False)
-class Attempt:
-    """A search that is not yet decided. It is the best `among` so many views."""
+def views_of(
+    data: Points | Frame, options: Options, family: str | type[Bands] | None
+) -> tuple[list[View], pd.Series | None]:
+    """The views, and which of the user's rows are left out of them as strays, if any are.
 
-    finding: Finding
-    view: int
-    among: int
-    call: dict[str, object] | None  # the options that make `detect` search the same, if any do
+    The family is the user's, or the one that suits the data.
+    """
+    data = data if (table := as_frame(data)) is None else table
+    family = family or (_family_for(data) if options.height is None else "surface")
+    method = "evidence" if family in EVIDENCE.families else "heaviest"
+    options = replace(options, family=family, method=method)
+    if family == "image":
+        frames = [data] if isinstance(data, Frame) else map(_prepared, channels(data))
+        signed = [replace(options, dark=dark) for dark in (False, True)]
+        return [View(*pair) for pair in product(map(levelled, frames), signed)], None
 
-    @property
-    def promising(self) -> bool:
-        """A log evidence or a score of 0 is too little to be worth a simulation."""
-        return self.finding.study.search.statistic > 0
-
-    @property
-    def clumps_could_tip_it(self) -> bool:
-        """Whether evidence near the border could come from a few clumps too faint to notice."""
-        finding = self.finding
-        summed = self.promising and finding.study.method is EVIDENCE
-        return summed and finding.checks.could_be_faint_clumps(finding.fit)
-
-    @property
-    def other_causes(self) -> list[Sign]:
-        """What but a curve would explain a rejection, if one is to be had."""
-        if not self.promising:
-            return []
-        finding = self.finding
-        hidden = finding.checks.hidden_ground(finding.fit)
-        return [*flat_box(finding.study), *finding.other_causes, *hidden]
-
-
-@dataclass(frozen=True, eq=False)
-class Searches:
-    """Every view of the data, and the bands of what has been set aside."""
-
-    views: list[View]
-    effort: Effort
-    rng: Seed
-    clearings: tuple[Clearing, ...] = ()
-
-    @classmethod
-    def of(
-        cls,
-        data: Points | Frame,
-        options: Options,
-        family: str | type[Bands] | None,
-        effort: Effort,
-        rng: Seed,
-    ) -> "Searches":
-        """Before any curve is found. The family is the user's, or the one that suits the data."""
-        data = data if (table := as_frame(data)) is None else table
-        family = family or (_family_for(data) if options.height is None else "surface")
-        method = "evidence" if family in EVIDENCE.families else "heaviest"
-        views = _views_of_image if family == "image" else _views_of_points
-        return cls(views(data, replace(options, family=family, method=method)), effort, rng)
-
-    @property
-    def pixels(self) -> int:
-        """In one view; 1 for points."""
-        data = self.views[0].data
-        return data.residual.size if isinstance(data, Frame) else 1
-
-    @property
-    def can_be_local(self) -> bool:
-        """Whether the data can be turned in tiles."""
-        return find_family(self.views[0].options.family).takes_local
-
-    @property
-    def can_sum(self) -> bool:
-        """Whether the family can have the method "evidence"."""
-        return self.views[0].options.family in EVIDENCE.families
-
-    def best(self, method: str, background: str) -> Attempt:
-        """Search every view. Only the leader is kept, since each is as large as the image."""
-        attempts = (self._attempt(view, method, background) for view in self.views)
-        return max(attempts, key=lambda attempt: attempt.finding.study.search.statistic)
-
-    def without(self, found: Finding) -> "Searches | None":
-        """The rest; after a curve, in the view that showed it. None if next to nothing is left."""
-        assert found.choice is not None
-        view, clearings = self.views[found.choice.view], (*self.clearings, found.fit.clearing)
-        if without_filament(Study(*view.options.for_data(view.data)), *clearings) is None:
-            return None
-        views = [replace(view, number=0)] if found.verdict == "curve" else self.views
-        return replace(self, views=views, clearings=clearings)
-
-    def _attempt(self, view: View, method: str, background: str) -> Attempt:
-        """Search one view without the bands, and set up the null that would test it."""
-        options = replace(view.options, method=method, background=background)
-        study: Study | None = Study(*options.for_data(view.data))
-        if study and self.clearings:
-            study = without_filament(study, *self.clearings, turn_holes=True)
-        assert study is not None
-        null = null_for(study.cloud, study.settings, options, self.rng).facing(study.search)
-        null = replace(null, bounding_box=False) if self.clearings else null
-        call = options.changed() | ({} if self.rng == 0 else {"rng": self.rng})
-        # `detect` sets nothing aside, and levels a frame only for the method "evidence".
-        same = not self.clearings and (method == "evidence" or not isinstance(view.data, Frame))
-        finding = Finding(study, null, self.effort)
-        return Attempt(finding, view.number, len(self.views), call if same else None)
-
-
-def _views_of_points(points: Points | Frame, options: Options) -> list[View]:
-    """There is one. In it, coarsely rounded coordinates are spread over their steps."""
-    if (steps := coarse_steps(Study(*options.for_data(points)))) is not None:
+    options, strays = replace(options, bounding_box=options.window is None), None
+    study = Study(*options.for_data(data))
+    if (far := stray_rows(study.cloud)).any():
+        strays, data = pd.Series(far, study.cloud.rows.index), study.cloud.rows[~far]
+        study = Study(*options.for_data(data))
+    if (steps := coarse_steps(study)) is not None:
         options = replace(options, rounding=tuple(steps.tolist()))
-    return [View(points, options)]
-
-
-def _views_of_image(image: Points | Frame, options: Options) -> list[View]:
-    frames = [image] if isinstance(image, Frame) else map(_prepared, channels(image))
-    pairs = product(map(levelled, frames), [replace(options, dark=dark) for dark in (False, True)])
-    return [View(frame, signed, number) for number, (frame, signed) in enumerate(pairs)]
+    return [View(data, options)], strays
 
 
 def _prepared(image: ArrayLike) -> Frame:

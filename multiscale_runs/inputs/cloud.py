@@ -99,11 +99,13 @@ def make_cloud(
     *,
     compass: bool = False,
     keep_order: bool = False,
+    boxed: bool = False,
 ) -> Cloud:
     """Check the points against the window, which is chosen here if `region` is None.
 
     A chosen window also holds the points that `companions` gives for the coordinates' names
-    and system. `keep_order` says that other options rely on the order of the columns.
+    and system. `keep_order` says that other options rely on the order of the columns. With
+    `boxed`, the unit square is not chosen merely because it holds the points.
     """
     fits = partial(_within, region, layout=layout, equal_area=equal_area)
     rows, columns, notes = _with_coordinates(_as_table(points, layout), layout, fits)
@@ -128,7 +130,7 @@ def make_cloud(
     given, notes = given * degrees if equal_area else given, notes + doubts
     more = companions(names, crs) if region is None else None
     window = choose_window(
-        given if more is None else np.vstack([given, more]), region, names, equal_area
+        given if more is None else np.vstack([given, more]), region, names, equal_area, boxed=boxed
     )
     timed = (c.dtype.kind == "M" or n in rows.attrs.get("times", ()) for n, c in columns.items())
     window = replace(window, times=tuple(i for i, is_time in enumerate(timed) if is_time))

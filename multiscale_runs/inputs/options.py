@@ -120,6 +120,7 @@ class Options:
             family.layout,
             compass=bool(self.compass),
             keep_order=by_order and not self.equal_area,
+            boxed=self.bounding_box,
         )
 
     def _mapped(self, cloud: Cloud, family: Family) -> Cloud:

@@ -25,7 +25,7 @@ class Azimuthal(Window):
         return False
 
     def unwrap(self, coordinates: Floats) -> Floats:
-        east, north, up = np.moveaxis(_directions(coordinates) @ self._frame.T, -1, 0)
+        east, north, up = np.moveaxis(directions(coordinates) @ self._frame.T, -1, 0)
         stretch = np.degrees(np.sqrt(2 / np.maximum(1 + up, 1e-15)))
         return (np.stack([east, north], axis=-1) * stretch[..., np.newaxis]).clip(
             self.low, self.high
@@ -35,10 +35,7 @@ class Azimuthal(Window):
         east, north = np.radians(np.moveaxis(coordinates, -1, 0))
         up = np.maximum(-1, 1 - (east**2 + north**2) / 2)
         shrink = np.sqrt((1 + up) / 2)
-        x, y, z = np.moveaxis(
-            np.stack([east * shrink, north * shrink, up], -1) @ self._frame, -1, 0
-        )
-        angles = np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
+        angles = angles_of(np.stack([east * shrink, north * shrink, up], -1) @ self._frame)
         return self.field.wrap(self.field.unwrap(angles))
 
     def observed(self, unit: Floats) -> Mask:
@@ -61,13 +58,19 @@ class Azimuthal(Window):
     def _frame(self) -> Floats:
         """East, north and up at the centre."""
         longitude, latitude = self.centre
-        return _directions(np.array([[longitude + 90, 0], [longitude, latitude + 90], self.centre]))
+        return directions(np.array([[longitude + 90, 0], [longitude, latitude + 90], self.centre]))
 
 
-def _directions(angles: Floats) -> Floats:
+def directions(angles: Floats) -> Floats:
+    """Unit vectors, from longitudes and latitudes in degrees."""
     longitude, latitude = np.radians(np.moveaxis(angles, -1, 0))
     level = np.cos(latitude)
     return np.stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)], -1)
+
+
+def angles_of(vectors: Floats) -> Floats:
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
 
 
 def goes_round(cloud: Cloud) -> bool:

@@ -122,15 +122,21 @@ def bounding_box(coordinates: Floats) -> Window:
 
 
 def choose_window(
-    coordinates: Floats, region: Region | None, names: Sequence[str], equal_area: bool = False
+    coordinates: Floats,
+    region: Region | None,
+    names: Sequence[str],
+    equal_area: bool = False,
+    *,
+    boxed: bool = False,
 ) -> Window:
-    """The given window; else the unit square if it holds every point; else the bounding box."""
+    """The given window; else the unit square if it holds every point and is not ruled out by
+    `boxed`; else the bounding box."""
     if region is not None:
         window = _given(region, equal_area, len(names))
     elif equal_area:
         start = field_start(coordinates[:, 0])
         window = bounding_box(coordinates if start is None else _within_turn(coordinates, start))
-    elif np.all((coordinates >= 0) & (coordinates <= 1)):
+    elif not boxed and np.all((coordinates >= 0) & (coordinates <= 1)):
         window = Window((0.0, 1.0) * len(names), "unit square")
     else:
         window = bounding_box(coordinates)

@@ -282,10 +282,14 @@ class SummedSearch(Search):
     def finished(self) -> bool:
         return "_log_evidence" in vars(self)
 
+    @property
+    def ranked(self) -> list[SummedClass]:
+        """The classes that matter, the one with the most evidence first."""
+        return sorted(self._log_evidence, key=lambda each: -each.log_evidence)
+
     @cached_property
     def run(self) -> list[Node]:
-        best_first = sorted(self._log_evidence, key=lambda each: -each.log_evidence)
-        return next((each.run for each in best_first if each.run), [])
+        return next((each.run for each in self.ranked if each.run), [])
 
     @property
     def statistic(self) -> float:

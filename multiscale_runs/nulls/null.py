@@ -16,7 +16,7 @@ from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass, replace
 from functools import cached_property
 from io import StringIO
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -162,23 +162,27 @@ def simulate_null(
     return statistics[: effort.n_resamples]
 
 
-def _rounds(null: Null, effort: Effort, first: int) -> Generator[list[float], None, None]:
-    """The statistics from replicate `first` on, in rounds that grow to about a second."""
-    from joblib import Parallel, delayed, effective_n_jobs
+def progress_bar(effort: Effort, **options: Any) -> Any:
+    """tqdm's, on stderr, for work that takes more than two seconds."""
     from tqdm import tqdm
 
-    workers, per_worker = effective_n_jobs(effort.n_jobs), 1
-    simulate = delayed(_simulate_batch)
-    bar = tqdm(
-        desc="Simulating null clouds",
-        total=effort.n_resamples,
-        initial=first,
-        unit="cloud",
+    return tqdm(
         delay=2,
         leave=False,
         mininterval=0.2 if sys.stderr and sys.stderr.isatty() else 5,
         disable=not (effort.progress and sys.stderr),
+        **options,
     )
+
+
+def _rounds(null: Null, effort: Effort, first: int) -> Generator[list[float], None, None]:
+    """The statistics from replicate `first` on, in rounds that grow to about a second."""
+    from joblib import Parallel, delayed, effective_n_jobs
+
+    workers, per_worker = effective_n_jobs(effort.n_jobs), 1
+    simulate = delayed(_simulate_batch)
+    words = {"desc": "Simulating null clouds", "unit": "cloud"}
+    bar = progress_bar(effort, total=effort.n_resamples, initial=first, **words)
     with bar, Parallel(effort.n_jobs, batch_size=1) as parallel:
         while todo := range(first, effort.n_resamples)[: workers * per_worker]:
             started, first = time.monotonic(), todo.stop

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.decision.fitting.curve import Curve
+from multiscale_runs.decision.fitting.estimate import Estimate
 from multiscale_runs.families.surface import Slabs
 from multiscale_runs.view import canvas
 
 
-def draw_box(ax: Any, study: Study, sheets: Sequence[Curve]) -> None:
+def draw_box(ax: Any, study: Study, sheets: Sequence[Estimate]) -> None:
     """`ax` has the projection "3d"."""
     from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 

@@ -16,7 +16,7 @@ from multiscale_runs.analysis.analysis import Analysis, study_of
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, InputError, Mask
 from multiscale_runs.basics.times import as_time
-from multiscale_runs.decision.fitting.curve import Curve
+from multiscale_runs.decision.fitting.estimate import Estimate
 from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.decision.result import Result
 from multiscale_runs.engine import Node
@@ -136,7 +136,7 @@ class Canvas:
         solid = {"facecolors": fill, "edgecolors": VERMILION, "linewidths": 1.2}
         self.strips(run, zorder=2, label=label, **solid)
 
-    def curve(self, curve: Curve, label: str, colour: str = BLUE) -> None:
+    def curve(self, curve: Estimate, label: str, colour: str = BLUE) -> None:
         for line, band in curve_pieces(self.study, curve):
             self.ax.plot(
                 *line[:, self.plane].T,
@@ -167,7 +167,7 @@ def _mark_times(axis: Axis, low: float, high: float) -> None:
     )
 
 
-def curve_pieces(study: Study, curve: Curve) -> Iterator[tuple[Floats, Floats | None]]:
+def curve_pieces(study: Study, curve: Estimate) -> Iterator[tuple[Floats, Floats | None]]:
     """The line and, in the plane, the outline of its band; in pieces, where it crosses a seam."""
     window, flat = study.cloud.window, len(study.cloud.names) == 2
     line, left, right = (window.unwrap(curve.places(side * flat)) for side in (0, 1, -1))

@@ -4,8 +4,7 @@ from itertools import cycle
 
 import numpy as np
 
-from multiscale_runs.decision.finding import Finding
-from multiscale_runs.decision.fitting.network import network_of
+from multiscale_runs.decision.answer import Answer
 from multiscale_runs.view.canvas import BLUE, INK, ORANGE, SKY, VERMILION, Canvas
 
 # The rest of Okabe and Ito's palette, and then some of Tol's, which is made for the same readers.
@@ -14,16 +13,26 @@ MARKERS = {"corner": "s", "junction": "o", "crossing": "X"}
 MOST_IN_LEGEND = 8
 
 
-def draw_curves(drawing: Canvas, finding: Finding) -> None:
-    """Each curve with its points, and then the nodes where they meet."""
-    study, found, labels = drawing.study, finding.found, finding.labels_of_its_rows
+def draw_curves(drawing: Canvas, answer: Answer) -> None:
+    """Each curve with its points, and then the links and the nodes where they meet."""
+    from matplotlib.collections import LineCollection
+
+    study, found, labels = drawing.study, answer.found, answer.numbers
     size = float(np.clip(12_000 / study.n, 1, 30))
     for (number, each), colour in zip(enumerate(found), cycle(COLOURS)):
         drawing.scatter(study.cloud.as_dots(labels == number), size, colour, zorder=4)
         name = f"{study.family.finds} {number}" if number < MOST_IN_LEGEND else "_"
         drawing.curve(each.fit, name, colour)
 
-    nodes = network_of([each.fit for each in found]).nodes.values()
+    # An edge's path runs on from its curve to its nodes.
+    paths = [edge["path"] for edge in answer.network.edges.values()]
+    links = study.cloud.window.unwrap(np.array([end for p in paths for end in (p[:2], p[-2:])]))
+    links = links[np.ptp(links[..., 0], axis=1) < study.cloud.window.extent[0] / 2]  # not a seam
+    drawing.ax.add_collection(
+        LineCollection(list(links[..., drawing.plane]), colors=INK, lw=1, zorder=4.8)
+    )
+
+    nodes = answer.network.nodes.values()
     for kind, marker in MARKERS.items():
         if places := [node["pos"] for node in nodes if node["kind"] == kind]:
             x, y = study.cloud.window.unwrap(np.array(places))[:, drawing.plane].T

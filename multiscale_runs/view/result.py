@@ -13,7 +13,7 @@ from multiscale_runs.basics import InputError
 from multiscale_runs.basics.writing import replacing
 from multiscale_runs.decision import report
 from multiscale_runs.decision.finding import Finding
-from multiscale_runs.decision.result import Result, finding_of
+from multiscale_runs.decision.result import Result, answer_of
 from multiscale_runs.nulls.distribution import NullDistribution, null_of
 from multiscale_runs.view import canvas
 from multiscale_runs.view.box import draw_box
@@ -40,27 +40,29 @@ def plot_result(
     >>> ax.get_title()
     'Curve found: longest run ...'
     """
-    first = canvas.study_in(result, "plot_result")
+    answer = answer_of(result) if isinstance(result, Result) else None
+    curves_of_find = answer is not None and answer.level is not None and bool(answer.found)
+    first = answer.study if answer and curves_of_find else canvas.study_in(result, "plot_result")
     solid = first.family.finds == "surface" and (ax.name == "3d" if ax else plane == (0, 1))
     ax = canvas.axes(ax, canvas.figure_size(first), "3d" if solid else None)
-    finding = finding_of(result) if isinstance(result, Result) else None
-    found = [f for f in (finding, *finding.further) if f.decision.reject] if finding else []
+    found = [each for each in answer.findings if each.decision.reject] if answer else []
     if solid:
         draw_box(ax, first, [each.fit for each in found])
     else:
         drawing = canvas.Canvas(ax, first, plane)
         drawing.points()
-        if finding and finding.choice and finding.found:
-            draw_curves(drawing, finding)
-        elif finding and finding.verdict != "curve" and (finding.choice or not found):
+        if answer and curves_of_find:
+            draw_curves(drawing, answer)
+        elif answer and answer.first.verdict != "curve" and (answer.level or not found):
             _draw_failed(drawing)
         else:
             _draw_runs(drawing, found)
-    if first.search.run:
+    if curves_of_find or first.search.run:
         canvas.legend_below(ax)
-    headline, evidence = "No decision yet", first.method.describe(first.search.statistic)
-    if finding:
-        headline, evidence = report.headline(finding), report.short_evidence(finding)
+    if answer:
+        headline, evidence = report.headline(answer), report.short_evidence(answer.first)
+    else:
+        headline, evidence = "No decision yet", first.method.describe(first.search.statistic)
     gap = "\n" if len(headline + evidence) > 55 else " "
     ax.set_title(f"{headline}:{gap}{evidence}", fontsize=13)
     return ax
@@ -95,7 +97,7 @@ def save_results(results: Sequence[Result], path: Path) -> None:
     """Draw the results side by side; one in space on three planes, and an image with its sky."""
     from matplotlib.figure import Figure
 
-    study = finding_of(results[0]).study
+    study = answer_of(results[0]).study
     planes = list(combinations(range(len(study.cloud.names)), 2))[:3]
     panels = list(product(results, planes))
     width, height = canvas.figure_size(study)
@@ -148,12 +150,12 @@ def plot_null(source: Result | NullDistribution, ax: Axes | None = None) -> Axes
     method = null_of(null).settings.method
     middles = table["statistic"] + (0 if method.whole else 0.5)  # scores are rounded down
     bars = ax.bar(middles, table["clouds"], color=canvas.SKY, label="null clouds")
-    shown = [*middles, *([source.statistic] if isinstance(source, Result) else [])]
+    shown = [*middles, *([source.analysis.statistic] if isinstance(source, Result) else [])]
     if max(shown) - min(shown) < 15:  # narrower bars leave no room for their numbers
         ax.bar_label(bars, padding=2)
     if isinstance(source, Result):
-        label = f"observed: {source.statistic:.4g}"
-        ax.axvline(source.statistic, color=canvas.VERMILION, linewidth=2.5, label=label)
+        label = f"observed: {shown[-1]:.4g}"
+        ax.axvline(shown[-1], color=canvas.VERMILION, linewidth=2.5, label=label)
         canvas.legend_below(ax)
     ax.set(xlabel=method.measure, ylabel="clouds", title=repr(null).splitlines()[0])
     ax.margins(x=0.1, y=0.12)

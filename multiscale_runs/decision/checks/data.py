@@ -9,13 +9,17 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import Floats
+from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.families.planar import Legs
+from multiscale_runs.inputs.cloud import Cloud
 from multiscale_runs.inputs.rounding import lattice_step
 from multiscale_runs.inputs.window import field_start
 from multiscale_runs.nulls.density import cell_of
 
+# A stray row is twice the side of the box away from it. The box leaves out 1% of the points at each
+# end, so an exponential tail goes that far once in a million points.
+FAR, STRAY_SHARE, FEWEST_FOR_STRAYS = 2, 0.01, 20
 FLAT = 30  # a bounding box with one side so many times the other may be a line's own
 HUMPED = 3.1  # deviations, which chance passes once in a thousand
 NEARLY_ROUND = 340  # degrees of longitude
@@ -29,18 +33,35 @@ FEWEST_COLUMNS = 4  # a class with fewer makes no long run
 OVERFULL = 1.25  # times a strip's share of the points
 
 
-def flat_box(study: Study) -> list[Sign]:
-    """Points on one level or upright line fill their bounding box, and look like none."""
+def stray_rows(cloud: Cloud) -> Mask:
+    """Rows far outside the box that holds nearly all distinct points, such as a (0, 0) for "none"."""
+    distinct = np.sort(np.unique(cloud.unit, axis=0), axis=0)
+    outer = math.ceil(STRAY_SHARE * len(distinct))
+    if cloud.window.origin == "given" or len(distinct) < FEWEST_FOR_STRAYS:
+        return np.zeros(len(cloud.unit), dtype=bool)
+    low, high = distinct[outer], distinct[-1 - outer]
+    outside = np.maximum(low - cloud.unit, cloud.unit - high)
+    return np.any((outside > FAR * (high - low)) & (high > low), axis=1)
+
+
+def flat_box(study: Study) -> Sign | None:
+    """For a window that the points have made themselves, how oblong it is."""
     window = study.cloud.window
     if window.origin != "bounding box" or window.times or len(window.extent) > 2:
-        return []
+        return None
     width, height = window.extent
     times = float(f"{max(width / height, height / width):.2g}")
+    return sign("flat box", times=times, wide=width > height)
+
+
+def one_level_line(study: Study) -> list[Sign]:
+    """Points on one level or upright line fill their bounding box, and look like none."""
+    if (box := flat_box(study)) is None or box.facts["times"] <= FLAT:
+        return []
     # A line's scatter is fullest in the middle. The variance of n even points is 1/12, give or take
     # 1/√(180n).
-    variance = study.cloud.unit[:, int(width > height)].var()
-    humped = (1 / 12 - variance) * math.sqrt(180 * study.n) > HUMPED
-    return [sign("flat box", times=times, wide=width > height)] if times > FLAT and humped else []
+    variance = study.cloud.unit[:, int(box.facts["wide"])].var()
+    return [box] if (1 / 12 - variance) * math.sqrt(180 * study.n) > HUMPED else []
 
 
 def too_few(study: Study, length_threshold: float | None) -> list[Sign]:

@@ -1,28 +1,24 @@
-"""Is the thing that was found a curve or a sheet? Or is it a blob, or the window's edge?"""
+"""Is the thing that was found a curve or a sheet? Or is it a blob, an edge or a star's spike?"""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import TINY, Floats
+from multiscale_runs.basics import TINY
+from multiscale_runs.curves.constants import STUBBY
+from multiscale_runs.curves.curve import REACH
+from multiscale_runs.decision.checks.data import flat_box
 from multiscale_runs.decision.checks.sign import Sign, sign
-from multiscale_runs.decision.fitting.curve import Curve
-from multiscale_runs.decision.fitting.lines import evenly
-from multiscale_runs.decision.fitting.tracing import PRICE_OF_SURPRISE
+from multiscale_runs.decision.fitting.estimate import Estimate
+from multiscale_runs.decision.fitting.sheet import Sheet
+from multiscale_runs.inputs.pixels import PixelCloud
 
-KINDS = ("edge", "tall strips", "stubby", "skirt")  # of the signs about a curve
-
-# These were chosen on simulated blobs, curves and sheets, with the public sets in view.
 EDGE, EDGE_PIXELS = 0.03, 16  # the margin: of the window, and in an image no more than so many
-STUBBY = 12  # deviations of length, which three round clumps fill
-TALL = 4  # times as tall as wide. Such strips cut a round blob into many slices.
-BLOB = 6  # thicknesses of those strips: a shorter run may lie within one blob
-WHOLE_CLUMP = 3  # times the radius that holds half of a normal clump: that holds 99.8%
-SPOTS = 8  # along a piece of the line, to see whether it comes so near
-HUGGING, MOSTLY = 3.0, 0.6  # deviations from a band, and a share of the length
+# A spike's star is so many times brighter than its middle, and its ranks of distance and
+# brightness have a correlation below this. A trail that merely passes a star is level.
+STAR, FADING = 10, -0.7
 
 # A sheet is judged by the neighbourhoods of its members.
 MOST_MEMBERS = 2000  # that are looked at
@@ -32,52 +28,67 @@ ROUND_ENOUGH = 0.45  # the least ratio of a neighbourhood's two largest spreads
 BROAD_ENOUGH = 1.5  # the least that the smaller of those is, in deviations of the scatter
 
 
-def along_edge(study: Study, curve: Curve, margins: Floats, leeway: float) -> Sign | None:
+def other_shapes(study: Study, fit: Estimate) -> list[Sign]:
+    """What a fit may be in place of a curve or a sheet."""
+    if isinstance(fit, Sheet):
+        found = along_edge(study, fit) or narrow(study, fit)
+    else:
+        found = along_edge(study, fit) or blob(fit) or whole_box(study, fit) or spike(study, fit)
+    return [found] if found else []
+
+
+def blob(fit: Estimate) -> Sign | None:
+    return None if fit.curve and fit.curve.slenderness > STUBBY else sign("stubby")
+
+
+def along_edge(study: Study, fit: Estimate) -> Sign | None:
     """A survey may pile up points on its edge. But only if it has points up to that edge.
 
     A route with nothing round it also lies on its bounding box, which it has made itself.
     """
-    cloud = study.cloud
-    if curve.window is not cloud.window or len(curve.line) == 0:
-        return None
-    for axis, margin in enumerate(margins):
+    cloud, leeway = study.cloud, 0.0
+    margins = np.full(len(cloud.names), EDGE)
+    if isinstance(cloud, PixelCloud):
+        margins = np.minimum(EDGE, EDGE_PIXELS / cloud.sides)
+        leeway = fit.curve.scatter if fit.curve else 0.0
+    for axis, margin in enumerate(margins if len(fit.line) else ()):
         for side in (0, 1):
-            if np.abs(curve.line[:, axis] - side).max() < margin + leeway:
-                depth = np.abs(cloud.unit[~curve.members, axis] - side)
+            if np.abs(fit.line[:, axis] - side).max() < margin + leeway:
+                depth = np.abs(cloud.unit[~fit.members, axis] - side)
                 just_inside = np.count_nonzero(np.abs(depth - 2 * margin) < margin)
                 if just_inside >= margin * study.n:  # half of an even share
                     return sign("edge")
     return None
 
 
-def blob(study: Study, curve: Curve) -> Sign | None:
-    """A blob is hardly longer than wide, by its run or by its fit."""
-    tall = study.class_at(None).strip_class.tallness
-    if tall >= TALL and len(study.search.run) < BLOB * tall:
-        return sign("tall strips", times=tall)
-    if curve.slenderness < STUBBY or _one_clump(study, curve):
-        return sign("stubby")
+def whole_box(study: Study, fit: Estimate) -> Sign | None:
+    """A curve whose scatter fills a bounding box is slender only if the axes have one unit."""
+    fills = fit.curve and fit.scene and REACH * fit.curve.scatter > fit.scene.box.min()
+    return flat_box(study) if fills and len(study.cloud.names) == 2 else None
+
+
+def spike(study: Study, fit: Estimate) -> Sign | None:
+    """A diffraction spike points at a bright star, and fades with the distance from it."""
+    from scipy.ndimage import gaussian_filter, map_coordinates
+    from scipy.stats import spearmanr
+
+    cloud = study.cloud
+    if not isinstance(cloud, PixelCloud) or cloud.frame is None or cloud.dark or fit.closed:
+        return None
+    frame, line = cloud.frame, fit.places()
+    image = gaussian_filter(np.nan_to_num((frame.image - frame.sky) / frame.noise), 1.0)
+    # The star may lie a little beyond an end, where its own light hides the spike.
+    beyond = np.outer(np.linspace(0, 1 / 2, len(line)), line[-1] - line[0])
+    longer = np.vstack([line[0] - beyond, line, line[-1] + beyond])
+    on_longer, on_line = (map_coordinates(image, at.T[::-1], order=1) for at in (longer, line))
+    star = longer[on_longer.argmax()]
+    fading = spearmanr(np.linalg.norm(line - star, axis=1), on_line).statistic
+    if on_longer.max() > STAR * max(np.median(on_line), 1) and fading < FADING:
+        return sign("spike", x=star[0], y=star[1])
     return None
 
 
-def _one_clump(study: Study, curve: Curve) -> bool:
-    """Whether most members lie in one spot, and the line has little support away from it.
-
-    A line can wind about within a blob, or trail out of it, and so be slender all the same.
-    """
-    if curve.mixture is None or curve.window is not study.cloud.window or not curve.members.any():
-        return False
-    members = study.cloud.unit[curve.members] * curve.clearing.scale
-    centre = np.median(members, axis=0)
-    radius = np.median(np.linalg.norm(members - centre, axis=1))
-    if 4 * radius >= STUBBY * curve.scatter:  # an even line is four such radii long
-        return False
-    pieces = evenly(curve.mixture.line, SPOTS * len(curve.gains)).reshape(-1, SPOTS, len(centre))
-    away = np.linalg.norm(pieces - centre, axis=-1).min(axis=1) > WHOLE_CLUMP * radius
-    return bool(curve.gains[away].sum() < PRICE_OF_SURPRISE)
-
-
-def narrow(study: Study, sheet: Curve) -> Sign | None:
+def narrow(study: Study, sheet: Sheet) -> Sign | None:
     """Where a sheet's members are densest, a member's neighbours spread in two directions."""
     members = study.cloud.unit[sheet.members]
     members = members[np.lexsort(members.T)][:: len(members) // MOST_MEMBERS + 1]
@@ -93,13 +104,3 @@ def narrow(study: Study, sheet: Curve) -> Sign | None:
     if roundness >= ROUND_ENOUGH and breadth >= BROAD_ENOUGH * sheet.scatter:
         return None
     return sign("narrow", along_a_curve=0 < roundness < ROUND_ENOUGH)
-
-
-def skirt(study: Study, curve: Curve) -> Sign | None:
-    """What hugs the band of an earlier curve for most of its length is a part of that curve."""
-    earlier = study.settings.background.clearings
-    if not earlier or curve.window is not study.cloud.window:
-        return None
-    widened = (replace(band, radius=band.radius + HUGGING * curve.scatter) for band in earlier)
-    hugs = np.any([band.covers(curve.line) for band in widened], axis=0)
-    return sign("skirt") if hugs.mean() > MOSTLY else None

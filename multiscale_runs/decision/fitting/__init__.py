@@ -1,1 +1,1 @@
-"""From a run to a curve, its width and its members; from curves to a network. No p-values here."""
+"""§7.2: where the curve is. This lays a cloud out for the floor `curves`, and reads its answer."""

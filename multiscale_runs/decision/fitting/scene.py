@@ -1,112 +1,120 @@
-"""What a fit sees of the data. It is the one place in the fit where points and pixels differ.
+"""The frame of coordinates in which the floor `curves` sees a cloud, and the way back."""
 
-An image's points are its bright pixels.
-"""
-
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import ClassVar
+import math
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints, Mask
-from multiscale_runs.decision.fitting.lines import evenly, length_of, unit_vectors
+from multiscale_runs.curves import lines
+from multiscale_runs.curves.constants import FINEST, SLENDER
+from multiscale_runs.curves.field import Field
+from multiscale_runs.inputs.cloud import Cloud
 from multiscale_runs.inputs.pixels import PixelCloud
+from multiscale_runs.inputs.rounding import lattice_step
+from multiscale_runs.inputs.sphere import angles_of, directions
+from multiscale_runs.inputs.window import Window
+from multiscale_runs.nulls.background import Clearing
+from multiscale_runs.nulls.density import cell_of
 
-FINEST = 1e-4  # of the window: no curve of points is taken to be thinner
-FINEST_PIXELS = 0.5
-MOST_HELD = 10_000  # if a run holds more points, the fit looks at an even sample of the cloud
-# `near` measures from spots that are a reach apart, to which the band's border is √1.25 reaches.
-BETWEEN_SPOTS = 1.2
-TRIALS, TRIALS_PER_STRETCH = 512, 32  # at least, to measure a share of a band to about 2% and 9%
-
-
-def scale_of(study: Study) -> Floats:
-    """A curve is as thick in every direction only in its own units, if they are the same."""
-    cloud = study.cloud
-    # The height of an equal-area window is linear in the sine, and not in degrees.
-    if cloud.window.equal_area or not cloud.has_one_unit:
-        return np.ones(len(cloud.sides))
-    return cloud.sides / cloud.sides.max()
-
-
-def scene_of(study: Study, held: Mask) -> "Scene":
-    """The scene of a run that holds these rows."""
-    rows = np.flatnonzero(study.family.traces(study.grid, held))
-    rows = rows[np.lexsort(study.cloud.unit[rows].T)]  # so that their order does not matter
-    kind = PixelScene if isinstance(study.cloud, PixelCloud) else Scene
-    return kind(study, rows, scale_of(study))
+FINEST_PIXELS = 0.5  # the least scatter in an image
+TRIALS = 100_000  # random places, which measure a share of the window to 0.2%
+RAREST = 1e-3  # the least density of a background, where a point lies in spite of it
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """`points` are the cloud's `rows`, in the unit square times `scale`."""
+    """The window becomes a box whose longest side is 1; or part of a sphere of this `radius`."""
 
-    study: Study
-    rows: Ints
-    scale: Floats
+    window: Window
+    box: Floats
+    radius: float | None = None
 
-    # The largest scatter, in thicknesses of the run's strips. More would spread over clumps nearby.
-    widest: ClassVar[float] = 1.5
+    def places(self, unit: Floats) -> Floats:
+        """From the window's unit square."""
+        if self.radius is None:
+            return unit * self.box
+        return self.radius * directions(self.window.wrap(self.window.from_unit(unit)))
 
-    @property
-    def finest(self) -> float:
-        """The smallest scatter."""
-        return FINEST
+    def unit(self, places: Floats) -> Floats:
+        """Back again, to the nearest place in the window."""
+        if self.radius is None:
+            return (places / self.box).clip(0, 1)
+        angles = angles_of(places)
+        if self.window.stated is not self.window:
+            return self.window.to_unit(self.window.unwrap(angles)).clip(0, 1)
+        opposite = np.mean(self.window.bounds[:2]) - 180
+        angles[..., 0] = opposite + (angles[..., 0] - opposite) % 360
+        return self.window.to_unit(angles).clip(0, 1)
 
-    def sample(self, held: Mask) -> "Scene":
-        """With few enough of the points for a quick fit."""
-        every = int(held[self.rows].sum()) // MOST_HELD + 1
-        return replace(self, rows=self.rows[::every])
+    def measured(self, places: Floats) -> Floats:
+        """Places whose distances are in the user's units; on the sphere, in degrees of arc."""
+        if self.radius is None:
+            return places / self.box * self.window.extent
+        return np.degrees(lines.unit_vectors(places))
 
-    @cached_property
-    def points(self) -> Floats:
-        return self.study.cloud.unit[self.rows] * self.scale
-
-    def near(self, line: Floats, reach: float) -> Ints:
-        """Which points may be within reach of a line."""
-        spots = evenly(line, int(length_of(line) / reach) + 2)
-        apart = cKDTree(spots).query(self.points, distance_upper_bound=BETWEEN_SPOTS * reach)[0]
-        return np.flatnonzero(np.isfinite(apart))
-
-    def observed_share(self, line: Floats, radius: float, stretches: int = 1) -> Floats:
-        """How much of the band round a line was observed, in each of some equal stretches."""
-        spots = evenly(line, stretches * max(TRIALS_PER_STRETCH, TRIALS // stretches))
-        tangents = unit_vectors(np.gradient(spots, axis=0))
-        rng, sides = np.random.default_rng(0), line.shape[1] - 1  # any even spread would do
-        aside = rng.standard_normal(spots.shape)
-        aside = unit_vectors(aside - np.sum(aside * tangents, axis=1, keepdims=True) * tangents)
-        places = spots + aside * radius * rng.random((len(spots), 1)) ** (1 / sides)
-        return self.observed(places).reshape(stretches, -1).mean(axis=1)
-
-    def inside(self, places: Floats) -> Mask:
-        return np.all((places >= 0) & (places <= self.scale), axis=-1)
-
-    def observed(self, places: Floats) -> Mask:
-        """Where a curve's points could have been seen: in the window, and in no hole or mask."""
-        unit, background = (places / self.scale).clip(0, 1), self.study.settings.background
-        seen = self.inside(places) & background.visible(unit)
-        return seen & background.outline.observed(unit) if background.outline else seen
+    def field(self, study: Study, rows: Ints, *, observed: float = 1.0) -> Field:
+        """Some rows of a study, which come from the share `observed` of what it covers."""
+        cloud, density = study.cloud, study.settings.background.density
+        even = np.full(len(rows), 1 / (self.box.prod() * observed))
+        if isinstance(cloud, PixelCloud):
+            unit, finest = cloud.unit[rows], FINEST_PIXELS / cloud.sides.max()
+            even *= cloud.sides.prod() / study.n
+        else:
+            unit, finest = _unrounded(cloud, rows), FINEST
+            if density is not None:
+                even *= density.values.ravel()[cell_of(unit, len(density.values))].clip(RAREST)
+            even /= share_outside(study, study.settings.background.clearings)
+        return Field(self.places(unit), unit * self.box, self.box, even, finest)
 
 
-@dataclass(frozen=True, eq=False)
-class PixelScene(Scene):
-    widest = 4.0  # since no strip is thicker than 4 pixels, however wide the trail
+def scenes_of(cloud: Cloud) -> list[Scene]:
+    """One scene; or two, if a long window leaves it open whether its axes have the same unit.
 
-    @property
-    def finest(self) -> float:
-        return FINEST_PIXELS / self.study.cloud.sides.max()
+    A curve's scatter is round only in the right one. The model's score can tell which that is.
+    """
+    window, sides = cloud.window, cloud.sides
+    if window.stated.equal_area:
+        sides = np.radians(window.extent)
+        if window.stated is window:  # its height is linear in sin(latitude)
+            level = math.cos(math.radians(np.mean(window.bounds[2:])))
+            sides = np.array(
+                [sides[0] * level, np.ptp(np.sin(np.radians(window.bounds[2:]))) / level]
+            )
+        return [Scene(window, sides / sides.max(), 1 / sides.max())]
+    as_given, square = Scene(window, sides / sides.max()), Scene(window, np.ones(len(sides)))
+    if cloud.has_one_unit:
+        return [as_given]
+    has_room = as_given.box.min() > SLENDER * FINEST  # for a curve to cross it
+    return [square, as_given] if has_room and not window.times else [square]
 
-    @cached_property
-    def _present(self) -> Mask:
-        """By x and y, whether there is a pixel."""
-        present = np.zeros(self.study.cloud.sides.round().astype(int), dtype=bool)
-        present[self.study.grid[:, 0], self.study.grid[:, 1]] = True
-        return present
 
-    def observed(self, places: Floats) -> Mask:
-        unit, shape = (places / self.scale).clip(0, 1), np.array(self._present.shape)
-        x, y = np.moveaxis(np.minimum(unit * shape, shape - 1).astype(int), -1, 0)
-        return super().observed(places) & self._present[x, y]
+def in_random_order(cloud: Cloud, chosen: Mask) -> Ints:
+    """The numbers of some rows, in an order that depends on their places alone."""
+    rows = np.flatnonzero(chosen)
+    return np.random.default_rng(0).permutation(rows[np.lexsort(cloud.unit[rows].T)])
+
+
+def share_outside(study: Study, clearings: tuple[Clearing, ...]) -> float:
+    """Of the points that the background would put in the window."""
+    if not clearings:
+        return 1.0
+    rng, density = np.random.default_rng(0), study.settings.background.density
+    trials = density.draw(TRIALS, rng) if density else rng.random((TRIALS, len(study.cloud.names)))
+    outside = ~np.any([clearing.covers(trials) for clearing in clearings], axis=0)
+    return max(1, int(outside.sum())) / TRIALS
+
+
+def _unrounded(cloud: Cloud, rows: Ints) -> Floats:
+    """Rounded points are spread over their steps, or the lattice's rows would be curves."""
+    unit, window = cloud.unit[rows], cloud.window
+    steps = np.array([lattice_step(values) for values in window.wrap(cloud.coordinates).T])
+    if not steps.any():
+        return unit
+    shifts = steps * np.random.default_rng(0).uniform(-0.5, 0.5, unit.shape)
+    if window.stated is window:
+        unit = window.to_unit(cloud.coordinates[rows] + shifts)
+    else:
+        unit = window.to_unit(window.unwrap(window.wrap(cloud.coordinates[rows]) + shifts))
+    return 1 - np.abs(1 - np.abs(unit))  # reflected back into the square

@@ -1,7 +1,7 @@
 """The estimate of a surface.
 
 The run is a path. It is grown into a patch, square by square. The points near that are then fitted
-as in `curve`: a normal scatter about a polynomial, mixed with a background.
+by EM: a normal scatter about a polynomial, mixed with a background.
 """
 
 import math
@@ -15,8 +15,7 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.neighbours import within_reach
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints, Mask
-from multiscale_runs.decision.fitting.curve import BAND, CLEARED, Curve
-from multiscale_runs.decision.fitting.support import CORE
+from multiscale_runs.decision.fitting.estimate import BAND, Estimate
 from multiscale_runs.engine import Node, Table
 from multiscale_runs.families.surface import Slabs
 from multiscale_runs.nulls.background import Clearing
@@ -25,6 +24,7 @@ MESH = 33  # positions along each side of the box
 MOST_DEGREE = 8
 NEAR = 3.0  # thicknesses of a slab, on each side, within which points take part
 ROUNDS = 36
+CORE, CLEARED = 2.0, 3.5  # deviations on each side, which hold most of its points, and all
 MOST_POINTS = 100_000  # of those near, that the polynomial is fitted to
 
 # These were chosen on the simulated sheets of tests/benchmarks/surface.py.
@@ -39,11 +39,12 @@ CLOSE = 1.5 / MESH  # to the mesh, for a member
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet(Curve):
+class Sheet(Estimate):
     """`line` lists the positions of a mesh. `mesh` has their numbers, and −1 beyond the sheet."""
 
     mesh: Ints = field(default_factory=lambda: np.full((1, 1), -1))
     patch: list[Node] = field(default_factory=list)
+    scatter: float = 0.0  # the `width`, in the unit cube
 
     def pieces(self) -> Iterator[Ints]:
         """Every other line of the mesh, in each direction."""
@@ -86,7 +87,7 @@ def _counted(slabs: list[Node], study: Study) -> Table:
     return kind.table(slabs).assign(count=[kind.count_in(s, over[kind.cell(s)]) for s in slabs])
 
 
-def fit_sheet(study: Study) -> Curve:
+def fit_sheet(study: Study) -> Sheet:
     """Grow the run into a patch, fit a polynomial to the points over it, and lay a mesh on that."""
     window, members = study.cloud.window, np.zeros(study.n, dtype=bool)
     if not study.search.run:

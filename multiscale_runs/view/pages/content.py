@@ -16,8 +16,9 @@ from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints, listed
 from multiscale_runs.basics.times import as_time
 from multiscale_runs.decision import report
+from multiscale_runs.decision.answer import Answer
 from multiscale_runs.decision.finding import Finding
-from multiscale_runs.decision.fitting.scene import scale_of
+from multiscale_runs.decision.fitting.scene import scenes_of
 from multiscale_runs.engine import ClassSearch, Key, LimitError, Node
 from multiscale_runs.engine.components import edges_among
 from multiscale_runs.engine.shares import LEAST_SHARE
@@ -45,19 +46,21 @@ SHOWN_COLUMNS, SHOWN_ONWARD = 12, 100
 NULL_CLOUDS, QUICK = range(39, 200), 20_000  # with more points, none is simulated for the page
 
 
-def prepare(study: Study, finding: Finding | None) -> dict[str, object]:
+def prepare(study: Study, answer: Answer | None) -> dict[str, object]:
     """The first search with all its classes, and each search that found a further curve."""
-    found, image = finding.found if finding else [], canvas.picture(study)
+    further, image = answer.further if answer else [], canvas.picture(study)
     return {
-        **_search(study, finding, every_class=True),
-        "further": [_search(each.study, each, every_class=False) for each in found[1:]],
+        **_search(study, answer, every_class=True),
+        "further": [
+            _search(each.first.study, each, every_class=False) for each in further if each.found
+        ],
         "image": None if image is None else np.round((image + 3) * 42).astype(np.uint8),
-        "aspect": float(np.divide(*scale_of(study)[1::-1])),
-        **(overlay(finding) if finding else {"curves": [], "network": []}),
+        "aspect": float(np.divide(*scenes_of(study.cloud)[0].box[1::-1])),
+        **(overlay(answer) if answer else {"curves": [], "network": []}),
     }
 
 
-def _search(study: Study, finding: Finding | None, *, every_class: bool) -> dict[str, object]:
+def _search(study: Study, answer: Answer | None, *, every_class: bool) -> dict[str, object]:
     cloud, tested, deciding = study.cloud, study.settings.count_threshold, _deciding(study)
     step, steps = max(1, tested // 8), STEPS if deciding["name"] == "count" else [0]
     thresholds = [t for i in steps if (t := tested + i * step) >= 0]
@@ -67,7 +70,7 @@ def _search(study: Study, finding: Finding | None, *, every_class: bool) -> dict
     if image is None:
         drawn[np.random.default_rng(0).permutation(study.n)[:SHOWN_POINTS]] = True
 
-    facts = report.facts(finding) + report.cautions(finding) if finding else wording.overview(study)
+    facts = report.facts(answer) + report.cautions(answer) if answer else wording.overview(study)
     if len(cloud.names) > 2:
         facts.append(("Drawn", f"The shadow of the space on {listed(cloud.names[:2])}."))
     if not drawn.all() and image is None:
@@ -76,8 +79,8 @@ def _search(study: Study, finding: Finding | None, *, every_class: bool) -> dict
     for name in set(cloud.rows.attrs.get("times", ())) & set(rows):
         rows = rows.assign(**{name: [as_time(seconds, span=1) for seconds in rows[name]]})
     return {
-        "verdict": finding and finding.verdict,
-        "headline": report.ruling(finding) if finding else "Use detect or find for a verdict.",
+        "verdict": answer and answer.first.verdict,
+        "headline": report.ruling(answer) if answer else "Use detect or find for a verdict.",
         "facts": facts,
         "names": canvas.axis_labels(study),
         "times": cloud.window.times,
@@ -90,7 +93,7 @@ def _search(study: Study, finding: Finding | None, *, every_class: bool) -> dict
         },
         "directions": None if ticks is None else in_unit_square(study, ticks[drawn]),
         "deciding": deciding,
-        "null": _null(finding) if finding else None,
+        "null": _null(answer.first) if answer else None,
         "classes": classes,
         "opening": opening,
         "shifts": [threshold - tested for threshold in thresholds],

@@ -7,8 +7,7 @@ import numpy as np
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats
-from multiscale_runs.decision.finding import Finding
-from multiscale_runs.decision.fitting.network import network_of
+from multiscale_runs.decision.answer import Answer
 from multiscale_runs.view import canvas
 from multiscale_runs.view.curves import COLOURS
 
@@ -21,12 +20,12 @@ def in_unit_square(study: Study, places: Floats) -> Floats:
     return replace(window, bounds=window.bounds[:4]).to_unit(places[..., :2]).round(5)
 
 
-def overlay(finding: Finding) -> dict[str, object]:
+def overlay(answer: Answer) -> dict[str, object]:
     """A rejection that is in doubt has a fitted curve too, but no points of its own."""
-    study, labels = finding.study, finding.labels_of_its_rows
-    doubted = [finding] if finding.decision.reject and not finding.found else []
+    study, labels = answer.study, answer.numbers
+    doubted = [answer.first] if answer.first.decision.reject and not answer.found else []
     curves = []
-    for (number, each), colour in zip(enumerate(finding.found or doubted), cycle(COLOURS)):
+    for (number, each), colour in zip(enumerate(answer.found or doubted), cycle(COLOURS)):
         members = study.cloud.unit[study.cloud.as_dots(labels == number), :2]
         pieces = [
             {
@@ -37,7 +36,7 @@ def overlay(finding: Finding) -> dict[str, object]:
         ]
         shown = members[:: len(members) // MOST_MEMBERS + 1].round(5)
         curves.append({"pieces": pieces, "members": shown, "colour": colour})
-    nodes = network_of([each.fit for each in finding.found]).nodes.values()
+    nodes = answer.network.nodes.values()
     joints = [node["pos"] for node in nodes if node["kind"] not in ("end", "loop")]
     places = study.cloud.window.unwrap(np.reshape(joints, (-1, len(study.cloud.names))))
     return {"curves": curves, "network": in_unit_square(study, places)}

@@ -1,0 +1,82 @@
+"""§7.2: the curve of a run. The run is a first guess, and the model of `curves` does the rest."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Floats, Mask
+from multiscale_runs.curves import lines
+from multiscale_runs.curves.constants import FEWEST_POINTS
+from multiscale_runs.curves.field import Field
+from multiscale_runs.curves.guesses import Guess
+from multiscale_runs.curves.search import Search
+from multiscale_runs.decision.fitting.estimate import SPOTS, VERTICES, Estimate, estimates
+from multiscale_runs.decision.fitting.scene import Scene, in_random_order, share_outside
+from multiscale_runs.engine import ClassSearch
+from multiscale_runs.nulls.background import Clearing
+
+SPOTS_IN_STRIP = 9
+# A fit looks at an even sample in which the run holds so many points; of that, at the nearest ones.
+MOST_HELD, MOST_POINTS = 2000, 15_000
+
+
+def fit_run(study: Study, scenes: list[Scene]) -> Estimate:
+    """Fit the curve of the winning run, in the scene that gives it the highest score."""
+    unit, nobody = study.cloud.unit, np.zeros(study.n, dtype=bool)
+    if not study.search.run:
+        return Estimate(study.cloud.window, unit[:0], unit[:0, 0], nobody, Clearing(unit[:0], 0))
+    search, held = study.class_at(None), study.held_by(study.search.run)
+    guide, thickness = _guide(search), search.strip_class.thickness
+    run_band = Clearing(lines.evenly(guide, SPOTS), thickness / 2)
+
+    trials = {}
+    for scene in scenes:
+        if len(field := _field(study, scene, run_band, held)) >= FEWEST_POINTS:
+            trials[scene] = Search(field).best_from(guess_from(search, scene, field))
+    scene = max(trials, key=lambda each: trials[each].model.score, default=scenes[0])
+    if scene not in trials or not (trial := trials[scene]).curves:  # the run is all that is known
+        error = np.full(VERTICES, thickness / 2)
+        return Estimate(scene.window, lines.evenly(guide, VERTICES), error, nobody, run_band)
+
+    # Points that were chosen by their directions make any run look like a curve.
+    gain = -math.inf if study.family.layout.marks else trial.gain
+    (fit,) = estimates(study, scene, {trial.curves[0]: gain}, held)
+    radius = max(fit.clearing.radius, min(_thickness(search, scene), 0.5) / 2)
+    return replace(fit, clearing=replace(fit.clearing, radius=radius))
+
+
+def guess_from(search: ClassSearch, scene: Scene, field: Field) -> Guess:
+    """The line through a class's run. Points that fill a strip have the deviation thickness/√12."""
+    line = scene.places(_guide(search))
+    scatter = max(_thickness(search, scene) / math.sqrt(12), field.finest)
+    rows = Guess(line, scatter, np.arange(len(field))).curve.band(field)
+    return Guess(line, scatter, rows if len(rows) else np.zeros(1, dtype=int))
+
+
+def _guide(search: ClassSearch) -> Floats:
+    """In the unit square. The joints between strips are ragged, so it leaves them out."""
+    strips = search.strip_class
+    inner = strips.locate(strips.table(search.course), np.linspace(-0.5, 0.5, SPOTS_IN_STRIP))
+    return np.vstack([inner[0, :1], *inner[:, 1:-1], inner[-1, -1:]])
+
+
+def _thickness(search: ClassSearch, scene: Scene) -> float:
+    strips = search.strip_class
+    borders = strips.locate(strips.table(search.course), [0, 0], [-0.5, 0.5]) * scene.box
+    return min(0.5, float(lines.norms(np.diff(borders, axis=1)).mean()))
+
+
+def _field(study: Study, scene: Scene, run_band: Clearing, held: Mask) -> Field:
+    """The points that the fit looks at."""
+    rows = in_random_order(study.cloud, study.family.traces(study.grid, held))
+    rows = rows[:: int(held[rows].sum()) // MOST_HELD + 1]
+    if len(rows) <= MOST_POINTS:
+        return scene.field(study, rows)
+    apart = cKDTree(run_band.line[::10] * scene.box).query(study.cloud.unit[rows] * scene.box)[0]
+    radius = np.partition(apart, MOST_POINTS)[MOST_POINTS]
+    corridor = Clearing(run_band.line[::10], radius, tuple(scene.box))
+    observed = max(1 - share_outside(study, (corridor,)), MOST_POINTS / study.n / 10)
+    return scene.field(study, rows[apart <= radius], observed=observed)

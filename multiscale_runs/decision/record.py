@@ -1,0 +1,67 @@
+"""An answer as plain data."""
+
+from collections.abc import Hashable
+
+import pandas as pd
+
+from multiscale_runs.decision.answer import Answer
+from multiscale_runs.decision.report import own_warnings
+
+FORMAT_VERSION = 1
+SETTINGS = ("family", "method", "depth", "max_slope", "count_threshold")
+
+
+def as_dict(answer: Answer) -> dict[str, object]:
+    """The JSON of docs/commands.md."""
+    finding = answer.first
+    study, window = finding.study, finding.study.cloud.window.stated
+    settings, run = study.settings.to_dict(), study.search.run
+    name = study.class_of(run).strip_class.name if run else None
+    return {
+        "format_version": FORMAT_VERSION,
+        "verdict": finding.verdict,
+        "n": answer.n,
+        "columns": list(study.cloud.names),
+        "times": [study.cloud.names[axis] for axis in window.times],
+        "window": list(window.bounds),
+        "window_origin": window.origin,
+        "polygon": None if window.polygon is None else window.polygon.wkt,
+        "equal_area": window.equal_area,
+        "background": study.settings.background.kind,
+        "dark": getattr(study.cloud, "dark", None),
+        "prepared": repr(frame) if (frame := getattr(study.cloud, "frame", None)) else None,
+        "rounding": list(finding.null.rounding.steps) if finding.null.rounding else None,
+        **{key: settings[key] for key in SETTINGS},
+        "statistic": finding.decision.statistic,
+        "j": name.get("j") if name else None,
+        "class": name,
+        **vars(finding.decision),
+        "run": finding.run.to_dict("records"),
+        "curve": finding.curve.to_numpy().tolist(),
+        "curve_sky": None,  # the command fills it in, from a file's WCS
+        "band": finding.band.to_dict("list"),
+        "width": finding.fit.width,
+        "members": [row if isinstance(row, int) else str(row) for row in finding.members.index],
+        "curves": _records(answer.curves),
+        "network": network_record(answer),
+        "warnings": own_warnings(answer),
+        "further": [as_dict(other) for other in answer.further],
+    }
+
+
+def _records(table: pd.DataFrame) -> list[dict[Hashable, object]]:
+    """JSON has no NaN."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def network_record(answer: Answer) -> dict[str, object]:
+    """In networkx's node-link form: ``nx.node_link_graph(record, edges="edges")`` reads it."""
+    network = answer.network
+    nodes = [
+        {"id": n, "pos": list(at["pos"]), "kind": at["kind"]} for n, at in network.nodes.items()
+    ]
+    edges = [
+        {"source": a, "target": b, "key": key, **edge, "path": list(map(list, edge["path"]))}
+        for (a, b, key), edge in network.edges.items()
+    ]
+    return {"directed": False, "multigraph": True, "graph": {}, "nodes": nodes, "edges": edges}

@@ -1,0 +1,68 @@
+"""Step 1 of `find`: the model's own search for every curve with a plain gain."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Ints
+from multiscale_runs.curves.background import Background
+from multiscale_runs.curves.constants import FEWEST_POINTS
+from multiscale_runs.curves.score import Model
+from multiscale_runs.curves.search import Search
+from multiscale_runs.decision.fitting.estimate import Estimate, estimates
+from multiscale_runs.decision.fitting.runs import guess_from
+from multiscale_runs.decision.fitting.scene import Scene, scenes_of
+from multiscale_runs.decision.searches import View
+from multiscale_runs.methods.evidence import SummedSearch
+
+SEARCHED, REFINED = 5000, 100_000  # a sample of so many points finds the curves that more refine
+RUNS = 3  # classes whose runs are tried as guesses
+
+
+@dataclass(frozen=True, eq=False)
+class Tracing:
+    """The model's `search` of the `rows` of one view, whose `study` has every row."""
+
+    view: View
+    study: Study
+    rows: Ints
+    scene: Scene
+    search: Search
+
+    def add_runs(self, rest: Study) -> bool:
+        """Try the runs of the classes with most evidence. Says whether one gave a plain curve."""
+        if not isinstance(rest.search, SummedSearch):
+            classes = [rest.class_at(None)]
+        else:
+            classes = [each for each in rest.search.ranked[:RUNS] if each.log_evidence > 0]
+        field = self.search.model.field
+        return self.search.add(guess_from(each, self.scene, field) for each in classes if each.run)
+
+    def fits(self) -> list[Estimate]:
+        """The plain curves, the largest gain first."""
+        gains, sample = self.search.plain_curves(), len(self.search.model.field)
+        if gains and len(self.rows) > sample:
+            field = self.scene.field(self.study, self.rows[:REFINED])
+            larger = [replace(each, counts=each.counts * len(field) / sample) for each in gains]
+            if refined := Model(Background(field), {}).tried(larger).curves:
+                gains = dict(zip(refined, gains.values(), strict=True))
+        fits = estimates(self.study, self.scene, gains, np.ones(self.study.n, dtype=bool))
+        return [fit for fit in fits if fit.members.sum() >= FEWEST_POINTS]
+
+
+def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing | None:
+    """The search of a view, in the scene where it scores highest. None if the model has no say."""
+    study = view.study(clumps=True)
+    assert study is not None
+    rows = view.points_of(study)
+    if study.family.finds != "curve" or study.family.layout.marks or len(rows) < FEWEST_POINTS:
+        return None
+    searches = {
+        scene: Search(scene.field(study, rows[:SEARCHED]), -math.log(level), tick).from_segments()
+        for scene in scenes_of(study.cloud)
+    }
+    scene = max(searches, key=lambda each: searches[each].model.score)
+    return Tracing(view, study, rows, scene, searches[scene])
