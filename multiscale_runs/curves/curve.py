@@ -22,7 +22,7 @@ from multiscale_runs.curves.field import Field
 from multiscale_runs.curves.lines import Projection
 
 REACH = 8  # scatters, beyond which Student's law leaves 1 point in 5,000
-MOST_SEGMENTS = 200
+MOST_SEGMENTS, SPOTS = 200, 100
 
 
 def student(squares: Floats, scatter: Floats | float, across: int) -> Floats:
@@ -54,6 +54,11 @@ class Curve:
         """The distance along it to each vertex."""
         return lines.distances(self.line)
 
+    @cached_property
+    def spots(self) -> Floats:
+        """Evenly spaced places on it."""
+        return lines.evenly(self.line, SPOTS)
+
     @property
     def length(self) -> float:
         return float(self.way[-1])
@@ -68,7 +73,7 @@ class Curve:
         middles = (np.arange(len(self.counts)) + 0.5) * self.length / len(self.counts)
         return math.sqrt(self.scatter_at(middles) ** 2 @ self.counts / self.points)
 
-    @property
+    @cached_property
     def slenderness(self) -> float:
         """The length that its points fill, exp(entropy of t), over their scatter."""
         shares = self.counts / self.points

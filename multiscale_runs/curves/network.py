@@ -24,7 +24,7 @@ from multiscale_runs.curves.changes import turns_at
 from multiscale_runs.curves.curve import Curve
 
 TOUCHING = 1.5  # two lines touch where they are within so many times the sum of their scatters
-DRAWN_ON = 4  # resolutions. The gap from an end to its last point is longer once in e⁴ = 55.
+DRAWN_ON = 3  # resolutions. The gap from an end to its last point is longer once in e³ = 20.
 CORNER = math.radians(25)  # a corner of the fit that turns less gets no node
 SPOTS = 2000  # on a line, at which its distance from another is measured
 

@@ -15,8 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from multiscale_runs.basics import Floats
+from multiscale_runs.curves import lines
 from multiscale_runs.curves.background import Background
-from multiscale_runs.curves.curve import Curve
+from multiscale_runs.curves.constants import APART, STUBBY
+from multiscale_runs.curves.curve import SPOTS, Curve
 from multiscale_runs.curves.fit import refitted
 
 LEAST = 1e-9  # an intensity below this is a rounding error
@@ -86,7 +88,10 @@ class Model:
         return np.mean(self.factor(curve) * own / self.intensity, axis=0)
 
     def tried(self, curves: Sequence[Curve], rounds: int = 3) -> "Trial":
-        """Add some curves, and fit them by rounds of EM while the rest stays as it is."""
+        """Add some curves, and fit them by rounds of EM while the rest stays as it is.
+
+        Any curve that they then run `beside` must go, and its loss counts against them.
+        """
         field, seen = self.field, {curve: curve.project(self.field.points) for curve in curves}
         first = Model(self.background, self.curves | {c: c.intensity(field, seen[c]) for c in seen})
         model = first
@@ -102,7 +107,28 @@ class Model:
                 seen[better] = better.project(field.points)
                 own = {better: better.intensity(field, seen[better])}
                 model = Model(self.background, model.minus(curve).curves | own)
+        crowded = {other for curve in seen for other in model.beside(curve)}
+        if crowded & set(seen):
+            return Trial(-math.inf, (), self)
+        model = model.minus(*crowded) if crowded else model
         return Trial(model.score - self.score, tuple(seen), model)
+
+    def beside(self, curve: Curve) -> list[Curve]:
+        """The curves that a model cannot have together with this one, since the two are one band.
+
+        Otherwise several would share out any dense band whose profile is not quite Student's.
+        """
+        others = [c for c in self.curves if c is not curve and c.slenderness > STUBBY]
+        if not others or curve.slenderness <= STUBBY:
+            return []
+        scatters = np.repeat([other.scatter for other in others], SPOTS)
+        reach = APART * (curve.scatter + scatters)
+        spots = np.vstack([other.spots for other in others])
+        rows, along, squares = lines.project(spots, curve.line, reach.max(), curve.closed)
+        close = rows[(squares < reach[rows] ** 2) & (along >= 0) & (along <= curve.length)]
+        shares = np.bincount(close // SPOTS, minlength=len(others)) / SPOTS
+        shared = zip(others, shares, strict=True)
+        return [c for c, share in shared if share * c.length > min(c.length, curve.length) / 2]
 
 
 class Trial(NamedTuple):

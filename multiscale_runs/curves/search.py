@@ -1,6 +1,7 @@
 """The search for the model of highest score. It proposes, and only the score accepts."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -67,8 +68,16 @@ class Search:
             if failures == PATIENCE:
                 break
         if found:
-            self._reconsider()
+            self.reconsider()
         return found
+
+    def refined(self, field: Field) -> "Search":
+        """The search goes on in a larger field, of which its own was a sample."""
+        larger, times = Search(field, self.plain, self.tick), len(field) / len(self.model.field)
+        curves = [replace(curve, counts=times * curve.counts) for curve in self.model.curves]
+        larger.model = larger.model.plus(*curves)
+        larger.reconsider()
+        return larger
 
     def plain_curves(self) -> dict[Curve, float]:
         """The slender curves and their gains, the largest first. A stubby one is only a blob."""
@@ -121,17 +130,12 @@ class Search:
                 return split
         return None
 
-    def _reconsider(self) -> None:
+    def reconsider(self) -> None:
         """Now that the others are known: join curves, change or split each, and drop the weak."""
         self._join()
         while curve := next((c for c in self.model.curves if c not in self.settled), None):
             others = self.model.minus(curve)
-            trial = max(
-                others.tried([curve]),
-                Trial(self.model.score - others.score, (curve,), self.model),
-                key=lambda each: each.gain,
-            )
-            trial = self._grown(others, trial, fully=True)
+            trial = self._grown(others, others.tried([curve]), fully=True)
             self.settled.update(trial.curves)
             trial = self._split(others, trial) or trial
             self.model = trial.model if trial.gain > self.plain else others

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Seed, number, whole_number
@@ -100,22 +101,22 @@ class Rule:
         tracings = {view: trace(view, self.level / len(views), tick) for view in views}
         plain = {view: self._plain(tracing) for view, tracing in tracings.items()}
         best = max(views, key=lambda view: sum(f.decision.statistic for f in _curves(plain[view])))
-        views, tested = [best] if _curves(plain[best]) else views, []
+        views = [best] if _curves(plain[best]) else views
 
         # 2. What remains can only hold a faint curve. Test its best run, until none passes.
+        tested: list[Finding] = []
         pixels = getattr(best.data, "residual", None)
         rounds = min(MOST_TESTS, math.ceil(MOST_PIXELS / getattr(pixels, "size", 1)))
         while rounds and len(_curves(plain[best] + tested)) < most:
-            rests = [rest for view in views if (rest := _rest(view, plain[view] + tested))]
-            if not rests:
+            earlier = [*chain(*plain.values()), *tested]
+            if not (rests := [each for view in views if (each := _rest(view, earlier))]):
                 break
             rounds -= 1
             best, rest, choice = max(rests, key=lambda each: each[1].search.statistic)
             if (tracing := tracings[best]) and not tested and tracing.add_runs(rest):
                 views, plain[best] = [best], self._plain(tracing)  # the run was plain after all
                 continue
-            earlier = [each.fit.scene for each in plain[best] + tested if each.fit.scene]
-            scenes = earlier[:1] or scenes_of(rest.cloud)
+            scenes = [f.fit.scene for f in earlier if f.fit.scene][:1] or scenes_of(rest.cloud)
             tested.append(self._tested(best, rest, choice, scenes, len(views)))
             if tested[-1].verdict != "curve":
                 break
@@ -128,7 +129,7 @@ class Rule:
         notes = [f"The search stopped at {len(curves)} curves."] * (
             not rounds and every[-1] in curves
         )
-        others = [each for each in every if each.verdict != "curve"]
+        others = [each for each in (*chain(*plain.values()), *tested) if each.verdict != "curve"]
         return Answer(whole, (*curves, *others), tuple(notes), self.level)
 
     def _plain(self, tracing: Tracing | None) -> list[Finding]:

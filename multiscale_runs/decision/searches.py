@@ -3,14 +3,11 @@
 from dataclasses import dataclass, replace
 from itertools import product
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import Ints
 from multiscale_runs.decision.checks.data import coarse_steps, stray_rows
-from multiscale_runs.decision.fitting.scene import in_random_order
 from multiscale_runs.decision.further import without_filament
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.cloud import Points, as_array
@@ -29,7 +26,6 @@ from multiscale_runs.methods.evidence import EVIDENCE
 from multiscale_runs.nulls.background import Clearing
 
 ALIKE = 0.7  # the correlation of neighbours at which each explains half of the other's variance
-BRIGHT = 2  # deviations above the sky, at which a pixel is a point for the model: 1 in 44 of noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,21 +44,6 @@ class View:
         """Without some bands. None if next to nothing is left."""
         study = Study(*self.against(clumps=clumps).for_data(self.data))
         return without_filament(study, *bands, turn_holes=True) if bands else study
-
-    def points_of(self, study: Study) -> Ints:
-        """The rows for the model, such that the first of them are its best sample."""
-        if not isinstance(self.data, Frame):
-            return in_random_order(study.cloud, np.ones(study.n, dtype=bool))
-        values = study.cloud.marks[:, 0]
-        import os
-
-        if os.environ.get("WHOLE"):
-            from multiscale_runs.inputs.frame import whole_residual
-
-            values = whole_residual(self.data).ravel()[study.cloud.rows.index] * (
-                -1 if self.options.dark else 1
-            )
-        return np.argsort(-values)[: np.count_nonzero(values > BRIGHT)]
 
 
 def views_of(

@@ -2,33 +2,30 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import Ints
-from multiscale_runs.curves.background import Background
 from multiscale_runs.curves.constants import FEWEST_POINTS
-from multiscale_runs.curves.score import Model
 from multiscale_runs.curves.search import Search
 from multiscale_runs.decision.fitting.estimate import Estimate, estimates
+from multiscale_runs.decision.fitting.points import independent_points
 from multiscale_runs.decision.fitting.runs import guess_from
 from multiscale_runs.decision.fitting.scene import Scene, scenes_of
 from multiscale_runs.decision.searches import View
 from multiscale_runs.methods.evidence import SummedSearch
 
-SEARCHED, REFINED = 5000, 100_000  # a sample of so many points finds the curves that more refine
+SEARCHED, REFINED = 5000, 20_000  # a sample of so many points finds the curves that more refine
 RUNS = 3  # classes whose runs are tried as guesses
 
 
 @dataclass(frozen=True, eq=False)
 class Tracing:
-    """The model's `search` of the `rows` of one view, whose `study` has every row."""
+    """The model's `search` of one view, whose `study` has every row."""
 
     view: View
     study: Study
-    rows: Ints
     scene: Scene
     search: Search
 
@@ -43,12 +40,7 @@ class Tracing:
 
     def fits(self) -> list[Estimate]:
         """The plain curves, the largest gain first."""
-        gains, sample = self.search.plain_curves(), len(self.search.model.field)
-        if gains and len(self.rows) > sample:
-            field = self.scene.field(self.study, self.rows[:REFINED])
-            larger = [replace(each, counts=each.counts * len(field) / sample) for each in gains]
-            if refined := Model(Background(field), {}).tried(larger).curves:
-                gains = dict(zip(refined, gains.values(), strict=True))
+        gains = self.search.plain_curves()
         fits = estimates(self.study, self.scene, gains, np.ones(self.study.n, dtype=bool))
         return [fit for fit in fits if fit.members.sum() >= FEWEST_POINTS]
 
@@ -57,7 +49,7 @@ def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing | Non
     """The search of a view, in the scene where it scores highest. None if the model has no say."""
     study = view.study(clumps=True)
     assert study is not None
-    rows = view.points_of(study)
+    rows = independent_points(study)
     if study.family.finds != "curve" or study.family.layout.marks or len(rows) < FEWEST_POINTS:
         return None
     searches = {
@@ -65,4 +57,7 @@ def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing | Non
         for scene in scenes_of(study.cloud)
     }
     scene = max(searches, key=lambda each: searches[each].model.score)
-    return Tracing(view, study, rows, scene, searches[scene])
+    search = searches[scene]
+    if len(rows) > SEARCHED and not study.family.layout.raster:  # whose sample is its best pixels
+        search = search.refined(scene.field(study, rows[:REFINED]))
+    return Tracing(view, study, scene, search)

@@ -16,7 +16,8 @@ from multiscale_runs.curves.constants import FEWEST_POINTS, PLAIN
 from multiscale_runs.curves.field import Field
 from multiscale_runs.curves.score import Model
 from multiscale_runs.decision.checks.sign import Sign, sign
-from multiscale_runs.decision.fitting.scene import Scene, in_random_order, share_outside
+from multiscale_runs.decision.fitting.points import in_random_order
+from multiscale_runs.decision.fitting.scene import Scene, share_outside
 from multiscale_runs.nulls.background import Clearing
 
 MOST_POINTS = 20_000  # a departure that so many do not show is too slight to make a run

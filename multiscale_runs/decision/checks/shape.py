@@ -7,18 +7,18 @@ from scipy.spatial import cKDTree
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import TINY
+from multiscale_runs.curves import lines
 from multiscale_runs.curves.constants import STUBBY
-from multiscale_runs.curves.curve import REACH
 from multiscale_runs.decision.checks.data import flat_box
 from multiscale_runs.decision.checks.sign import Sign, sign
-from multiscale_runs.decision.fitting.estimate import Estimate
+from multiscale_runs.decision.fitting.estimate import Estimate, across_in_unit_square
 from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.inputs.pixels import PixelCloud
 
 EDGE, EDGE_PIXELS = 0.03, 16  # the margin: of the window, and in an image no more than so many
-# A spike's star is so many times brighter than its middle, and its ranks of distance and
-# brightness have a correlation below this. A trail that merely passes a star is level.
-STAR, FADING = 10, -0.7
+# A spike falls as 1/r², so from the middle of its near half to that of its far half it falls by
+# a factor of about 9. A trail that merely passes a star stays level.
+FADING, STAR = 2, 10  # the least such factor; and how many times brighter than that half the star is
 
 # A sheet is judged by the neighbourhoods of its members.
 MOST_MEMBERS = 2000  # that are looked at
@@ -33,7 +33,8 @@ def other_shapes(study: Study, fit: Estimate) -> list[Sign]:
     if isinstance(fit, Sheet):
         found = along_edge(study, fit) or narrow(study, fit)
     else:
-        found = along_edge(study, fit) or blob(fit) or whole_box(study, fit) or spike(study, fit)
+        found = along_edge(study, fit) or blob(fit)
+        found = found or stubby_in_the_square(study, fit) or spike(study, fit)
     return [found] if found else []
 
 
@@ -61,16 +62,17 @@ def along_edge(study: Study, fit: Estimate) -> Sign | None:
     return None
 
 
-def whole_box(study: Study, fit: Estimate) -> Sign | None:
-    """A curve whose scatter fills a bounding box is slender only if the axes have one unit."""
-    fills = fit.curve and fit.scene and REACH * fit.curve.scatter > fit.scene.box.min()
-    return flat_box(study) if fills and len(study.cloud.names) == 2 else None
+def stubby_in_the_square(study: Study, fit: Estimate) -> Sign | None:
+    """In a long bounding box, nearly any band is slender; but only if the axes have one unit."""
+    if study.cloud.has_one_unit or len(study.cloud.names) > 2 or not (fit.curve and fit.scene):
+        return None
+    scatter = fit.curve.scatter * across_in_unit_square(fit.line, fit.scene.box).mean()
+    return flat_box(study) if lines.length_of(fit.line) < STUBBY * scatter else None
 
 
 def spike(study: Study, fit: Estimate) -> Sign | None:
     """A diffraction spike points at a bright star, and fades with the distance from it."""
     from scipy.ndimage import gaussian_filter, map_coordinates
-    from scipy.stats import spearmanr
 
     cloud = study.cloud
     if not isinstance(cloud, PixelCloud) or cloud.frame is None or cloud.dark or fit.closed:
@@ -78,12 +80,14 @@ def spike(study: Study, fit: Estimate) -> Sign | None:
     frame, line = cloud.frame, fit.places()
     image = gaussian_filter(np.nan_to_num((frame.image - frame.sky) / frame.noise), 1.0)
     # The star may lie a little beyond an end, where its own light hides the spike.
-    beyond = np.outer(np.linspace(0, 1 / 2, len(line)), line[-1] - line[0])
-    longer = np.vstack([line[0] - beyond, line, line[-1] + beyond])
-    on_longer, on_line = (map_coordinates(image, at.T[::-1], order=1) for at in (longer, line))
-    star = longer[on_longer.argmax()]
-    fading = spearmanr(np.linalg.norm(line - star, axis=1), on_line).statistic
-    if on_longer.max() > STAR * max(np.median(on_line), 1) and fading < FADING:
+    low, high = line.min(axis=0) - fit.length / 4, line.max(axis=0) + fit.length / 4
+    (left, bottom), (right, top) = low.clip(0).astype(int), high.astype(int) + 1
+    around = image[bottom:top, left:right]
+    star = np.add(np.unravel_index(around.argmax(), around.shape)[::-1], (left, bottom))
+    outwards = line[np.argsort(np.linalg.norm(line - star, axis=1))]
+    values = map_coordinates(image, outwards.T[::-1], order=1)
+    near, far = (np.median(half) for half in np.array_split(values, 2))
+    if around.max() > STAR * near and near > FADING * max(far, 1):
         return sign("spike", x=star[0], y=star[1])
     return None
 

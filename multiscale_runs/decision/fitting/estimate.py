@@ -12,7 +12,8 @@ from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.curves import lines
 from multiscale_runs.curves.curve import REACH, Curve
 from multiscale_runs.curves.labels import Labels, labels_of
-from multiscale_runs.decision.fitting.scene import Scene, in_random_order
+from multiscale_runs.decision.fitting.points import possible_members
+from multiscale_runs.decision.fitting.scene import Scene
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
 
@@ -66,8 +67,8 @@ class Estimate:
 
 
 def labelled(study: Study, scene: Scene, curves: Sequence[Curve], held: Mask) -> Labels:
-    """For every row. Only bright pixels can belong to a curve, and only directions that it `held`."""
-    rows = in_random_order(study.cloud, study.family.traces(study.grid, held))
+    """For every row of the study, also those that are no `possible_members`."""
+    rows = possible_members(study, held)
     labels = Labels(np.full(study.n, -1), np.zeros(study.n), np.full(study.n, np.nan))
     if curves and len(rows):
         for whole, part in zip(labels, labels_of(scene.field(study, rows), curves), strict=True):
@@ -89,7 +90,7 @@ def estimates(study: Study, scene: Scene, gains: dict[Curve, float], held: Mask)
             Estimate(
                 scene.window,
                 line,
-                errors * _across_in_unit_square(line, scene.box),
+                errors * across_in_unit_square(line, scene.box),
                 members,
                 _clearing(curve, scene, study.cloud.unit[members]),
                 _width(curve, scene, study.cloud.unit[near], labels.chance[near]),
@@ -107,7 +108,7 @@ def _left_to_right(curve: Curve, scene: Scene) -> Curve:
     return curve.reversed() if max(end - start, key=abs) < 0 else curve
 
 
-def _across_in_unit_square(line: Floats, box: Floats) -> Floats:
+def across_in_unit_square(line: Floats, box: Floats) -> Floats:
     """What a step at right angles to the line, in the scene, amounts to in the unit square."""
     if len(box) > 2:
         return np.ones(len(line))

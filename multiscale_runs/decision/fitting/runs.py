@@ -14,7 +14,8 @@ from multiscale_runs.curves.field import Field
 from multiscale_runs.curves.guesses import Guess
 from multiscale_runs.curves.search import Search
 from multiscale_runs.decision.fitting.estimate import SPOTS, VERTICES, Estimate, estimates
-from multiscale_runs.decision.fitting.scene import Scene, in_random_order, share_outside
+from multiscale_runs.decision.fitting.points import possible_members
+from multiscale_runs.decision.fitting.scene import Scene, share_outside
 from multiscale_runs.engine import ClassSearch
 from multiscale_runs.nulls.background import Clearing
 
@@ -41,8 +42,9 @@ def fit_run(study: Study, scenes: list[Scene]) -> Estimate:
         error = np.full(VERTICES, thickness / 2)
         return Estimate(scene.window, lines.evenly(guide, VERTICES), error, nobody, run_band)
 
-    # Points that were chosen by their directions make any run look like a curve.
-    gain = -math.inf if study.family.layout.marks else trial.gain
+    # Neither points that were chosen by their directions nor pixels are independent evidence.
+    layout = study.family.layout
+    gain = -math.inf if layout.marks or layout.raster else trial.gain
     (fit,) = estimates(study, scene, {trial.curves[0]: gain}, held)
     radius = max(fit.clearing.radius, min(_thickness(search, scene), 0.5) / 2)
     return replace(fit, clearing=replace(fit.clearing, radius=radius))
@@ -71,7 +73,7 @@ def _thickness(search: ClassSearch, scene: Scene) -> float:
 
 def _field(study: Study, scene: Scene, run_band: Clearing, held: Mask) -> Field:
     """The points that the fit looks at."""
-    rows = in_random_order(study.cloud, study.family.traces(study.grid, held))
+    rows = possible_members(study, held)
     rows = rows[:: int(held[rows].sum()) // MOST_HELD + 1]
     if len(rows) <= MOST_POINTS:
         return scene.field(study, rows)

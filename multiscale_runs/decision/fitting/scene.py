@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import Floats, Ints, Mask
+from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.curves import lines
 from multiscale_runs.curves.constants import FINEST, SLENDER
 from multiscale_runs.curves.field import Field
@@ -88,12 +88,6 @@ def scenes_of(cloud: Cloud) -> list[Scene]:
         return [as_given]
     has_room = as_given.box.min() > SLENDER * FINEST  # for a curve to cross it
     return [square, as_given] if has_room and not window.times else [square]
-
-
-def in_random_order(cloud: Cloud, chosen: Mask) -> Ints:
-    """The numbers of some rows, in an order that depends on their places alone."""
-    rows = np.flatnonzero(chosen)
-    return np.random.default_rng(0).permutation(rows[np.lexsort(cloud.unit[rows].T)])
 
 
 def share_outside(study: Study, clearings: tuple[Clearing, ...]) -> float:
