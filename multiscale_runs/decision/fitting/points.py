@@ -1,0 +1,59 @@
+"""Which rows are points for the model. An image's points are its bright pixels."""
+
+import numpy as np
+
+from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Ints, Mask
+from multiscale_runs.inputs.cloud import Cloud
+from multiscale_runs.inputs.frame import whole_residual
+from multiscale_runs.inputs.pixels import PixelCloud
+from multiscale_runs.inputs.sources import Picture, robust_deviation
+
+# Deviations above the sky. One keeps the most of a faint trail, and two leave few pixels of noise.
+FAINT, BRIGHT = 1, 2
+
+
+def in_random_order(cloud: Cloud, chosen: Mask) -> Ints:
+    """The numbers of some rows, in an order that depends on their places alone."""
+    rows = np.flatnonzero(chosen)
+    return np.random.default_rng(0).permutation(rows[np.lexsort(cloud.unit[rows].T)])
+
+
+def possible_members(study: Study, held: Mask) -> Ints:
+    """The rows that may belong to a curve. Of points with directions, only those `held` by a run."""
+    cloud = study.cloud
+    if isinstance(cloud, PixelCloud) and cloud.frame:
+        return in_random_order(cloud, _signed(cloud, whole_residual(cloud.frame)) > FAINT)
+    return in_random_order(cloud, study.family.traces(study.grid, held))
+
+
+def independent_points(study: Study) -> Ints:
+    """The rows on which a gain can be trusted, in a random order.
+
+    A star or a galaxy is a solid patch of pixels, which is not how the model's clumps fall. So
+    those that `prepare_image` has masked stay out. So do all but one in so many of alike pixels.
+    """
+    cloud = study.cloud
+    if not isinstance(cloud, PixelCloud) or cloud.frame is None:
+        return in_random_order(cloud, np.ones(study.n, dtype=bool))
+    values = _signed(cloud, cloud.frame.residual)
+    rows = in_random_order(cloud, values > BRIGHT)
+    rows = rows[: int(len(rows) / _pixels_per_sample(cloud.frame.residual))]
+    # In this order, the first rows are a sample in which a pixel's chance grows with its light.
+    return rows[np.argsort(np.arange(1, len(rows) + 1) / values[rows], kind="stable")]
+
+
+def _signed(cloud: PixelCloud, residual: Picture) -> Picture:
+    """Each row's deviations from the sky, with those of the curve that is sought above 0."""
+    values = residual.ravel()[cloud.rows.index]
+    return -values if cloud.dark else values
+
+
+def _pixels_per_sample(noise: Picture) -> float:
+    """If neighbours have the correlation ρ, it takes (1 + ρ) / (1 − ρ) pixels to tell as much as one.
+
+    That holds along each axis. A difference of neighbours has the variance 2σ²(1 − ρ).
+    """
+    steps = np.array([robust_deviation(np.diff(noise, axis=axis)) for axis in (0, 1)])
+    correlations = (1 - (steps / robust_deviation(noise)) ** 2 / 2).clip(0, 0.99)
+    return float(np.prod((1 + correlations) / (1 - correlations)))
