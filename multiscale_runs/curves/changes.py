@@ -22,6 +22,8 @@ def extended(
 ) -> Iterator[Curve]:
     """Carried on from its end as far as the beam search went, or a third as far."""
     more = () if curve.closed else way_on(curve, model, rng, corner=corner)
+    if len(more) and (home := lines.norms(more - curve.line[0]) < step_of(curve)).any():
+        more = more[: home.argmax() + 1]  # so that it may be closed
     corners = curve.way[[*curve.corners, *[-1] * corner]]
     for steps in sorted({len(more), (len(more) + 2) // 3} - {0}, reverse=True):
         yield curve.along(np.vstack([curve.line, more[:steps]]), corners).blurred(scatter_of(curve))
@@ -37,11 +39,14 @@ def at_its_end(curve: Curve) -> Iterator[Curve]:
                 yield curve.part(0, curve.length - cut)
 
 
-def of_another_kind(curve: Curve, model: Model) -> Iterator[Curve]:
-    """Wider; or patchy if it was not, and the reverse."""
-    yield replace(curve, scatters=1.5 * curve.scatters, counts=1.3 * curve.counts)
+def wider(curve: Curve) -> Curve:
+    return replace(curve, scatters=1.5 * curve.scatters, counts=1.3 * curve.counts)
+
+
+def of_the_other_kind(curve: Curve, model: Model) -> Curve:
+    """Patchy if it was not, and the reverse."""
     counts = curve.counts * max(1, len(curve.band(model.field)) / curve.points)
-    yield replace(curve, patchy=not curve.patchy, counts=counts)
+    return replace(curve, patchy=not curve.patchy, counts=counts)
 
 
 def with_other_corners(curve: Curve) -> Iterator[Curve]:
@@ -69,26 +74,29 @@ def turns_at(curve: Curve, along: Floats, over: float) -> Floats:
 
 
 def splits(curve: Curve, model: Model) -> Iterator[tuple[Curve, ...]]:
-    """Without its longest gap, and either part of that alone; or two thin curves side by side."""
-    seen = curve.project(model.field.points)
-    along = np.sort(seen.along[model.chances(curve)[seen.rows] > 0.3].clip(0, curve.length))
-    if len(along) < 2:
-        return
-    gap = int(np.diff(along, append=along[0] + curve.length * curve.closed).argmax())
-    start, stop = along[gap], along[(gap + 1) % len(along)]
+    """Without its emptiest stretch, and either part of that alone; or two curves side by side."""
+    start, stop = _emptiest(curve, model)
     if curve.closed:
-        yield (_opened(curve, stop).part(0, (start - stop) % curve.length or curve.length),)
+        yield (_opened(curve, stop).part(0, curve.length - (stop - start)),)
     else:
         stretches = [(0, start), (stop, curve.length)]
         parts = tuple(curve.part(a, b) for a, b in stretches if b - a > curve.resolution)
         yield from dict.fromkeys([parts, *((part,) for part in parts)] if parts else [])
 
     if curve.line.shape[1] == 2:
-        left = lines.unit_vectors(np.gradient(curve.line, axis=0))[:, ::-1] * [-1, 1]
-        left[-1] = left[0 if curve.closed else -1]
-        aside = curve.scatter_at(curve.way)[:, np.newaxis] * left
         half = replace(curve, scatters=curve.scatters / 2, counts=curve.counts / 2)
-        yield replace(half, line=curve.line + aside), replace(half, line=curve.line - aside)
+        yield tuple(replace(half, line=aside.line) for aside in curve.moved_aside(1))
+
+
+def _emptiest(curve: Curve, model: Model) -> tuple[float, float]:
+    """The stretch whose points fall farthest short of half of what is usual."""
+    seen = curve.project(model.field.points)
+    order = np.argsort(seen.along)
+    along = np.array([0, *seen.along[order].clip(0, curve.length), curve.length])
+    chances = np.array([0, *model.chances(curve)[seen.rows[order]], 0])
+    after = chances.cumsum() - along * chances.sum() / curve.length / 2  # the excess up to a point
+    last = int(np.argmax(np.maximum.accumulate(after)[:-1] - (after - chances)[1:]))
+    return along[after[: last + 1].argmax()], along[last + 1]
 
 
 def joined(one: Curve, other: Curve) -> Iterator[Curve]:

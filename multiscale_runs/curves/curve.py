@@ -22,6 +22,7 @@ from multiscale_runs.curves.field import Field
 from multiscale_runs.curves.lines import Projection
 
 REACH = 8  # scatters, beyond which Student's law leaves 1 point in 5,000
+BAND = 2  # scatters, within which it has 91% of them
 MOST_SEGMENTS, SPOTS = 200, 100
 
 
@@ -121,10 +122,10 @@ class Curve:
         return intensity
 
     def band(self, field: Field) -> Ints:
-        """The rows of the points within two scatters of it."""
+        """The rows of the points within `BAND` scatters of it."""
         seen = self.project(field.points)
         beside = (seen.along >= 0) & (seen.along <= self.length)
-        return seen.rows[beside & (seen.squares < (2 * self.scatter_at(seen.along)) ** 2)]
+        return seen.rows[beside & (seen.squares < (BAND * self.scatter_at(seen.along)) ** 2)]
 
     def reversed(self) -> "Curve":
         last = len(self.line) - 1
@@ -163,6 +164,18 @@ class Curve:
         rough = Curve(line, self.scatter_at(middles), counts, (), closed, self.patchy)
         knots, vertices = rough.knots(0, length, corners)
         return replace(rough, line=lines.places_at(line, knots), corners=vertices)
+
+    def moved_aside(self, scatters: float) -> list["Curve"]:
+        """Copies at right angles to it: two in the plane, and two for each direction in space."""
+        tangents = lines.unit_vectors(np.gradient(self.line, axis=0))
+        tangents[-1] = tangents[0 if self.closed else -1]
+        if self.line.shape[1] == 2:
+            normals = [tangents[:, ::-1] * [-1, 1]]
+        else:  # of the principal axes of its tangents, those that it follows least
+            axes = np.linalg.svd(tangents)[2][1:]
+            normals = [lines.unit_vectors(a - tangents * (tangents @ a)[:, np.newaxis]) for a in axes]
+        steps = scatters * self.scatter_at(self.way)[:, np.newaxis] * np.array(normals)
+        return [replace(self, line=self.line + step) for step in (*steps, *-steps)]
 
     def blurred(self, scatter: float) -> "Curve":
         """With at least this scatter, for a line that is as yet only known so well."""

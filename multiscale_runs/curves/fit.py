@@ -1,7 +1,7 @@
 """One round of EM for one curve, and the cost of stating the result.
 
 The cost is minus the log of the curve's prior probability, to the precision that its points give
-it: for its line (see `smoothing`), its two ends, its scatter and its density.
+it: for its line (see `smoothing`), its corners, its ends, its scatter and its density.
 """
 
 import math
@@ -11,7 +11,7 @@ from scipy.special import ndtr
 
 from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.curves import lines
-from multiscale_runs.curves.constants import FAINTEST, FEWEST_POINTS, SCALES, STRETCH, TAILS
+from multiscale_runs.curves.constants import FAINTEST, FEWEST_POINTS, RARE, SCALES, STRETCH, TAILS
 from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.field import Field
 from multiscale_runs.curves.lines import Projection
@@ -52,8 +52,8 @@ def refitted(curve: Curve, field: Field, seen: Projection, odds: Floats) -> Curv
 
     of_ends = 0 if curve.closed else 2 * math.log1p(1 / (2 * curve.resolution))
     of_scales = sum(map(_cost_of_scale, (count, 2 * across * count, 2 * across * fit.freedom)))
-    of_corners = len(corners) * math.log(len(knots))
-    cost = fit.cost + of_corners + of_ends + of_scales + of_scatters + of_counts
+    of_kind = len(corners) * math.log(len(knots) / RARE) - curve.patchy * math.log(RARE)
+    cost = fit.cost + of_kind + of_ends + of_scales + of_scatters + of_counts
     # Points that may not belong to it tell less than EM assumes (Louis 1982).
     errors = fit.errors * math.sqrt(count / (chances @ chances))
     return Curve(fit.line, scatters, counts, corners, curve.closed, curve.patchy, cost, errors)

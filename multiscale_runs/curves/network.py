@@ -24,8 +24,8 @@ from multiscale_runs.curves.changes import turns_at
 from multiscale_runs.curves.curve import Curve
 
 TOUCHING = 1.5  # two lines touch where they are within so many times the sum of their scatters
-DRAWN_ON = 3  # resolutions. The gap from an end to its last point is longer once in e³ = 20.
-CORNER = math.radians(25)  # a corner of the fit that turns less gets no node
+DRAWN_ON = 4  # resolutions. The gap from an end to its last point is longer once in e⁴ = 55.
+LEAST_TURN = math.radians(25)  # a corner of the fit that turns less gets no node
 SPOTS = 2000  # on a line, at which its distance from another is measured
 
 
@@ -110,7 +110,7 @@ def _stops(curve: Curve, meetings: list[float]) -> Iterator[tuple[float, float]]
     """For each mark on a curve, its stop. A loop that has no mark still needs one."""
     length, close = curve.length, min(DRAWN_ON * curve.resolution, curve.length / 4)
     corners = curve.way[list(curve.corners)]
-    marks = np.sort([*meetings, *corners[turns_at(curve, corners, close) > CORNER]])
+    marks = np.sort([*meetings, *corners[turns_at(curve, corners, close) > LEAST_TURN]])
     if not curve.closed:
         yield from ((mark, 0.0) for mark in (0.0, *marks[marks < close]))
         yield from ((mark, length) for mark in (length, *marks[marks > length - close]))

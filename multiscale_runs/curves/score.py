@@ -13,12 +13,13 @@ from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import xlogy
 
 from multiscale_runs.basics import Floats
 from multiscale_runs.curves import lines
 from multiscale_runs.curves.background import Background
-from multiscale_runs.curves.constants import APART, STUBBY
-from multiscale_runs.curves.curve import SPOTS, Curve
+from multiscale_runs.curves.constants import ALIKE, APART, SCALES, STUBBY
+from multiscale_runs.curves.curve import BAND, SPOTS, Curve
 from multiscale_runs.curves.fit import refitted
 
 LEAST = 1e-9  # an intensity below this is a rounding error
@@ -74,8 +75,7 @@ class Model:
     def score(self) -> float:
         """Σᵢ log [q(xᵢ) / the uniform density], as a mean over the orders, less the curves' cost."""
         ratios = self.intensity / (len(self.field) * self.field.even)
-        # k curves can be listed in k! orders, which all state the same model.
-        cost = sum(each.cost for each in self.curves) - math.lgamma(len(self.curves) + 1)
+        cost = sum(each.cost for each in self.curves) - _saving(list(self.curves))
         return float(np.log(ratios).sum(axis=1).mean() - cost)
 
     def gain(self, curve: Curve) -> float:
@@ -113,6 +113,18 @@ class Model:
         model = model.minus(*crowded) if crowded else model
         return Trial(model.score - self.score, tuple(seen), model)
 
+    def contrast(self, curve: Curve) -> float:
+        """How plainly a curve is a ridge, and not the edge of a dense region, which kernels blur.
+
+        Its band has a points, and the fullest such band next to it has b. Other curves' points do
+        not count. This is the log likelihood ratio against equal densities, or 0 if a ≤ b.
+        """
+        others = [self.chances(other) for other in self.curves if other is not curve]
+        free = np.clip(1 - np.sum([np.zeros(len(self.field)), *others], axis=0), 0, 1)
+        a, *flanks = (free[c.band(self.field)].sum() for c in (curve, *curve.moved_aside(2 * BAND)))
+        counts = np.array([a, min(a, max(flanks))])
+        return float(xlogy(counts, counts / max(counts.mean(), LEAST)).sum())
+
     def beside(self, curve: Curve) -> list[Curve]:
         """The curves that a model cannot have together with this one, since the two are one band.
 
@@ -129,6 +141,19 @@ class Model:
         shares = np.bincount(close // SPOTS, minlength=len(others)) / SPOTS
         shared = zip(others, shares, strict=True)
         return [c for c, share in shared if share * c.length > min(c.length, curve.length) / 2]
+
+
+def _saving(curves: list[Curve]) -> float:
+    """What the costs of several curves overstate, since the curves of one cloud are often alike.
+
+    As in a Chinese restaurant process, the k-th curve takes a fresh scatter and density with the
+    chance 1/k, and else about those of an earlier curve. The 1/k cancels against the k! orders in
+    which k curves can be listed. That leaves Σₖ log(1 + Σ_{j<k} normal density / log-uniform one).
+    """
+    logs = np.log(sorted((c.scatter, c.points / c.length) for c in curves)).reshape(-1, 2)
+    squares = np.sum((logs[:, np.newaxis] - logs) ** 2, axis=-1) / ALIKE**2
+    ratios = np.exp(-squares / 2) * math.log(SCALES) ** 2 / (math.tau * ALIKE**2)
+    return float(np.log1p(np.tril(ratios, -1).sum(axis=1)).sum())
 
 
 class Trial(NamedTuple):

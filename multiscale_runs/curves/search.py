@@ -9,7 +9,7 @@ import numpy as np
 from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.curves import changes
 from multiscale_runs.curves.background import Background
-from multiscale_runs.curves.constants import PLAIN, SLENDER
+from multiscale_runs.curves.constants import PLAIN, SLENDER, STUBBY
 from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.field import Field
 from multiscale_runs.curves.guesses import Guess, segments
@@ -58,7 +58,7 @@ class Search:
             tried[guess.rows], failures = True, failures + 1
             trial = self._grown(self.model, self.model.tried([guess.curve], FIRST_ROUNDS))
             self.tick()
-            if trial.gain > self.plain:
+            if trial.gain > self.plain and trial.curves[0].slenderness > STUBBY:
                 self.model = trial.model
                 holders = self._holders()
                 if trial.curves[0].slenderness > SLENDER:
@@ -72,16 +72,18 @@ class Search:
         return found
 
     def refined(self, field: Field) -> "Search":
-        """The search goes on in a larger field, of which its own was a sample."""
+        """The same curves, fitted to a larger field of which their own was a sample."""
         larger, times = Search(field, self.plain, self.tick), len(field) / len(self.model.field)
         curves = [replace(curve, counts=times * curve.counts) for curve in self.model.curves]
-        larger.model = larger.model.plus(*curves)
-        larger.reconsider()
+        trial = larger.model.tried(curves, FIRST_ROUNDS)
+        larger.model = trial.model if trial.curves else larger.model.plus(*curves)
         return larger
 
     def plain_curves(self) -> dict[Curve, float]:
-        """The slender curves and their gains, the largest first. A stubby one is only a blob."""
-        gains = {c: self.model.gain(c) for c in self.model.curves if c.slenderness > SLENDER}
+        """The slender ridges and their gains, the largest first."""
+        model = self.model
+        slender = [curve for curve in model.curves if curve.slenderness > SLENDER]
+        gains = {c: model.gain(c) for c in slender if model.contrast(c) > PLAIN}
         ranked = sorted(gains.items(), key=lambda item: -item[1])
         return {curve: gain for curve, gain in ranked if gain > self.plain}
 
@@ -111,14 +113,16 @@ class Search:
     def _changes(self, trial: Trial, *, fully: bool, whole: bool) -> Iterator[Curve]:
         """Corners wait for `fully`, when the other curves are known: a corner could lead into one."""
         (curve,), model = trial.curves, trial.model
+        yield from changes.joined(curve, curve)
         yield from changes.extended(curve, model, self.rng)
         if fully or trial.gain > UNPROMISING:
             yield from changes.at_its_end(curve)
         if fully:
             yield from changes.extended(curve, model, self.rng, corner=True)
         if whole:
-            yield from changes.of_another_kind(curve, model)
-            yield from changes.joined(curve, curve)
+            yield changes.wider(curve)
+        if whole and (fully or trial.gain < self.plain):
+            yield changes.of_the_other_kind(curve, model)
         if whole and fully:
             yield from changes.with_other_corners(curve)
 

@@ -61,6 +61,8 @@ SENTENCES = {
     "stubby": "The run may cross one dense blob and not follow a curve: its points fill a stretch "
     "not much longer than it is wide. Look at the picture. To search past a blob, cut it out of the "
     "window (--polygon) or put it in the background.{past_blob}",
+    "no ridge": "The run passes its test, but clumps or the edge of a dense region describe its "
+    "points better than a curve does. Look at the picture.",
     "spike": "It fades with the distance from the bright star at ({x:.0f}, {y:.0f}), as a diffraction "
     "spike does. It is not counted as a curve. To search past such spikes, mask them (--mask).",
     "narrow": "The run may cross a curve or a clump, and not follow a sheet: its points {shape}. "

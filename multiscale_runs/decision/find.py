@@ -116,7 +116,7 @@ class Rule:
             if (tracing := tracings[best]) and not tested and tracing.add_runs(rest):
                 views, plain[best] = [best], self._plain(tracing)  # the run was plain after all
                 continue
-            scenes = [f.fit.scene for f in earlier if f.fit.scene][:1] or scenes_of(rest.cloud)
+            scenes = [tracing.scene] if tracing else scenes_of(rest.cloud)[:1]
             tested.append(self._tested(best, rest, choice, scenes, len(views)))
             if tested[-1].verdict != "curve":
                 break

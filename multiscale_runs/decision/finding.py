@@ -14,7 +14,7 @@ from multiscale_runs.basics import TINY, Mask, axis_names
 from multiscale_runs.curves.constants import PLAIN, SLENDER
 from multiscale_runs.decision import cautions
 from multiscale_runs.decision.checks import checklist, data, shape
-from multiscale_runs.decision.checks.sign import Sign
+from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.decision.fitting.estimate import Estimate
 from multiscale_runs.decision.fitting.runs import fit_run
 from multiscale_runs.decision.fitting.scene import Scene
@@ -125,9 +125,13 @@ class Tested(Finding):
             return faults
         # The gain is against clumps of any size, so they cannot explain a plain one.
         fit = self.fit
-        plain = fit.curve and fit.curve.slenderness > SLENDER and fit.gain > PLAIN
+        plain = fit.curve and fit.curve.slenderness > SLENDER and fit.is_ridge and fit.gain > PLAIN
         uneven = [] if plain else checklist.unevenness(study, fit.clearing)
-        return [*uneven, *faults, *shape.other_shapes(study, fit)]
+        shapes = shape.other_shapes(study, fit)
+        # A null that keeps clumps has no check of evenness. So the model may speak against it.
+        if study.settings.background.keeps_clumps and (fit.gain < -PLAIN or not fit.is_ridge):
+            shapes = shapes or [sign("no ridge")]
+        return [*uneven, *faults, *shapes]
 
     def _no_room(self) -> list[Sign]:
         """Whether no rejection was possible at all."""

@@ -10,7 +10,7 @@ from multiscale_runs.analysis.study import Study
 from multiscale_runs.curves.constants import FEWEST_POINTS
 from multiscale_runs.curves.search import Search
 from multiscale_runs.decision.fitting.estimate import Estimate, estimates
-from multiscale_runs.decision.fitting.points import independent_points
+from multiscale_runs.decision.fitting.points import BRIGHT, independent_points, possible_members
 from multiscale_runs.decision.fitting.runs import guess_from
 from multiscale_runs.decision.fitting.scene import Scene, scenes_of
 from multiscale_runs.decision.searches import View
@@ -58,6 +58,9 @@ def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing | Non
     }
     scene = max(searches, key=lambda each: searches[each].model.score)
     search = searches[scene]
-    if len(rows) > SEARCHED and not study.family.layout.raster:  # whose sample is its best pixels
+    if len(rows) > SEARCHED:
+        rows = possible_members(study, np.ones(study.n, dtype=bool), BRIGHT)
         search = search.refined(scene.field(study, rows[:REFINED]))
+        if not study.family.layout.raster:  # whose stars are now among the points
+            search.reconsider()
     return Tracing(view, study, scene, search)

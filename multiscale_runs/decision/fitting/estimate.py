@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -18,6 +18,7 @@ from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
 
 BAND = 2.6  # standard errors. With 2, what the fit has chosen would make the 95% band too narrow.
+BLURRED_END = 2  # scatters, over which the model's intensity falls to 2% at an end
 VERTICES = 201  # of the line that is reported
 SPOTS = 1000  # of the line round which a band is cleared
 # That band is twice as wide as one that holds 95% of the members: 3.9 deviations of a normal law.
@@ -39,7 +40,8 @@ class Estimate:
     width: float | None = None  # in the user's units
     curve: Curve | None = None
     scene: Scene | None = None
-    gain: float = -math.inf
+    gain: float = math.nan  # unless the points are not independent
+    is_ridge: bool = True
 
     @property
     def closed(self) -> bool:
@@ -78,7 +80,7 @@ def labelled(study: Study, scene: Scene, curves: Sequence[Curve], held: Mask) ->
 
 def estimates(study: Study, scene: Scene, gains: dict[Curve, float], held: Mask) -> list[Estimate]:
     """One for each curve of the model."""
-    curves = [_left_to_right(curve, scene) for curve in gains]
+    curves = [_left_to_right(_to_the_border(curve, scene), scene) for curve in gains]
     labels = labelled(study, scene, curves, held)
     numbers, found = labels.curve, []
     for number, (curve, gain) in enumerate(zip(curves, gains.values(), strict=True)):
@@ -100,6 +102,21 @@ def estimates(study: Study, scene: Scene, gains: dict[Curve, float], held: Mask)
             )
         )
     return found
+
+
+def _to_the_border(curve: Curve, scene: Scene) -> Curve:
+    """The model blurs an end, which the window cuts sharply. So there it stops a little short."""
+    if curve.closed or scene.radius:
+        return curve
+    ends = []
+    for end, way in ((0.0, -1), (curve.length, 1)):
+        along = end + way * curve.scatter_at(end) * np.linspace(0, BLURRED_END)
+        places = lines.places_at(curve.line, along)
+        outside = np.any((places < 0) | (places > scene.box), axis=1)
+        ends.append(along[outside.argmax()])  # which is the end itself, if none is outside
+    line = curve.line.copy()
+    line[[0, -1]] = lines.places_at(curve.line, ends)
+    return replace(curve, line=line)
 
 
 def _left_to_right(curve: Curve, scene: Scene) -> Curve:

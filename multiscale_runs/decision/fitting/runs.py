@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.curves import lines
-from multiscale_runs.curves.constants import FEWEST_POINTS
+from multiscale_runs.curves.constants import FEWEST_POINTS, PLAIN
 from multiscale_runs.curves.field import Field
 from multiscale_runs.curves.guesses import Guess
 from multiscale_runs.curves.search import Search
@@ -44,10 +44,11 @@ def fit_run(study: Study, scenes: list[Scene]) -> Estimate:
 
     # Neither points that were chosen by their directions nor pixels are independent evidence.
     layout = study.family.layout
-    gain = -math.inf if layout.marks or layout.raster else trial.gain
+    gain = math.nan if layout.marks or layout.raster else trial.gain
     (fit,) = estimates(study, scene, {trial.curves[0]: gain}, held)
     radius = max(fit.clearing.radius, min(_thickness(search, scene), 0.5) / 2)
-    return replace(fit, clearing=replace(fit.clearing, radius=radius))
+    is_ridge = trial.model.contrast(trial.curves[0]) > PLAIN
+    return replace(fit, clearing=replace(fit.clearing, radius=radius), is_ridge=is_ridge)
 
 
 def guess_from(search: ClassSearch, scene: Scene, field: Field) -> Guess:
