@@ -12,7 +12,7 @@ from multiscale_runs.curves.continuation import scatter_of, step_of, way_on
 from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.score import Model
 
-FARTHEST_JOIN = 6  # steps between two ends
+FARTHEST_JOIN = 4  # steps between two ends
 STRETCHES = 8  # in the first guess at the scatter and the density of two joined curves
 SHARP = 0.4  # radians over a step on each side, at which a bend may be a corner
 
@@ -45,8 +45,7 @@ def wider(curve: Curve) -> Curve:
 
 def of_the_other_kind(curve: Curve, model: Model) -> Curve:
     """Patchy if it was not, and the reverse."""
-    counts = curve.counts * max(1, len(curve.band(model.field)) / curve.points)
-    return replace(curve, patchy=not curve.patchy, counts=counts)
+    return replace(curve.filled(model.field), patchy=not curve.patchy)
 
 
 def with_other_corners(curve: Curve) -> Iterator[Curve]:

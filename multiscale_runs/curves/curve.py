@@ -165,6 +165,10 @@ class Curve:
         knots, vertices = rough.knots(0, length, corners)
         return replace(rough, line=lines.places_at(line, knots), corners=vertices)
 
+    def filled(self, field: Field) -> "Curve":
+        """With as many points as its band holds in a field: a start for EM, which will lower that."""
+        return replace(self, counts=self.counts * max(1, len(self.band(field))) / self.points)
+
     def moved_aside(self, scatters: float) -> list["Curve"]:
         """Copies at right angles to it: two in the plane, and two for each direction in space."""
         tangents = lines.unit_vectors(np.gradient(self.line, axis=0))

@@ -9,6 +9,7 @@ approximation, for the curves against the best that clumps can do in their place
 import math
 from collections.abc import Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import cached_property, reduce
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from multiscale_runs.curves.background import Background
 from multiscale_runs.curves.constants import ALIKE, APART, SCALES, STUBBY
 from multiscale_runs.curves.curve import BAND, SPOTS, Curve
 from multiscale_runs.curves.fit import refitted
+from multiscale_runs.curves.lines import Projection
 
 LEAST = 1e-9  # an intensity below this is a rounding error
 
@@ -31,9 +33,10 @@ class Model:
     def __init__(self, background: Background, curves: Mapping[Curve, Floats]) -> None:
         self.background, self.field, self.curves = background, background.field, dict(curves)
 
-    def plus(self, *curves: Curve) -> "Model":
-        more = {curve: curve.intensity(self.field) for curve in curves}
-        return Model(self.background, self.curves | more)
+    def _plus(self, curves: Sequence[Curve]) -> tuple["Model", dict[Curve, Projection]]:
+        seen = {curve: curve.project(self.field.points) for curve in curves}
+        more = {curve: curve.intensity(self.field, near) for curve, near in seen.items()}
+        return Model(self.background, self.curves | more), seen
 
     def minus(self, *curves: Curve) -> "Model":
         return Model(self.background, {c: at for c, at in self.curves.items() if c not in curves})
@@ -92,8 +95,10 @@ class Model:
 
         Any curve that they then run `beside` must go, and its loss counts against them.
         """
-        field, seen = self.field, {curve: curve.project(self.field.points) for curve in curves}
-        first = Model(self.background, self.curves | {c: c.intensity(field, seen[c]) for c in seen})
+        field, (first, seen) = self.field, self._plus(curves)
+        if any(curve.patchy for curve in curves):  # whose counts should be those of its births
+            scaled = [replace(c, counts=c.counts * first.factor(c).mean()) for c in curves]
+            first, seen = self._plus(scaled)
         model = first
         for _ in range(rounds):
             for curve in list(seen):

@@ -1,7 +1,6 @@
 """The search for the model of highest score. It proposes, and only the score accepts."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -68,15 +67,15 @@ class Search:
             if failures == PATIENCE:
                 break
         if found:
-            self.reconsider()
+            self._reconsider()
         return found
 
-    def refined(self, field: Field) -> "Search":
-        """The same curves, fitted to a larger field of which their own was a sample."""
-        larger, times = Search(field, self.plain, self.tick), len(field) / len(self.model.field)
-        curves = [replace(curve, counts=times * curve.counts) for curve in self.model.curves]
-        trial = larger.model.tried(curves, FIRST_ROUNDS)
-        larger.model = trial.model if trial.curves else larger.model.plus(*curves)
+    def among(self, field: Field) -> "Search":
+        """The search goes on in a larger field, of which its own was a sample."""
+        larger = Search(field, self.plain, self.tick)
+        for curve in self.model.curves:
+            larger.model = larger.model.tried([curve.filled(field)], FIRST_ROUNDS).model
+        larger._reconsider()
         return larger
 
     def plain_curves(self) -> dict[Curve, float]:
@@ -115,7 +114,7 @@ class Search:
         (curve,), model = trial.curves, trial.model
         yield from changes.joined(curve, curve)
         yield from changes.extended(curve, model, self.rng)
-        if fully or trial.gain > UNPROMISING:
+        if fully or UNPROMISING < trial.gain < 3 * self.plain:
             yield from changes.at_its_end(curve)
         if fully:
             yield from changes.extended(curve, model, self.rng, corner=True)
@@ -134,12 +133,15 @@ class Search:
                 return split
         return None
 
-    def reconsider(self) -> None:
+    def _reconsider(self) -> None:
         """Now that the others are known: join curves, change or split each, and drop the weak."""
         self._join()
         while curve := next((c for c in self.model.curves if c not in self.settled), None):
             others = self.model.minus(curve)
-            trial = self._grown(others, others.tried([curve]), fully=True)
+            # EM need not raise the gain, and the search would not end if that could fall.
+            as_it_is = Trial(self.model.score - others.score, (curve,), self.model)
+            trial = max(others.tried([curve]), as_it_is, key=lambda each: each.gain)
+            trial = self._grown(others, trial, fully=True)
             self.settled.update(trial.curves)
             trial = self._split(others, trial) or trial
             self.model = trial.model if trial.gain > self.plain else others

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from multiscale_runs.analysis.study import Study
+from multiscale_runs.curves.background import Background
 from multiscale_runs.curves.constants import FEWEST_POINTS
-from multiscale_runs.curves.search import Search
+from multiscale_runs.curves.score import Model
+from multiscale_runs.curves.search import FIRST_ROUNDS, Search
 from multiscale_runs.decision.fitting.estimate import Estimate, estimates
 from multiscale_runs.decision.fitting.points import BRIGHT, independent_points, possible_members
 from multiscale_runs.decision.fitting.runs import guess_from
@@ -41,7 +43,12 @@ class Tracing:
     def fits(self) -> list[Estimate]:
         """The plain curves, the largest gain first."""
         gains = self.search.plain_curves()
-        fits = estimates(self.study, self.scene, gains, np.ones(self.study.n, dtype=bool))
+        every = np.ones(self.study.n, dtype=bool)
+        if gains and self.study.family.layout.raster:  # the search saw only some of the pixels
+            field = self.scene.field(self.study, possible_members(self.study, every, BRIGHT)[:REFINED])
+            trial = Model(Background(field), {}).tried([c.filled(field) for c in gains], FIRST_ROUNDS)
+            gains = dict(zip(trial.curves or gains, gains.values(), strict=True))
+        fits = estimates(self.study, self.scene, gains, every)
         return [fit for fit in fits if fit.members.sum() >= FEWEST_POINTS]
 
 
@@ -58,9 +65,6 @@ def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing | Non
     }
     scene = max(searches, key=lambda each: searches[each].model.score)
     search = searches[scene]
-    if len(rows) > SEARCHED:
-        rows = possible_members(study, np.ones(study.n, dtype=bool), BRIGHT)
-        search = search.refined(scene.field(study, rows[:REFINED]))
-        if not study.family.layout.raster:  # whose stars are now among the points
-            search.reconsider()
+    if len(rows) > SEARCHED and not study.family.layout.raster:
+        search = search.among(scene.field(study, rows[:REFINED]))
     return Tracing(view, study, scene, search)

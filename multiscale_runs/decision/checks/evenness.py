@@ -38,7 +38,7 @@ def learned_background(study: Study, more: tuple[Clearing, ...]) -> tuple[float,
         return -math.inf, None
     # The strips are laid out in the unit square, so that is where unevenness matters.
     square = Scene(cloud.window, np.ones(len(cloud.names)))
-    share = share_outside(study, (*earlier, *more)) / share_outside(study, earlier)
+    share = share_outside(study, (*earlier, *more))
     model = Model(Background(square.field(study, rows, observed=share)), {})
     return model.score, model
 

@@ -19,7 +19,7 @@ from multiscale_runs.nulls.background import Clearing
 from multiscale_runs.nulls.density import cell_of
 
 FINEST_PIXELS = 0.5  # the least scatter in an image
-TRIALS = 100_000  # random places, which measure a share of the window to 0.2%
+TRIALS = 30_000  # random places, which measure a share of the window to 0.3%
 RAREST = 1e-3  # the least density of a background, where a point lies in spite of it
 
 
@@ -65,7 +65,6 @@ class Scene:
             unit, finest = _unrounded(cloud, rows), FINEST
             if density is not None:
                 even *= density.values.ravel()[cell_of(unit, len(density.values))].clip(RAREST)
-            even /= share_outside(study, study.settings.background.clearings)
         return Field(self.places(unit), unit * self.box, self.box, even, finest)
 
 
