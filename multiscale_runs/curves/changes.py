@@ -34,13 +34,13 @@ def at_its_end(curve: Curve) -> Iterator[Curve]:
     if not curve.closed:
         tip, behind = lines.places_at(curve.line, [curve.length, 0.75 * curve.length])
         yield curve.along(np.vstack([curve.line, tip + 4 / 3 * (tip - behind)]))
-        for cut in step_of(curve) * np.array([1.5, 4]):
+        for cut in (3 * step_of(curve), curve.length / 3):
             if cut < curve.length / 2:
                 yield curve.part(0, curve.length - cut)
 
 
 def wider(curve: Curve) -> Curve:
-    return replace(curve, scatters=1.5 * curve.scatters, counts=1.3 * curve.counts)
+    return replace(curve, scatters=2 * curve.scatters, counts=1.5 * curve.counts)
 
 
 def of_the_other_kind(curve: Curve, model: Model) -> Curve:

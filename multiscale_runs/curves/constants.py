@@ -17,7 +17,9 @@ FEWEST_POINTS = 3  # two points lie on a line, whatever they are
 SEGMENT = 3  # scatters between vertices, at least: a finer line could wind through its own points
 STRETCH = 10  # scatters over which its density and its scatter stay alike: 2½ round clumps
 FAINTEST = 1 / 2  # of its mean density, in any stretch: a curve has no gaps, or any two would join
-APART = 2  # times the sum of their scatters. Two that mostly run closer have no valley between them.
+APART = (
+    2  # times the sum of their scatters. Two that mostly run closer have no valley between them.
+)
 SCALES = 1000  # a priori, its points, scatter and curvature are log-uniform over such a factor
 ALIKE = 0.3  # or else its log scatter and log density are within about so much of another curve's
 RARE = 1 / 20  # the prior chance of one more corner, and that of being patchy

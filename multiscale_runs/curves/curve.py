@@ -116,10 +116,10 @@ class Curve:
         return np.asarray(ndtr(along / scatter) - ndtr((along - self.length) / scatter))
 
     def intensity(self, field: Field, seen: Projection | None = None) -> Floats:
-        """λ at each point of the field."""
+        """λ at each point of the field. None of its points is lost in the field's holes."""
         seen, intensity = seen or self.project(field.points), np.zeros(len(field))
         intensity[seen.rows] = self.profile(seen, field.across) * self.within_ends(seen.along)
-        return intensity
+        return intensity if field.holes is None else intensity / field.observed_share(self.spots)
 
     def band(self, field: Field) -> Ints:
         """The rows of the points within `BAND` scatters of it."""
@@ -177,7 +177,9 @@ class Curve:
             normals = [tangents[:, ::-1] * [-1, 1]]
         else:  # of the principal axes of its tangents, those that it follows least
             axes = np.linalg.svd(tangents)[2][1:]
-            normals = [lines.unit_vectors(a - tangents * (tangents @ a)[:, np.newaxis]) for a in axes]
+            normals = [
+                lines.unit_vectors(a - tangents * (tangents @ a)[:, np.newaxis]) for a in axes
+            ]
         steps = scatters * self.scatter_at(self.way)[:, np.newaxis] * np.array(normals)
         return [replace(self, line=self.line + step) for step in (*steps, *-steps)]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from multiscale_runs.basics import Floats, Ints
+from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.curves.constants import FINEST
 from multiscale_runs.curves.lines import unit_vectors
 
@@ -25,6 +25,7 @@ class Field:
     chart: Floats
     box: Floats
     even: Floats
+    holes: Mask | None = None  # a raster over the box, which is True where nothing was observed
     finest: float = FINEST  # the least scatter; more where the points are pixels
 
     def __len__(self) -> int:
@@ -37,6 +38,15 @@ class Field:
 
     def part(self, rows: Ints) -> "Field":
         return replace(self, points=self.points[rows], chart=self.chart[rows], even=self.even[rows])
+
+    def observed_share(self, places: Floats) -> float:
+        """Of some places, those that are in no hole; but a half at least."""
+        if self.holes is None:
+            return 1.0
+        cells = (places / self.box * self.holes.shape).astype(int)
+        return max(
+            1 / 2, 1 - self.holes[tuple(cells.clip(0, np.subtract(self.holes.shape, 1)).T)].mean()
+        )
 
     def level(self, vectors: Floats, places: Floats) -> Floats:
         """Vectors at some places; on a sphere, without the part that would leave it."""

@@ -90,17 +90,19 @@ class Search:
         """The one curve that a guess leads to, whatever it gains. The model stays as it is."""
         trial = self.model.tried([guess.curve], FIRST_ROUNDS)
         while True:
-            trial = self._grown(self.model, trial, fully=True)
+            trial = self._grown(self.model, trial, fully=True, alone=True)
             if (part := self._split(self.model, trial, most=1)) is None:
                 return trial
             trial = part
 
-    def _grown(self, others: Model, trial: Trial, *, fully: bool = False) -> Trial:
+    def _grown(
+        self, others: Model, trial: Trial, *, fully: bool = False, alone: bool = False
+    ) -> Trial:
         """Change one curve, at each end in turn, until neither end has a change that pays."""
         stuck = 0
         while trial.curves and stuck < 2:
             (curve,), stuck = trial.curves, stuck + 1
-            for change in self._changes(trial, fully=fully, whole=stuck == 2):
+            for change in self._changes(trial, fully=fully, alone=alone, whole=stuck == 2):
                 if (better := others.tried([change])).gain > trial.gain + WORTHWHILE:
                     trial, stuck = better, 0
                     break
@@ -109,14 +111,14 @@ class Search:
                 trial = Trial(trial.gain, (turned,), trial.model.renamed(curve, turned))
         return trial
 
-    def _changes(self, trial: Trial, *, fully: bool, whole: bool) -> Iterator[Curve]:
-        """Corners wait for `fully`, when the other curves are known: a corner could lead into one."""
+    def _changes(self, trial: Trial, *, fully: bool, alone: bool, whole: bool) -> Iterator[Curve]:
+        """Those at its end; then, if `whole`, those of all of it. Some wait for `fully`."""
         (curve,), model = trial.curves, trial.model
         yield from changes.joined(curve, curve)
         yield from changes.extended(curve, model, self.rng)
         if fully or UNPROMISING < trial.gain < 3 * self.plain:
             yield from changes.at_its_end(curve)
-        if fully:
+        if fully and not alone:  # a corner could lead into a curve that is not yet known
             yield from changes.extended(curve, model, self.rng, corner=True)
         if whole:
             yield changes.wider(curve)

@@ -151,7 +151,8 @@ class Tested(Finding):
         if self.decision.reject:
             return super().verdict
         if self.choice:
-            return "uneven" if self.choice.against_uniform else "none"
+            oblong = any(each.kind == "flat box" for each in self.doubts)
+            return "uneven" if self.choice.against_uniform or oblong else "none"
         allows = self.study.settings.background.keeps_clumps
         return "uneven" if allows and checklist.unevenness(self.study.against_uniform()) else "none"
 

@@ -12,13 +12,14 @@ from multiscale_runs.curves.constants import FEWEST_POINTS
 from multiscale_runs.curves.score import Model
 from multiscale_runs.curves.search import FIRST_ROUNDS, Search
 from multiscale_runs.decision.fitting.estimate import Estimate, estimates
-from multiscale_runs.decision.fitting.points import BRIGHT, independent_points, possible_members
+from multiscale_runs.decision.fitting.points import independent_points, possible_members
 from multiscale_runs.decision.fitting.runs import guess_from
 from multiscale_runs.decision.fitting.scene import Scene, scenes_of
 from multiscale_runs.decision.searches import View
 from multiscale_runs.methods.evidence import SummedSearch
 
 SEARCHED, REFINED = 5000, 20_000  # a sample of so many points finds the curves that more refine
+PIXELS = 100_000  # likewise, of an image's
 RUNS = 3  # classes whose runs are tried as guesses
 
 
@@ -45,8 +46,10 @@ class Tracing:
         gains = self.search.plain_curves()
         every = np.ones(self.study.n, dtype=bool)
         if gains and self.study.family.layout.raster:  # the search saw only some of the pixels
-            field = self.scene.field(self.study, possible_members(self.study, every, BRIGHT)[:REFINED])
-            trial = Model(Background(field), {}).tried([c.filled(field) for c in gains], FIRST_ROUNDS)
+            field = self.scene.field(self.study, possible_members(self.study, every)[:PIXELS])
+            trial = Model(Background(field), {}).tried(
+                [c.filled(field) for c in gains], FIRST_ROUNDS
+            )
             gains = dict(zip(trial.curves or gains, gains.values(), strict=True))
         fits = estimates(self.study, self.scene, gains, every)
         return [fit for fit in fits if fit.members.sum() >= FEWEST_POINTS]
@@ -60,7 +63,9 @@ def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing | Non
     if study.family.finds != "curve" or study.family.layout.marks or len(rows) < FEWEST_POINTS:
         return None
     searches = {
-        scene: Search(scene.field(study, rows[:SEARCHED]), -math.log(level), tick).from_segments()
+        scene: Search(
+            scene.field(study, rows[:SEARCHED], masked=True), -math.log(level), tick
+        ).from_segments()
         for scene in scenes_of(study.cloud)
     }
     scene = max(searches, key=lambda each: searches[each].model.score)

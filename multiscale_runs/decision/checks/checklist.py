@@ -1,8 +1,11 @@
 """Which checks apply. It depends on whether the data are points or pixels, and on the null."""
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.decision.checks import data, evenness, whiteness
+from multiscale_runs.curves.constants import PLAIN
+from multiscale_runs.decision.checks import data, evenness, shape, whiteness
 from multiscale_runs.decision.checks.sign import Sign, sign
+from multiscale_runs.decision.fitting.runs import fit_run
+from multiscale_runs.decision.fitting.scene import scenes_of
 from multiscale_runs.inputs.pixels import PixelCloud
 from multiscale_runs.nulls.background import Clearing
 from multiscale_runs.nulls.null import Null
@@ -38,7 +41,20 @@ def unevenness(study: Study, *more: Clearing) -> list[Sign]:
 
 
 def is_even(study: Study) -> bool:
-    """Whether nothing at all speaks against a uniform background."""
+    """Whether nothing speaks against a uniform background.
+
+    A thick curve or a short streak makes the data uneven all by itself. So if the best run passes,
+    its curve does not count; unless clumps describe that better.
+    """
+    if _no_sign_of_clumps(study):
+        return True
+    if not study.family.takes_local or study.search.statistic <= PLAIN:
+        return False
+    fit = fit_run(study, scenes_of(study.cloud)[:1])
+    return not (fit.gain < 0 or shape.blob(fit)) and _no_sign_of_clumps(study, fit.clearing)
+
+
+def _no_sign_of_clumps(study: Study, *more: Clearing) -> bool:
     if isinstance(study.cloud, PixelCloud):
-        return not unevenness(study)
-    return evenness.learned_background(study, ())[0] <= 0
+        return not unevenness(study, *more)
+    return evenness.learned_background(study, more)[0] <= 0

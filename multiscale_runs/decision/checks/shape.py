@@ -18,7 +18,10 @@ from multiscale_runs.inputs.pixels import PixelCloud
 EDGE, EDGE_PIXELS = 0.03, 16  # the margin: of the window, and in an image no more than so many
 # A spike falls as 1/r², so from the middle of its near half to that of its far half it falls by
 # a factor of about 9. A trail that merely passes a star stays level.
-FADING, STAR = 2, 10  # the least such factor; and how many times brighter than that half the star is
+FADING, STAR = (
+    2,
+    10,
+)  # the least such factor; and how many times brighter than that half the star is
 
 # A sheet is judged by the neighbourhoods of its members.
 MOST_MEMBERS = 2000  # that are looked at

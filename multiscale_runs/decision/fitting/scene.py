@@ -54,18 +54,24 @@ class Scene:
             return places / self.box * self.window.extent
         return np.degrees(lines.unit_vectors(places))
 
-    def field(self, study: Study, rows: Ints, *, observed: float = 1.0) -> Field:
-        """Some rows of a study, which come from the share `observed` of what it covers."""
+    def field(
+        self, study: Study, rows: Ints, *, observed: float = 1.0, masked: bool = False
+    ) -> Field:
+        """Some rows of a study, which come from the share `observed` of what it covers.
+
+        `masked` says that they leave out the stars of an image, even if the study has those.
+        """
         cloud, density = study.cloud, study.settings.background.density
         even = np.full(len(rows), 1 / (self.box.prod() * observed))
         if isinstance(cloud, PixelCloud):
             unit, finest = cloud.unit[rows], FINEST_PIXELS / cloud.sides.max()
-            even *= cloud.sides.prod() / study.n
+            holes = np.isnan(cloud.frame.residual if masked and cloud.frame else cloud.array).T
+            even /= 1 - holes.mean()
         else:
-            unit, finest = _unrounded(cloud, rows), FINEST
+            unit, holes, finest = _unrounded(cloud, rows), None, FINEST
             if density is not None:
                 even *= density.values.ravel()[cell_of(unit, len(density.values))].clip(RAREST)
-        return Field(self.places(unit), unit * self.box, self.box, even, finest)
+        return Field(self.places(unit), unit * self.box, self.box, even, holes, finest)
 
 
 def scenes_of(cloud: Cloud) -> list[Scene]:
