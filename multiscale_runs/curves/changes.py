@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
@@ -73,7 +73,7 @@ def turns_at(curve: Curve, along: Floats, over: float) -> Floats:
 
 
 def splits(curve: Curve, model: Model) -> Iterator[tuple[Curve, ...]]:
-    """Without its emptiest stretch, and either part of that alone; or two curves side by side."""
+    """Without its emptiest stretch, or either part alone; without a loop; or cut lengthwise."""
     start, stop = _emptiest(curve, model)
     if curve.closed:
         yield (_opened(curve, stop).part(0, curve.length - (stop - start)),)
@@ -81,10 +81,21 @@ def splits(curve: Curve, model: Model) -> Iterator[tuple[Curve, ...]]:
         stretches = [(0, start), (stop, curve.length)]
         parts = tuple(curve.part(a, b) for a, b in stretches if b - a > curve.resolution)
         yield from dict.fromkeys([parts, *((part,) for part in parts)] if parts else [])
+        yield from (*_lassoes(curve), *_lassoes(curve.reversed()))
 
     if curve.line.shape[1] == 2:
         half = replace(curve, scatters=curve.scatters / 2, counts=curve.counts / 2)
         yield tuple(replace(half, line=aside.line) for aside in curve.moved_aside(1))
+
+
+def _lassoes(curve: Curve) -> Iterator[tuple[Curve, ...]]:
+    """If it comes back to its start and goes on from there: a loop, and the rest."""
+    apart, step = lines.norms(curve.line - curve.line[0]), step_of(curve)
+    back = np.flatnonzero(np.maximum.accumulate(apart) > 2 * FARTHEST_JOIN * step)
+    if len(back) and (at := curve.way[back[apart[back].argmin()]]) < curve.length - 2 * step:
+        loop = curve.part(0, at)
+        for closed in islice(joined(loop, loop), 1):
+            yield closed, curve.part(at + step, curve.length)
 
 
 def _emptiest(curve: Curve, model: Model) -> tuple[float, float]:

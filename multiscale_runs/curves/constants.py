@@ -22,7 +22,7 @@ APART = (
 )
 SCALES = 1000  # a priori, its points, scatter and curvature are log-uniform over such a factor
 ALIKE = 0.3  # or else its log scatter and log density are within about so much of another curve's
-RARE = 1 / 20  # the prior chance of one more corner, and that of being patchy
+RARE = 1 / 20  # the prior chance that it has any corner, and that it is patchy
 
 # The background.
 KERNEL_RATIO = 2  # between the size of one kernel and that of the next

@@ -116,10 +116,12 @@ class Curve:
         return np.asarray(ndtr(along / scatter) - ndtr((along - self.length) / scatter))
 
     def intensity(self, field: Field, seen: Projection | None = None) -> Floats:
-        """λ at each point of the field. None of its points is lost in the field's holes."""
+        """λ at each point of the field. Up to half of the line may lie in holes, at no loss."""
         seen, intensity = seen or self.project(field.points), np.zeros(len(field))
         intensity[seen.rows] = self.profile(seen, field.across) * self.within_ends(seen.along)
-        return intensity if field.holes is None else intensity / field.observed_share(self.spots)
+        if field.holes is not None:
+            intensity /= max(1 / 2, 1 - field.in_hole(self.spots).mean())
+        return intensity
 
     def band(self, field: Field) -> Ints:
         """The rows of the points within `BAND` scatters of it."""

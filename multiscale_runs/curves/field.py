@@ -39,14 +39,11 @@ class Field:
     def part(self, rows: Ints) -> "Field":
         return replace(self, points=self.points[rows], chart=self.chart[rows], even=self.even[rows])
 
-    def observed_share(self, places: Floats) -> float:
-        """Of some places, those that are in no hole; but a half at least."""
+    def in_hole(self, places: Floats) -> Mask:
         if self.holes is None:
-            return 1.0
+            return np.zeros(len(places), dtype=bool)
         cells = (places / self.box * self.holes.shape).astype(int)
-        return max(
-            1 / 2, 1 - self.holes[tuple(cells.clip(0, np.subtract(self.holes.shape, 1)).T)].mean()
-        )
+        return np.asarray(self.holes[tuple(cells.clip(0, np.subtract(self.holes.shape, 1)).T)])
 
     def level(self, vectors: Floats, places: Floats) -> Floats:
         """Vectors at some places; on a sphere, without the part that would leave it."""

@@ -52,7 +52,9 @@ def refitted(curve: Curve, field: Field, seen: Projection, odds: Floats) -> Curv
 
     of_ends = 0 if curve.closed else 2 * math.log1p(1 / (2 * curve.resolution))
     of_scales = sum(map(_cost_of_scale, (count, 2 * across * count, 2 * across * fit.freedom)))
-    of_kind = len(corners) * math.log(len(knots) / RARE) - curve.patchy * math.log(RARE)
+    # If it has any corner, each further one has even odds. They may be at any vertices.
+    of_kind = -(bool(corners) + curve.patchy) * math.log(RARE)
+    of_kind += math.log(2 ** len(corners) * math.comb(len(knots), len(corners)))
     cost = fit.cost + of_kind + of_ends + of_scales + of_scatters + of_counts
     # Points that may not belong to it tell less than EM assumes (Louis 1982).
     errors = fit.errors * math.sqrt(count / (chances @ chances))

@@ -46,7 +46,8 @@ class Tracing:
         gains = self.search.plain_curves()
         every = np.ones(self.study.n, dtype=bool)
         if gains and self.study.family.layout.raster:  # the search saw only some of the pixels
-            field = self.scene.field(self.study, possible_members(self.study, every)[:PIXELS])
+            rows = possible_members(self.study, every, masked=True)
+            field = self.scene.field(self.study, rows[:PIXELS], masked=True)
             trial = Model(Background(field), {}).tried(
                 [c.filled(field) for c in gains], FIRST_ROUNDS
             )

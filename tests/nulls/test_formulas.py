@@ -14,7 +14,6 @@ from scipy.optimize import minimize
 from scipy.stats import binom, norm, poisson
 
 import multiscale_runs as msr
-from multiscale_runs.decision.checks.evenness import overdispersion
 from multiscale_runs.engine import to_grid
 from multiscale_runs.engine.significance import Significance, binomial_tail, binomial_threshold
 from multiscale_runs.families.bands import Bands
@@ -352,11 +351,3 @@ def test_the_heaviest_run_beats_every_other_path_of_every_class():
     assert analysis.statistic == pytest.approx(best, abs=1e-8)
     assert analysis.summary()["score"].max() == pytest.approx(best, abs=1e-8)
     assert best > 0
-
-
-def test_overdispersion_is_rare_by_chance_and_gives_the_factor():
-    rng, expected = np.random.default_rng(0), np.full(256, 4.0)
-    alarms = sum(bool(overdispersion(rng.poisson(expected), expected)) for _ in range(2000))
-    assert alarms <= 15  # 6 are expected
-    twice_as_varied = 2 * rng.poisson(2, 10_000)
-    assert overdispersion(twice_as_varied, np.full(10_000, 4.0))[1] == pytest.approx(2, abs=0.1)

@@ -19,11 +19,12 @@ def in_random_order(cloud: Cloud, chosen: Mask) -> Ints:
     return np.random.default_rng(0).permutation(rows[np.lexsort(cloud.unit[rows].T)])
 
 
-def possible_members(study: Study, held: Mask) -> Ints:
+def possible_members(study: Study, held: Mask, *, masked: bool = False) -> Ints:
     """The rows that may belong to a curve. Of points with directions, only those `held` by a run."""
     cloud = study.cloud
     if isinstance(cloud, PixelCloud) and cloud.frame:
-        return in_random_order(cloud, _signed(cloud, whole_residual(cloud.frame)) > FAINT)
+        residual = cloud.frame.residual if masked else whole_residual(cloud.frame)
+        return in_random_order(cloud, _signed(cloud, residual) > FAINT)
     return in_random_order(cloud, study.family.traces(study.grid, held))
 
 
