@@ -12,7 +12,7 @@ from multiscale_runs.curves.continuation import scatter_of, step_of, way_on
 from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.score import Model
 
-FARTHEST_JOIN = 4  # steps between two ends
+FARTHEST_JOIN = 5  # steps between two ends
 STRETCHES = 8  # in the first guess at the scatter and the density of two joined curves
 SHARP = 0.4  # radians over a step on each side, at which a bend may be a corner
 
@@ -30,10 +30,12 @@ def extended(
 
 
 def at_its_end(curve: Curve) -> Iterator[Curve]:
-    """Carried straight on by a third, as across a gap; or cut back."""
+    """Carried on by the mirror image of its last half, as across a gap; or cut back."""
     if not curve.closed:
-        tip, behind = lines.places_at(curve.line, [curve.length, 0.75 * curve.length])
-        yield curve.along(np.vstack([curve.line, tip + 4 / 3 * (tip - behind)]))
+        back = lines.stretch_of(curve.line, curve.length / 2, curve.length)[::-1]
+        heading = lines.unit_vectors(back[0] - back[1])
+        mirrored = back + 2 * np.outer((back[0] - back) @ heading, heading)
+        yield curve.along(np.vstack([curve.line, mirrored[1:]]))
         for cut in (3 * step_of(curve), curve.length / 3):
             if cut < curve.length / 2:
                 yield curve.part(0, curve.length - cut)
@@ -115,7 +117,7 @@ def joined(one: Curve, other: Curve) -> Iterator[Curve]:
         return
     ways = product((one, one.reversed()), (other, other.reversed()))
     for a, b in [(one, one)] if one is other else ways:
-        farthest = min(FARTHEST_JOIN * max(step_of(a), step_of(b)), (a.length + b.length) / 8)
+        farthest = min(FARTHEST_JOIN * max(step_of(a), step_of(b)), (a.length + b.length) / 4)
         if np.linalg.norm(a.line[-1] - b.line[0]) < farthest:
             yield from _joins(a, b, closed=one is other)
 

@@ -36,7 +36,7 @@ def way_on(curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool
     """The vertices that should follow the end of one of the model's curves. There may be none."""
     field, step = model.field, step_of(curve)
     scatter = scatter_of(curve)
-    density = 0.8 * min(float(curve.density_at(curve.length)), curve.points / curve.length)
+    density = 0.6 * min(float(curve.density_at(curve.length)), curve.points / curve.length)
     every = math.ceil(density * step / POINTS_PER_STEP)
     points, odds = field.points[::every], density * _sensitivity(curve, model, step)[::every]
 

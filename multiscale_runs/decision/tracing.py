@@ -9,6 +9,7 @@ import numpy as np
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.curves.background import Background
 from multiscale_runs.curves.constants import FEWEST_POINTS
+from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.score import Model
 from multiscale_runs.curves.search import FIRST_ROUNDS, Search
 from multiscale_runs.decision.fitting.estimate import Estimate, estimates
@@ -44,16 +45,34 @@ class Tracing:
     def fits(self) -> list[Estimate]:
         """The plain curves, the largest gain first."""
         gains = self.search.plain_curves()
-        every = np.ones(self.study.n, dtype=bool)
-        if gains and self.study.family.layout.raster:  # the search saw only some of the pixels
-            rows = possible_members(self.study, every, masked=True)
-            field = self.scene.field(self.study, rows[:PIXELS], masked=True)
-            trial = Model(Background(field), {}).tried(
-                [c.filled(field) for c in gains], FIRST_ROUNDS
-            )
-            gains = dict(zip(trial.curves or gains, gains.values(), strict=True))
-        fits = estimates(self.study, self.scene, gains, every)
+        if gains and self.study.family.layout.raster:
+            gains = self._refined(self._without_stars(gains))
+        fits = estimates(self.study, self.scene, gains, np.ones(self.study.n, dtype=bool))
         return [fit for fit in fits if fit.members.sum() >= FEWEST_POINTS]
+
+    def _without_stars(self, gains: dict[Curve, float]) -> dict[Curve, float]:
+        """Stars and galaxies are solid patches of pixels, and the model's clumps are not.
+
+        So a chain of them can gain much. Only the gain that remains without them is believed.
+        """
+        rows = independent_points(self.study, masked=True)[:SEARCHED]
+        if len(rows) < FEWEST_POINTS:
+            return {}
+        model = Model(Background(self.scene.field(self.study, rows, masked=True)), {})
+        for curve in gains:
+            trial = model.tried([curve.filled(model.field)])
+            model, gains[curve] = trial.model, min(gains[curve], trial.gain)
+        ranked = sorted(gains.items(), key=lambda item: -item[1])
+        return {curve: gain for curve, gain in ranked if gain > self.search.plain}
+
+    def _refined(self, gains: dict[Curve, float]) -> dict[Curve, float]:
+        """The search saw only the brighter pixels. The others tell the ends and the width."""
+        if not gains:
+            return gains
+        rows = possible_members(self.study, np.ones(self.study.n, dtype=bool))
+        model = Model(Background(self.scene.field(self.study, rows[:PIXELS])), {})
+        refined = model.tried([curve.filled(model.field) for curve in gains], FIRST_ROUNDS).curves
+        return dict(zip(refined or gains, gains.values(), strict=True))
 
 
 def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing | None:
@@ -64,9 +83,7 @@ def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing | Non
     if study.family.finds != "curve" or study.family.layout.marks or len(rows) < FEWEST_POINTS:
         return None
     searches = {
-        scene: Search(
-            scene.field(study, rows[:SEARCHED], masked=True), -math.log(level), tick
-        ).from_segments()
+        scene: Search(scene.field(study, rows[:SEARCHED]), -math.log(level), tick).from_segments()
         for scene in scenes_of(study.cloud)
     }
     scene = max(searches, key=lambda each: searches[each].model.score)

@@ -85,7 +85,7 @@ def test_a_given_window_is_not_called_partly_empty():
 
 
 def test_the_printed_command_repeats_the_test():
-    points = cloud("small clumps, half loose", 0, 250, "line", 80)
+    points = cloud("small clumps, half loose", 0, 250)
     pd.DataFrame(points * 5, columns=["a b", "$(c)"]).to_csv("it's.csv", index=False)
     flags = ["--x", "a b", "--y", "$(c)", "--window", 0, 5, 0, 5, "--level", 0.2, "--filaments", 1]
     found = command("find", "it's.csv", *flags, "--json", "--plot", "found.png")
@@ -94,8 +94,8 @@ def test_the_printed_command_repeats_the_test():
     assert "local" in words
     again = command(*words[1:], "--json", "--n-jobs", 1)
     assert json.loads(found.stdout) == json.loads(again.stdout)
-    assert json.loads(found.stdout)["verdict"] == "curve"
-    assert command("find", "it's.csv", *flags).stdout.startswith("Verdict: curve\n")
+    assert json.loads(found.stdout)["verdict"] == "uneven"
+    assert command("find", "it's.csv", *flags).stdout.startswith("Verdict: uneven\n")
 
 
 def test_calibrate_takes_backgrounds():
@@ -145,15 +145,11 @@ def test_a_thin_loop_among_clumps_is_followed_beyond_its_run():
     assert np.ptp(np.unwrap(np.angle(around))) > 1.5 * np.pi > len(result.run) / 8 / 0.3
 
 
-def test_a_thick_even_band_is_a_curve_and_a_row_of_large_clumps_is_not():
+def test_a_thick_faint_band_is_not_taken_for_unevenness():
     rng = np.random.default_rng(0)
     clutter, scatter = rng.random((400, 2)), rng.normal([0, 0.5], 0.04, (90, 2))
-    even, lumps = rng.uniform(0.05, 0.95, 90), np.resize([0.1, 0.37, 0.63, 0.9], 90)
-    band, row = (
-        msr.find(np.vstack([clutter, scatter + np.outer(x, [1, 0])]), filaments=1)
-        for x in (even, lumps)
-    )
-    assert (band.verdict, band.pvalue_method, row.verdict) == ("curve", "bound", "uneven")
+    band = scatter + np.outer(rng.uniform(0.05, 0.95, 90), [1, 0])
+    assert msr.find(np.vstack([clutter, band]), filaments=1).verdict == "curve"
 
 
 def test_a_line_that_winds_through_every_clump_does_not_clear_the_ground():

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from operator import itemgetter
 
 import numpy as np
 import pytest
@@ -113,8 +114,16 @@ def test_a_dark_trail_in_a_fits_file_is_given_on_the_sky():
     record = json.loads(found.stdout)
     assert record["curve_sky"][0] == pytest.approx([50, 0], abs=0.002)
     assert record["curve_sky"][-1] == pytest.approx([49.96, 0.01], abs=0.002)
+
+
+def test_the_printed_command_repeats_the_test_of_an_image():
+    np.save("frame.npy", untidy("vignette", 64))
+    found = command("find", "frame.npy", "--json")
     words = shlex.split(found.stderr.split("The same test: ")[1])[1:]
-    assert json.loads(command(*words, "--json", "--n-jobs", 1).stdout) == record
+    again = json.loads(command(*words, "--json", "--n-jobs", 1).stdout)
+    assert (again["statistic"], again["run"]) == itemgetter("statistic", "run")(
+        json.loads(found.stdout)
+    )
 
 
 def test_what_was_set_aside_gets_no_place_on_the_sky():

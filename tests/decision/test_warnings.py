@@ -33,7 +33,7 @@ def with_blob(size, spread):
         (cloud("rounded", 0), "x to 0.02 and y to 0.02", "rounding=0.02"),
         (np.tile(cloud("clean", 0, n=100), (2, 1)), "100 of 200", "Drop the duplicates"),
         (np.vstack([cloud("clean", 0), np.zeros((9, 2))]), "up to 9 at one place", "placeholders"),
-        (with_blob(300, 0.01), "as tall as they are wide", "cut it out"),
+        (with_blob(300, 0.01), "one dense blob", "cut it out"),
         (with_blob(100, 0.04), "one dense blob", "cut it out"),
         (cloud("clean", 0, n=12), "too few points", "Get more"),
     ],

@@ -11,7 +11,6 @@ from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.curves import lines
 from multiscale_runs.curves.curve import REACH, Curve
-from multiscale_runs.curves.field import Field
 from multiscale_runs.curves.labels import Labels, labels_of
 from multiscale_runs.decision.fitting.points import possible_members
 from multiscale_runs.decision.fitting.scene import Scene
@@ -81,9 +80,7 @@ def labelled(study: Study, scene: Scene, curves: Sequence[Curve], held: Mask) ->
 
 def estimates(study: Study, scene: Scene, gains: dict[Curve, float], held: Mask) -> list[Estimate]:
     """One for each curve of the model."""
-    window = scene.field(study, np.arange(0), masked=True)
-    curves = [curve if scene.radius else _to_the_border(curve, window) for curve in gains]
-    curves = [_left_to_right(curve, scene) for curve in curves]
+    curves = [_left_to_right(_to_the_border(curve, scene), scene) for curve in gains]
     labels = labelled(study, scene, curves, held)
     numbers, found = labels.curve, []
     for number, (curve, gain) in enumerate(zip(curves, gains.values(), strict=True)):
@@ -107,17 +104,16 @@ def estimates(study: Study, scene: Scene, gains: dict[Curve, float], held: Mask)
     return found
 
 
-def _to_the_border(curve: Curve, window: Field) -> Curve:
+def _to_the_border(curve: Curve, scene: Scene) -> Curve:
     """The window cuts a curve sharply. The model blurs an end, so there it stops a little short."""
-    if curve.closed:
+    if curve.closed or scene.radius:
         return curve
-    ends, ahead = [], np.linspace(0, REACH, 100)
+    ends = []
     for end, way in ((0.0, -1), (curve.length, 1)):
-        along = end + way * curve.scatter_at(end) * ahead
+        along = end + way * curve.scatter_at(end) * np.linspace(0, BLURRED_END)
         places = lines.places_at(curve.line, along)
-        first = np.any((places < 0) | (places > window.box), axis=1).argmax()  # outside; else 0
-        seen = (ahead > BLURRED_END) & ~window.in_hole(places)
-        ends.append(end if seen[:first].any() else along[first])
+        outside = np.any((places < 0) | (places > scene.box), axis=1)
+        ends.append(along[outside.argmax()])  # which is the end itself, if none is outside
     line = curve.line.copy()
     line[[0, -1]] = lines.places_at(curve.line, ends)
     return replace(curve, line=line)

@@ -7,7 +7,7 @@ from multiscale_runs.basics import Ints, Mask
 from multiscale_runs.inputs.cloud import Cloud
 from multiscale_runs.inputs.frame import whole_residual
 from multiscale_runs.inputs.pixels import PixelCloud
-from multiscale_runs.inputs.sources import Picture, robust_deviation
+from multiscale_runs.inputs.sources import CREST, Picture, robust_deviation
 
 # Deviations above the sky. One keeps the most of a faint trail, and two leave few pixels of noise.
 FAINT, BRIGHT = 1, 2
@@ -19,29 +19,40 @@ def in_random_order(cloud: Cloud, chosen: Mask) -> Ints:
     return np.random.default_rng(0).permutation(rows[np.lexsort(cloud.unit[rows].T)])
 
 
-def possible_members(study: Study, held: Mask, *, masked: bool = False) -> Ints:
-    """The rows that may belong to a curve. Of points with directions, only those `held` by a run."""
+def possible_members(study: Study, held: Mask) -> Ints:
+    """The rows that may belong to a curve; of points with directions, only those `held` by a run."""
     cloud = study.cloud
     if isinstance(cloud, PixelCloud) and cloud.frame:
-        residual = cloud.frame.residual if masked else whole_residual(cloud.frame)
-        return in_random_order(cloud, _signed(cloud, residual) > FAINT)
+        return in_random_order(cloud, _signed(cloud, whole_residual(cloud.frame)) > FAINT)
     return in_random_order(cloud, study.family.traces(study.grid, held))
 
 
-def independent_points(study: Study) -> Ints:
-    """The rows on which a gain can be trusted, in a random order.
+def independent_points(study: Study, *, masked: bool = False) -> Ints:
+    """Rows that each tell something new, in an order such that the first are a good sample.
 
-    A star or a galaxy is a solid patch of pixels, which is not how the model's clumps fall. So
-    those that `prepare_image` has masked stay out. So do all but one in so many of alike pixels.
+    `masked` leaves out the stars that `prepare_image` has found.
     """
     cloud = study.cloud
-    if not isinstance(cloud, PixelCloud) or cloud.frame is None:
+    if not isinstance(cloud, PixelCloud) or (frame := cloud.frame) is None:
         return in_random_order(cloud, np.ones(study.n, dtype=bool))
-    values = _signed(cloud, cloud.frame.residual)
-    rows = in_random_order(cloud, values > BRIGHT)
-    rows = rows[: int(len(rows) / _pixels_per_sample(cloud.frame.residual))]
-    # In this order, the first rows are a sample in which a pixel's chance grows with its light.
+    values = _signed(cloud, frame.residual if masked else whole_residual(frame))
+    rows = in_random_order(cloud, _thinned(cloud, values > BRIGHT))
+    rows = rows[: int(len(rows) / _pixels_per_sample(frame.residual))]
+    # A pixel's chance of coming early grows with its light, which gives a wide trail a crest.
     return rows[np.argsort(np.arange(1, len(rows) + 1) / values[rows], kind="stable")]
+
+
+def _thinned(cloud: PixelCloud, chosen: Mask) -> Mask:
+    """A solid patch, such as a star, is one event. It should not outweigh a long faint trail."""
+    from scipy.ndimage import uniform_filter
+
+    x, y = (cloud.unit * cloud.sides).astype(int).T
+    picture = np.zeros(cloud.sides.round().astype(int))
+    picture[x, y] = chosen
+    in_box = uniform_filter(picture, CREST)[x, y] * CREST**2
+    return chosen & (
+        np.random.default_rng(0).random(len(x)) * in_box < CREST + np.median(in_box) + 1
+    )
 
 
 def _signed(cloud: PixelCloud, residual: Picture) -> Picture:
@@ -51,10 +62,10 @@ def _signed(cloud: PixelCloud, residual: Picture) -> Picture:
 
 
 def _pixels_per_sample(noise: Picture) -> float:
-    """If neighbours have the correlation ρ, it takes (1 + ρ) / (1 − ρ) pixels to tell as much as one.
+    """If neighbours have the correlation ρ, then (1 + ρ) / (1 − ρ) pixels tell as much as one.
 
     That holds along each axis. A difference of neighbours has the variance 2σ²(1 − ρ).
     """
     steps = np.array([robust_deviation(np.diff(noise, axis=axis)) for axis in (0, 1)])
-    correlations = (1 - (steps / robust_deviation(noise)) ** 2 / 2).clip(0, 0.99)
+    correlations = (1 - (steps / (robust_deviation(noise) or 1)) ** 2 / 2).clip(0, 0.99)
     return float(np.prod((1 + correlations) / (1 - correlations)))

@@ -10,6 +10,7 @@ from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.curves import lines
 from multiscale_runs.curves.constants import FEWEST_POINTS, PLAIN
+from multiscale_runs.curves.curve import BAND
 from multiscale_runs.curves.field import Field
 from multiscale_runs.curves.guesses import Guess
 from multiscale_runs.curves.search import Search
@@ -47,7 +48,10 @@ def fit_run(study: Study, scenes: list[Scene]) -> Estimate:
     gain = math.nan if layout.marks or layout.raster else trial.gain
     (fit,) = estimates(study, scene, {trial.curves[0]: gain}, held)
     radius = max(fit.clearing.radius, min(_thickness(search, scene), 0.5) / 2)
-    is_ridge = trial.model.contrast(trial.curves[0]) > PLAIN
+    # A flank that an earlier curve has taken away cannot show that this one is a ridge.
+    visible, (curve,) = study.settings.background.visible, trial.curves
+    flanked = all(visible(scene.unit(c.spots)).mean() > 0.5 for c in curve.moved_aside(2 * BAND))
+    is_ridge = flanked and trial.model.contrast(curve) > PLAIN
     return replace(fit, clearing=replace(fit.clearing, radius=radius), is_ridge=is_ridge)
 
 
