@@ -92,7 +92,7 @@ class Background:
         self.cell_count = len(volumes)
 
     def predict(self, curves: Floats, share: float, births: Floats | None = None) -> Prediction:
-        """`curves` is max λ_c / n at each point, and `births` is the density of the patchy curves."""
+        """At each point, `curves` is max λ_c / n, and `births` is the patchy curves' density."""
         (orders, n), sizes = self.orders.shape, len(self.sizes)
         curves = curves[self.orders] / (1 - share)
         components = np.repeat(self.field.even[self.orders, np.newaxis], sizes + 2, axis=-1)

@@ -21,8 +21,10 @@ def extended(
     curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool = False
 ) -> Iterator[Curve]:
     """Carried on from its end as far as the beam search went, or a third as far."""
-    more = () if curve.closed else way_on(curve, model, rng, corner=corner)
-    if len(more) and (home := lines.norms(more - curve.line[0]) < step_of(curve)).any():
+    if curve.closed:
+        return
+    more = way_on(curve, model, rng, corner=corner)
+    if (home := lines.norms(more - curve.line[0]) < step_of(curve)).any():
         more = more[: home.argmax() + 1]  # so that it may be closed
     corners = curve.way[[*curve.corners, *[-1] * corner]]
     for steps in sorted({len(more), (len(more) + 2) // 3} - {0}, reverse=True):

@@ -28,7 +28,7 @@ def step_of(curve: Curve) -> float:
 
 
 def scatter_of(curve: Curve) -> float:
-    """Of the points ahead, about straight steps. Those miss the true line by a part of their length."""
+    """Of the points ahead about straight steps, which miss the line by a part of their length."""
     return max(float(curve.scatter_at(curve.length)), step_of(curve) / 14)
 
 
@@ -36,6 +36,7 @@ def way_on(curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool
     """The vertices that should follow the end of one of the model's curves. There may be none."""
     field, step = model.field, step_of(curve)
     scatter = scatter_of(curve)
+    # The way ahead may be fainter than the curve so far, which was found where it is plainest.
     density = 0.6 * min(float(curve.density_at(curve.length)), curve.points / curve.length)
     every = math.ceil(density * step / POINTS_PER_STEP)
     points, odds = field.points[::every], density * _sensitivity(curve, model, step)[::every]
@@ -84,7 +85,7 @@ def way_on(curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool
 
 
 def _sensitivity(curve: Curve, model: Model, step: float) -> Floats:
-    """1 / rest(xᵢ). The curve's own points count as taken, so that it does not turn back on them."""
+    """1 / rest(xᵢ). The curve's own points count as taken, or it would turn back on them."""
     own = model.curves[curve]
     if curve.patchy:
         factor = model.factor(curve)[0]

@@ -168,7 +168,7 @@ class Curve:
         return replace(rough, line=lines.places_at(line, knots), corners=vertices)
 
     def filled(self, field: Field) -> "Curve":
-        """With as many points as its band holds in a field: a start for EM, which will lower that."""
+        """With as many points as its band holds in a field. That is a start for EM."""
         return replace(self, counts=self.counts * max(1, len(self.band(field))) / self.points)
 
     def moved_aside(self, scatters: float) -> list["Curve"]:

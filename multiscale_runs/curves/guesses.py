@@ -38,7 +38,8 @@ def segments(field: Field, rows: Ints, rng: np.random.Generator) -> Iterator[Gue
     """The best segment through each of many of these rows, the most promising first."""
     if len(rows) <= FEWEST_POINTS:
         return
-    tree, found = cKDTree(field.points[rows]), []
+    tree = cKDTree(field.points[rows])
+    found: list[tuple[float, Ints, Floats, float]] = []
     for k in np.unique(np.minimum(NEIGHBOURS, len(rows) - 1)):
         anchors = rng.permutation(tree.data)[: COVERINGS * len(rows) // k]
         found += _segments(field, rows[tree.query(anchors, k + 1)[1]])

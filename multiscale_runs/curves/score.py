@@ -76,7 +76,7 @@ class Model:
 
     @cached_property
     def score(self) -> float:
-        """Σᵢ log [q(xᵢ) / the uniform density], as a mean over the orders, less the curves' cost."""
+        """Σᵢ log [q(xᵢ) / the even density], as a mean over the orders, less the curves' cost."""
         ratios = self.intensity / (len(self.field) * self.field.even)
         cost = sum(each.cost for each in self.curves) - _saving(list(self.curves))
         return float(np.log(ratios).sum(axis=1).mean() - cost)

@@ -44,7 +44,7 @@ class Search:
         return self
 
     def add(self, guesses: Iterable[Guess]) -> bool:
-        """Grow each guess, and keep it if its gain is plain. Says whether a slender one was kept."""
+        """Grow each guess, and keep it if its gain is plain. Says if a slender one was kept."""
         failures, found, holders = 0, False, self._holders()
         for guess in guesses:
             # A wide curve may lie over thin ones, so it does not stop them from being tried.

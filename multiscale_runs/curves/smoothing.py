@@ -98,7 +98,7 @@ def _normal_equations(
     pull = [
         np.bincount(vertices.ravel(), (blends * precisions * r).ravel(), size) for r in residuals.T
     ]
-    return data.reshape(size, size), np.transpose(pull)
+    return data.reshape(size, size).astype(float), np.transpose(pull)
 
 
 def _prior(

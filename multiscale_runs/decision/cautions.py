@@ -39,8 +39,8 @@ SENTENCES = {
     "really observed as the window {past_void}",
     "gradient": "The density has a broad gradient. The denser part can give a long run without any "
     "curve. {past_gradient}",
-    "clumps": "The points off the {it} are clumped, at about 1/{side} of the window's side. A chain "
-    "of clumps makes a run without any {it}. {past_clumps}",
+    "clumps": "The points off the {it} are clumped, at about 1/{side} of the window's side. A "
+    "chain of clumps makes a run without any {it}. {past_clumps}",
     # checks.whiteness
     "missing": "{missing:,} of {size:,} pixels have no finite value, and count as background.",
     "one value": f"Most of the image has one value, so its noise is unknown. {PREPARE}",
@@ -59,12 +59,13 @@ SENTENCES = {
     "edge": "It lies along an edge of the window, where surveys often pile up points that "
     "belong just outside. Look at the picture. To search past it, leave out that margin.",
     "stubby": "The run may cross one dense blob and not follow a curve: its points fill a stretch "
-    "not much longer than it is wide. Look at the picture. To search past a blob, cut it out of the "
-    "window (--polygon) or put it in the background.{past_blob}",
+    "not much longer than it is wide. Look at the picture. To search past a blob, cut it out of "
+    "the window (--polygon) or put it in the background.{past_blob}",
     "no ridge": "The run passes its test, but clumps or the edge of a dense region describe its "
     "points better than a curve does. Look at the picture.",
-    "spike": "It fades with the distance from the bright star at ({x:.0f}, {y:.0f}), as a diffraction "
-    "spike does. It is not counted as a curve. To search past such spikes, mask them (--mask).",
+    "spike": "It fades with the distance from the bright star at ({x:.0f}, {y:.0f}), as a "
+    "diffraction spike does, and is not counted as a curve. To search past such spikes, mask them "
+    "(--mask).",
     "narrow": "The run may cross a curve or a clump, and not follow a sheet: its points {shape}. "
     "Look at the picture. For a curve, use the family 'space'.",
 }
@@ -77,12 +78,11 @@ def worded(sign: Sign, study: Study) -> str:
 def strays(far: pd.Series) -> str:
     """For the rows that `find` has set aside, which are True."""
     labels = far.index[far.to_numpy()].tolist()
-    named = listed(
-        [*map(repr, labels[:NAMED]), *[f"{len(labels) - NAMED:,} more"] * (len(labels) > NAMED)]
-    )
+    more = [f"{len(labels) - NAMED:,} more"] * (len(labels) > NAMED)
     return (
-        f"{plural(len(labels), 'stray row')} far from all others {'was' if len(labels) == 1 else 'were'} "
-        f"set aside, with the label -1: {named}. To search them too, give a window (--window)."
+        f"Set aside {plural(len(labels), 'stray row')} far from all the others, with the label -1: "
+        f"{listed([*map(repr, labels[:NAMED]), *more])}. To search every row, give a window "
+        "(--window)."
     )
 
 

@@ -6,32 +6,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import chain
 
-from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Seed, number, whole_number
 from multiscale_runs.decision import cautions
 from multiscale_runs.decision.answer import Answer
-from multiscale_runs.decision.checks import checklist
 from multiscale_runs.decision.detection import conclude
-from multiscale_runs.decision.finding import Choice, Finding, Tested, traced
-from multiscale_runs.decision.fitting.scene import Scene, scenes_of
+from multiscale_runs.decision.finding import Finding
+from multiscale_runs.decision.rest import rest_of
 from multiscale_runs.decision.result import Result
 from multiscale_runs.decision.searches import View, views_of
-from multiscale_runs.decision.testing.calibration import null_for
-from multiscale_runs.decision.testing.decision import by_pvalue
-from multiscale_runs.decision.tracing import Tracing, trace
+from multiscale_runs.decision.tracing import trace
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.cloud import Points
 from multiscale_runs.inputs.frame import Frame
 from multiscale_runs.inputs.options import Options
 from multiscale_runs.inputs.window import Region
-from multiscale_runs.methods.evidence import EVIDENCE
-from multiscale_runs.nulls.background import Clearing
-from multiscale_runs.nulls.null import Effort, Null, progress_bar
+from multiscale_runs.nulls.null import Effort, progress_bar
 
 # So that a mesh of faint lines does not take all day, step 2 is taken so many times at most; and
 # in a large image, as often as it takes to search so many pixels.
@@ -75,110 +69,52 @@ def find(
     ('curve', 1)
     """
     level = number("level", level, 0, 1, ends="()")
-    most = math.inf if filaments is None else whole_number("filaments", filaments, 1)
+    most = None if filaments is None else whole_number("filaments", filaments, 1)
     options = Options(window, equal_area=equal_area, compass=compass, height=height, limits=limits)
-    views, strays = views_of(data, options, family)
-    rule = Rule(level, Effort(1, n_jobs, progress), rng, repeatable=strays is None)
-    with progress_bar(rule.effort, desc="Tracing curves", unit=" guesses") as bar:
-        answer = rule.every_curve(views, most, bar.update)
+    (views, strays), effort = views_of(data, options, family), Effort(99, n_jobs, progress)
+    with progress_bar(effort, desc="Tracing curves", unit=" guesses") as bar:
+        answer = every_curve(views, level, most, effort, rng, bar.update)
     if strays is not None:
         answer = replace(answer, strays=strays, notes=(cautions.strays(strays), *answer.notes))
     return conclude(answer)
 
 
-@dataclass(frozen=True)
-class Rule:
-    """`repeatable` says that `detect`, given the user's data, would search the same rows."""
+def every_curve(
+    views: list[View],
+    level: float,
+    most: int | None,
+    effort: Effort,
+    rng: Seed,
+    tick: Callable[[], object],
+) -> Answer:
+    """Points have one view. Those of an image share the level, until one of them shows a curve."""
+    # 1. Keep every slender curve with a plain gain. Nothing is simulated.
+    tracings = {view: trace(view, level / len(views), tick) for view in views}
+    plain = {view: tracings[view].findings(level, effort, rng) for view in views}
+    best = max(views, key=lambda view: sum(each.fit.gain for each in _curves(plain[view])))
 
-    level: float
-    effort: Effort
-    rng: Seed
-    repeatable: bool
+    # 2. What remains can only hold a faint curve. Test its best run, until none passes.
+    tested: list[Finding] = []
+    rounds, notes = min(MOST_TESTS, math.ceil(MOST_PIXELS / best.pixels)), []
+    while len(found := _curves(plain[best] + tested)) < (most or math.inf):
+        if (rounds := rounds - 1) < 0:
+            notes.append(f"The search stopped at {len(found)} curves, and there may be more.")
+            break
+        views, earlier = [best] if found else views, [*chain(*plain.values()), *tested]
+        if not (rests := [each for view in views if (each := rest_of(view, earlier))]):
+            break
+        rest = max(rests, key=lambda each: each.study.search.statistic)
+        best, tracing = rest.view, tracings[rest.view]
+        if rounds and not tested and tracing.add_runs(rest.study):  # a run was plain after all
+            plain[best] = tracing.findings(level, effort, rng)
+            continue
+        tested.append(rest.tested(float(f"{level / len(views):.6g}"), tracing.scene, effort, rng))
+        if tested[-1].verdict != "curve":
+            break
 
-    def every_curve(self, views: list[View], most: float, tick: Callable[[], object]) -> Answer:
-        """Once a view has shown a curve, no other is looked at."""
-        # 1. Keep every slender curve with a plain gain. Nothing is simulated.
-        tracings = {view: trace(view, self.level / len(views), tick) for view in views}
-        plain = {view: self._plain(tracing) for view, tracing in tracings.items()}
-        best = max(views, key=lambda view: sum(f.decision.statistic for f in _curves(plain[view])))
-        views = [best] if _curves(plain[best]) else views
-
-        # 2. What remains can only hold a faint curve. Test its best run, until none passes.
-        tested: list[Finding] = []
-        pixels = getattr(best.data, "residual", None)
-        rounds = min(MOST_TESTS, math.ceil(MOST_PIXELS / getattr(pixels, "size", 1)))
-        while rounds and len(_curves(plain[best] + tested)) < most:
-            earlier = [*chain(*plain.values()), *tested]
-            if not (rests := [each for view in views if (each := _rest(view, earlier))]):
-                break
-            rounds -= 1
-            best, rest, choice = max(rests, key=lambda each: each[1].search.statistic)
-            if (tracing := tracings[best]) and not tested and tracing.add_runs(rest):
-                views, plain[best] = [best], self._plain(tracing)  # the run was plain after all
-                continue
-            scenes = [tracing.scene] if tracing else scenes_of(rest.cloud)[:1]
-            tested.append(self._tested(best, rest, choice, scenes, len(views)))
-            if tested[-1].verdict != "curve":
-                break
-            views = [best]
-
-        every = plain[best] + tested
-        curves = _curves(every)[: None if most == math.inf else int(most)]
-        whole = tracing.study if (tracing := tracings[best]) else best.study(clumps=False)
-        assert whole is not None
-        notes = [f"The search stopped at {len(curves)} curves."] * (
-            not rounds and every[-1] in curves
-        )
-        others = [each for each in (*chain(*plain.values()), *tested) if each.verdict != "curve"]
-        return Answer(whole, (*curves, *others), tuple(notes), self.level)
-
-    def _plain(self, tracing: Tracing | None) -> list[Finding]:
-        if tracing is None or not (fits := tracing.fits()):
-            return []
-        null = self._null(tracing.view.against(clumps=True), tracing.study)
-        return traced(tracing.study, null, replace(self.effort, n_resamples=99), self.level, fits)
-
-    def _tested(
-        self, view: View, rest: Study, choice: Choice, scenes: list[Scene], among: int
-    ) -> Tested:
-        """The best of several views has its share of the level. Evidence needs no simulation."""
-        level, statistic = float(f"{self.level / among:.6g}"), rest.search.statistic
-        options = view.against(clumps=choice.uneven)
-        effort = replace(self.effort, n_resamples=math.ceil(1 / level) - 1, stop_after=1)
-        null = self._null(options, rest).facing(rest.search)
-        # Uniform null clouds would say nothing about data that are plainly uneven.
-        fair = null.settings.background.keeps_clumps or not choice.against_uniform
-        simulate = rest.method is not EVIDENCE and statistic > 0 and fair
-        decision = by_pvalue(statistic, null, effort, level, simulate=simulate)
-
-        if self.repeatable and not rest.settings.background.clearings:
-            call = replace(options, bounding_box=False).changed()
-            if (
-                options.bounding_box
-                and 0 <= min(bounds := rest.cloud.window.bounds) <= max(bounds) <= 1
-            ):
-                call["window"] = bounds  # or `detect` would take the unit square
-            call |= {} if self.rng == 0 else {"rng": self.rng}
-            choice = replace(
-                choice, options=call | {"level": level, "n_resamples": effort.n_resamples}
-            )
-        return Tested(rest, null, effort, decision, scenes, choice)
-
-    def _null(self, options: Options, study: Study) -> Null:
-        null = null_for(study.cloud, study.settings, options, self.rng)
-        return replace(null, bounding_box=False) if study.settings.background.clearings else null
+    others = [each for each in chain(*plain.values(), tested) if each.verdict != "curve"]
+    return Answer(tracings[best].study, (*found[:most], *others), tuple(notes), level)
 
 
-def _rest(view: View, earlier: Sequence[Finding]) -> tuple[View, Study, Choice] | None:
-    """The data off the earlier bands: against a uniform null, unless learned clumps beat that."""
-    bands: list[Clearing] = [each.fit.clearing for each in earlier]
-    if (uniform := view.study(*bands, clumps=False)) is None:
-        return None
-    if checklist.is_even(uniform):
-        return view, uniform, Choice(None, uneven=False)
-    choice = Choice(None, True, next(iter(checklist.unevenness(uniform)), None))
-    return view, view.study(*bands, clumps=True) or uniform, choice
-
-
-def _curves(findings: Sequence[Finding]) -> list[Finding]:
+def _curves(findings: Iterable[Finding]) -> list[Finding]:
     return [each for each in findings if each.verdict == "curve"]

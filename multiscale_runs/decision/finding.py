@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias
 
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import TINY, Mask, axis_names
+from multiscale_runs.basics import Mask, axis_names
 from multiscale_runs.curves.constants import PLAIN, SLENDER
 from multiscale_runs.decision import cautions
 from multiscale_runs.decision.checks import checklist, data, shape
@@ -34,9 +34,9 @@ STRIP = 4  # scatters: a strip so thick holds 90% of a curve's points
 class Choice:
     """How `find` came to a test."""
 
-    options: dict[str, object] | None  # that make `detect` give the same test, if any do
     uneven: bool  # whether the learned background beat a uniform one
     against_uniform: Sign | None = None  # in what way, if that is plain
+    options: dict[str, object] | None = None  # that make `detect` give the same test, if any do
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,27 +194,3 @@ class Traced(Finding):
         likely = sorted(study.search.classes.values(), key=misfit)[:CLASSES_TRIED]
         study.search.run = max(likely, key=members_held).run
         return study
-
-
-def traced(
-    source: Study, null: Null, effort: Effort, level: float, fits: list[Estimate]
-) -> list[Finding]:
-    """e^gain is a Bayes factor, so e^−gain bounds the p-value if the model's clumps are the truth."""
-    on_any, findings = np.any([fit.members for fit in fits], axis=0), []
-    for fit in fits:
-        others = on_any & ~fit.members
-        # An image keeps its size, whatever pixels it lacks.
-        n = null.settings.n - int(others.sum()) * (not isinstance(source.cloud, PixelCloud))
-        own = replace(null, settings=replace(null.settings, n=n))
-        decision = Decision(
-            statistic=round(fit.gain, 3),
-            pvalue=max(math.exp(-fit.gain), TINY),
-            pvalue_bound=None,
-            pvalue_method="measured_bound",
-            n_simulated=0,
-            level=level,
-            length_threshold=None,
-            reject=True,
-        )
-        findings.append(Traced(source, own, effort, decision, fit, others))
-    return list(findings)

@@ -208,8 +208,8 @@ def _certainty(finding: Finding) -> str:
     decision, settings = finding.decision, finding.source.settings
     if isinstance(finding, Traced):
         return (
-            f"{_pvalue(finding)}, since the data are e^{decision.statistic:.1f} times as likely with "
-            f"it as with clumps in its place ({_source(finding)})."
+            f"{_pvalue(finding)}, since the data are e^{decision.statistic:.1f} times as likely "
+            f"with it as with clumps in its place ({_source(finding)})."
         )
     if decision.pvalue is None:
         relation = "is above" if decision.reject else "is not above"

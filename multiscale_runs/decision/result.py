@@ -57,7 +57,7 @@ class Result(Decision):
 
     @property
     def run(self) -> pd.DataFrame:
-        """The best run's strips, as `Analysis.strips` gives them. It is there for either decision."""
+        """The best run's strips, as `Analysis.strips` gives them. There is one for any decision."""
         return self._finding.run
 
     @cached_property

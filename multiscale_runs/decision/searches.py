@@ -34,6 +34,12 @@ class View:
 
     data: Points | Frame
     options: Options
+    has_every_row: bool = True
+
+    @property
+    def pixels(self) -> int:
+        """1 for points."""
+        return self.data.residual.size if isinstance(self.data, Frame) else 1
 
     def against(self, *, clumps: bool) -> Options:
         """The options for a uniform null, or for one that keeps clumps if the family has such."""
@@ -69,7 +75,7 @@ def views_of(
         study = Study(*options.for_data(data))
     if (steps := coarse_steps(study)) is not None:
         options = replace(options, rounding=tuple(steps.tolist()))
-    return [View(data, options)], strays
+    return [View(data, options, has_every_row=strays is None)], strays
 
 
 def _prepared(image: ArrayLike) -> Frame:

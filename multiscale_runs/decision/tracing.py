@@ -2,22 +2,27 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from multiscale_runs.analysis.study import Study
+from multiscale_runs.basics import Seed
 from multiscale_runs.curves.background import Background
 from multiscale_runs.curves.constants import FEWEST_POINTS
 from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.score import Model
 from multiscale_runs.curves.search import FIRST_ROUNDS, Search
-from multiscale_runs.decision.fitting.estimate import Estimate, estimates
+from multiscale_runs.decision.finding import Finding, Traced
+from multiscale_runs.decision.fitting.estimate import estimates
 from multiscale_runs.decision.fitting.points import independent_points, possible_members
 from multiscale_runs.decision.fitting.runs import guess_from
 from multiscale_runs.decision.fitting.scene import Scene, scenes_of
 from multiscale_runs.decision.searches import View
+from multiscale_runs.decision.testing.calibration import null_for
+from multiscale_runs.decision.testing.decision import by_gain
 from multiscale_runs.methods.evidence import SummedSearch
+from multiscale_runs.nulls.null import Effort
 
 SEARCHED, REFINED = 5000, 20_000  # a sample of so many points finds the curves that more refine
 PIXELS = 100_000  # likewise, of an image's
@@ -26,15 +31,20 @@ RUNS = 3  # classes whose runs are tried as guesses
 
 @dataclass(frozen=True, eq=False)
 class Tracing:
-    """The model's `search` of one view, whose `study` has every row."""
+    """The model's `search` of one view, whose `study` has every row.
+
+    There is no search for surfaces, or for points with directions.
+    """
 
     view: View
     study: Study
     scene: Scene
-    search: Search
+    search: Search | None
 
     def add_runs(self, rest: Study) -> bool:
         """Try the runs of the classes with most evidence. Says whether one gave a plain curve."""
+        if self.search is None:
+            return False
         if not isinstance(rest.search, SummedSearch):
             classes = [rest.class_at(None)]
         else:
@@ -42,15 +52,24 @@ class Tracing:
         field = self.search.model.field
         return self.search.add(guess_from(each, self.scene, field) for each in classes if each.run)
 
-    def fits(self) -> list[Estimate]:
-        """The plain curves, the largest gain first."""
-        gains = self.search.plain_curves()
-        if gains and self.study.family.layout.raster:
-            gains = self._refined(self._without_stars(gains))
-        fits = estimates(self.study, self.scene, gains, np.ones(self.study.n, dtype=bool))
-        return [fit for fit in fits if fit.members.sum() >= FEWEST_POINTS]
+    def findings(self, level: float, effort: Effort, rng: Seed) -> list[Finding]:
+        """One for each plain curve, the largest gain first."""
+        study, gains = self.study, self.search.plain_curves() if self.search else {}
+        if self.search and gains and study.family.layout.raster:
+            gains = self._refined(self._without_stars(gains, self.search.plain))
+        fits = estimates(study, self.scene, gains, np.ones(study.n, dtype=bool))
+        fits = [fit for fit in fits if fit.members.sum() >= FEWEST_POINTS]
+        null = null_for(study.cloud, study.settings, self.view.against(clumps=True), rng)
+        on_any, found = np.any([fit.members for fit in fits], axis=0), []
+        for fit in fits:
+            others = on_any & ~fit.members
+            # An image keeps its size, whatever pixels it lacks.
+            n = study.settings.n - (0 if study.family.layout.raster else int(others.sum()))
+            own = replace(null, settings=replace(study.settings, n=n))
+            found.append(Traced(study, own, effort, by_gain(fit.gain, level), fit, others))
+        return list(found)
 
-    def _without_stars(self, gains: dict[Curve, float]) -> dict[Curve, float]:
+    def _without_stars(self, gains: dict[Curve, float], plain: float) -> dict[Curve, float]:
         """Stars and galaxies are solid patches of pixels, and the model's clumps are not.
 
         So a chain of them can gain much. Only the gain that remains without them is believed.
@@ -63,7 +82,7 @@ class Tracing:
             trial = model.tried([curve.filled(model.field)])
             model, gains[curve] = trial.model, min(gains[curve], trial.gain)
         ranked = sorted(gains.items(), key=lambda item: -item[1])
-        return {curve: gain for curve, gain in ranked if gain > self.search.plain}
+        return {curve: gain for curve, gain in ranked if gain > plain}
 
     def _refined(self, gains: dict[Curve, float]) -> dict[Curve, float]:
         """The search saw only the brighter pixels. The others tell the ends and the width."""
@@ -75,13 +94,13 @@ class Tracing:
         return dict(zip(refined or gains, gains.values(), strict=True))
 
 
-def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing | None:
-    """The search of a view, in the scene where it scores highest. None if the model has no say."""
+def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing:
+    """The search of a view, in the scene where it scores highest."""
     study = view.study(clumps=True)
     assert study is not None
     rows = independent_points(study)
     if study.family.finds != "curve" or study.family.layout.marks or len(rows) < FEWEST_POINTS:
-        return None
+        return Tracing(view, study, scenes_of(study.cloud)[0], None)
     searches = {
         scene: Search(scene.field(study, rows[:SEARCHED]), -math.log(level), tick).from_segments()
         for scene in scenes_of(study.cloud)

@@ -1,12 +1,14 @@
 """The model's densities and costs, against integrals and the normal law's own formulas."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
+from support import ROOT
 
-from multiscale_runs.curves import smoothing
+from multiscale_runs.curves import constants, smoothing
 from multiscale_runs.curves.background import Background
 from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.field import Field
@@ -107,3 +109,10 @@ def test_a_network_holds_all_of_every_curve(curves, kinds):
     for number, curve in enumerate(curves):
         edges = [edge for edge in network.edges.values() if edge["curve"] == number]
         assert sum(edge["stop"] - edge["start"] for edge in edges) == pytest.approx(curve.length)
+
+
+def test_the_manual_lists_every_constant():
+    page = (ROOT / "docs/model.md").read_text(encoding="utf-8")
+    assert re.findall(r"^\| `([A-Z_]+)` ", page, re.M) == [
+        n for n in vars(constants) if n.isupper()
+    ]

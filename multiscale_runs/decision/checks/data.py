@@ -34,7 +34,7 @@ OVERFULL = 1.25  # times a strip's share of the points
 
 
 def stray_rows(cloud: Cloud) -> Mask:
-    """Rows far outside the box that holds nearly all distinct points, such as a (0, 0) for "none"."""
+    """Rows far outside the box of nearly all distinct points, such as a (0, 0) for "unknown"."""
     distinct = np.sort(np.unique(cloud.unit, axis=0), axis=0)
     outer = math.ceil(STRAY_SHARE * len(distinct))
     if cloud.window.origin == "given" or len(distinct) < FEWEST_FOR_STRAYS:

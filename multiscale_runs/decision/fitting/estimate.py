@@ -52,7 +52,7 @@ class Estimate:
         return float(self.measured(np.array(self.curve.length))) if self.curve else math.nan
 
     def measured(self, along: Floats) -> Floats:
-        """Distances along the model's curve, in the user's units. A loop may be gone round again."""
+        """Distances along the model's curve, in the user's units. They may pass a loop's end."""
         assert self.curve is not None
         assert self.scene is not None
         way = lines.distances(self.scene.measured(self.curve.line))

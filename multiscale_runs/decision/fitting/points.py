@@ -20,7 +20,7 @@ def in_random_order(cloud: Cloud, chosen: Mask) -> Ints:
 
 
 def possible_members(study: Study, held: Mask) -> Ints:
-    """The rows that may belong to a curve; of points with directions, only those `held` by a run."""
+    """The rows that may belong to a curve; if they have directions, only those `held` by a run."""
     cloud = study.cloud
     if isinstance(cloud, PixelCloud) and cloud.frame:
         return in_random_order(cloud, _signed(cloud, whole_residual(cloud.frame)) > FAINT)

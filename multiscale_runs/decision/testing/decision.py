@@ -39,6 +39,20 @@ def by_length(statistic: float, null: Null, length_threshold: float) -> Decision
     )
 
 
+def by_gain(gain: float, level: float) -> Decision:
+    """e^gain is a Bayes factor. So e^−gain bounds the p-value, if the model's clumps are true."""
+    return Decision(
+        statistic=round(gain, 3),
+        pvalue=markov_bound(gain),
+        pvalue_bound=None,
+        pvalue_method="measured_bound",
+        n_simulated=0,
+        level=level,
+        length_threshold=None,
+        reject=True,
+    )
+
+
 def by_pvalue(
     statistic: float, null: Null, effort: Effort, level: float, *, simulate: bool = True
 ) -> Decision:

@@ -1,0 +1,53 @@
+"""Draw the picture of docs/model.md: a cloud, its curves, and the background that is learned.
+
+Run: python docs/examples/model_picture.py
+"""
+
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+from multiscale_runs.curves.background import Histograms
+from multiscale_runs.curves.field import Field
+from multiscale_runs.curves.search import Search
+from multiscale_runs.nulls.density import cell_centres
+
+DOCS = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(DOCS.parent / "tests"))
+from benchmarks.scenes import scene  # noqa: E402
+
+SIDE = 300
+
+
+def unit_square(points):
+    return Field(points, points, np.ones(2), np.ones(len(points)))
+
+
+def background_on_a_grid(model):
+    """The prediction for one more point, from all those that no curve explains."""
+    free = 1 - sum(map(model.chances, model.curves))
+    share = 1 - free.mean()
+    weights = model.background.predict(model.highest(False) / len(free), share).weights
+    both = unit_square(np.vstack([model.field.points, cell_centres(SIDE).reshape(-1, 2)]))
+    mass = np.append(free / free.sum(), np.zeros(SIDE**2))
+    kernels = [Histograms(both, size).intensity(mass) for size in model.background.sizes]
+    return (1 - weights.sum() + weights @ kernels)[len(free) :].reshape(SIDE, SIDE).T
+
+
+if __name__ == "__main__":
+    points = scene("arcs_among_clumps", 0)[0].clip(0, 1)
+    search = Search(unit_square(points)).from_segments()
+    figure, axes = plt.subplots(1, 3, figsize=(13, 4.4), layout="constrained")
+    for ax in axes[:2]:
+        ax.scatter(*points.T, s=4, color="#555555")
+    for curve, gain in search.plain_curves().items():
+        axes[1].plot(*curve.line.T, linewidth=2, label=f"gain {gain:.0f}")
+    axes[1].legend()
+    density = background_on_a_grid(search.model)
+    image = axes[2].imshow(density, origin="lower", extent=(0, 1, 0, 1), norm="log", cmap="Greys")
+    figure.colorbar(image, label="density")
+    for ax, title in zip(axes, ("The points", "The curves", "The learned background"), strict=True):
+        ax.set(title=title, xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect=1)
+    figure.savefig(DOCS / "images" / "model.png", dpi=110)
