@@ -12,7 +12,7 @@ from multiscale_runs.curves.continuation import scatter_of, step_of, way_on
 from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.score import Model
 
-FARTHEST_JOIN = 5  # steps between two ends
+FARTHEST_JOIN = 4  # steps between two ends
 STRETCHES = 8  # in the first guess at the scatter and the density of two joined curves
 SHARP = 0.4  # radians over a step on each side, at which a bend may be a corner
 
@@ -115,13 +115,26 @@ def _emptiest(curve: Curve, model: Model) -> tuple[float, float]:
 
 def joined(one: Curve, other: Curve) -> Iterator[Curve]:
     """Wherever an end of one is near an end of the other. A curve joined to itself is closed."""
+    if one.closed and other.closed and one is not other:
+        yield from _spliced(one, other)
     if one.closed or other.closed:
         return
     ways = product((one, one.reversed()), (other, other.reversed()))
     for a, b in [(one, one)] if one is other else ways:
-        farthest = min(FARTHEST_JOIN * max(step_of(a), step_of(b)), (a.length + b.length) / 4)
+        farthest = min(FARTHEST_JOIN * max(step_of(a), step_of(b)), (a.length + b.length) / 8)
         if np.linalg.norm(a.line[-1] - b.line[0]) < farthest:
             yield from _joins(a, b, closed=one is other)
+
+
+def _spliced(one: Curve, other: Curve) -> Iterator[Curve]:
+    """Two loops that nearly touch may be one that crosses itself there."""
+    apart = lines.norms(one.line[:, np.newaxis] - other.line)
+    i, j = np.unravel_index(apart.argmin(), apart.shape)
+    if apart[i, j] < FARTHEST_JOIN * min(step_of(one), step_of(other)):
+        a, b = _opened(one, one.way[i]), _opened(other, other.way[j])
+        for each in (b, b.reversed()):
+            both = next(_joins(a, each, closed=False))
+            yield next(_joins(both, both, closed=True))
 
 
 def _joins(a: Curve, b: Curve, *, closed: bool) -> Iterator[Curve]:

@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr
 
-from multiscale_runs.basics import Floats, Ints
+from multiscale_runs.basics import TINY, Floats, Ints
 from multiscale_runs.curves import lines
 from multiscale_runs.curves.constants import SEGMENT, TAILS
 from multiscale_runs.curves.field import Field
@@ -144,7 +144,11 @@ class Curve:
     def knots(self, start: float, stop: float, corners: Floats) -> tuple[Floats, tuple[int, ...]]:
         """Where vertices should be from `start` to `stop`, and which of them are the `corners`."""
         length = stop - start
-        spacing = max(min(self.resolution, length / 4), length / MOST_SEGMENTS)
+        # A segment h on an arc of radius R misses it by h² / 8R, which must be under σ / 2.
+        turning = lines.length_of(lines.unit_vectors(np.diff(self.line, axis=0)))
+        close_enough = math.sqrt(4 * self.scatter * self.length / max(turning, TINY))
+        spacing = min(self.resolution, max(close_enough, SEGMENT * self.scatter), length / 4)
+        spacing = max(spacing, length / MOST_SEGMENTS)
         inner = corners[(corners > start + spacing) & (corners < stop - spacing)]
         inner = inner[np.diff(inner, prepend=-np.inf) > spacing]
         knots, stops = lines.divided([start, *inner, stop], spacing)

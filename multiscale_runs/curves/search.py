@@ -87,13 +87,16 @@ class Search:
         return {curve: gain for curve, gain in ranked if gain > self.plain}
 
     def best_from(self, guess: Guess) -> Trial:
-        """The one curve that a guess leads to, whatever it gains. The model stays as it is."""
-        trial = self.model.tried([guess.curve], FIRST_ROUNDS)
-        while True:
-            trial = self._grown(self.model, trial, fully=True, alone=True)
-            if (part := self._split(self.model, trial, most=1)) is None:
-                return trial
-            trial = part
+        """The one curve that a guess leads to, whatever it gains. The model stays as it is.
+
+        Among curves that all lose plainly, the best is merely the cheapest. So if the search finds
+        nothing better, the guess stays where EM has left it.
+        """
+        fitted = self.model.tried([guess.curve], FIRST_ROUNDS)
+        trial = self._grown(self.model, fitted, fully=True, alone=True)
+        while part := self._split(self.model, trial, most=1):
+            trial = self._grown(self.model, part, fully=True, alone=True)
+        return trial if trial.gain > -PLAIN else fitted
 
     def _grown(
         self, others: Model, trial: Trial, *, fully: bool = False, alone: bool = False

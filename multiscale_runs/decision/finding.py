@@ -129,7 +129,7 @@ class Tested(Finding):
         uneven = [] if plain else checklist.unevenness(study, fit.clearing)
         shapes = shape.other_shapes(study, fit)
         # A null that keeps clumps has no check of evenness. So the model may speak against it.
-        if study.settings.background.keeps_clumps and (fit.gain < -PLAIN or not fit.is_ridge):
+        if study.settings.background.keeps_clumps and (fit.gain < 0 or not fit.is_ridge):
             shapes = shapes or [sign("no ridge")]
         return [*uneven, *faults, *shapes]
 

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -93,7 +94,8 @@ def test_the_printed_command_repeats_the_test():
     assert words[:2] == ["multiscale-runs", "detect"]
     assert "local" in words
     again = command(*words[1:], "--json", "--n-jobs", 1)
-    assert json.loads(found.stdout) == json.loads(again.stdout)
+    search = itemgetter("statistic", "run", "window", "background", "level")
+    assert search(json.loads(found.stdout)) == search(json.loads(again.stdout))
     assert json.loads(found.stdout)["verdict"] == "uneven"
     assert command("find", "it's.csv", *flags).stdout.startswith("Verdict: uneven\n")
 

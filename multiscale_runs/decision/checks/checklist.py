@@ -1,8 +1,8 @@
 """Which checks apply. It depends on whether the data are points or pixels, and on the null."""
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.curves.constants import PLAIN, SLENDER, STUBBY
-from multiscale_runs.decision.checks import data, evenness, whiteness
+from multiscale_runs.curves.constants import PLAIN
+from multiscale_runs.decision.checks import data, evenness, shape, whiteness
 from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.decision.fitting.runs import fit_run
 from multiscale_runs.decision.fitting.scene import scenes_of
@@ -51,10 +51,7 @@ def is_even(study: Study) -> bool:
     if not study.family.takes_local or study.search.statistic <= PLAIN:
         return False
     fit = fit_run(study, scenes_of(study.cloud)[:1])
-    least = (
-        STUBBY if isinstance(study.cloud, PixelCloud) else SLENDER
-    )  # stars are masked, clumps not
-    is_curve = fit.curve is not None and fit.curve.slenderness > least and not fit.gain < PLAIN
+    is_curve = fit.is_ridge and not shape.blob(fit) and not fit.gain < PLAIN
     return is_curve and _no_sign_of_clumps(study, fit.clearing)
 
 

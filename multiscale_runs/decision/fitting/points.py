@@ -1,5 +1,7 @@
 """Which rows are points for the model. An image's points are its bright pixels."""
 
+import math
+
 import numpy as np
 
 from multiscale_runs.analysis.study import Study
@@ -7,7 +9,7 @@ from multiscale_runs.basics import Ints, Mask
 from multiscale_runs.inputs.cloud import Cloud
 from multiscale_runs.inputs.frame import whole_residual
 from multiscale_runs.inputs.pixels import PixelCloud
-from multiscale_runs.inputs.sources import CREST, Picture, robust_deviation
+from multiscale_runs.inputs.sources import CREST, LONG, Picture, robust_deviation
 
 # Deviations above the sky. One keeps the most of a faint trail, and two leave few pixels of noise.
 FAINT, BRIGHT = 1, 2
@@ -43,16 +45,23 @@ def independent_points(study: Study, *, masked: bool = False) -> Ints:
 
 
 def _thinned(cloud: PixelCloud, chosen: Mask) -> Mask:
-    """A solid patch, such as a star, is one event. It should not outweigh a long faint trail."""
-    from scipy.ndimage import uniform_filter
+    """A small solid patch, such as a star, is one event, and should not outweigh a faint trail.
+
+    So in a box of 5 by 5 of its pixels it keeps as many as a line through that box would have.
+    """
+    from scipy.ndimage import find_objects, label, maximum_filter, uniform_filter
 
     x, y = (cloud.unit * cloud.sides).astype(int).T
     picture = np.zeros(cloud.sides.round().astype(int))
     picture[x, y] = chosen
-    in_box = uniform_filter(picture, CREST)[x, y] * CREST**2
-    return chosen & (
-        np.random.default_rng(0).random(len(x)) * in_box < CREST + np.median(in_box) + 1
-    )
+    filled = uniform_filter(picture, CREST)
+    patches = label(filled > 1 / 2)[0]
+    extents = [
+        math.hypot(*(side.stop - side.start for side in box)) for box in find_objects(patches)
+    ]
+    small = maximum_filter(np.append(False, np.less(extents, LONG))[patches], CREST)
+    kept = np.random.default_rng(0).random(len(x)) * filled[x, y] < 1 / CREST
+    return np.asarray(chosen & (kept | ~small[x, y]))
 
 
 def _signed(cloud: PixelCloud, residual: Picture) -> Picture:

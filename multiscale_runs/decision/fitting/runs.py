@@ -20,7 +20,7 @@ from multiscale_runs.decision.fitting.scene import Scene, share_outside
 from multiscale_runs.engine import ClassSearch
 from multiscale_runs.nulls.background import Clearing
 
-SPOTS_IN_STRIP = 9
+SPOTS_IN_STRIP = 9  # at least; more if the run has few strips, since each may be bent
 # A fit looks at an even sample in which the run holds so many points; of that, at the nearest ones.
 MOST_HELD, MOST_POINTS = 2000, 15_000
 
@@ -65,8 +65,8 @@ def guess_from(search: ClassSearch, scene: Scene, field: Field) -> Guess:
 
 def _guide(search: ClassSearch) -> Floats:
     """In the unit square. The joints between strips are ragged, so it leaves them out."""
-    strips = search.strip_class
-    inner = strips.locate(strips.table(search.course), np.linspace(-0.5, 0.5, SPOTS_IN_STRIP))
+    strips, spots = search.strip_class, max(SPOTS_IN_STRIP, VERTICES // len(search.course))
+    inner = strips.locate(strips.table(search.course), np.linspace(-0.5, 0.5, spots))
     return np.vstack([inner[0, :1], *inner[:, 1:-1], inner[-1, -1:]])
 
 
