@@ -88,19 +88,6 @@ def ellipse(rng, count, scatter=0.004):
     return _scattered(rng, places, scatter)
 
 
-def four_arcs(rng, count=90, scatter=0.003):
-    """Arcs near the middle of the square that cross one another, one after the other."""
-    arcs = []
-    for eighth in range(4):
-        along, tilt = (
-            rng.uniform(-0.42, 0.42, count),
-            np.pi * (eighth / 4 + rng.uniform(-0.08, 0.08)),
-        )
-        across = rng.uniform(-0.15, 0.15) + rng.uniform(-0.8, 0.8) * (along**2 - 0.06)
-        arcs.append(_scattered(rng, (along + 1j * across) * np.exp(1j * tilt), scatter))
-    return np.vstack(arcs)
-
-
 def matched_arcs(labels, truth):
     """How many arcs have a curve that shares 70% of the points of each; and the other curves."""
     labels, truth = np.asarray(labels), np.asarray(truth)

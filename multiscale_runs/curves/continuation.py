@@ -18,26 +18,28 @@ STEPS, BEAM, TRIES = 12, 12, 20  # the steps at most; the paths that are kept; n
 TURN = 0.1  # radians: the scale of Student's law, with 3 degrees of freedom, of a step's turn
 HOPELESS = 10  # the search stops when its best path has lost so much
 POINTS_PER_STEP = 12  # a denser curve is followed in a sample of the points
+LONGEST_STEP = 0.15  # of the window
+STRAIGHTNESS = 14  # a straight step follows a bent line to within about its length over this
+FAINTER = 0.6  # the density ahead, over that so far: a curve is first found where it is plainest
+TAKEN = 10  # the curve's own points count so many times, or it would turn back on them
 
 
 def step_of(curve: Curve) -> float:
     """Long enough to show a direction: four scatters, and three points."""
-    return max(
-        4 * float(curve.scatter_at(curve.length)), min(0.15, 3 * curve.length / curve.points)
-    )
+    three_points = min(LONGEST_STEP, 3 * curve.length / curve.points)
+    return max(4 * float(curve.scatter_at(curve.length)), three_points)
 
 
 def scatter_of(curve: Curve) -> float:
-    """Of the points ahead about straight steps, which miss the line by a part of their length."""
-    return max(float(curve.scatter_at(curve.length)), step_of(curve) / 14)
+    """Of the points ahead, about straight steps."""
+    return max(float(curve.scatter_at(curve.length)), step_of(curve) / STRAIGHTNESS)
 
 
 def way_on(curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool = False) -> Floats:
     """The vertices that should follow the end of one of the model's curves. There may be none."""
     field, step = model.field, step_of(curve)
     scatter = scatter_of(curve)
-    # The way ahead may be fainter than the curve so far, which was found where it is plainest.
-    density = 0.6 * min(float(curve.density_at(curve.length)), curve.points / curve.length)
+    density = FAINTER * min(float(curve.density_at(curve.length)), curve.points / curve.length)
     every = math.ceil(density * step / POINTS_PER_STEP)
     points, odds = field.points[::every], density * _sensitivity(curve, model, step)[::every]
 
@@ -85,16 +87,16 @@ def way_on(curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool
 
 
 def _sensitivity(curve: Curve, model: Model, step: float) -> Floats:
-    """1 / rest(xᵢ). The curve's own points count as taken, or it would turn back on them."""
+    """1 / rest(xᵢ)."""
     own = model.curves[curve]
     if curve.patchy:
         factor = model.factor(curve)[0]
-        return factor / (model.intensity[0] + 10 * factor * own)
+        return factor / (model.intensity[0] + TAKEN * factor * own)
     # Fine kernels now predict the points ahead, but would not once the curve had taken them.
     free = 1 - sum(map(model.chances, model.curves))
     blur = max(BLUR * float(curve.scatter_at(curve.length)), 4 * step)
     rest = model.background.blurred(np.clip(free, 0, 1), blur) + sum(model.curves.values())
-    return np.asarray(1 / np.maximum(rest + 10 * own, TINY))
+    return np.asarray(1 / np.maximum(rest + TAKEN * own, TINY))
 
 
 def _best_distinct(totals: Floats, states: Floats) -> np.ndarray:

@@ -18,7 +18,7 @@ PATIENCE = 12  # guesses in a row that come to nothing, before the rest are left
 FIRST_ROUNDS = 5  # of EM, for a line that is only a guess
 WORTHWHILE = 0.5  # a smaller rise of the score is not followed up
 THINNER = 3  # a guess is tried among a curve's points if it is so many times thinner
-UNPROMISING = -10  # a guess with a lower gain is only extended
+UNPROMISING = -10  # a guess with a lower gain is only extended, as is one that is amply plain
 
 
 class Search:
@@ -48,9 +48,8 @@ class Search:
         failures, found, holders = 0, False, self._holders()
         for guess in guesses:
             # A wide curve may lie over thin ones, so it does not stop them from being tried.
-            tried = self.tried.setdefault(
-                round(np.log(guess.scatter)), np.zeros(len(holders), bool)
-            )
+            size = round(np.log(guess.scatter))
+            tried = self.tried.setdefault(size, np.zeros(len(holders), dtype=bool))
             known = tried[guess.rows] | (holders[guess.rows] < THINNER * guess.scatter)
             if 2 * known.sum() >= len(known):
                 continue

@@ -24,16 +24,14 @@ def draw_curves(drawing: Canvas, answer: Answer) -> None:
         name = f"{study.family.finds} {number}" if number < MOST_IN_LEGEND else "_"
         drawing.curve(each.fit, name, colour)
 
-    # An edge's path runs on from its curve to its nodes.
-    paths = [edge["path"] for edge in answer.network.edges.values()]
-    links = study.cloud.window.unwrap(np.array([end for p in paths for end in (p[:2], p[-2:])]))
-    links = links[np.ptp(links[..., 0], axis=1) < study.cloud.window.extent[0] / 2]  # not a seam
-    drawing.ax.add_collection(
-        LineCollection(list(links[..., drawing.plane]), colors=INK, lw=1, zorder=4.8)
-    )
+    # An edge's path runs on from its curve to its nodes. A link across a seam is left out.
+    window, paths = study.cloud.window, [edge["path"] for edge in answer.network.edges.values()]
+    ends = [window.unwrap(np.array(end)) for path in paths for end in (path[:2], path[-2:])]
+    links = [end[:, drawing.plane] for end in ends if np.ptp(end[:, 0]) < window.extent[0] / 2]
+    drawing.ax.add_collection(LineCollection(links, colors=INK, linewidths=1, zorder=4.8))
 
     nodes = answer.network.nodes.values()
     for kind, marker in MARKERS.items():
         if places := [node["pos"] for node in nodes if node["kind"] == kind]:
-            x, y = study.cloud.window.unwrap(np.array(places))[:, drawing.plane].T
+            x, y = window.unwrap(np.array(places))[:, drawing.plane].T
             drawing.ax.plot(x, y, marker, mfc="white", mec=INK, ms=7, zorder=6, label=kind)

@@ -1,13 +1,15 @@
-"""`find` on clouds without a curve, with one, with four, and on public data.
+"""`find` on clouds without a curve, on faint curves, on large clouds and on public data.
 
-Run: python tests/benchmarks/find.py false | arcs | clumps | uniform | band [TRIALS] | time | real
-No constant was chosen on these seeds.
+Run: python tests/benchmarks/find.py false | faint | band [TRIALS] | size | real
+No constant was chosen on these seeds. scenes.py has the scenes with several curves.
 """
 
+import json
 import os
 import sys
 import tempfile
 import time
+import tracemalloc
 import warnings
 from pathlib import Path
 
@@ -20,13 +22,15 @@ from scipy.spatial import cKDTree
 import multiscale_runs as msr
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from clumpy import DENSE, KINDS, cloud, four_arcs, matched_arcs
+from benchmarks.scenes import shares
+from clumpy import KINDS, cloud
 from support import ROOT, SETS
 
 FIRST_SEED = 30_000
 LATER_SEEDS = 1000  # for clouds without a curve, since the first have served to find faults
-N = 256  # in the clouds without a curve, but for the dense ones
-FAINT = [("line", 0, (12, 14)), ("sine", 0.005, (36, 44)), ("arc", 0.02, (61, 72))]
+N = 256  # in the clouds without a curve
+FAINT = [("sine", 0.005, 30), ("arc", 0.02, 50)]  # with their scatters, and points among 500
+DATA = ROOT.parent / "shared/data"
 
 
 def over_seeds(trial, trials, *arguments):
@@ -45,39 +49,18 @@ def truth(curve):
     return np.column_stack([t, msr.simulate.CURVES[curve](t)])
 
 
-def traced(result, curve):
-    """Within 0.02, it covers 70% of the true curve, and 90% of it lies on that."""
-    if result.verdict != "curve":
-        return False
-    covered = cKDTree(result.curve).query(truth(curve))[0] < 0.02
-    return (
-        covered.mean() > 0.7 and np.mean(cKDTree(truth(curve)).query(result.curve)[0] < 0.02) > 0.9
-    )
-
-
 def false_curve(seed, kind):
-    points = cloud(kind, seed + LATER_SEEDS, DENSE[kind][0] if kind in DENSE else N)
-    return msr.find(points, filaments=1, progress=False).verdict == "curve"
+    return msr.find(cloud(kind, seed + LATER_SEEDS, N), progress=False).verdict == "curve"
 
 
-def arcs(seed, clutter):
-    """The arcs that are matched, and the curves that are spurious."""
-    kind, n = {"sparse": ("uniform", 100), "uniform": ("uniform", 500)}.get(clutter, (clutter, 500))
-    points = np.vstack([four_arcs(np.random.default_rng(seed)), cloud(kind, seed, n)])
-    truth = np.append(np.repeat(range(4), 90), [-1] * n)
-    return matched_arcs(msr.find(points, progress=False).labels.curve, truth)
-
-
-def among_clumps(seed, curve, kinds):
-    rng = np.random.default_rng(seed)
-    points = cloud(kinds[seed % len(kinds)], seed, 800, curve, rng.integers(120, 161))
-    result = msr.find(points, progress=False)
-    return [result.verdict == "curve", traced(result, curve), len(result.curves) > 1]
-
-
-def among_uniform(seed, curve, count, thickness):
-    points = msr.simulate.filament(500, curve, on_curve=count, thickness=thickness, rng=seed)
-    return msr.find(points, filaments=1, progress=False).verdict == "curve"
+def faint(seed, curve, thickness, count, critical):
+    """Whether the evidence finds a curve, and whether `find` does with a tenth more points."""
+    fewer, more = (
+        msr.simulate.filament(500, curve, on_curve=m, thickness=thickness, rng=seed)
+        for m in (count, round(1.1 * count))
+    )
+    evidence = msr.analyze(fewer, family="planar", method="evidence").statistic
+    return evidence > critical, msr.find(more, filaments=1, progress=False).verdict == "curve"
 
 
 def coverage(seed, curve, count, thickness):
@@ -96,19 +79,31 @@ def timed(data, **options):
     return msr.find(data, progress=False, **options), time.perf_counter() - started
 
 
-def seconds(seed, kind, on_curve):
-    return timed(cloud(kind, seed, 3000, "sine", on_curve))[1]
+def size(n):
+    """A sine with a tenth of the points. Tracing the memory slows it, so that is a second run."""
+    points = cloud("mixed clumps", FIRST_SEED, n, "sine", n // 10)
+    result, took = timed(points)
+    tracemalloc.start()
+    timed(points)
+    return f"{n:,}", str(len(result.curves)), took, tracemalloc.get_traced_memory()[1] / 1e6
 
 
-def real(name):
-    """A public set in ../shared/data, with the window that its source gives."""
+def real(name, degrees=0):
+    """A public set in ../shared/data, with the window and any true lines that its source gives."""
     columns, window = SETS.get(name, (["x", "y"], None))
-    points = pd.read_csv(ROOT.parent / "shared/data" / name / f"{name}.csv")[columns]
+    points = pd.read_csv(DATA / name / f"{name}.csv")[columns].to_numpy()
     if name == "gorillas":
-        window = shapely.Polygon(pd.read_csv(ROOT.parent / "shared/data/gorillas/window.csv"))
-    result, took = timed(points, window=window)
-    facts = result.verdict, str(len(result.curves)), result.pvalue, result.pvalue_method
-    return name, f"{len(points):,}", *facts, took
+        window = shapely.Polygon(pd.read_csv(DATA / "gorillas/window.csv"))
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    turn = np.array([[cos, sin], [-sin, cos]])
+    result, took = timed(points @ turn, window=window)
+    covered = ("", "")
+    if (path := DATA / name / "truth.json").exists():
+        known = json.loads(path.read_text())
+        found = [r.curve.to_numpy() for r in (result, *result.further) if r.verdict == "curve"]
+        covered = shares(found, [line @ turn for line in known["lines"]], known["within"])
+    facts = result.verdict, str(len(result.curves)), *covered
+    return f"{name}{f' turned by {degrees}°' * bool(degrees)}", f"{len(points):,}", *facts, took
 
 
 def row(*cells):
@@ -121,32 +116,23 @@ if __name__ == "__main__":
     part, trials = sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else 100
     if part == "false":
         row("kind", "clouds", "called a curve")
-        for kind in (*KINDS, *DENSE):
-            clouds = trials // 8 if kind in DENSE else trials
-            row(kind, str(clouds), over_seeds(false_curve, clouds, kind).mean())
-    elif part == "arcs":
-        row("clutter", f"matched of {4 * trials}", "spurious")
-        for clutter in ("sparse", "uniform", "mixed clumps"):
-            row(clutter, *over_seeds(arcs, trials, clutter).sum(axis=0))
-    elif part == "clumps":
-        row("curve", "found", "and traced", "with a curve too many")
-        for curve in ("sine", "circle"):
-            row(curve, *over_seeds(among_clumps, trials, curve, list(KINDS)[1:8]).mean(axis=0))
-    elif part == "uniform":
-        row("curve", "thickness", "points", "found")
-        for curve, thickness, counts in FAINT:
-            for count in counts:
-                found = over_seeds(among_uniform, trials, curve, count, thickness).mean()
-                row(curve, str(thickness), str(count), found)
-    elif part == "time":
-        row("clutter", "points on a curve", "median seconds", "most")
-        for kind in ("uniform", "mixed clumps"):
-            for on_curve in (300, 0):
-                took = over_seeds(seconds, trials, kind, on_curve)
-                row(kind, str(on_curve), np.median(took), took.max())
+        for kind in KINDS:
+            row(kind, str(trials), over_seeds(false_curve, trials, kind).mean())
+    elif part == "faint":
+        row("curve", "thickness", "points", "detect", "find, with a tenth more")
+        options = {"family": "planar", "method": "evidence", "n_resamples": 199, "n_jobs": -1}
+        critical = msr.null_distribution(500, **options).critical_value()
+        for setup in FAINT:
+            row(*map(str, setup), *over_seeds(faint, trials, *setup, critical).mean(axis=0))
+    elif part == "size":
+        row("points", "curves", "seconds", "MB")
+        for cells in Parallel(-1)(delayed(size)(n) for n in (100_000, 10_000, 1000)):
+            row(*cells)
     elif part == "real":
-        row("data", "points", "verdict", "curves", "p", "by", "seconds")
-        for cells in Parallel(-1)(delayed(real)(n) for n in (*SETS, "radar", "gps_chicago")):
+        row("data", "points", "verdict", "curves", "covered", "true", "seconds")
+        names = (*SETS, "radar", "gps_chicago", "gps_athens", "icesat2", "dendrite")
+        jobs = [*(delayed(real)(name) for name in names), delayed(real)("dendrite", 30)]
+        for cells in Parallel(-1)(jobs):
             row(*cells)
     else:
         row("curve", "points", "thickness", "covered", "half-width")

@@ -43,8 +43,8 @@ def unevenness(study: Study, *more: Clearing) -> list[Sign]:
 def is_even(study: Study) -> bool:
     """Whether nothing speaks against a uniform background.
 
-    A thick curve or a short streak makes the data uneven all by itself. So if the best run passes,
-    its curve does not count; if it is plainly better than clumps in its place.
+    A thick curve or a short streak makes the data uneven all by itself. So the curve of the best
+    run does not count, if it is plainly better than clumps. An image's has no gain to show that.
     """
     if _no_sign_of_clumps(study):
         return True

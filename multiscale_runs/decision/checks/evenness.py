@@ -5,6 +5,7 @@ the null is an e-value: under the null, it is above e^t with a chance of at most
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -24,16 +25,15 @@ MOST_POINTS = 20_000  # a departure that so many do not show is too slight to ma
 
 # These only choose the words for what the test has found.
 BROAD = 1 / 4  # of the window: kernels of this size and more describe a gradient
-EMPTY = 12  # points, that a disc would hold if they were even: it is empty once in e¹² times
+OUTLINE = 1 / 16  # and those down to this size can describe the outline of a void
+EMPTY = 12  # points, that a square would hold if they were even: it is empty once in e¹² times
 NOTABLE_SHARE, TRIALS = 0.02, 2000  # of the window that is so empty; and places to measure that by
 
 
 def learned_background(study: Study, more: tuple[Clearing, ...]) -> tuple[float, Model | None]:
     """The log e-value, for the points outside some more bands; and the model that gives it."""
     cloud, earlier = study.cloud, study.settings.background.clearings
-    outside = ~np.any(
-        [np.zeros(study.n, bool), *(band.covers(cloud.unit) for band in more)], axis=0
-    )
+    outside = replace(study.settings.background, clearings=more).visible(cloud.unit)
     if len(rows := in_random_order(cloud, outside)[:MOST_POINTS]) < FEWEST_POINTS:
         return -math.inf, None
     # The strips are laid out in the unit square, so that is where unevenness matters.
@@ -48,14 +48,12 @@ def not_even(study: Study, more: tuple[Clearing, ...]) -> list[Sign]:
     log_e, model = learned_background(study, more)
     if model is None or log_e <= PLAIN:
         return []
-    sizes, weights = (
-        model.background.sizes,
-        model.background.predict(np.zeros(len(model.field)), 0).weights,
-    )
-    size = float(np.exp(np.average(np.log(sizes), weights=weights)))
+    learned = model.background
+    weights = learned.predict(np.zeros(len(model.field)), share=0).weights
+    size = float(np.exp(np.average(np.log(learned.sizes), weights=weights)))
     if (empty := _empty_share(study, model.field)) > NOTABLE_SHARE:
         void = [sign("void", empty=empty)]
-        return void if size > BROAD / 4 else [*void, sign("clumps", side=round(1 / size))]
+        return void if size > OUTLINE else [*void, sign("clumps", side=round(1 / size))]
     return [sign("gradient")] if size >= BROAD else [sign("clumps", side=round(1 / size))]
 
 
