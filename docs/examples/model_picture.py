@@ -37,7 +37,7 @@ def background_on_a_grid(model):
 
 
 if __name__ == "__main__":
-    points = scene("arcs_among_clumps", 0)[0].clip(0, 1)
+    points = scene("arcs_among_clumps", 3)[0].clip(0, 1)
     search = Search(unit_square(points)).from_segments()
     figure, axes = plt.subplots(1, 3, figsize=(13, 4.4), layout="constrained")
     for ax in axes[:2]:

@@ -13,6 +13,7 @@ from multiscale_runs.decision.checks.data import flat_box
 from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.decision.fitting.estimate import Estimate, across_in_unit_square
 from multiscale_runs.decision.fitting.sheet import Sheet
+from multiscale_runs.inputs.frame import whole_residual
 from multiscale_runs.inputs.pixels import PixelCloud
 
 EDGE, EDGE_PIXELS = 0.03, 16  # the margin: of the window, and in an image no more than so many
@@ -88,7 +89,9 @@ def spike(study: Study, fit: Estimate) -> Sign | None:
     around = image[bottom:top, left:right]
     star = np.add(np.unravel_index(around.argmax(), around.shape)[::-1], (left, bottom))
     outwards = line[np.argsort(np.linalg.norm(line - star, axis=1))]
-    values = map_coordinates(image, outwards.T[::-1], order=1)
+    # A wide trail raises the usual sky, and would seem to fade where it does that most.
+    level = gaussian_filter(np.nan_to_num(whole_residual(frame)), 1.0)
+    values = map_coordinates(level, (outwards.T[::-1] + 0.5) / frame.binning - 0.5, order=1)
     near, far = (np.median(half) for half in np.array_split(values, 2))
     if around.max() > STAR * near and near > FADING * max(far, 1):
         return sign("spike", x=star[0], y=star[1])
