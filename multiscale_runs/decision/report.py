@@ -209,7 +209,7 @@ def _certainty(finding: Finding) -> str:
     if isinstance(finding, Traced):
         return (
             f"{_pvalue(finding)}, since the data are e^{decision.statistic:.1f} times as likely "
-            f"with it as with clumps in its place ({_source(finding)})."
+            f"with the first curve as with clumps in its place ({_source(finding)})."
         )
     if decision.pvalue is None:
         relation = "is above" if decision.reject else "is not above"

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from multiscale_runs.basics import Floats
+from multiscale_runs.basics import Floats, require
 from multiscale_runs.families.oriented import FULL_TURN
 
 # The degrees in each unit, by the spellings that catalogues use.
@@ -44,9 +44,7 @@ def degrees_in_unit(table: pd.DataFrame, name: str) -> float | None:
             return degrees
     if stated:
         with suppress(ImportError, ValueError):  # astropy also knows prefixes and factors
-            from astropy.units import Unit
-
-            return float(Unit(stated).to("deg"))
+            return float(require("astropy.units", extra="astro").Unit(stated).to("deg"))
     return None
 
 

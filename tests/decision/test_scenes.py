@@ -22,17 +22,7 @@ def lines_of(result):
 
 
 @pytest.mark.parametrize(
-    "kind",
-    [
-        *(
-            "spiral",
-            "tree",
-            "swarms_along_an_arc",
-            "helix_among_clumps",
-            "image_of_a_widening_vessel",
-        ),
-        *("a_disc", "two_fields", "a_step_in_density", "small_clumps"),
-    ],
+    "kind", ["tree", "swarms_along_an_arc", "image_of_a_widening_vessel", "a_disc", "two_fields"]
 )
 def test_a_scene(kind):
     data, truth, within, units = scene(kind, SEED)

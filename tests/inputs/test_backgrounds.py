@@ -143,9 +143,11 @@ def test_a_field_across_the_jump_equals_the_flat_one(first, window):
     flat = msr.detect(np.column_stack([x, y]))
     assert result.analysis.longest_run() == flat.analysis.longest_run()
     assert result.curve.x.between(first, first + 360).all()
-    turn = (result.curve.x - first - (40 * flat.curve.x - 20) + 180) % 360 - 180
-    assert np.abs(turn).max() < 1e-6  # degrees: the fit magnifies the last digits of the map
-    assert np.allclose(np.sin(np.radians(result.curve.y)), flat.curve.y)
+    # The curve is fitted on the sphere, so it is the true line again but not the flat fit's copy.
+    across = ((result.curve.x - first + 180) % 360 - 160) / 40
+    height = np.sin(np.radians(result.curve.y))
+    assert np.abs(height - msr.simulate.CURVES["line"](across)).max() < 0.003
+    assert np.abs(across - flat.curve.x).max() < 0.02
     assert np.ptp(msr.view.plot_result(result).lines[0].get_xdata()) <= 40
 
 
