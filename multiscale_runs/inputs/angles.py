@@ -43,7 +43,7 @@ def degrees_in_unit(table: pd.DataFrame, name: str) -> float | None:
         if re.fullmatch(spellings, stated or "".join(suffixes[-1:]), re.I):
             return degrees
     if stated:
-        with suppress(ImportError, ValueError):  # astropy also knows prefixes and factors
+        with suppress(ValueError):  # no astropy, or no angle. It also knows prefixes and factors.
             return float(require("astropy.units", extra="astro").Unit(stated).to("deg"))
     return None
 

@@ -112,7 +112,7 @@ def one_system(names: set[str], where: str) -> str | None:
 
 def system_of(crs: object) -> Any:
     """pyproj's description of a coordinate system; None without pyproj, or if it knows no such."""
-    with suppress(ImportError, RuntimeError):  # its CRSError is a RuntimeError
+    with suppress(InputError, RuntimeError):  # its CRSError is a RuntimeError
         return require("pyproj", extra="geo").CRS(crs)
     return None
 
