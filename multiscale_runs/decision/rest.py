@@ -25,7 +25,7 @@ class Rest:
     choice: Choice
 
     def tested(self, level: float, scene: Scene, effort: Effort, rng: Seed) -> Tested:
-        """Evidence has a bound. Other statistics take as few null clouds as can reject."""
+        """By a bound, or else by as few null clouds as can reject."""
         study, choice, statistic = self.study, self.choice, self.study.search.statistic
         effort = replace(effort, n_resamples=math.ceil(1 / level) - 1, stop_after=1)
         options = self.view.against(clumps=choice.uneven)
@@ -38,7 +38,9 @@ class Rest:
 
         # Uniform null clouds would say nothing about data that are plainly uneven.
         fair = null.settings.background.keeps_clumps or not choice.against_uniform
-        simulate = study.method is not EVIDENCE and statistic > 0 and fair
+        # The bound on evidence is loose, but its simulation is slow unless it can be cached.
+        cached = not choice.uneven and not study.settings.background.clearings
+        simulate = statistic > 0 and fair and (cached or study.method is not EVIDENCE)
         decision = by_pvalue(statistic, null, effort, level, simulate=simulate)
         return Tested(study, null, effort, decision, [scene], choice)
 
