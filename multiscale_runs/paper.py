@@ -23,8 +23,10 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-Strip = tuple[int, int, int]  # in one class: the column k, the height l1 and the slope l2
+Points = ArrayLike | pd.DataFrame
+Strip = tuple[int, ...]  # in one class: the column k, the height l1 and the slope l2
 
 
 def strip_sizes(j: int, depth: int) -> tuple[float, float, float, float]:
@@ -43,11 +45,12 @@ def strip_sizes(j: int, depth: int) -> tuple[float, float, float, float]:
     return width, thickness, height_step, slope_step
 
 
-def count_strips(points: np.ndarray, j: int, depth: int, l2: int) -> pd.DataFrame:
+def count_strips(points: Points, j: int, depth: int, l2: ArrayLike) -> pd.DataFrame:
     """§3, step 1: the count N(R) of each strip of class j and slope l2·δ₂ that holds any point.
 
     Strip (k, l1, l2) covers column k, and its midline crosses the middle of that column at the
-    height l1·δ₁. It holds the points from t/2 below its midline to just under t/2 above.
+    height l1·δ₁. It holds the points from t/2 below its midline to just under t/2 above. `l2` may
+    be one slope or several.
 
     This point is at 8.5·δ₁, and t/2 is 2·δ₁. So the level strips at 7 to 10 hold it:
 
@@ -59,21 +62,28 @@ def count_strips(points: np.ndarray, j: int, depth: int, l2: int) -> pd.DataFram
     3  0  10   0      1
     """
     width, _, height_step, slope_step = strip_sizes(j, depth)
-    x, y = points.T
-    k = np.floor(x / width)
-    # Slide each point along the slope to the middle of its column, and see how high it is there.
-    height = y - l2 * slope_step * (x - (k + 0.5) * width)
-    just_below = np.floor(height / height_step)
+    x, y = _on_grid(points).T
+    k = (x // width).astype(int)
+    slopes = np.atleast_1d(l2).astype(int)
+    # Slide each point along each slope to the middle of its column, and see how high it is there.
+    height = y - np.outer(slopes * slope_step, x - (k + 0.5) * width)
+    just_below = np.floor(height / height_step).astype(int)
 
     # A strip is four steps thick, so four hold the point: two centred below it, and two above.
-    l1 = np.add.outer(just_below, [-1, 0, 1, 2])
-    holders = pd.DataFrame({"k": k.repeat(4), "l1": l1.ravel(), "l2": l2}, dtype=int)
-    holders = holders[holders["l1"].between(0, 1 / height_step, inclusive="left")]
-    return holders.groupby(["k", "l1", "l2"]).size().reset_index(name="count")
+    l1 = np.add.outer([-1, 0, 1, 2], just_below)
+    exists = (l1 >= 0) & (l1 < 1 / height_step)
+    _, slope, point = np.nonzero(exists)
+
+    # Give each strip a number, and count how often each number comes up.
+    shape = len(slopes), 2**j, round(1 / height_step)
+    holders = np.ravel_multi_index((slope, k[point], l1[exists]), shape)
+    numbers, count = np.unique(holders, return_counts=True)
+    slope, k, l1 = np.unravel_index(numbers, shape)
+    return pd.DataFrame({"k": k, "l1": l1, "l2": slopes[slope], "count": count})
 
 
 def significant_strips(
-    points: np.ndarray, j: int, depth: int, max_slope: float, count_threshold: int
+    points: Points, j: int, depth: int, max_slope: float, count_threshold: int
 ) -> pd.DataFrame:
     """§3, step 2: the strips of class j with slopes up to ±S that hold more than N* points.
 
@@ -87,9 +97,10 @@ def significant_strips(
     """
     *_, slope_step = strip_sizes(j, depth)
     steepest = math.floor(max_slope / slope_step)
+    slopes = range(-steepest, steepest + 1)
     significant = []
-    for l2 in range(-steepest, steepest + 1):  # one at a time, since all would fill the memory
-        strips = count_strips(points, j, depth, l2)
+    for first in range(0, len(slopes), 32):  # a few at a time, since all would fill the memory
+        strips = count_strips(points, j, depth, slopes[first : first + 32])
         significant.append(strips[strips["count"] > count_threshold])
     return pd.concat(significant, ignore_index=True)
 
@@ -104,8 +115,8 @@ def good_continuations(strip: Strip) -> list[Strip]:
     >>> onward[0], onward[40], onward[80]
     ((1, 9, -1), (1, 13, 3), (1, 17, 7))
     """
-    k, l1, l2 = strip
-    return [(k + 1, l1 + l2 + u, l2 + v) for u, v in product(range(-4, 5), repeat=2)]
+    *j, k, l1, l2 = strip  # the package's `Strip` names its class j too
+    return [(*j, k + 1, l1 + l2 + u, l2 + v) for u, v in product(range(-4, 5), repeat=2)]
 
 
 def significance_graph(strips: pd.DataFrame) -> "nx.DiGraph[Strip]":
@@ -141,8 +152,8 @@ def longest_run(graph: "nx.DiGraph[Strip]") -> list[Strip]:
     return nx.dag_longest_path(graph)
 
 
-def statistic(points: np.ndarray, depth: int, max_slope: float, count_threshold: int) -> int:
-    """§3: Lₙᵐᵃˣ, the length of the longest run in any class, for an (n, 2) array in [0, 1).
+def statistic(points: Points, depth: int, max_slope: float, count_threshold: int) -> int:
+    """§3: Lₙᵐᵃˣ, the length of the longest run in any class, for points in the unit square.
 
     Step 4 is left to the caller: there is a curve if this exceeds a threshold L*, which comes from
     uniform clouds of the same size. The paper's example has J = 10, N* = 8 and L* = 3.
@@ -152,14 +163,8 @@ def statistic(points: np.ndarray, depth: int, max_slope: float, count_threshold:
     >>> [statistic(np.full((n, 2), 0.5), depth=2, max_slope=1, count_threshold=2) for n in (3, 2)]
     [1, 0]
     """
-    points = np.asarray(points, dtype=float)
-    if points.ndim != 2 or points.shape[1] != 2 or not np.all((points >= 0) & (points < 1)):
-        raise ValueError("The points must be an (n, 2) array of numbers from 0 to just under 1.")
     if min(depth, max_slope, count_threshold) < 0:
         raise ValueError("depth, max_slope and count_threshold must not be negative.")
-    # On a grid of 2⁻³², float64 makes no rounding error in `count_strips` while S·2ᴶ ≤ 2¹⁹.
-    points = np.floor(points * 2**32) / 2**32
-
     longest = 0
     for j in reversed(range(depth + 1)):
         # The paper searches every class. But class j has only 2ʲ columns, so the coarsest, which
@@ -168,3 +173,20 @@ def statistic(points: np.ndarray, depth: int, max_slope: float, count_threshold:
             strips = significant_strips(points, j, depth, max_slope, count_threshold)
             longest = max(longest, len(longest_run(significance_graph(strips))))
     return longest
+
+
+def _on_grid(points: Points) -> np.ndarray:
+    """The points of the unit square as an (n, 2) array, rounded down to multiples of 2⁻³².
+
+    On that grid, float64 makes no rounding error in `count_strips` while S·2ᴶ ≤ 2¹⁹. A table
+    gives its columns x and y, and a coordinate of 1 is moved just inside the square.
+
+    >>> _on_grid(pd.DataFrame({"x": [0.25], "y": [0.5], "on_curve": [True]})).tolist()
+    [[0.25, 0.5]]
+    """
+    if isinstance(points, pd.DataFrame) and {"x", "y"} <= set(points):
+        points = points[["x", "y"]]
+    points = np.asarray(points, dtype=float)
+    if points.ndim != 2 or points.shape[1] != 2 or not np.all((points >= 0) & (points <= 1)):
+        raise ValueError("The points must be an (n, 2) array of numbers from 0 to 1.")
+    return np.minimum(np.floor(points * 2**32), 2**32 - 1) / 2**32

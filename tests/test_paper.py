@@ -15,7 +15,7 @@ import multiscale_runs as msr
 from multiscale_runs import conformance, paper
 from multiscale_runs.conformance.rules import rule_cases
 
-coordinates = st.integers(0, 31).map(lambda i: i / 32) | st.floats(0, 1, exclude_max=True)
+coordinates = st.integers(0, 32).map(lambda i: i / 32) | st.floats(0, 1)
 clouds = st.lists(st.tuples(coordinates, coordinates), min_size=1, max_size=16).map(np.array)
 
 
@@ -24,9 +24,8 @@ clouds = st.lists(st.tuples(coordinates, coordinates), min_size=1, max_size=16).
 def test_the_engine_takes_the_same_steps(points, depth, slope, threshold):
     analysis = msr.analyze(points, depth=depth, max_slope=slope, count_threshold=threshold)
     assert analysis.statistic == paper.statistic(points, depth, slope, threshold)
-    on_grid = np.floor(points * 2**32) / 2**32
     for j in analysis.classes:
-        strips = paper.significant_strips(on_grid, j, depth, slope, threshold)
+        strips = paper.significant_strips(points, j, depth, slope, threshold)
         wanted = analysis.strips(j)[strips.columns].to_numpy().tolist()
         assert sorted(strips.to_numpy().tolist()) == wanted
         graph = paper.significance_graph(strips)
@@ -52,7 +51,7 @@ def test_a_copy_works_alone():
     nodes = list(ast.walk(ast.parse(source.read_text(encoding="utf-8"))))
     imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     imported |= {node.names[0].name for node in nodes if isinstance(node, ast.Import)}
-    assert imported == {"math", "itertools", "numpy", "pandas", "networkx"}
+    assert imported == {"math", "itertools", "numpy", "numpy.typing", "pandas", "networkx"}
     diagonal = [(i / 64, i / 64) for i in range(64)]
     assert runpy.run_path(str(source))["statistic"](diagonal, 6, 2, 7) == 8
 
@@ -61,6 +60,28 @@ def test_a_copy_works_alone():
 def test_points_outside_the_square_are_refused(points):
     with pytest.raises(ValueError, match=r"\(n, 2\) array"):
         paper.statistic(points, 2, 1, 0)
+
+
+def test_it_takes_what_simulate_returns():
+    points = msr.simulate.filament(128, "line", on_curve=60, rounding=0.1, rng=0)
+    assert points["x"].max() == 1
+    analysis = msr.analyze(points, count_threshold=8)
+    assert paper.statistic(points, 7, 2, 8) == analysis.statistic > 1
+    assert len(paper.significant_strips(points, 2, 7, 2, 8)) == len(analysis.strips(2))
+
+
+def test_the_continuations_of_a_strip_of_the_package_are_nodes_of_its_graph():
+    graph = msr.analyze(msr.simulate.filament(128, "line", on_curve=60, rng=0)).graph(2)
+    assert graph.number_of_edges() > 0
+    for strip in graph:
+        assert set(paper.good_continuations(strip)) & set(graph) == set(graph[strip])
+
+
+def test_several_slopes_are_counted_as_each_is_alone():
+    points = np.random.default_rng(0).random((40, 2))
+    alone = [paper.count_strips(points, 2, 5, l2).to_numpy().tolist() for l2 in (-3, 0, 4)]
+    together = paper.count_strips(points, 2, 5, [-3, 0, 4]).to_numpy().tolist()
+    assert together == alone[0] + alone[1] + alone[2]
 
 
 def test_no_points_make_no_run():

@@ -7,6 +7,7 @@ from multiscale_runs.basics.checks import (
     Seed,
     generator,
     number,
+    real,
     require,
     whole_number,
 )

@@ -53,6 +53,14 @@ def number(
     raise InputError(f"{name} must be a finite number that is {allowed}, not {value!r}.")
 
 
+def real(name: str, value: object) -> float:
+    """Return `value` as a plain int or float, if it is one real number. It may be infinite."""
+    plain = value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
+    if not isinstance(plain, Real) or math.isnan(plain):
+        raise InputError(f"{name} must be one real number, not {value!r:.80}.")
+    return int(plain) if isinstance(plain, Integral) else float(plain)
+
+
 def generator(rng: Seed) -> np.random.Generator:
     """Return the random generator that `rng` stands for."""
     if rng is None or isinstance(rng, np.random.Generator | np.random.SeedSequence):

@@ -64,6 +64,10 @@ class Window:
             coordinates[..., 1] = np.degrees(np.arcsin(coordinates[..., 1].clip(-1, 1)))
         return coordinates
 
+    def as_given(self, unit: Floats) -> Floats:
+        """Positions in the unit square as the user would give them: inside the window."""
+        return self.wrap(self.from_unit(unit).clip(self.low, self.high))
+
     def _flat(self, coordinates: Floats) -> Floats:
         if not self.equal_area:
             return coordinates

@@ -10,11 +10,12 @@ from itertools import chain, count
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.basics import Floats, InputError, number, rounded_up
+from multiscale_runs.basics import Floats, InputError, number, real, rounded_up, whole_number
 from multiscale_runs.nulls.bound import markov_bound
 from multiscale_runs.nulls.null import STOP_AFTER, Effort, Null, simulate_null
 
 COPIES = 3  # null clouds that `measured_bound` looks at
+MOST_ROWS = 60  # of a printed table, as in pandas
 
 
 def sequential_pvalue(
@@ -71,7 +72,19 @@ def out_of_reach(level: float, n_resamples: int) -> str:
 
 
 class NullDistribution:
-    """The simulated law of the statistic. Made by `null_distribution`."""
+    """The simulated distribution of a statistic under the null hypothesis.
+
+    It is made by `null_distribution` or by `Result.null_distribution`.
+
+    Examples
+    --------
+    >>> import multiscale_runs as msr
+    >>> null = msr.null_distribution(64, n_resamples=99)
+    >>> null.pvalue(0), null.pvalue(10)
+    (1.0, 0.01)
+    >>> bool(msr.analyze(null.cloud(7)).statistic == null.statistics[7])
+    True
+    """
 
     def __init__(self, null: Null, statistics: Sequence[float]) -> None:
         self._null = null
@@ -82,36 +95,96 @@ class NullDistribution:
         """The statistic of each simulated cloud, in order."""
         return self._statistics.copy()
 
-    def table(self) -> pd.DataFrame:
-        """Return a row for each value of the `statistic`, up to one past the largest seen.
+    def pvalue(self, observed: float) -> float:
+        """Estimate the chance that a null cloud gives a statistic of at least `observed`.
 
-        `clouds` had that value, the share `tail` had it or more, and `bound` is the proven limit
-        on that share, where there is one. Scores and log evidence are rounded down for this.
+        All the simulated clouds count. `detect` may give another p-value for the same statistic,
+        since it stops simulating early, or uses a proven bound.
+
+        Parameters
+        ----------
+        observed : float
+            The statistic of the data.
+
+        Returns
+        -------
+        float
+            (1 + g) / (1 + m), if g of the m simulated clouds reach `observed`. So it is never 0.
         """
-        rounded = np.floor(self._statistics).astype(int)
-        first = min(0, rounded.min())
-        clouds = np.append(np.bincount(rounded - first), 0)
-        values = range(first, first + len(clouds))
+        reached = int(np.count_nonzero(self._statistics >= real("observed", observed)))
+        return (1 + reached) / (1 + len(self._statistics))
+
+    def cloud(self, i: int) -> Floats:
+        """Draw again the cloud whose statistic is `statistics[i]`.
+
+        Parameters
+        ----------
+        i : int
+            Its position in `statistics`. A negative one counts from the end.
+
+        Returns
+        -------
+        ndarray
+            One row for each point, in the units of the window. The direction of a directed point
+            is in a last column, in radians anticlockwise from the x axis. For the family "image",
+            it is the array of pixels, in which a curve would be bright.
+        """
+        total = len(self._statistics)
+        return self._null.cloud(whole_number("i", i, -total, total - 1) % total)
+
+    def table(self) -> pd.DataFrame:
+        """Tabulate the distribution.
+
+        Returns
+        -------
+        DataFrame
+            A row for each value of the `statistic`. The number of `clouds` that had that value
+            follows, then the share `tail` that had it or more. `bound` is the proven upper limit on
+            that share, or None. The rows are the whole numbers up to one past the largest
+            statistic, and scores and log evidence are rounded down to them. Your own statistic is
+            not rounded: it has a row for each value that occurred.
+        """
+        if self._null.own_statistic is None:
+            rounded = np.floor(self._statistics).astype(int)
+            first = min(0, rounded.min())
+            clouds = np.append(np.bincount(rounded - first), 0)
+            values = np.arange(first, first + len(clouds))
+        else:
+            values, clouds = np.unique(self._statistics, return_counts=True)
         return pd.DataFrame(
             {
                 "statistic": values,
                 "clouds": clouds,
                 "tail": clouds[::-1].cumsum()[::-1] / len(self._statistics),
-                "bound": [self._null.bound(value) for value in values],
+                "bound": [self._null.bound(value) for value in values.tolist()],
             }
         )
 
     def critical_value(self, level: float = 0.05) -> float:
-        """Return the least value such that rejecting above it has at most the given level.
+        """Find the least value such that rejecting above it has at most the given level.
 
-        The simulations reach down to a level of 1/(`n_resamples` + 1). Below that, the answer
-        comes from the proven bound, if there is one, and may be larger than it needs to be.
+        Parameters
+        ----------
+        level : float, default 0.05
+            The accepted chance of a false alarm. With m clouds, the simulations reach down to
+            1/(m + 1). Below that the answer comes from the proven bound, and may be larger than
+            it needs to be.
+
+        Returns
+        -------
+        float
+            The critical value c. The test rejects when its statistic is above c.
+
+        Raises
+        ------
+        InputError
+            If the level is below 1/(m + 1) and there is no proven bound.
         """
         level = number("level", level, 0, 1, ends="()")
         if level < 1 / (len(self._statistics) + 1) and self._null.bound(0) is None:
             raise InputError(out_of_reach(level, len(self._statistics)))
 
-        lengths = self._null.settings.method.whole
+        lengths = self._null.own_statistic is None and self._null.settings.method.whole
 
         def holds_level(threshold: float) -> bool:
             above = np.count_nonzero(self._statistics > threshold)
@@ -120,20 +193,36 @@ class NullDistribution:
             return bool(simulated <= level or (bound is not None and bound <= level))
 
         scores = sorted(self._statistics.tolist())
-        candidates = count() if lengths else chain(scores, count(math.ceil(scores[-1])))
-        return next(filter(holds_level, candidates))
+        beyond = (math.ceil(scores[-1]) + step for step in count())
+        return next(filter(holds_level, count() if lengths else chain(scores, beyond)))
 
     def length_threshold(self, level: float = 0.05) -> int:
-        """Return the paper's L* for a level: the `critical_value` of the longest run."""
-        if not self._null.settings.method.whole:
-            raise InputError("This method has a score, not a length. Use critical_value.")
+        """Find the paper's L*, which is the `critical_value` of a run's length.
+
+        Parameters
+        ----------
+        level : float, default 0.05
+            The accepted chance of a false alarm.
+
+        Returns
+        -------
+        int
+            The test rejects when the longest run has more strips than this.
+
+        Raises
+        ------
+        InputError
+            If the statistic is a score and not a whole number.
+        """
+        if not self._null.settings.method.whole or self._statistics.dtype.kind != "i":
+            raise InputError("This statistic is a score, not a length. Use critical_value.")
         return int(self.critical_value(level))
 
     def __repr__(self) -> str:
-        return f"{self._title()}\n{self._shown().to_string(index=False)}"
+        return f"{self._title()}\n{self._shown().to_string(index=False, max_rows=MOST_ROWS)}"
 
     def _repr_html_(self) -> str:
-        return f"<p>{self._title()}</p>{self._shown().to_html(index=False)}"
+        return f"<p>{self._title()}</p>{self._shown().to_html(index=False, max_rows=MOST_ROWS)}"
 
     def _shown(self) -> pd.DataFrame:
         table = self.table()

@@ -16,11 +16,11 @@ from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass, replace
 from functools import cached_property
 from io import StringIO
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from multiscale_runs.basics import Floats, InputError, Ints, Seed, generator, whole_number
+from multiscale_runs.basics import Floats, InputError, Ints, Seed, generator, real, whole_number
 from multiscale_runs.engine import Search
 from multiscale_runs.methods.evidence import EVIDENCE
 from multiscale_runs.nulls import cache
@@ -36,6 +36,8 @@ NULL_STREAM = 0x6E756C6C
 STOP_AFTER = 20
 SECONDS_PER_ROUND = 1.0
 SECONDS_BETWEEN_SAVES = 30.0
+
+Statistic: TypeAlias = Callable[[Floats], float]
 
 
 class Rounder(Protocol):
@@ -57,11 +59,30 @@ class Null:
     seed: int
     repeatable: bool  # whether the same call gives these clouds again, so that they can be cached
     prepared: bool = False  # the data have lost an estimated sky, and so their independence
+    as_given: Callable[[Floats], Floats] = np.asarray  # from the unit square to the user's units
+    own_statistic: Statistic | None = None  # the user's function, in place of the search
 
     def statistic(self, replicate: int) -> float:
-        return self.settings.search(self.grid(replicate)).statistic
+        if self.own_statistic is None:
+            return self.settings.search(self.grid(replicate)).statistic
+        value = self.own_statistic(self.cloud(replicate))
+        return real(f"What the statistic returns for null cloud {replicate}", value)
 
     def grid(self, replicate: int) -> Ints:
+        return self.settings.family.grid(*self._draw(replicate))
+
+    def cloud(self, replicate: int) -> Floats:
+        """A null cloud in the form in which a user gives data: rows of points, or an image."""
+        unit, marks = self._draw(replicate)
+        family = self.settings.family
+        if not family.layout.raster:
+            return np.hstack([self.as_given(unit), marks])
+        columns, rows = (unit * family.shape).astype(int).T
+        image = np.full([round(side) for side in family.shape[::-1]], np.nan)
+        image[rows, columns] = marks[:, 0]
+        return image
+
+    def _draw(self, replicate: int) -> tuple[Floats, Floats]:
         """Draw a null cloud, and do to it what was done to the data: round, box, and cut holes."""
         stream = np.random.SeedSequence(self.seed, spawn_key=(NULL_STREAM, replicate))
         family, background = self.settings.family, self.settings.background
@@ -73,7 +94,7 @@ class Null:
         if background.clearings and not background.turns_holes:
             visible = background.visible(unit)
             unit, marks = unit[visible], marks[visible]
-        return family.grid(unit, marks)
+        return unit, marks
 
     def facing(self, search: Search) -> Null:
         """The null for the best run of the data. Only the size of turned tiles depends on that."""
@@ -102,7 +123,9 @@ class Null:
     def _bound(self) -> Callable[[float], float] | None:
         """Each proof needs independent points of a known law, and strips that we know."""
         family, background = self.settings.family, self.settings.background
-        if self.rounding or background.clearings or self.prepared or not family.built_in:
+        if self.own_statistic is not None or not family.built_in:
+            return None
+        if self.rounding or background.clearings or self.prepared:
             return None
         if self.settings.method is EVIDENCE:
             return markov_bound if background.known else None
