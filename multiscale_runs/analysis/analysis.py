@@ -10,6 +10,7 @@ import pandas as pd
 
 from multiscale_runs.analysis import explanation, graphs, inspection, wording
 from multiscale_runs.analysis.study import StripLike, StripsLike, Study
+from multiscale_runs.analysis.subgraphs import subgraph_of
 from multiscale_runs.basics import DataWarning, whole_number
 from multiscale_runs.engine import Key, Limits, Node
 from multiscale_runs.families import Bands
@@ -143,110 +144,429 @@ class Analysis:
     def summary(self) -> pd.DataFrame:
         """Return a row for each class. This computes every class, the costly coarse ones too.
 
-        `width` and `thickness` are in the user's units. `strips` counts all strips of the class,
-        `significant` and `edges` those of its graph, and `length` those of its best run. For
-        the heaviest run, `score` is the class's candidate for the statistic; for the method
-        "evidence", it is the log of the class's evidence.
+        Returns
+        -------
+        DataFrame
+            The class comes first. `width` and `thickness` are in the user's units. `strips` counts
+            all strips of the class, `significant` and `edges` those of its graph, and `length`
+            those of its best run. For the heaviest run, `score` is the class's candidate for the
+            statistic. For the method "evidence", it is the log of the class's evidence.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> analysis.summary()["length"].tolist()
+        [1, 2, 4, 8, 0, 0, 0]
         """
         classes = self._study.search.classes.values()
         return pd.DataFrame(inspection.class_summary(self._study, c) for c in classes)
 
     def strips(self, j: Key | None = None) -> pd.DataFrame:
-        """Return the significant strips of class j: j, k, l1, l2, count, then their geometry.
+        """Return the significant strips of class j.
 
-        The midline runs from (`x_start`, `y_start`) to (`x_end`, `y_end`) with `slope`, and
-        `thickness` is measured vertically. All are in the user's units. Beyond the paper's test
-        and null, each strip's `expected` count and `threshold` follow. docs/api.md lists the
-        columns of other families and methods. Here and below, j defaults to the class of the
-        winning run. A planar run may pass a strip either way, so there it has a row for each
-        `heading`.
+        Parameters
+        ----------
+        j : int or tuple, optional
+            One of `classes`. By default, the class of the winning run.
+
+        Returns
+        -------
+        DataFrame
+            A new table with j, k, l1, l2 and count, and then the geometry in the user's units. The
+            midline runs from (`x_start`, `y_start`) to (`x_end`, `y_end`) with `slope`, and
+            `thickness` is measured vertically. Beyond the paper's test and null, each strip's
+            `expected` count and `threshold` follow. A planar run may pass a strip either way, so
+            there it has a row for each `heading`. docs/api.md lists the columns of other families
+            and methods.
+
+        Raises
+        ------
+        InputError
+            If there is no class j.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> analysis.strips(3)["count"].unique().tolist()
+        [8]
         """
         return inspection.strip_table(self._study, self._study.class_at(j))
 
     def graph(self, j: Key | None = None) -> nx.DiGraph[Node]:
-        """Return the significance graph of class j. Each node is a `Strip`.
+        """Return the significance graph of class j.
 
-        A node has the columns of its row in `strips`, and its middle as `pos`. In the paper's test
-        an edge has its steps `u` and `v`. GraphML and GEXF cannot hold a pair, so the `items()` of
-        a node's attributes leave `pos` out, and networkx's writers take the graph as it is.
+        Later calls return the same object, with any edits that you have made to it. To keep it as
+        it is, edit a `copy()`. Edits never change the analysis's own answers, since none is read
+        from this graph. For the best run of an edited graph, call ``longest_run(within=graph)``.
 
-        The graph is the caller's to change: no result of the analysis is read from it.
+        Parameters
+        ----------
+        j : int or tuple, optional
+            One of `classes`. By default, the class of the winning run.
+
+        Returns
+        -------
+        networkx.DiGraph
+            Each node is a `Strip`, with the columns of its row in `strips` and its middle as `pos`.
+            In the paper's test an edge has its steps `u` and `v`. The dict `graph.graph` has `n`,
+            the fields of the class, `count_threshold`, `family` and `method`. That threshold is
+            the class's own N*, or the lowest if its strips have different ones.
+
+        Raises
+        ------
+        InputError
+            If there is no class j.
+
+        Notes
+        -----
+        GraphML and GEXF cannot hold a pair. So the `items()` of a node's attributes leave `pos`
+        out, and networkx's writers take the graph as it is.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> analysis.graph(3).graph
+        {'n': 64, 'j': 3, 'count_threshold': 7, 'family': 'graph', 'method': 'longest'}
+        >>> analysis.graph(3) is analysis.graph(3)
+        True
         """
         search = self._study.class_at(j)
         if (j := search.strip_class.key) not in self._graphs:
             self._graphs[j] = graphs.described_graph(self._study, search)
         return self._graphs[j]
 
-    def longest_run(self, j: Key | None = None) -> list[Node]:
-        """Return a longest run of class j from left to right; without j, the winning run.
+    def longest_run(self, j: Key | None = None, *, within: StripsLike = None) -> list[Node]:
+        """Return the best run of class j, or of a subgraph; without either, the winning run.
 
-        Of equally long runs it is one with the largest total count, and the winner comes from
-        the finest class that reaches L. Without a significant strip the list is empty. With
-        the method "heaviest", it is the heaviest run, and with "evidence" the likeliest.
+        With the method "longest" it has the most strips, and of such runs the largest total count.
+        The winner comes from the finest class that reaches L. With "heaviest" it has the largest
+        total score, and with "evidence" it is the likeliest. A planar run ends before it would
+        retrace itself.
+
+        Parameters
+        ----------
+        j : int or tuple, optional
+            One of `classes`. By default all classes compete. It is needed if `within` comes from
+            `paper.py`, whose strips are (k, l1, l2) alone.
+        within : networkx graph, DataFrame or list of strips, optional
+            The run may use only these strips, which may be of several classes. Of a graph, it may
+            use only the edges too. Counts, scores and weights are the analysis's own, whatever
+            the graph's attributes say. The whole graph of class j gives ``longest_run(j)``.
+
+        Returns
+        -------
+        list of Strip
+            From the first strip to the last. It is empty if there is no significant strip.
+
+        Raises
+        ------
+        InputError
+            If there is no class j, if j is needed and not given, or if `within` has a strip or an
+            edge that the analysis's graphs have not.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> [strip.k for strip in analysis.longest_run()]
+        [0, 1, 2, 3, 4, 5, 6, 7]
+        >>> cut = analysis.graph(3).copy()
+        >>> cut.remove_edges_from([(a, b) for a, b in cut.edges if a.k == 2])
+        >>> [strip.k for strip in analysis.longest_run(within=cut)]
+        [3, 4, 5, 6, 7]
         """
+        if within is not None:
+            return subgraph_of(self._study, within, j).checked().best_run()
         return list(self._study.search.run if j is None else self._study.class_at(j).run)
 
-    def members(self, strip: StripsLike) -> pd.DataFrame:
-        """Return the user's own rows that lie in a strip, whether it is significant or not.
+    def members(self, strip: StripsLike, j: Key | None = None) -> pd.DataFrame:
+        """Return the user's own rows that lie in some strips, whether those are significant or not.
 
-        Wherever a strip is taken, a row of a table will do. Here so will a run, a table of strips
-        or a subgraph.
+        Parameters
+        ----------
+        strip : Strip, row of a table, run, list of runs, DataFrame or networkx graph
+            One strip or many, which may be of several classes.
+        j : int, optional
+            The class. It is needed for the strips of `paper.py`, which are (k, l1, l2) alone.
+
+        Returns
+        -------
+        DataFrame
+            Each row that lies in any of the strips, once, with its own label and columns.
+
+        Raises
+        ------
+        InputError
+            If there is no such strip, or if j is needed and not given.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> analysis.members((3, 0, 2, 4)).index.tolist()
+        [0, 1, 2, 3, 4, 5, 6, 7]
+        >>> len(analysis.members([(0, 2, 4), (1, 3, 4)], j=3))
+        16
         """
-        return self._study.cloud.rows[self._study.held_by(self._study.all_checked(strip))]
+        return self._study.cloud.rows[self._study.held_by(self._study.all_checked(strip, j))]
 
     def strips_holding(
         self, point: Hashable | Sequence[float], j: Key | None = None
     ) -> pd.DataFrame:
-        """Return the significant strips of class j that hold a point, as `strips` does.
+        """Return the significant strips of class j that hold a point.
 
-        The point is a row label, or coordinates in the user's units.
+        Parameters
+        ----------
+        point : label or sequence of float
+            The label of one of the user's rows, or coordinates in the user's units.
+        j : int or tuple, optional
+            One of `classes`. By default, the class of the winning run.
+
+        Returns
+        -------
+        DataFrame
+            Those rows of `strips`.
+
+        Raises
+        ------
+        InputError
+            If there is no class j, if the label is not that of exactly one row, or if the
+            coordinates lie outside the window.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> analysis.strips_holding((0.3, 0.3), 3)["k"].unique().tolist()
+        [2]
         """
         return inspection.strips_holding(self._study, point, self._study.class_at(j))
 
-    def continuations(self, strip: StripLike) -> pd.DataFrame:
+    def continuations(self, strip: StripLike, j: Key | None = None) -> pd.DataFrame:
         """Return a strip's good continuations, whatever their counts, and its near misses.
 
-        `u` and `v` are the steps in height and slope. `status` is "significant", "too few points",
-        "like its flanks" against a local background, "too small a share" with the method
-        "evidence", or "too far" for a significant strip that is up to twice the allowed steps away.
+        Parameters
+        ----------
+        strip : Strip, tuple or row of a table
+            It need not be significant.
+        j : int, optional
+            The class. It is needed for the strips of `paper.py`, which are (k, l1, l2) alone.
+
+        Returns
+        -------
+        DataFrame
+            The columns of `strips`, the steps `u` and `v` in height and slope, and a `status`. That
+            is "significant", "too few points", "like its flanks" against a local background, "too
+            small a share" with the method "evidence", or "too far" for a significant strip that is
+            up to twice the allowed steps away. The fullest good continuation comes first.
+
+        Raises
+        ------
+        InputError
+            If there is no such strip, or if j is needed and not given.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> analysis.continuations((3, 0, 2, 4))["status"].unique().tolist()
+        ['significant', 'too few points', 'too far']
         """
-        return explanation.continuations(self._study, self._study.checked(strip))
+        return explanation.continuations(self._study, self._study.checked(strip, j))
 
-    def predecessors(self, strip: StripLike) -> pd.DataFrame:
-        """Return the strips that a strip could continue, as `continuations` does the other way."""
-        return explanation.continuations(self._study, self._study.checked(strip), backwards=True)
+    def predecessors(self, strip: StripLike, j: Key | None = None) -> pd.DataFrame:
+        """Return the strips that a strip could continue, whatever their counts, and near misses.
 
-    def explain_edge(self, source: StripLike, target: StripLike) -> str:
-        """Say why there is an edge from one strip to another, or every reason why there is none."""
-        return explanation.explain_edge(self._study, *map(self._study.checked, (source, target)))
+        Parameters
+        ----------
+        strip : Strip, tuple or row of a table
+            It need not be significant.
+        j : int, optional
+            The class. It is needed for the strips of `paper.py`, which are (k, l1, l2) alone.
+
+        Returns
+        -------
+        DataFrame
+            As for `continuations`. The steps are those from each row's strip to this one.
+
+        Raises
+        ------
+        InputError
+            If there is no such strip, or if j is needed and not given.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> analysis.predecessors((3, 1, 3, 4))["k"].unique().tolist()
+        [0]
+        """
+        checked = self._study.checked(strip, j)
+        return explanation.continuations(self._study, checked, backwards=True)
+
+    def explain_edge(self, source: StripLike, target: StripLike, j: Key | None = None) -> str:
+        """Say why there is an edge from one strip to another, or every reason why there is none.
+
+        Parameters
+        ----------
+        source, target : Strip, tuple or row of a table
+            They need not be significant.
+        j : int, optional
+            The class. It is needed for the strips of `paper.py`, which are (k, l1, l2) alone.
+
+        Returns
+        -------
+        str
+            A sentence that starts with "There is an edge" or with "No edge".
+
+        Raises
+        ------
+        InputError
+            If there is no such strip, or if j is needed and not given.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> analysis.explain_edge((3, 0, 2, 4), (3, 2, 5, 4))
+        'No edge: column 2 is not the one that follows column 0.'
+        """
+        ends = (self._study.checked(strip, j) for strip in (source, target))
+        return explanation.explain_edge(self._study, *ends)
 
     def explain_run(self, j: Key | None = None) -> str:
-        """Say why the longest run of class j starts and stops where it does."""
+        """Say why the best run of class j starts and stops where it does.
+
+        Parameters
+        ----------
+        j : int or tuple, optional
+            One of `classes`. By default, the class of the winning run.
+
+        Returns
+        -------
+        str
+            Where the run lies, and the nearest miss at each of its ends.
+
+        Raises
+        ------
+        InputError
+            If there is no class j.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> print(analysis.explain_run())
+        The run has 8 strips, in columns 0 to 7 of class 3.
+        It starts at Strip(...): that is the left side of the window.
+        It stops at Strip(...): that is the right side of the window.
+        """
         return explanation.explain_run(self._study, self._study.class_at(j))
 
     def components(self, j: Key | None = None) -> pd.DataFrame:
         """Return the connected components of class j's graph, the one with the best run first.
 
-        Each has its numbers of `strips` and `edges`, the `length` of its best run, its range from
-        `x_start` to `x_end`, and its `nodes`, for ``analysis.graph(j).subgraph(nodes)``.
+        Parameters
+        ----------
+        j : int or tuple, optional
+            One of `classes`. By default, the class of the winning run.
+
+        Returns
+        -------
+        DataFrame
+            Each has its numbers of `strips` and `edges`, the `length` of its best run, its range
+            from `x_start` to `x_end`, and its `nodes`, for ``analysis.graph(j).subgraph(nodes)``.
+
+        Raises
+        ------
+        InputError
+            If there is no class j.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> analysis.components()[["length", "x_start", "x_end"]].to_numpy().tolist()
+        [[8.0, 0.0, 1.0]]
         """
         return inspection.components(self._study, self._study.class_at(j))
 
     def distinct_runs(self, count: int = 3, j: Key | None = None) -> list[list[Node]]:
-        """Return up to `count` runs that are different structures, the best first.
+        """Return runs that are different structures, the best first.
 
-        After each run, the points of its whole component are set aside and the search is repeated,
-        so no run is a shifted copy of another. Each is a path of its class's `graph`. Without j,
-        every class competes.
+        After each run, the points of its whole component are set aside and the search is repeated.
+        So no run is a shifted copy of another.
+
+        Parameters
+        ----------
+        count : int
+            The most runs to return.
+        j : int or tuple, optional
+            One of `classes`. By default all classes compete.
+
+        Returns
+        -------
+        list of list of Strip
+            Each is a path of its class's `graph`. There are fewer than `count` if no significant
+            strip is left.
+
+        Raises
+        ------
+        InputError
+            If `count` is not a positive whole number, or if there is no class j.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> [len(run) for run in analysis.distinct_runs(3)]
+        [8]
         """
         return inspection.distinct_runs(self._study, whole_number("count", count, 1), j)
 
     def with_threshold(self, count_threshold: int) -> Analysis:
-        """Return the analysis of the same cloud at another N*."""
+        """Return the analysis of the same cloud at another N*.
+
+        Parameters
+        ----------
+        count_threshold : int
+            A strip is significant with more points than this. Where thresholds differ between
+            strips, they all move as far as `count_threshold` does.
+
+        Returns
+        -------
+        Analysis
+            A new one, with graphs of its own.
+
+        Raises
+        ------
+        InputError
+            If the threshold is not a whole number of at least 0.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> analysis.with_threshold(8).statistic
+        4
+        """
         return Analysis(self._study.with_threshold(count_threshold))
 
     def compare_thresholds(self, thresholds: Iterable[int]) -> pd.DataFrame:
-        """Return a row for each N*: L, the winning class, its graph's size and the run's place."""
+        """Return the statistic, and the place of its run, at each of several N*.
+
+        Parameters
+        ----------
+        thresholds : iterable of int
+            The values of N*.
+
+        Returns
+        -------
+        DataFrame
+            A row for each, the lowest first: `count_threshold`, `statistic`, the winning class, its
+            numbers of `significant` strips and `edges`, and the run's `x_start` and `x_end`.
+
+        Raises
+        ------
+        InputError
+            If a threshold is not a whole number of at least 0.
+
+        Examples
+        --------
+        >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+        >>> analysis.compare_thresholds([7, 8, 16])["statistic"].tolist()
+        [8, 4, 2]
+        """
         return inspection.compare_thresholds(self._study, thresholds)
 
     def __repr__(self) -> str:

@@ -72,7 +72,15 @@ def described_graph(study: Study, search: ClassSearch) -> nx.DiGraph[Node]:
     nodes = strip_class.nodes(search.strips)
     middles = window.wrap(window.from_unit(strip_class.locate(search.strips, 0)[:, 0]))[:, :2]
 
+    # The class is given field by field, since the writers refuse a tuple here too.
     graph = DiGraph()
+    graph.graph.update(
+        n=study.n,
+        **strip_class.name,
+        count_threshold=int(search.significance.least),
+        family=study.family.name,
+        method=study.method.name,
+    )
     for node, row, middle in zip(nodes, rows, middles.tolist(), strict=True):
         graph.add_node(node, **(bare.nodes[node] | row), pos=tuple(middle))
     # The edges keep the engine's order, by which networkx chooses among equally long paths.

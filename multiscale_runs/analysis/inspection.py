@@ -32,8 +32,11 @@ def class_summary(study: Study, search: ClassSearch) -> dict[str, float]:
     }
 
 
-def strip_table(study: Study, search: ClassSearch) -> pd.DataFrame:
-    table = study.described(search, search.strips)
+def strip_table(
+    study: Study, search: ClassSearch, strips: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """All that is known of some counted strips of a class; by default, of its significant ones."""
+    table = study.described(search, search.strips if strips is None else strips)
     if isinstance(search.strip_class, Legs):
         table["heading"] = pd.Categorical.from_codes(table["leg"], HEADINGS)
     return table

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
 from multiscale_runs.analysis import geometry
 from multiscale_runs.basics import InputError, Ints, Mask, whole_number
-from multiscale_runs.engine import ClassSearch, Key, Node
+from multiscale_runs.engine import ClassSearch, Key, Node, Strip
 from multiscale_runs.inputs.cloud import Cloud
 from multiscale_runs.nulls.background import Background
 from multiscale_runs.nulls.settings import Settings
@@ -19,18 +20,42 @@ StripLike: TypeAlias = Any  # whole numbers in order, or anything that has the f
 StripsLike: TypeAlias = Any  # a list of those, a graph or a table
 
 
+PAPER_FIELDS = Strip._fields[1:]  # `paper.py` works in one class at a time, and leaves j out
+
+
 def _numbers(given: StripLike, fields: tuple[str, ...]) -> list[int]:
     """A row that also has measurements keeps its whole numbers as floats."""
     if isinstance(given, pd.DataFrame):
         (given,) = given.to_dict("records")
-    if set(fields) <= set(getattr(given, "_fields", ())):
+    names = getattr(given, "_fields", ())
+    if type(given).__module__.startswith("multiscale_runs.") and names != fields:
+        raise ValueError  # a strip of another family or method
+    if set(fields) <= set(names) or set(PAPER_FIELDS) <= set(names):
         given = given._asdict()
     if not isinstance(given, pd.Series | Mapping):
         return list(map(operator.index, given))
+    if list(given.keys())[:2] == ["depth", "j"] and "depth" not in fields:
+        raise ValueError  # a row of such strips, whose l1 and l2 count other steps
+    if fields == Strip._fields and "j" not in given:
+        fields = PAPER_FIELDS
     values = [given[field] for field in fields]
     if any(value != int(value) for value in values):
         raise ValueError
     return list(map(int, values))
+
+
+def _one_by_one(given: StripsLike) -> list[StripLike]:
+    """The strips of a graph, a table, a run or a list of runs; or one strip, in a list."""
+    if isinstance(given, nx.Graph):
+        return list(given)
+    if isinstance(given, pd.DataFrame):
+        return list(given.to_dict("records"))
+    if isinstance(given, pd.Series | dict) or not isinstance(given, Iterable):
+        return [given]
+    items = list(given)
+    if items and (np.isscalar(items[0]) or hasattr(given, "_fields")):
+        return [given]
+    return [s for item in items for s in (_one_by_one(item) if isinstance(item, list) else [item])]
 
 
 class Study:
@@ -63,16 +88,37 @@ class Study:
         first = self.settings.classes[0]
         return self.class_at(first.key_of(strips[0]) if strips else first.key)
 
-    def checked(self, given: StripLike) -> Node:
-        """Return any whole numbers, or a table's row, as a strip, if there is such a strip."""
+    def by_class(self, strips: Iterable[Node]) -> dict[ClassSearch, list[Node]]:
+        """Some strips, sorted and without repeats, for each of their classes, coarsest first."""
+        groups: dict[Key, list[Node]] = {key: [] for key in self.search.classes}
+        for strip in sorted(set(strips)):
+            groups[self.settings.classes[0].key_of(strip)].append(strip)
+        return {self.search.classes[key]: group for key, group in groups.items() if group}
+
+    def checked(self, given: StripLike, j: Key | None = None) -> Node:
+        """Return any whole numbers, or a table's row, as a strip, if there is such a strip.
+
+        With j it must be of that class, and in the paper's test it may then leave j out.
+        """
         first = self.settings.classes[0]
+        key = None if j is None else self.class_at(j).strip_class.key
         try:
-            strip = first.node(*_numbers(given, first.fields))
-        except (TypeError, KeyError, ValueError):
+            numbers = _numbers(given, first.fields)
+            lacks_j = first.node is Strip and len(numbers) == len(PAPER_FIELDS)
+            strip = first.node(key, *numbers) if lacks_j else first.node(*numbers)
+        except (TypeError, KeyError, ValueError, OverflowError):
             raise InputError(
                 f"A strip is the whole numbers ({', '.join(first.fields)}), or a row with such "
-                f"columns; not {given!r:.200}."
+                f"columns; not {given!r:.200}. Each family and method has its own strips, and "
+                "those of paper.py are for the family 'graph' with the method 'longest'."
             ) from None
+        if lacks_j and j is None:
+            raise InputError(
+                f"j is needed: the strip (k, l1, l2) = {tuple(numbers)} does not say which class "
+                "it is of. Add j=... to the call, with the j that you gave to paper.py."
+            )
+        if j is not None and first.key_of(strip) != key:
+            raise InputError(f"{strip} is not of class {j}. Leave j out.")
         strip_class = self.class_of([strip]).strip_class
         if strip not in strip_class:
             raise InputError(
@@ -81,26 +127,16 @@ class Study:
             )
         return strip
 
-    def all_checked(self, given: StripsLike) -> list[Node]:
-        """The same for a run, a subgraph or a table, all of one class; or for one strip."""
-        if isinstance(given, pd.DataFrame):
-            given = given.to_dict("records")
-        elif isinstance(given, pd.Series | dict) or not isinstance(given, Iterable):
-            given = [given]
-        items = list(given)
-        one = bool(items) and (np.isscalar(items[0]) or hasattr(given, "_fields"))
-        strips = [self.checked(each) for each in ([given] if one else items)]
-        if len(keys := {self.settings.classes[0].key_of(strip) for strip in strips}) > 1:
-            raise InputError(
-                f"The strips must be of one class, but are of {sorted(map(str, keys))}."
-            )
-        return strips
+    def all_checked(self, given: StripsLike, j: Key | None = None) -> list[Node]:
+        """The same for a graph, a table, a run or a list of runs; or for one strip."""
+        key = None if j is None else self.class_at(j).strip_class.key
+        return [self.checked(each, key) for each in _one_by_one(given)]
 
     def held_by(self, strips: Sequence[Node]) -> Mask:
         """Say which points lie in any of `strips`."""
-        held, strip_class = np.zeros(self.n, dtype=bool), self.class_of(strips).strip_class
+        held = np.zeros(self.n, dtype=bool)
         for strip in strips:
-            held |= strip_class.holds(strip, self.grid)
+            held |= self.class_of([strip]).strip_class.holds(strip, self.grid)
         return held
 
     def counted(self, strips: Sequence[Node]) -> pd.DataFrame:

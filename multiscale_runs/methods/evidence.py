@@ -2,7 +2,8 @@
 
 The steps are the paper's. Counts become `ratios`, and a `sweep` adds up the runs and gives each
 strip's share of the sum. The strips with a share are the significant ones, they make the graph,
-and its heaviest path is the likeliest run. The statistic is the log of the classes' mean sum.
+and the likeliest run is its heaviest path once the priors of starting and stopping are added. The
+statistic is the log of the classes' mean sum.
 
 References
 ----------
@@ -95,6 +96,11 @@ class Evidence(Method):
         steps = sum(graph.edges[edge]["weight"] for edge in pairwise(run))
         first, last = graph.nodes[run[0]], graph.nodes[run[-1]]
         return (first["start"] + first["score"] + steps + last["stop"],)
+
+    def merit(self, search: ClassSearch, graph: nx.DiGraph[Node], run: list[Node]) -> float:
+        """The class's log evidence, less the log of how much likelier the class's own run is."""
+        assert isinstance(search, SummedClass)
+        return search.log_evidence - (self.rank(graph, search.run)[0] - self.rank(graph, run)[0])
 
     def columns(self, search: ClassSearch, strips: Table) -> dict[str, Floats]:
         assert isinstance(search, SummedClass)

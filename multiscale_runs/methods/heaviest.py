@@ -62,6 +62,9 @@ class Heaviest(Method):
     def rank(self, graph: nx.DiGraph[Node], run: list[Node]) -> tuple[float, ...]:
         return (_weight(graph, run),)
 
+    def merit(self, search: ClassSearch, graph: nx.DiGraph[Node], run: list[Node]) -> float:
+        return _weight(graph, run) - handicap(search.strip_class)
+
     def columns(self, search: ClassSearch, strips: Table) -> dict[str, Floats]:
         return {"score": scores_of(search.significance, strips)}
 

@@ -49,6 +49,10 @@ class Method:
         """Of two runs of a class, the better has the greater rank."""
         return len(run), sum(graph.nodes[strip]["count"] for strip in run)
 
+    def merit(self, search: ClassSearch, graph: nx.DiGraph[Node], run: list[Node]) -> float:
+        """Of runs in different classes, the better has more merit. `graph` is the whole class's."""
+        return len(run)
+
     def columns(self, search: ClassSearch, strips: Table) -> dict[str, Floats]:
         """What a table says about each strip, beside its count."""
         return {}

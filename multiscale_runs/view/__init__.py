@@ -1,9 +1,10 @@
 """Pictures. matplotlib is imported when one is drawn, not before."""
 
 from multiscale_runs.view.frame import plot_frame
+from multiscale_runs.view.graph import plot_graph
 from multiscale_runs.view.pages import explore
 from multiscale_runs.view.result import plot_lengths, plot_null, plot_result
-from multiscale_runs.view.strips import plot_class, plot_graph, plot_strip
+from multiscale_runs.view.strips import plot_class, plot_strip
 
 __all__ = [
     "explore",

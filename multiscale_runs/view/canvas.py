@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from itertools import permutations
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,12 +14,12 @@ import pandas as pd
 from multiscale_runs.analysis import geometry
 from multiscale_runs.analysis.analysis import Analysis, study_of
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import Floats, InputError, Mask
+from multiscale_runs.basics import Floats, InputError, Mask, listed
 from multiscale_runs.basics.times import as_time
 from multiscale_runs.decision.fitting.estimate import Estimate
 from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.decision.result import Result
-from multiscale_runs.engine import Node
+from multiscale_runs.engine import ClassSearch, Node
 from multiscale_runs.families.image import CLIP
 from multiscale_runs.inputs.frame import whole_residual
 
@@ -98,7 +98,7 @@ class Canvas:
         ax.set_ylabel(axis_labels(self.study)[self.plane[1]], parse_math=False)
 
     def members(self, strips: list[Node], label: str, size: float | None = None) -> None:
-        """Draw the points that lie in strips of one class, darker than the rest."""
+        """Draw the points that lie in some strips, darker than the rest."""
         if (dots := self.study.cloud.as_dots(self.study.held_by(strips))).any():
             size = size or float(np.clip(12_000 / self.study.n, 1, 30))
             self.scatter(dots, size, INK, zorder=4).set_label(label)
@@ -114,18 +114,22 @@ class Canvas:
             self.ax.add_collection(LineCollection(lines, colors=colour, lw=0.7, zorder=zorder))
         return dots
 
-    def outlines(self, strips: pd.DataFrame) -> Floats:
-        strip_class = self.study.settings.classes[0]
-        strip_class = self.study.class_of(strip_class.nodes(strips[:1])).strip_class
-        return geometry.outlines(strip_class, strips, self.study.cloud.window, self.plane)
+    def outlines(self, strips: pd.DataFrame) -> list[Floats]:
+        """The corners of each strip, in the order of the table's rows."""
+        corners: dict[Node, Floats] = {}
+        first = self.study.settings.classes[0]
+        nodes = first.nodes(strips)
+        for search, group in self.study.by_class(nodes).items():
+            table, window = first.table(group), self.study.cloud.window
+            outlines = geometry.outlines(search.strip_class, table, window, self.plane)
+            corners |= dict(zip(group, outlines, strict=True))
+        return [corners[node] for node in nodes]
 
     def strips(self, strips: pd.DataFrame, **style: object) -> None:
-        """Draw strips of one class at their true size."""
+        """Draw strips at their true size."""
         from matplotlib.collections import PolyCollection
 
-        self.ax.add_collection(PolyCollection(list(self.outlines(strips))), autolim=False).set(
-            **style
-        )
+        self.ax.add_collection(PolyCollection(self.outlines(strips)), autolim=False).set(**style)
 
     def run(self, run: pd.DataFrame, label: str | None) -> None:
         """Draw a run. A halo of fixed width shows even strips that are thinner than a pixel."""
@@ -204,12 +208,27 @@ def direction_ticks(study: Study) -> Floats | None:
     return np.stack([cloud.coordinates - half, cloud.coordinates + half], axis=1)
 
 
+def named(classes: list[ClassSearch]) -> str:
+    """How a title starts."""
+    keys = [search.strip_class.key for search in classes]
+    if len(keys) > 3:
+        return f"{len(keys)} classes"
+    return f"{'Class' if len(keys) == 1 else 'Classes'} {listed(keys)}"
+
+
+def key(ax: Axes, label: str, style: str = "o", **more: Any) -> None:
+    """Add an entry to the legend, and nothing to the picture."""
+    ax.plot([], [], style, label=label, **more)
+
+
 def legend_below(ax: Axes, columns: int = 4) -> None:
     """Put the legend under the axes, where it hides no data."""
     from matplotlib.transforms import offset_copy
 
+    if not ax.get_legend_handles_labels()[0]:
+        return
     below = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-34, units="points")
-    ax.legend(
+    legend = ax.legend(
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=below,
@@ -218,3 +237,5 @@ def legend_below(ax: Axes, columns: int = 4) -> None:
         columnspacing=1.2,
         handletextpad=0.5,
     )
+    for text in legend.get_texts():  # some are the user's own
+        text.set_parse_math(False)

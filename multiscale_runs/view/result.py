@@ -32,9 +32,29 @@ def plot_result(
     """Draw the points, the best run and the points in it; after a rejection, the curve too.
 
     For `find`, each curve and its points get a colour, and the network's nodes are marked. A run
-    that failed its test is grey. In space, `plane` says which two coordinates to show. A
-    surface is drawn in three dimensions, unless `plane` is changed or `ax` is flat.
+    that failed its test is grey.
 
+    Parameters
+    ----------
+    result : Result or Analysis
+        What `detect`, `find` or `analyze` returned. An analysis has no curve to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+    plane : pair of int
+        In space, which two coordinates to show. A surface is drawn in three dimensions, unless
+        `plane` is changed or `ax` is flat.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If `result` is something else, or if `plane` is not two of the coordinates.
+
+    Examples
+    --------
     >>> from multiscale_runs import detect, simulate
     >>> ax = plot_result(detect(simulate.filament(1024, "line", on_curve=100, rng=0)))
     >>> ax.get_title()
@@ -116,7 +136,32 @@ def save_results(results: Sequence[Result], path: Path) -> None:
 
 
 def plot_lengths(analysis: Analysis | Result, ax: Axes | None = None) -> Axes:
-    """Draw each class's candidate for the statistic: a length or a score. It computes them all."""
+    """Draw each class's candidate for the statistic: a length or a score. It computes them all.
+
+    Parameters
+    ----------
+    analysis : Analysis or Result
+        What `analyze`, `detect` or `find` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        With a bar for each class. That of the winning run has another colour.
+
+    Raises
+    ------
+    InputError
+        If `analysis` is something else.
+
+    Examples
+    --------
+    >>> from multiscale_runs import analyze
+    >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+    >>> plot_lengths(analysis).get_title()
+    'The statistic is 8'
+    """
     study = canvas.study_in(analysis, "plot_lengths")
     analysis = Analysis(study)
     labels, method = [str(j) for j in analysis.classes], study.method

@@ -1,4 +1,4 @@
-"""Pictures of strips: one up close, and a class over the points or as a graph."""
+"""Pictures of strips over the points: one up close, a class, or the user's own choice."""
 
 from __future__ import annotations
 
@@ -10,26 +10,54 @@ import pandas as pd
 
 from multiscale_runs.analysis.analysis import Analysis
 from multiscale_runs.analysis.explanation import continuations
-from multiscale_runs.analysis.study import StripLike, StripsLike, Study
-from multiscale_runs.basics import Floats, InputError, plural
+from multiscale_runs.analysis.study import StripLike, StripsLike
+from multiscale_runs.basics import Floats, plural
 from multiscale_runs.decision.result import Result
-from multiscale_runs.engine import ClassSearch, Key, Node
-from multiscale_runs.engine.components import edges_among
+from multiscale_runs.engine import ClassSearch, Key
 from multiscale_runs.view import canvas
+from multiscale_runs.view.colouring import ColourBy, colours_of, values_of
 from multiscale_runs.view.shares import shade
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_STRIPS = 5000
-MOST_ARROWS = 300
-MOST_EDGES = 20_000
 
 
-def plot_strip(analysis: Analysis | Result, strip: StripLike, ax: Axes | None = None) -> Axes:
-    """Draw one strip up close, with its measurements, its points and its good continuations."""
+def plot_strip(
+    analysis: Analysis | Result, strip: StripLike, ax: Axes | None = None, *, j: Key | None = None
+) -> Axes:
+    """Draw one strip up close, with its measurements, its points and its good continuations.
+
+    Parameters
+    ----------
+    analysis : Analysis or Result
+        What `analyze`, `detect` or `find` returned.
+    strip : Strip, tuple or row of a table
+        It need not be significant.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+    j : int, optional
+        The class. It is needed for a strip of `paper.py`, which is (k, l1, l2) alone.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If there is no such strip, or if j is needed and not given.
+
+    Examples
+    --------
+    >>> from multiscale_runs import analyze
+    >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+    >>> plot_strip(analysis, (0, 2, 4), j=3).get_title()
+    'Strip(j=3, k=0, l1=2, l2=4): 8 points, slope 2'
+    """
     study = canvas.study_in(analysis, "plot_strip")
-    strip = study.checked(strip)
+    strip = study.checked(strip, j)
     ax = canvas.axes(ax, (8, 5.5))
     drawing = canvas.Canvas(ax, study)
     table, onward = study.table([strip]), continuations(study, strip)
@@ -94,19 +122,6 @@ def _draw_measures(ax: Axes, row: pd.Series, own: Floats, margin: Floats) -> Non
     label(f"t = {row.thickness:.3g}", (left, row.y_start), (-11, 0), rotation=90, va="center")
 
 
-def _chosen(
-    study: Study, j: Key | None, strips: StripsLike
-) -> tuple[ClassSearch, list[Node] | None]:
-    """The class to draw, and the user's own choice of its strips, if there is one."""
-    if strips is None:
-        return study.class_at(j), None
-    if not (chosen := study.all_checked(strips)):
-        return study.class_at(j), []
-    if j is not None and study.class_at(j) is not study.class_of(chosen):
-        raise InputError(f"The strips are not of class {j}. Leave j out.")
-    return study.class_of(chosen), chosen
-
-
 def plot_class(
     analysis: Analysis | Result,
     j: Key | None = None,
@@ -114,135 +129,115 @@ def plot_class(
     *,
     plane: tuple[int, int] = (0, 1),
     strips: StripsLike = None,
+    color_by: ColourBy = None,
 ) -> Axes:
-    """Draw the significant strips of class j over the points, with its longest run marked.
+    """Draw the significant strips of class j over the points, with its best run marked.
 
-    With `strips`, a subgraph, a run or a table, it draws those and their points instead.
+    Of a huge class, the fullest 5000 strips are drawn. With the method "evidence" and no
+    `color_by`, the strips' shares shade the window, by the chance that the curve passes there.
 
-    j defaults to the class of the winning run. Of a huge class, the fullest strips are drawn. In
-    space, `plane` says which two coordinates to show. With the method "evidence", the strips'
-    shares shade the window, by the chance that the curve passes there.
+    Parameters
+    ----------
+    analysis : Analysis or Result
+        What `analyze`, `detect` or `find` returned.
+    j : int or tuple, optional
+        The class; by default that of `strips`, or else that of the winning run. It is needed for
+        the strips of `paper.py`, which are (k, l1, l2) alone.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+    plane : pair of int
+        In space, which two coordinates to show.
+    strips : networkx graph, DataFrame, run or list of runs, optional
+        Draw all of these strips and their points instead. They need not be significant. If they
+        are of several classes, each class has its own colour, unless `color_by` is given.
+    color_by : str, sequence, Series or dict, optional
+        What to colour the strips by. A name is that of a column or node attribute of `strips`, or
+        of a column of `Analysis.strips`. A sequence has a value for each strip, in their order. A
+        Series or dict is looked up by strip, or by the labels of the table's rows. Numbers get a
+        colour bar, and other values a key. A strip without a finite value is grey.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If there is no such class or strip, if j is needed and not given, or if `color_by` does not
+        fit the strips.
+
+    Examples
+    --------
+    >>> from multiscale_runs import analyze
+    >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+    >>> runs = [analysis.longest_run(2), analysis.longest_run(3)]
+    >>> plot_class(analysis, strips=runs, color_by="count").get_title()
+    'Classes 2 and 3: 12 chosen strips'
     """
     study = canvas.study_in(analysis, "plot_class")
-    search, chosen = _chosen(study, j, strips)
-    j, ax = search.strip_class.key, canvas.axes(ax, canvas.figure_size(study))
+    if strips is None:
+        search = study.class_at(j)
+        classes, chosen = [search], search.strip_class.nodes(search.strips)
+    else:
+        chosen = study.all_checked(strips, j)
+        classes = list(study.by_class(chosen)) or [study.class_at(j)]
+    values = None
+    if chosen and color_by is not None:
+        values = values_of(study, chosen, strips, color_by, j)
+    elif len(classes) > 1:
+        keys = [classes[0].strip_class.key_of(strip) for strip in chosen]
+        values = pd.Series(keys, dtype="category", name="class")
+
+    ax = canvas.axes(ax, canvas.figure_size(study))
     drawing = canvas.Canvas(ax, study, plane)
-    if chosen is not None:
-        return _draw_chosen(drawing, search, chosen)
-    strips, run = search.strips, search.run
-    shown = strips.nlargest(MOST_STRIPS, "count")
     drawing.points()
-    if run and not study.method.by_count:
+    if chosen and strips is None:
+        _draw_class(drawing, search, values)
+    elif chosen:
+        fill = float(np.clip(3 / len(chosen) ** 0.6, 0.03, 0.4))
+        _draw_strips(drawing, classes[0].strip_class.table(chosen), values, fill, 1, "the strips")
+        drawing.members(chosen, "their points")
+    canvas.legend_below(ax, 3)
+    noun = "significant strip" if strips is None else "chosen strip"
+    title = f"{canvas.named(classes)}: {plural(len(chosen), noun)}"
+    cut = strips is None and values is not None and len(chosen) > MOST_STRIPS
+    ax.set_title(f"{title} (the fullest {MOST_STRIPS:,} drawn)" if cut else title)
+    return ax
+
+
+def _draw_class(drawing: canvas.Canvas, search: ClassSearch, values: pd.Series | None) -> None:
+    study, strips = drawing.study, search.strips
+    run, label = search.strip_class.table(search.run), f"{study.method.best} ({len(search.run)})"
+    if values is None and not study.method.by_count:
         shade(drawing, study.described(search, strips), search.strip_class)
-        outline = {"facecolors": "none", "edgecolors": canvas.VERMILION, "linewidths": 0.8}
-        drawing.strips(study.table(run), label=f"{study.method.best} ({len(run)})", **outline)
-        canvas.legend_below(ax)
-    elif run:
+    else:
+        shown = strips.nlargest(MOST_STRIPS, "count")
         opacity = float(np.clip(12 / len(shown) ** 0.6, 0.08, 0.8))
         part = "" if len(shown) == len(strips) else f"the fullest {len(shown):,} "
-        style = {"facecolors": [(canvas.SKY, opacity / 4)], "edgecolors": [(canvas.BLUE, opacity)]}
-        drawing.strips(shown, linewidths=0.6, label=f"{part}significant strips", **style)
-        drawing.run(study.table(run), f"{study.method.best} ({len(run)})")
-        canvas.legend_below(ax)
-    ax.set_title(f"Class {j}: {plural(len(strips), 'significant strip')}")
-    return ax
+        values = None if values is None else values[shown.index]
+        _draw_strips(drawing, shown, values, opacity / 4, opacity, f"{part}significant strips")
+    if values is None and study.method.by_count:
+        drawing.run(run, label)
+    else:  # in outline, since a fill would hide the colours
+        outline = {"facecolors": "none", "edgecolors": canvas.VERMILION, "linewidths": 0.8}
+        drawing.strips(run, label=label, **outline)
 
 
-def _draw_chosen(drawing: canvas.Canvas, search: ClassSearch, chosen: list[Node]) -> Axes:
-    drawing.points()
-    if chosen:
-        opacity = float(np.clip(3 / len(chosen) ** 0.6, 0.03, 0.4))
-        style = {
-            "facecolors": [(canvas.SKY, opacity)],
-            "edgecolors": canvas.BLUE,
-            "linewidths": 0.7,
-        }
-        drawing.strips(search.strip_class.table(chosen), label="the strips", **style)
-        drawing.members(chosen, "their points")
-        canvas.legend_below(drawing.ax)
-    drawing.ax.set_title(f"Class {search.strip_class.key}: {plural(len(chosen), 'chosen strip')}")
-    return drawing.ax
-
-
-def plot_graph(
-    analysis: Analysis | Result,
-    j: Key | None = None,
-    ax: Axes | None = None,
-    *,
-    strips: StripsLike = None,
-) -> Axes:
-    """Draw the significance graph of class j, with its longest run marked.
-
-    Each column is a layer, in which the strips are stacked by height and then by slope. j defaults
-    to the class of the winning run. Of a huge graph, an even sample of the edges is drawn. With
-    `strips`, a subgraph, a run or a table, it draws those, and the best run among them; any that
-    are not significant have no edges.
-    """
-    from matplotlib.collections import LineCollection
-    from matplotlib.ticker import MaxNLocator
-
-    ax, study = canvas.axes(ax, (8, 5.5)), canvas.study_in(analysis, "plot_graph")
-    search, chosen = _chosen(study, j, strips)
-    j, strips, edges, run = search.strip_class.key, search.strips, search.edges, search.run
-    if chosen is not None:
-        wanted, every = set(chosen), search.strip_class.nodes(strips)
-        rows = np.flatnonzero([node in wanted for node in every])
-        edges = edges_among(rows, len(strips), edges)
-        others = study.counted(sorted(wanted.difference(every)))
-        strips = pd.concat([strips.iloc[rows], others], ignore_index=True)
-        run = search.best_run(search.graph().subgraph(wanted))
-    layer = search.strip_class.layers(strips)
-    layers = strips.groupby(layer)["count"]
-    height = (layers.cumcount() + 1) / (layers.transform("size") + 1)
-    places = np.column_stack([layer, height])
-
-    drawn = edges[:: max(1, -(-len(edges) // MOST_EDGES))]
-    opacity = float(np.clip(8 / max(1, len(drawn)) ** 0.6, 0.03, 0.7))
-    ax.add_collection(
-        LineCollection(list(places[drawn]), colors=canvas.BLUE, alpha=opacity, linewidths=0.8)
-    )
-    if len(edges) <= MOST_ARROWS:
-        tails, steps = places[edges[:, 0]], np.diff(places[edges], axis=1)[:, 0]
-        heads = *(tails + 0.6 * steps).T, *(0.15 * steps).T
-        arrows = ax.quiver(*heads, angles="xy", scale_units="xy", scale=1, width=0.002, headwidth=7)
-        arrows.set(color=canvas.BLUE, alpha=opacity)
-    size = float(np.clip(1500 / max(1, len(strips)), 4, 50))
-    ax.scatter(
-        places[:, 0],
-        places[:, 1],
-        s=size,
-        color=canvas.BLUE,
-        linewidths=0,
-        zorder=2,
-        label="significant strip",
-    )
-    if run:
-        on_run = search.strip_class.table(run).merge(strips.reset_index())["index"].to_numpy()
-        x, y = places[on_run].T
-        ax.plot(
-            x,
-            y,
-            "s-",
-            color=canvas.VERMILION,
-            linewidth=2.5,
-            markersize=7,
-            label=f"{study.method.best}, with its counts",
-        )
-        for row in on_run[:40]:
-            ax.annotate(
-                str(strips["count"].iloc[row]),
-                places[row],
-                (0, 9),
-                textcoords="offset points",
-                ha="center",
-                weight="bold",
-                bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85},
-            )
-        canvas.legend_below(ax)
-    part = "" if len(drawn) == len(edges) else f" ({len(drawn):,} drawn)"
-    ax.set_title(f"Class {j}: {plural(len(strips), 'strip')}, {plural(len(edges), 'edge')}{part}")
-    first, last = (layer.min(), layer.max()) if chosen else (0, search.strip_class.most_strips - 1)
-    ax.set(xlim=(first - 0.5, last + 0.5), ylim=(0, 1.04), yticks=[])
-    ax.set(xlabel=search.strip_class.layer_name, ylabel="strips of the column, lowest first")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    return ax
+def _draw_strips(
+    drawing: canvas.Canvas,
+    strips: pd.DataFrame,
+    values: pd.Series | None,
+    fill: float,
+    border: float,
+    label: str,
+) -> None:
+    """`fill` and `border` are opacities. A border that shows a value is opaque, as the bar is."""
+    faces, borders = [(canvas.SKY, fill)], [(canvas.BLUE, border)]
+    if values is not None:
+        colours = colours_of(values, drawing.ax)
+        order = np.arange(len(strips))
+        if values.dtype.kind in "iuf":  # the largest values go on top
+            order = values.reset_index(drop=True).sort_values(na_position="first").index.to_numpy()
+        strips, label = strips.iloc[order], f"_{label}"  # no one colour stands for them in a legend
+        faces, borders = ([(rgba, alpha) for rgba in colours[order]] for alpha in (fill, 1.0))
+    drawing.strips(strips, facecolors=faces, edgecolors=borders, linewidths=0.7, label=label)

@@ -40,8 +40,11 @@ def test_a_row_is_a_strip_and_a_run_has_members(analysis):
     held = sorted({label for strip in run for label in analysis.members(strip).index})
     for given in (run, pd.DataFrame(run), analysis.graph().subgraph(run)):
         assert analysis.members(given).index.tolist() == held
-    with pytest.raises(msr.InputError, match="of one class"):
-        analysis.members([run[0], (run[0].j + 1, 0, 0, 0)])
+    other = analysis.longest_run(run[0].j - 1)
+    both = sorted({*held, *analysis.members(other).index})
+    assert both != held
+    for given in (run + other, [run, other], pd.DataFrame(other + run)):
+        assert analysis.members(given).index.tolist() == both
 
 
 def test_predecessors_are_the_graphs(analysis):

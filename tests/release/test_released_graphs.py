@@ -163,3 +163,14 @@ def test_a_stored_graph_without_pos_is_written(release):
 def test_a_stored_graph_with_pos_is_drawn():
     graph = pickle.loads((HERE / "31f0cc2/graphs/graph-longest.pickle").read_bytes())
     assert_is_drawn(graph, setups.analysis_of("graph-longest").graph(1))
+
+
+@pytest.mark.parametrize("name", SETUPS)
+def test_what_a_graph_says_of_itself_is_stored(name):
+    graph = graph_of(name)
+    facts, strip = graph.graph, next(iter(graph))
+    assert facts[strip._fields[0]] == strip[0]
+    assert facts["method"] == name.split("-")[1]
+    assert {"n", "count_threshold", "family"} < set(facts)
+    assert facts.items() <= through_file(graph, "graphml").graph.items()
+    assert json.loads(json.dumps(facts)) == DERIVED["pickled"](graph).graph == facts
