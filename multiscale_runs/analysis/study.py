@@ -28,7 +28,7 @@ def _numbers(given: StripLike, fields: tuple[str, ...]) -> list[int]:
     if isinstance(given, pd.DataFrame):
         (given,) = given.to_dict("records")
     names = getattr(given, "_fields", ())
-    if type(given).__module__.startswith("multiscale_runs.") and names != fields:
+    if type(given).__module__.startswith("multiscale_runs.") and names not in ((), fields):
         raise ValueError  # a strip of another family or method
     if set(fields) <= set(names) or set(PAPER_FIELDS) <= set(names):
         given = given._asdict()

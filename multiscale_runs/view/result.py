@@ -184,6 +184,29 @@ def plot_null(source: Result | NullDistribution, ax: Axes | None = None) -> Axes
     """Draw the null distribution; given a result, with its observed value.
 
     For a result this simulates all `n_resamples` clouds that are not in the cache yet.
+
+    Parameters
+    ----------
+    source : Result or NullDistribution
+        What `detect`, `find` or `null_distribution` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        With a bar for each whole number. A statistic of your own gets a histogram.
+
+    Raises
+    ------
+    InputError
+        If `source` is something else.
+
+    Examples
+    --------
+    >>> from multiscale_runs import null_distribution
+    >>> plot_null(null_distribution(64, n_resamples=19)).get_xlabel()
+    'strips in the longest run'
     """
     if not isinstance(source, Result | NullDistribution):
         raise InputError(
@@ -192,6 +215,11 @@ def plot_null(source: Result | NullDistribution, ax: Axes | None = None) -> Axes
         )
     null = source.null_distribution() if isinstance(source, Result) else source
     ax, table = canvas.axes(ax, (7, 4)), null.table().query("clouds > 0")
+    ax.set(ylabel="clouds", title=repr(null).splitlines()[0])
+    if null_of(null).own_statistic is not None:  # whose scale is not known
+        ax.hist(null.statistics, "sqrt", color=canvas.SKY)
+        ax.set_xlabel("your statistic")
+        return ax
     method = null_of(null).settings.method
     middles = table["statistic"] + (0 if method.whole else 0.5)  # scores are rounded down
     bars = ax.bar(middles, table["clouds"], color=canvas.SKY, label="null clouds")
@@ -202,7 +230,7 @@ def plot_null(source: Result | NullDistribution, ax: Axes | None = None) -> Axes
         label = f"observed: {shown[-1]:.4g}"
         ax.axvline(shown[-1], color=canvas.VERMILION, linewidth=2.5, label=label)
         canvas.legend_below(ax)
-    ax.set(xlabel=method.measure, ylabel="clouds", title=repr(null).splitlines()[0])
+    ax.set_xlabel(method.measure)
     ax.margins(x=0.1, y=0.12)
     ax.locator_params(integer=True)
     return ax

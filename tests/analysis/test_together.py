@@ -34,6 +34,7 @@ def test_a_node_has_its_row_and_its_place_and_an_edge_its_steps(analysis):
 def test_a_row_is_a_strip_and_a_run_has_members(analysis):
     strips, run = analysis.strips(), analysis.longest_run()
     rows = strips.iloc[0], next(strips.itertuples()), strips[:1], strips.iloc[0].to_dict()
+    rows += (next(iter(analysis.graph().nodes.values())),)
     for row in rows:
         assert analysis.members(row).equals(analysis.members(next(iter(analysis.graph()))))
         assert len(analysis.continuations(row)) == len(analysis.continuations(rows[0]))

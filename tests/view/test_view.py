@@ -150,3 +150,11 @@ def test_categories_get_a_key_and_wrong_values_an_error(result, plot):
     ]:
         with pytest.raises(msr.InputError, match=message):
             plot(result, strips=run, color_by=color_by)
+
+
+def test_a_statistic_of_ones_own_gets_a_histogram_on_its_own_scale():
+    null = msr.null_distribution(20, statistic=np.mean, n_resamples=40)
+    ax = view.plot_null(null)
+    assert sum(bar.get_height() for bar in ax.patches) == 40
+    assert sum(bar.get_width() for bar in ax.patches) == pytest.approx(np.ptp(null.statistics))
+    assert ax.get_xlabel() == "your statistic"
