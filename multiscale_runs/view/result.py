@@ -8,6 +8,8 @@ from itertools import combinations, product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from multiscale_runs.analysis.analysis import Analysis
 from multiscale_runs.basics import InputError
 from multiscale_runs.basics.writing import replacing
@@ -217,8 +219,10 @@ def plot_null(source: Result | NullDistribution, ax: Axes | None = None) -> Axes
     ax, table = canvas.axes(ax, (7, 4)), null.table().query("clouds > 0")
     ax.set(ylabel="clouds", title=repr(null).splitlines()[0])
     if null_of(null).own_statistic is not None:  # whose scale is not known
-        ax.hist(null.statistics, "sqrt", color=canvas.SKY)
-        ax.set_xlabel("your statistic")
+        finite = np.isfinite(null.statistics)
+        ax.hist(null.statistics[finite], "sqrt", color=canvas.SKY)
+        left_out = f" (infinite in {np.sum(~finite):,} more clouds)" * (not finite.all())
+        ax.set_xlabel(f"your statistic{left_out}")
         return ax
     method = null_of(null).settings.method
     middles = table["statistic"] + (0 if method.whole else 0.5)  # scores are rounded down

@@ -158,3 +158,5 @@ def test_a_statistic_of_ones_own_gets_a_histogram_on_its_own_scale():
     assert sum(bar.get_height() for bar in ax.patches) == 40
     assert sum(bar.get_width() for bar in ax.patches) == pytest.approx(np.ptp(null.statistics))
     assert ax.get_xlabel() == "your statistic"
+    null = msr.null_distribution(20, statistic=lambda _: -np.inf, n_resamples=5)
+    assert "infinite in 5" in view.plot_null(null).get_xlabel()
