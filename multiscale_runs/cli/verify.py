@@ -12,6 +12,7 @@ from multiscale_runs import conformance
 from multiscale_runs.basics import InputError
 from multiscale_runs.cli import files, options
 from multiscale_runs.cli.outputs import refuse_foreign, say
+from multiscale_runs.conformance.protocol import FIELDS
 from multiscale_runs.conformance.verification import MAX_OUTPUT, TIMEOUT
 
 _ABOUT_DATA = "window", "equal_area", "depth", "max_slope", "count_threshold"
@@ -19,6 +20,12 @@ _ABOUT_DATA = "window", "equal_area", "depth", "max_slope", "count_threshold"
 
 @click.command(cls=options.WithWindow, context_settings={"allow_interspersed_args": False})
 @click.argument("command", nargs=-1, type=click.UNPROCESSED)
+@click.option(
+    "--method",
+    type=click.Choice(list(FIELDS)),
+    default="longest",
+    help="What the program computes: the paper's test, or the heaviest run.",
+)
 @click.option("--random", default=12, help="How many random clouds follow the fixed cases.")
 @click.option("--max-points", default=300, help="The most points in a random cloud.")
 @click.option("--seed", default=0, help="The seed of the random clouds.")
@@ -56,6 +63,7 @@ _ABOUT_DATA = "window", "equal_area", "depth", "max_slope", "count_threshold"
 @options.as_json
 def verify(
     command: tuple[str, ...],
+    method: str,
     random: int,
     max_points: int,
     seed: int,
@@ -83,18 +91,22 @@ def verify(
     if (data and file) or (not data and any(map(options.given, [*reading, *own]))):
         raise click.UsageError("--data goes without --cases, and the flags about points need it.")
     if data:
-        cases = [conformance.case_from(files.points_in(data, **reading), **own)]
+        cases = [conformance.case_from(files.points_in(data, **reading), method=method, **own)]
     elif file:
         cases = conformance.read_cases(file)
+        if options.given("method") and any(case.method != method for case in cases):
+            raise InputError(f"{file} has cases of another method than {method}, and says which.")
     else:
         huge = thorough or any(name.startswith("huge-") for name in names)
-        cases = conformance.cases(random=random, max_points=max_points, seed=seed, thorough=huge)
+        cases = conformance.cases(
+            random=random, max_points=max_points, seed=seed, thorough=huge, method=method
+        )
     if unknown := set(names) - {case.name for case in cases}:
         raise InputError(f"There is no case {min(unknown)!r}. --list gives the names.")
     cases = [case for case in cases if case.name in names or not names]
 
     if listing:
-        say("\n".join(f"{case.name:<28}{case.rule}" for case in cases))
+        say("\n".join(f"{case.name:<27} {case.rule}" for case in cases))
     if write_cases:
         conformance.write_cases(cases, write_cases)
     if command:

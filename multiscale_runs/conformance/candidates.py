@@ -18,10 +18,11 @@ from multiscale_runs.conformance.protocol import (
     Answer,
     Case,
     NoAnswer,
+    fields_of,
     from_python,
     in_protocol,
     parse,
-    scored_from_python,
+    settings_of,
 )
 
 Function: TypeAlias = Callable[[Floats, int, float, int], object]
@@ -43,11 +44,11 @@ class Asker:
 
     def __call__(self, case: Case) -> Answer:
         if callable(self.candidate):
-            returned = self._called(self.candidate, case)
-            return from_python(returned) if in_protocol(case) else scored_from_python(returned)
+            return from_python(self._called(self.candidate, case), fields_of(case))
         if not in_protocol(case):
             raise InputError(
-                "Another family or method needs a function: the lines are the paper's."
+                "A command can answer the family graph, with the method longest or heaviest. "
+                "Any other needs a function."
             )
         text = case.input
         with self._timed():
@@ -59,7 +60,7 @@ class Asker:
                 raise
         if not self.batch:
             self.stop()
-        return parse(output)
+        return parse(output, fields_of(case))
 
     def stop(self) -> None:
         """End the program, if it runs. The next case starts it afresh."""
@@ -92,7 +93,7 @@ class Asker:
         points = case.points.copy()
         try:
             with self._timed(), _time_limit(self.timeout):
-                returned = function(points, case.depth, case.max_slope, case.count_threshold)
+                returned = function(points, *settings_of(case))
             if self.seconds <= self.timeout:
                 return returned
         except _Late:

@@ -7,8 +7,9 @@ import numpy as np
 
 from multiscale_runs import simulate
 from multiscale_runs.analysis.analysis import analyze, study_of
-from multiscale_runs.basics import Floats, whole_number
-from multiscale_runs.conformance.protocol import Case
+from multiscale_runs.basics import Floats, InputError, whole_number
+from multiscale_runs.conformance.heaviest_cases import heaviest_cases
+from multiscale_runs.conformance.protocol import FIELDS, Case
 from multiscale_runs.conformance.rules import rule_cases
 from multiscale_runs.conformance.shortcuts import huge_cases, shortcut_cases
 from multiscale_runs.engine import ONE, to_grid
@@ -28,8 +29,9 @@ def cases(
 ) -> list[Case]:
     """Return the fixed cases, and then `random` seeded clouds of up to `max_points` points.
 
-    `thorough` adds larger and slower ones. Any other `family` or `method` has seeded cases alone,
-    which only a function can be given.
+    `thorough` adds larger and slower ones. The family "graph" has fixed cases for the methods
+    "longest" and "heaviest". Any other `family` or `method` has seeded cases alone, which only a
+    function can be given, and on which a pass means little.
 
     >>> [case.name for case in cases(random=0)][:2]
     ['threshold', 'threshold-zero']
@@ -37,7 +39,8 @@ def cases(
     max_points, seed = whole_number("max_points", max_points, 2), whole_number("seed", seed, 0)
     numbers = range(whole_number("random", random, 0))
     if (family, method) != ("graph", "longest"):
-        return [_beyond(family, method, seed, max_points, number) for number in numbers]
+        borders = heaviest_cases(thorough) if (family, method) == ("graph", "heaviest") else []
+        return borders + [_beyond(family, method, seed, max_points, number) for number in numbers]
     fixed = [*rule_cases(), *shortcut_cases(), *(huge_cases() if thorough else ())]
     return fixed + [_random(seed, max_points, number) for number in numbers]
 
@@ -45,7 +48,8 @@ def cases(
 def case_from(points: Points, name: str = "data", **options: Any) -> Case:
     """Make a case of your own data, as `analyze` would see them with these options.
 
-    The options are `window`, `equal_area`, `depth`, `max_slope` and `count_threshold`.
+    The options are `window`, `equal_area`, `depth`, `max_slope`, `count_threshold` and `method`,
+    which is "longest" or "heaviest".
 
     >>> print(case_from([(10, 0), (15, 3), (20, 4)], window=(10, 30, 0, 8)).input)
     3 2 2 3
@@ -53,18 +57,22 @@ def case_from(points: Points, name: str = "data", **options: Any) -> Case:
     0.25 0.375
     0.5 0.5
     """
-    if unknown := set(options) - {"window", "equal_area", "depth", "max_slope", "count_threshold"}:
+    known = {"window", "equal_area", "depth", "max_slope", "count_threshold", "method"}
+    if unknown := set(options) - known:
         raise TypeError(f"case_from() does not take {min(unknown)!r}.")
+    if (method := options.get("method", "longest")) not in FIELDS:
+        raise InputError(f"The method of a case must be 'longest' or 'heaviest', not {method!r}.")
     analysis = analyze(points, **options)
     settings = analysis.depth, analysis.max_slope, analysis.count_threshold
-    return Case(name, "these data give the same answer", study_of(analysis).grid / ONE, *settings)
+    rule = "these data give the same answer"
+    return Case(name, rule, study_of(analysis).grid / ONE, *settings, method=method)
 
 
-def growing_cases() -> Iterator[Case]:
+def growing_cases(method: str) -> Iterator[Case]:
     """For timing: ever larger clouds, each with a faint curve, at the default settings."""
     for n in (2**power for power in range(8, 17)):
         points = simulate.filament(n, "bow", on_curve=round(5 * n ** (1 / 3)), rng=0)
-        yield case_from(points, f"speed-{n}")
+        yield case_from(points, f"speed-{n}", method=method)
 
 
 def _random(seed: int, max_points: int, number: int) -> Case:

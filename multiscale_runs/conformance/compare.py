@@ -1,7 +1,7 @@
 """Where an answer first differs from the wanted one."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -14,30 +14,32 @@ from multiscale_runs.conformance.protocol import KINDS, Answer, Numbers, answer_
 from multiscale_runs.engine import Node
 from multiscale_runs.engine.graphs import good_continuations
 
-# How many of a line's leading numbers say what it is about. The rest are its value.
-_KEY_LENGTH = {"strip": 4, "edge": 6, "length": 1, "statistic": 0}
+# The part of a line's numbers that says what it is about. The rest is its value.
+_SUBJECT = {kind: slice(None if kind == "edge" else -1) for kind in KINDS if kind != "run"}
 
 
 @dataclass(frozen=True)
 class Difference:
-    """The lines of one kind that differ. `wanted` and `got` are all those about the first thing."""
+    """The lines of one kind that differ. `wanted` and `got` are all those about the first thing.
+
+    `subjects` names every thing that differs: a strip, an edge or a class.
+    """
 
     kind: str
     wanted: list[Numbers]
     got: list[Numbers]
-    others: int = 0
+    subjects: Sequence[Numbers] = ()
 
 
 def first_difference(wanted: Answer, got: Answer, kinds: Collection[str]) -> Difference | None:
     """Compare the given kinds of line whole, in any order; but not runs, as many are right."""
-    for kind, size in _KEY_LENGTH.items():
+    for kind, part in _SUBJECT.items():
         if kind not in kinds or sorted(wanted[kind]) == sorted(got[kind]):
             continue
         ours, theirs = Counter(wanted[kind]), Counter(got[kind])
-        keys = {row[:size] for row, _ in ours.items() ^ theirs.items()}
-        key = min(keys)
-        about = ([row for row in answer[kind] if row[:size] == key] for answer in (wanted, got))
-        return Difference(kind, next(about), next(about), others=len(keys) - 1)
+        keys = sorted({row[part] for row, _ in ours.items() ^ theirs.items()})
+        about = ([row for row in answer[kind] if row[part] == keys[0]] for answer in (wanted, got))
+        return Difference(kind, next(about), next(about), keys)
     return None
 
 
@@ -54,6 +56,9 @@ class Judge:
         wanted = wanted or answer_of(analysis, self.kinds)
         if len(got["statistic"]) == 1 and self._reaches(analysis, got["statistic"][0][0]):
             got = {**got, "statistic": wanted["statistic"]}
+        scores = {row[:-1]: row for row in wanted["score"]}
+        pairs = ((scores.get(row[:-1], row), row) for row in got["score"])
+        got = {**got, "score": [a if self.close(a[-1], b[-1]) else b for a, b in pairs]}
         found = first_difference(wanted, got, self.kinds)
         if not found and "run" in self.kinds and self.run_fault(analysis, got["run"]):
             return Difference("run", wanted["run"], sorted(got["run"]))
@@ -88,7 +93,7 @@ class Judge:
                     if self._likeliest(study, sorted(strips, key=layer.__getitem__))
                     else ("worth", [])
                 )
-            worth = study.method.totals(search, table).get("score", len(strips))
+            worth = max(0, study.method.totals(search, table).get("score", len(strips)))
         elif not study.method.by_count:
             return ("worth", []) if study.search.run else None
         return None if self._reaches(analysis, worth) else ("worth", [])
@@ -99,10 +104,11 @@ class Judge:
         if not nx.is_path(graph, run):
             return False
         given, best = (study.method.rank(graph, each)[0] for each in (run, search.run))
-        return best - given <= self.tolerance * max(1, abs(best))
+        return given > best or self.close(best, given)
+
+    def close(self, wanted: float, got: float) -> bool:
+        return abs(got - wanted) <= self.tolerance * max(1, abs(wanted))
 
     def _reaches(self, analysis: Analysis, value: float) -> bool:
-        allowed = self.tolerance * max(1, analysis.statistic)
-        return abs(value - analysis.statistic) <= (
-            0 if study_of(analysis).method.whole else allowed
-        )
+        exact = study_of(analysis).method.whole
+        return value == analysis.statistic if exact else self.close(analysis.statistic, value)

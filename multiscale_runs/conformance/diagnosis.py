@@ -18,7 +18,7 @@ from multiscale_runs.conformance.protocol import (
     Case,
     NoAnswer,
     as_line,
-    in_protocol,
+    is_paper,
     reference_answer,
 )
 from multiscale_runs.conformance.shrinking import shrink
@@ -55,14 +55,14 @@ def diagnose_difference(
 
     small = shrink(case, fails) if shrinking else case
     lines = explain(small, difference, judge)
-    mistakes = _fits(small, got, answers, kinds) if in_protocol(case) else []
+    mistakes = _fits(small, got, answers, kinds) if is_paper(case) else []
     if len(mistakes) == 1 and difference.kind in ("length", "statistic") and "strip" not in kinds:
         # The model has the strips and edges that the program did not print.
         modelled = mistaken_answer(small, MISTAKES[mistakes[0]])
         if cause := modelled and first_difference(reference_answer(small), modelled, KINDS[:2]):
             lines = [f"The known mistake below would first get this {cause.kind} wrong:"]
             lines += explain(small, cause, judge)
-    elif not mistakes and in_protocol(case) and len(answers) + shrinking > 1:
+    elif not mistakes and is_paper(case) and len(answers) + shrinking > 1:
         right = [other for other in answers if other not in differences]
         signs = [
             *_size_signs([small, *differences], right),
@@ -75,10 +75,8 @@ def diagnose_difference(
         lines += signs or ["No known mistake fits all its answers, so no one rule is singled out."]
         if "strip" not in kinds:
             lines.append("Print length, strip and edge lines too, to learn where it goes wrong.")
-    if difference.others:
-        lines.append(
-            f"Other {difference.kind} lines that differ on this input: {difference.others:,}."
-        )
+    if (others := len(difference.subjects) - 1) > 0:
+        lines.append(f"Other {difference.kind} lines that differ on this input: {others:,}.")
     return Failure(
         case=small,
         stage=difference.kind,
@@ -95,7 +93,7 @@ def _fits(
     """The known mistakes that give exactly the candidate's answers, here and on all small cases."""
     if set(kinds) <= {"run"}:
         return []
-    others = [other for other in answers if len(other.points) <= SMALL and in_protocol(other)]
+    others = [other for other in answers if len(other.points) <= SMALL and is_paper(other)]
 
     def fits(name: str) -> bool:
         modelled = mistaken_answer(case, MISTAKES[name])

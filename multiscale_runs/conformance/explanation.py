@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from multiscale_runs.basics import plural
+from multiscale_runs.conformance.beyond import explain_beyond
 from multiscale_runs.conformance.compare import Difference, Judge
-from multiscale_runs.conformance.protocol import Case, edge_ends, in_protocol
+from multiscale_runs.conformance.protocol import Case, edge_ends, is_paper
 from multiscale_runs.engine import ONE, Limits, Strip, StripClass, to_grid
 from multiscale_runs.engine.graphs import good_continuations
 
@@ -22,15 +23,15 @@ class _TwiceTheReach(StripClass):
 
 def explain(case: Case, difference: Difference, judge: Judge) -> list[str]:
     """Return sentences that justify what was wanted. The first is the gist; others give detail."""
-    if not in_protocol(case):
-        return _scored(case, difference, judge)
     if len(difference.got) > 1 and difference.kind != "run":
         return [f"This {difference.kind} was printed {len(difference.got)} times; print it once."]
+    if not is_paper(case):
+        return explain_beyond(case, difference, judge)
     row = (difference.wanted or difference.got or [()])[0]
     if difference.kind == "strip":
         return _strip(case, Strip(*row[:4]))
     if difference.kind == "edge":
-        return _step(case, *edge_ends(row))
+        return _step(case, *(Strip(*end) for end in edge_ends(row)))
     if difference.kind == "run":
         return _run(case, difference, judge)
     if not difference.got:
@@ -110,18 +111,6 @@ def _step(case: Case, a: Strip, b: Strip) -> list[str]:
         f"From {_name(a)} to {_name(b)}, the height step is u = {b.l1} - ({a.l1} + {a.l2}) = {u} "
         f"and the slope step is v = {v}. {verdict} -4 to 4."
     ]
-
-
-def _scored(case: Case, difference: Difference, judge: Judge) -> list[str]:
-    analysis = case.analyze()
-    best = f"The best run is worth {analysis.statistic}, and the tolerance is {judge.tolerance:g}."
-    found = judge.run_fault(analysis, difference.got) if difference.kind == "run" else None
-    fault, rows = found or ("worth", [])
-    if fault == "strip":
-        return [f"{tuple(rows[0])} is no significant strip of the family."]
-    if fault == "step":
-        return [f"From {rows[0]} to {rows[1]}: {analysis.explain_edge(*rows)}"]
-    return [best, *analysis.explain_run().splitlines()[:1]]
 
 
 def _run(case: Case, difference: Difference, judge: Judge) -> list[str]:

@@ -1,38 +1,51 @@
 """A case, an answer, and the lines and files in which they travel. See docs/verify.md."""
 
 import json
+import math
 import operator
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
-from typing import Any, SupportsIndex
+from typing import Any
 
 import numpy as np
 
 from multiscale_runs.analysis.analysis import Analysis, analyze, study_of
 from multiscale_runs.basics import Floats, InputError
 from multiscale_runs.basics.writing import write_text
-from multiscale_runs.engine import ONE, Limits, Strip
+from multiscale_runs.engine import ONE, Limits
 from multiscale_runs.families import Bands
+from multiscale_runs.methods.heaviest import DECIMALS
 
-# The kinds of line, in the algorithm's order, and the numbers that each carries.
+# The kinds of line in the algorithm's order, and for each method the numbers that they carry.
+# T is a real number, and all the others are whole.
+KINDS = "strip", "edge", "length", "score", "statistic", "run"
 FIELDS = {
-    "strip": "j k l1 l2 count",
-    "edge": "j k l1 l2 next_l1 next_l2",
-    "length": "j L_j",
-    "statistic": "L",
-    "run": "j k l1 l2",
+    "longest": {
+        "strip": "j k l1 l2 count",
+        "edge": "j k l1 l2 next_l1 next_l2",
+        "length": "j L_j",
+        "statistic": "L",
+        "run": "j k l1 l2",
+    },
+    "heaviest": {
+        "strip": "d j k l1 l2 count",
+        "edge": "d j k l1 l2 next_l1 next_l2",
+        "score": "d j T",
+        "statistic": "T",
+        "run": "d j k l1 l2",
+    },
 }
-KINDS = tuple(FIELDS)
+OTHER_FIELDS = {"statistic": "T", "run": "as longest_run gives them"}
 
-Numbers = tuple[int, ...]
+Numbers = tuple[Any, ...]
 Answer = dict[str, list[Numbers]]  # for every kind, the numbers of each line
 
 LIMITS = Limits(work=1e12, graph=1e7)  # far above the usual, since a case is asked for whole
-FORMAT_VERSION = 1  # of a file of cases
+FORMAT_VERSIONS = 1, 2  # of a file of cases; in the second, a case may name its method
 
 
 class NoAnswer(Exception):
@@ -47,8 +60,8 @@ class NoAnswer(Exception):
 class Case:
     """One input: `points` on the grid, J, S and N*. Its `name` is permanent.
 
-    With another `family` or `method`, `points` are that family's data, and the settings are its
-    defaults for them.
+    With another `family`, or the `method` "evidence", `points` are that family's data, and the
+    settings are its defaults for them.
     """
 
     name: str
@@ -81,28 +94,61 @@ class Case:
             depth=self.depth,
             max_slope=self.max_slope,
             count_threshold=self.count_threshold,
+            method=self.method,
             limits=LIMITS,
         )
 
 
 def in_protocol(case: Case) -> bool:
-    """Whether programs and files can carry the case. Their lines are those of the paper's test."""
+    """Whether commands and files can carry the case."""
+    return case.family == "graph" and case.method in FIELDS
+
+
+def is_paper(case: Case) -> bool:
     return (case.family, case.method) == ("graph", "longest")
+
+
+def fields_of(case: Case) -> dict[str, str]:
+    """The kinds of line that answer a case, and the numbers of each."""
+    return FIELDS[case.method] if in_protocol(case) else OTHER_FIELDS
+
+
+def with_default_threshold(case: Case) -> Case:
+    """The same points, J and S, with the N* that `analyze` chooses for them."""
+    analysis = analyze(case.points, depth=case.depth, max_slope=case.max_slope, method=case.method)
+    return replace(case, count_threshold=analysis.count_threshold)
+
+
+def with_defaults(case: Case) -> Case:
+    """The same points, with the J, S and N* that `analyze` chooses for them."""
+    analysis = analyze(case.points, family=case.family, method=case.method)
+    return replace(
+        case, depth=analysis.depth, max_slope=2.0, count_threshold=analysis.count_threshold
+    )
+
+
+def settings_of(case: Case) -> tuple[int, float, int]:
+    return case.depth, case.max_slope, case.count_threshold
 
 
 def answer_of(analysis: Analysis, kinds: Collection[str] = KINDS) -> Answer:
     """The lines of these kinds that a correct program prints; always the statistic and a run."""
     answer: Answer = {kind: [] for kind in KINDS}
-    for j, search in enumerate(study_of(analysis).search.classes.values()):
+    study = study_of(analysis)
+    for search in study.search.classes.values():
+        name = tuple(search.strip_class.name.values())
         if "strip" in kinds:
             answer["strip"] += map(tuple, search.strips.to_numpy().tolist())
         if "edge" in kinds:
             sources, targets = search.strips.to_numpy()[search.edges.T]
-            answer["edge"] += map(tuple, np.hstack([sources[:, :4], targets[:, 2:4]]).tolist())
-        if "length" in kinds:
+            answer["edge"] += map(tuple, np.hstack([sources[:, :-1], targets[:, -3:-1]]).tolist())
+        if "length" in kinds and study.method.whole:
             length = len(search.run) if len(search.edges) else min(1, len(search.strips))
-            answer["length"].append((j, length))
-    answer["statistic"] = [(analysis.statistic,)]  # type: ignore[list-item]
+            answer["length"].append((*name, length))
+        if "score" in kinds and not study.method.whole:
+            score = study.method.totals(search, study.counted(search.run))["score"]
+            answer["score"].append((*name, round(float(score), DECIMALS)))
+    answer["statistic"] = [(analysis.statistic,)]
     answer["run"] = [tuple(strip) for strip in analysis.longest_run()]
     return answer
 
@@ -112,19 +158,19 @@ def reference_answer(case: Case) -> Answer:
     return answer_of(case.analyze())
 
 
-def edge_ends(edge: Numbers) -> tuple[Strip, Strip]:
-    j, k, l1, l2, next_l1, next_l2 = edge
-    return Strip(j, k, l1, l2), Strip(j, k + 1, next_l1, next_l2)
+def edge_ends(edge: Numbers) -> tuple[Numbers, Numbers]:
+    *name, k, l1, l2, next_l1, next_l2 = edge
+    return (*name, k, l1, l2), (*name, k + 1, next_l1, next_l2)
 
 
 def as_line(kind: str, row: Numbers) -> str:
     return " ".join([kind, *map(str, row)])
 
 
-def parse(text: str) -> Answer:
+def parse(text: str, fields: Mapping[str, str] = FIELDS["longest"]) -> Answer:
     """Read a program's output. Blank lines are passed over; any other stray line is nonsense."""
     answer: Answer = {kind: [] for kind in KINDS}
-    widths = {kind: len(fields.split()) for kind, fields in FIELDS.items()}
+    widths = {kind: len(names.split()) for kind, names in fields.items()}
     for number, line in enumerate(text.splitlines(), start=1):
         kind, *values = line.split() or [""]
         if not kind:
@@ -132,21 +178,24 @@ def parse(text: str) -> Answer:
         # `int` would also take other scripts' digits, and underscores.
         if len(values) == widths.get(kind) and line.isascii() and "_" not in line:
             try:
-                answer[kind].append(tuple(map(int, values)))
+                real = [_finite(float(values.pop()))] if fields[kind].endswith("T") else []
+                answer[kind].append((*map(int, values), *real))
                 continue
             except ValueError:
                 pass
-        problem = f"A line starts with one of {', '.join(KINDS)}; other text goes to stderr."
-        if kind in FIELDS:
-            problem = f"It must be '{kind} {FIELDS[kind]}', in whole numbers."
+        problem = f"A line starts with one of {', '.join(fields)}; other text goes to stderr."
+        if kind in fields:
+            problem = f"It must be '{kind} {fields[kind]}', in {_numbers(fields[kind])}."
+        if kind in KINDS:
+            problem += " The lines depend on the method (--method)."
         raise NoAnswer("nonsense", f"Line {number} of the output is {line[:100]!r}. {problem}")
     return answer
 
 
-def from_python(returned: object) -> Answer:
-    """Read what a function returned: L, protocol text, or a mapping from kinds to rows."""
-    if isinstance(returned, str):
-        return parse(returned)
+def from_python(returned: object, fields: Mapping[str, str]) -> Answer:
+    """Read what a function returned: the statistic, protocol text, or a dict from kinds to rows."""
+    if isinstance(returned, str) and fields is not OTHER_FIELDS:
+        return parse(returned, fields)
     if returned is None:
         returned = {}
     given: Mapping[str, Any] = (
@@ -154,65 +203,64 @@ def from_python(returned: object) -> Answer:
     )
     answer: Answer = {kind: [] for kind in KINDS}
     for kind, rows in given.items():
-        if kind not in FIELDS:
-            raise NoAnswer("nonsense", f"The key {kind!r} is none of {', '.join(KINDS)}.")
+        if kind not in fields:
+            raise NoAnswer("nonsense", f"The key {kind!r} is none of {', '.join(fields)}.")
+        names = fields[kind]
+        # Strips differ from family to family, so beyond the paper they are checked with the run.
+        any_width = kind == "run" and fields is not FIELDS["longest"]
         try:
-            listed = [[rows]] if kind == "statistic" else rows
-            answer[kind] = [_whole_row(row, len(FIELDS[kind].split())) for row in listed]
+            for row in [[rows]] if kind == "statistic" else rows:
+                values = list(row)
+                if not any_width and len(values) != len(names.split()):
+                    raise ValueError
+                real = [_finite(values.pop())] if names.endswith("T") else []
+                answer[kind].append((*map(operator.index, values), *real))
         except (TypeError, ValueError):
-            form = (
-                "a whole number" if kind == "statistic" else f"rows of whole numbers {FIELDS[kind]}"
+            form = {"L": "a whole number", "T": "a finite number"}.get(
+                names, f"rows {names}, in {_numbers(names)}"
             )
             raise NoAnswer("nonsense", f"{kind!r} must be {form}, not {rows!r:.100}.") from None
     return answer
 
 
-def scored_from_python(returned: object) -> Answer:
-    """The same for any family and method: a number, or a mapping with "statistic" and "run"."""
-    given: Any = returned if isinstance(returned, Mapping) else {"statistic": returned}
-    answer: Answer = {kind: [] for kind in KINDS}
-    try:
-        if set(given) - {"statistic", "run"} or not isinstance(given["statistic"], Real):
-            raise TypeError
-        answer["statistic"] = [(float(given["statistic"]),)]  # type: ignore[list-item]
-        answer["run"] = [tuple(map(operator.index, strip)) for strip in given.get("run", [])]
-    except (KeyError, TypeError):
-        wanted = "a number, or {'statistic': number, 'run': rows of whole numbers}"
-        raise NoAnswer("nonsense", f"It must return {wanted}, not {returned!r:.100}.") from None
-    return answer
-
-
-def _whole_row(row: Iterable[SupportsIndex], length: int) -> Numbers:
-    numbers = tuple(map(operator.index, row))
-    if len(numbers) != length:
+def _finite(value: object) -> float:
+    if not (isinstance(value, Real) and math.isfinite(value)):
         raise ValueError
-    return numbers
+    return float(value)
+
+
+def _numbers(names: str) -> str:
+    return "whole numbers" + " but for T, a finite decimal" * names.endswith("T")
 
 
 def write_cases(cases: Iterable[Case], path: str | os.PathLike[str]) -> None:
     """Write each case's input and the reference's answer, in the format of docs/verify.md."""
     cases = list(cases)
     if not all(map(in_protocol, cases)):
-        raise InputError("A file of cases holds the paper's test alone: no other family or method.")
+        raise InputError(
+            "A file of cases holds the family graph alone, with the method longest or heaviest."
+        )
     records = [
         {
             "name": case.name,
             "rule": case.rule,
+            **({} if is_paper(case) else {"method": case.method}),
             "input": case.input,
-            "answer": reference_answer(case),
+            "answer": {k: v for k, v in reference_answer(case).items() if k in fields_of(case)},
         }
         for case in cases
     ]
-    text = json.dumps({"format_version": FORMAT_VERSION, "cases": records}, separators=(",", ":"))
-    write_text(path, text + "\n")
+    # A reader of format 1 would take any case for the paper's test.
+    stored = {"format_version": 1 if all(map(is_paper, cases)) else 2, "cases": records}
+    write_text(path, json.dumps(stored, separators=(",", ":")) + "\n")
 
 
 def read_cases(path: str | os.PathLike[str]) -> list[Case]:
     """Read the cases of such a file. `verify` computes their answers afresh."""
     try:
         stored = json.loads(Path(path).read_text(encoding="utf-8-sig"))
-        if stored["format_version"] != FORMAT_VERSION:
-            raise ValueError(f"it has format {stored['format_version']!r}, not {FORMAT_VERSION}")
+        if stored["format_version"] not in FORMAT_VERSIONS:
+            raise ValueError(f"it has format {stored['format_version']!r}, not 1 or 2")
         return [_case(record) for record in stored["cases"]]
     except KeyError as error:
         raise InputError(f"{path} cannot be read as cases: the key {error} is missing.") from None
@@ -226,7 +274,10 @@ def _case(record: Mapping[str, str]) -> Case:
         raise ValueError(f"the name {name!r} has more than letters, digits, '.', '_' and '-'")
     n, depth, slope, threshold, *numbers = record["input"].split()
     points = np.array(numbers, dtype=float).reshape(int(n), 2)
-    case = Case(name, str(record["rule"]), points, int(depth), float(slope), int(threshold))
+    if (method := record.get("method", "longest")) not in FIELDS:
+        raise ValueError(f"the method of {name} is none of {', '.join(FIELDS)}")
+    settings = int(depth), float(slope), int(threshold)
+    case = Case(name, str(record["rule"]), points, *settings, method=method)
     case.analyze()  # checks the points and the settings
     if np.any(points * ONE % 1) or np.any(points >= 1):
         raise ValueError(f"the points of {name} are not multiples of 2^-32 in [0, 1)")

@@ -6,7 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from multiscale_runs.conformance.protocol import Case, in_protocol
+from multiscale_runs.conformance.protocol import (
+    Case,
+    is_paper,
+    settings_of,
+    with_default_threshold,
+    with_defaults,
+)
 from multiscale_runs.inputs.options import find_family
 
 SECONDS = 30.0  # for one case
@@ -33,11 +39,9 @@ def shrink(original: Case, fails: Callable[[Case], bool]) -> Case:
 def _smaller(case: Case, pieces: int) -> Iterator[Case]:
     """Smaller cases. N* stops at 1, since at 0 a wrong threshold looks like many other faults."""
     points, threshold = case.points, case.count_threshold
-    if not in_protocol(case):  # its settings follow from its data
+    if not is_paper(case):
         if len(points) > 4 and find_family(case.family).law.counts_points:
-            for fewer in _without_a_piece(case, pieces):
-                analysis = fewer.analyze()
-                yield replace(fewer, depth=analysis.depth, count_threshold=analysis.count_threshold)
+            yield from (_settled_like(case, fewer) for fewer in _without_a_piece(case, pieces))
         return
     if case.depth > 0:
         yield replace(case, depth=case.depth - 1)
@@ -59,6 +63,14 @@ def _smaller(case: Case, pieces: int) -> Iterator[Case]:
             yield replace(
                 case, points=np.delete(points, row, axis=0), count_threshold=threshold - 1
             )
+
+
+def _settled_like(case: Case, fewer: Case) -> Case:
+    """Default settings follow the points. Otherwise N* stays as far from its default as it was."""
+    if settings_of(case) == settings_of(with_defaults(case)):
+        return with_defaults(fewer)
+    before, after = (with_default_threshold(each).count_threshold for each in (case, fewer))
+    return replace(fewer, count_threshold=max(0, case.count_threshold + after - before))
 
 
 def _without_a_piece(case: Case, pieces: int) -> Iterator[Case]:

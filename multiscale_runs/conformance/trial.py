@@ -13,7 +13,15 @@ from multiscale_runs.basics import InputError
 from multiscale_runs.conformance.candidates import Asker
 from multiscale_runs.conformance.compare import Difference, Judge, first_difference
 from multiscale_runs.conformance.diagnosis import diagnose_difference, diagnose_no_answer
-from multiscale_runs.conformance.protocol import KINDS, Answer, Case, NoAnswer, answer_of, as_line
+from multiscale_runs.conformance.protocol import (
+    KINDS,
+    Answer,
+    Case,
+    NoAnswer,
+    answer_of,
+    as_line,
+    with_defaults,
+)
 from multiscale_runs.conformance.verdict import Failure
 from multiscale_runs.engine import LimitError
 
@@ -72,11 +80,12 @@ class Trial:
         for case in shown(self.answers, "Checking"):
             self._check(judge, case, others[case])
 
-    def timings(self, cases: Iterable[Case]) -> list[dict[str, float]]:
+    def timings(self, cases: Iterable[Case], method: str) -> list[dict[str, float]]:
         """The best of three times for each case, less that for next to nothing."""
         rows: list[dict[str, float]] = []
         judge, start_up = self.judge, 0.0
-        for case in chain([NOTHING], cases):
+        nothing = with_defaults(replace(NOTHING, method=method)) if method != "longest" else NOTHING
+        for case in chain([nothing], cases):
             if not self.clean or (
                 rows and max(rows[-1]["candidate"], rows[-1]["reference"]) > LONG
             ):
@@ -84,7 +93,7 @@ class Trial:
             self.timed += 1
             others, theirs = self._asked(case, max(3, self.repeat))
             ours = 0.0 if self.broken else self._check(judge, case, others)
-            if case is NOTHING:
+            if case is nothing:
                 start_up = theirs
             elif self.clean:
                 times = {"candidate": max(0.0, theirs - start_up), "reference": ours}

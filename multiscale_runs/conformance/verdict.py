@@ -4,7 +4,7 @@ import textwrap
 from dataclasses import asdict, dataclass, field
 
 from multiscale_runs.basics import plural
-from multiscale_runs.conformance.protocol import KINDS, Case
+from multiscale_runs.conformance.protocol import FIELDS, Case
 
 FORMAT_VERSION = 1
 MOST_LINES = 24
@@ -35,7 +35,8 @@ class Report:
     `verdict` is "passed", "differs", "crashed", "timed out", "flooded", "nonsense", "silent" or
     "unstable". `checked` gives the number of wanted lines for each kind that was compared.
     `left_out` names the cases beyond the candidate's limits, and `largest` has the n, J and S of
-    the others. `speed` has a row of seconds for each cloud that was timed.
+    the others. `speed` has a row of seconds for each cloud that was timed. `kinds` are the kinds
+    of line that these cases can check. `caveats` say why a pass means less than it seems to.
     """
 
     verdict: str
@@ -49,6 +50,8 @@ class Report:
     left_out: list[str] = field(default_factory=list)
     largest: dict[str, float] = field(default_factory=dict)
     speed: list[dict[str, float]] = field(default_factory=list)
+    kinds: list[str] = field(default_factory=lambda: list(FIELDS["longest"]))
+    caveats: list[str] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
@@ -56,7 +59,7 @@ class Report:
 
     @property
     def not_checked(self) -> list[str]:
-        return [kind for kind in KINDS if kind not in self.checked]
+        return [kind for kind in self.kinds if kind not in self.checked]
 
     def __bool__(self) -> bool:
         return self.passed
@@ -71,7 +74,8 @@ class Report:
 
     def __repr__(self) -> str:
         checked = ", ".join(f"{kind} ({lines:,})" for kind, lines in self.checked.items())
-        lines = [self._headline(), f"Lines checked: {checked or 'none'}."]
+        lines = [self._headline(), *(textwrap.fill(caveat, 100) for caveat in self.caveats)]
+        lines.append(f"Lines checked: {checked or 'none'}.")
         if self.not_checked:
             lines.append(f"Not checked, since never printed: {', '.join(self.not_checked)}.")
         lines.append(

@@ -1,5 +1,6 @@
 """Run a candidate on the cases, and report on it."""
 
+import contextlib
 import os
 import shlex
 from collections.abc import Collection, Iterable
@@ -11,10 +12,23 @@ from multiscale_runs.basics import InputError, number, whole_number
 from multiscale_runs.basics.writing import write_text
 from multiscale_runs.conformance import catalogue
 from multiscale_runs.conformance.candidates import Asker, Candidate
-from multiscale_runs.conformance.protocol import KINDS, Case, NoAnswer, in_protocol, write_cases
+from multiscale_runs.conformance.heaviest_cases import sample_case
+from multiscale_runs.conformance.protocol import (
+    KINDS,
+    Case,
+    NoAnswer,
+    fields_of,
+    in_protocol,
+    is_paper,
+    settings_of,
+    with_default_threshold,
+    with_defaults,
+    write_cases,
+)
 from multiscale_runs.conformance.rules import every_kind
 from multiscale_runs.conformance.trial import Trial
 from multiscale_runs.conformance.verdict import Failure, Report
+from multiscale_runs.inputs.options import find_family
 
 TIMEOUT = 20.0  # seconds for one case
 MAX_OUTPUT = 100.0  # megabytes for one case
@@ -44,10 +58,10 @@ def verify(
     ----------
     candidate
         A command as a list of words, which speaks the line protocol. Or a function of
-        ``(points, depth, max_slope, count_threshold)``, which returns L, the protocol's text, or
-        a dict from kinds of line to their rows (and from "statistic" to L).
+        ``(points, depth, max_slope, count_threshold)``, which returns the statistic, the
+        protocol's text, or a dict from kinds of line to their rows (and from "statistic" to it).
     cases
-        By default, `cases()`.
+        By default, `cases()`, which are those of the paper's test.
     require
         Kinds of line to check even if the candidate never prints them.
     shrink, save_to
@@ -65,7 +79,7 @@ def verify(
     limit_points, limit_depth, limit_slope
         The largest n, J and S that it supports. Other cases are left out, and counted.
     tolerance
-        How far a score may be off, as a share of the statistic or of 1. Lengths are exact.
+        How far a score may be off, as a share of itself or of 1. Lengths are exact.
 
     Examples
     --------
@@ -83,23 +97,26 @@ def verify(
         return all(size <= most.get(name, size) for name, size in _sizes(case).items())
 
     offered = catalogue.cases() if cases is None else list(cases)
+    offered, caveats = _at_settings_it_takes(ask, offered)
     cases = list(filter(supported, offered))
     if not cases:
         raise InputError(f"There are no cases to run{' within those limits' if offered else ''}.")
-    allowed = KINDS if all(map(in_protocol, cases)) else KINDS[-2:]
+    allowed = [kind for kind in KINDS if all(kind in fields_of(case) for case in cases)]
     if not set(require) <= set(allowed):
         raise InputError(
             f"require takes a list of kinds from {', '.join(allowed)}, not {require!r}."
         )
-    if speed and allowed != KINDS:
-        raise InputError("speed times the paper's test alone, and no other family or method.")
+    if speed and not all(map(in_protocol, cases)):
+        raise InputError("speed times the family graph alone, with the method longest or heaviest.")
+    caveats += dict.fromkeys(_means_little(case) for case in cases if not in_protocol(case))
 
     trial = Trial(
         ask, require, whole_number("repeat", repeat, 1), number("tolerance", tolerance, 0)
     )
     with ask.in_use():
         trial.run(cases, progress)
-        timings = trial.timings(filter(supported, catalogue.growing_cases())) if speed else []
+        growing = filter(supported, catalogue.growing_cases(cases[0].method))
+        timings = trial.timings(growing, cases[0].method) if speed else []
         verdict, failed, failure = trial.outcome(shrink)
 
     if failure and save_to is not None:
@@ -120,7 +137,45 @@ def verify(
         left_out=[case.name for case in offered if not supported(case)],
         largest={name: max(_sizes(case)[name] for case in cases) for name in limits},
         speed=timings,
+        kinds=allowed,
+        caveats=caveats,
     )
+
+
+def _means_little(case: Case) -> str:
+    lacks = "no exact definition and " if case.method == "evidence" else ""
+    return (
+        f"A pass means little here. The family {find_family(case.family).name} with the method "
+        f"{case.method} has {lacks}no cases at the borders of its rules. A wrong program can agree "
+        "with the reference on these few clouds, which all have the default settings."
+    )
+
+
+def _at_settings_it_takes(ask: Asker, cases: list[Case]) -> tuple[list[Case], list[str]]:
+    """A function for `heaviest` may choose all three settings itself, or N* alone.
+
+    It does so if other values leave its answer as it is. Its cases then get those defaults, and a
+    caveat says so.
+    """
+    heaviest = [case for case in cases if in_protocol(case) and not is_paper(case)]
+    if not callable(ask.candidate) or all(
+        settings_of(case) == settings_of(with_defaults(case)) for case in heaviest
+    ):
+        return cases, []
+    sample = sample_case()
+    strict = replace(sample, count_threshold=len(sample.points))  # no strip is significant
+    for names, other, settle in [
+        ("J, S and N*", replace(strict, depth=sample.depth - 1, max_slope=0.5), with_defaults),
+        ("N*", strict, with_default_threshold),
+    ]:
+        with contextlib.suppress(NoAnswer):  # the cases themselves will show that
+            if ask(sample)["statistic"] == ask(other)["statistic"] != []:
+                caveat = (
+                    f"Not checked: other values of {names}. The function's answer does not depend "
+                    "on them, so every case was run at the default values instead."
+                )
+                return [settle(case) if case in heaviest else case for case in cases], [caveat]
+    return cases, []
 
 
 def _sizes(case: Case) -> dict[str, float]:
@@ -145,7 +200,7 @@ def _place_for(case: Case, folder: Path) -> Path:
 
 def _saved(failure: Failure, folder: Path, candidate: Candidate, flags: list[str]) -> Failure:
     if not in_protocol(failure.case):
-        note = "Such a case is not saved, since files hold the paper's test. It is failure.case."
+        note = "A file cannot hold such a case, so it is not saved. It is failure.case."
         return replace(failure, explanation=[*failure.explanation, note])
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -177,7 +232,9 @@ def check(candidate: Candidate, case: Case, *, timeout: float = TIMEOUT) -> None
     # A case with lines of every kind shows which kinds the candidate prints.
     try:
         with (ask := Asker(candidate, timeout, MAX_OUTPUT, batch=False)).in_use():
-            sample = ask(every_kind()) if in_protocol(case) else {}
+            sample = (
+                ask(every_kind() if is_paper(case) else sample_case()) if in_protocol(case) else {}
+            )
     except NoAnswer:
         sample = {}
     require = [kind for kind, rows in sample.items() if rows]

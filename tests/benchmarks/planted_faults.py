@@ -1,6 +1,6 @@
 """Plant each fault, and see which fixed case catches it: by its statistic, and by any line.
 
-Run: python tests/benchmarks/planted_faults.py rules | sparse | blind
+Run: python tests/benchmarks/planted_faults.py rules | sparse | blind | heaviest
 """
 
 import sys
@@ -10,6 +10,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import faults
+import heaviest_faults
 
 
 def main(folder, batch):
@@ -29,6 +30,30 @@ def main(folder, batch):
     print(f"Of {len(planted)}: {by_any} with every line, {by_statistic} from the statistic alone.")
 
 
+def heaviest():
+    """The default cases, quickest first; and for comparison, the seeded clouds among them alone."""
+    every = heaviest_faults.heaviest_cases()
+    cases = sorted(every, key=lambda c: (1 + c.max_slope) * 4**c.depth)
+    seeded = [case for case in cases if case.name.startswith("graph-heaviest-")]
+    for planted in (heaviest_faults.BEFORE, heaviest_faults.AFTER):
+        by_statistic = by_scores = by_seeded = 0
+        for fault, edits in planted.items():
+            function = heaviest_faults.planted(edits)
+            alone = heaviest_faults.catching_case(function, cases)
+            somehow = alone or heaviest_faults.catching_case(function, cases, ("score",))
+            by_statistic, by_scores = by_statistic + bool(alone), by_scores + bool(somehow)
+            by_seeded += bool(heaviest_faults.catching_case(function, seeded))
+            where = alone or (f"only the scores of {somehow}" if somehow else "MISSED")
+            print(f"| {fault} | {where} |", flush=True)
+        print(
+            f"Of {len(planted)}: {by_scores} with scores, {by_statistic} from the statistic alone, "
+            f"{by_seeded} from the statistic of the seeded clouds."
+        )
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
-        main(Path(folder), sys.argv[1])
+    if sys.argv[1] == "heaviest":
+        heaviest()
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            main(Path(folder), sys.argv[1])

@@ -116,5 +116,5 @@ def test_a_wrong_score_is_shrunk():
     def capped(points, *_):
         return min(3, msr.analyze(points, method="heaviest").statistic)
 
-    cases = conformance.cases(method="heaviest", random=2, max_points=60)
+    cases = conformance.cases(method="heaviest", random=2, max_points=60)[-2:]
     assert len(conformance.verify(capped, cases).failure.case.points) < 15
