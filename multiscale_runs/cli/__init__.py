@@ -13,6 +13,7 @@ from multiscale_runs.cli.files import heard
 from multiscale_runs.cli.outputs import say
 from multiscale_runs.cli.simulate import calibrate, simulate
 from multiscale_runs.cli.verify import verify
+from multiscale_runs.cli.verify_null import verify_null
 
 
 class _Refusal(click.ClickException):
@@ -53,7 +54,7 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 @click.group(
     cls=_Commands,
-    commands=[learn, demo, find, detect, simulate, calibrate, explore, export, verify],
+    commands=[learn, demo, find, detect, simulate, calibrate, explore, export, verify, verify_null],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__)

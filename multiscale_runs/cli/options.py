@@ -190,8 +190,7 @@ strips = _together(
     settings,
 )
 
-simulations = _together(
-    click.option("--level", default=0.05, help="The accepted chance of a false alarm."),
+computing = _together(
     click.option("--seed", "rng", default=0, help="The seed of the null clouds."),
     click.option("--n-jobs", default=-1, help="Processes to simulate in; -1 for one per core."),
     click.option("--progress/--no-progress", default=True, help="Show a bar for long simulations."),
@@ -201,6 +200,9 @@ simulations = _together(
     click.option(
         "--max-graph", default=Limits.graph, help="The limit on a class's strips and edges."
     ),
+)
+simulations = _together(
+    click.option("--level", default=0.05, help="The accepted chance of a false alarm."), computing
 )
 
 n_resamples = click.option("--n-resamples", default=999, help="The most null clouds to simulate.")

@@ -1,6 +1,7 @@
 """Check another implementation against this one. docs/verify.md is the guide."""
 
 from multiscale_runs.conformance.catalogue import case_from, cases
+from multiscale_runs.conformance.null_law import check_null
 from multiscale_runs.conformance.protocol import Case, read_cases, write_cases
 from multiscale_runs.conformance.verdict import Failure, Report
 from multiscale_runs.conformance.verification import check, verify
@@ -12,6 +13,7 @@ __all__ = [
     "case_from",
     "cases",
     "check",
+    "check_null",
     "read_cases",
     "verify",
     "write_cases",
