@@ -19,13 +19,14 @@ Six points on the diagonal fill a strip in each half of the square, and those ma
 
 import math
 from itertools import product
+from typing import TypeAlias
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-Points = ArrayLike | pd.DataFrame
+Points: TypeAlias = ArrayLike | pd.DataFrame
 Strip = tuple[int, ...]  # in one class: the column k, the height l1 and the slope l2
 
 

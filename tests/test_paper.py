@@ -51,7 +51,15 @@ def test_a_copy_works_alone():
     nodes = list(ast.walk(ast.parse(source.read_text(encoding="utf-8"))))
     imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     imported |= {node.names[0].name for node in nodes if isinstance(node, ast.Import)}
-    assert imported == {"math", "itertools", "numpy", "numpy.typing", "pandas", "networkx"}
+    assert imported == {
+        "math",
+        "itertools",
+        "typing",
+        "numpy",
+        "numpy.typing",
+        "pandas",
+        "networkx",
+    }
     diagonal = [(i / 64, i / 64) for i in range(64)]
     assert runpy.run_path(str(source))["statistic"](diagonal, 6, 2, 7) == 8
 

@@ -58,7 +58,7 @@ class Result(Decision):
     @property
     def run(self) -> pd.DataFrame:
         """The best run's strips, as `Analysis.strips` gives them. There is one for any decision."""
-        return self._finding.run
+        return self._finding.run.copy()
 
     @cached_property
     def analysis(self) -> Analysis:

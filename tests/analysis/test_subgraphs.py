@@ -238,6 +238,8 @@ def test_edits_never_change_an_answer(method, tmp_path):
     points = msr.simulate.filament(48, lambda x: 0.2 + 2 * (x - 0.5) ** 2, on_curve=32, rng=0)
     edited, untouched = (msr.detect(points, method=method, n_resamples=1, level=0.5) for _ in "ab")
     analysis = edited.analysis
+    table = edited.run
+    table.loc[:, "count"] = 0
     graph, run = analysis.graph(), analysis.longest_run()
     for attributes in (graph.graph, *graph.nodes.values(), *graph.edges.values()):
         attributes.update(dict.fromkeys(attributes, 0))
