@@ -111,8 +111,7 @@ AFTER = {
     "a diamond of continuations": {"(abs(v) <= 8)": "(abs(v) <= 8) & (4 * abs(u) + abs(v) <= 12)"},
     "no change of the slope's sign": {"(abs(v) <= 8)": "(abs(v) <= 8) & (a[:, 1:] * b[:, 1] >= 0)"},
     "an empty column is jumped": {
-        "            if len(score) > B:": "            if not len(score):\n                continue\n"
-        "            if len(score) > B:"
+        "if len(score) > B:": "if not len(score): continue\n            if len(score) > B:"
     },
     "a run must end in the last column": {"if len(here) and": "if k == K - 1 and len(here) and"},
     "ties in a column cut off": {KEPT: "kept = np.argsort(-score, kind='stable')[:B]"},

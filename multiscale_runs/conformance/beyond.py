@@ -65,7 +65,7 @@ def _winner(analysis: Analysis, difference: Difference, judge: Judge) -> list[st
         elif got > analysis.statistic:
             lines.append("The statistic that came is higher, and any class may have given it.")
         if got < analysis.statistic:
-            lines.append("So the class with the greatest score is missing, or it scores too low.")
+            lines.append("The class with the greatest score is missing, or it scores too low.")
     if "score" not in judge.kinds:
         lines.append("Print score, strip and edge lines too, to learn where it goes wrong.")
     return lines

@@ -121,6 +121,10 @@ def _classes() -> Iterator[Case]:
                 strips = strips[1:2]
             points = board.filled(strips, max(8, 64 // len(strips)))
             yield board.case(f"class-{depth}-{d}-{j}", rule, points, depth)
+    for d in range(4, 15):
+        board = _Board(0, d, 0)
+        rule = f"J = 13 {'searches' if 5 <= d <= 13 else 'does not search'} the depth {d}"
+        yield board.case(f"depth-{d}", rule, board.filled(board.zigzag(), 40), 13)
     for depth in (0, 1):
         rule = f"J = {depth} has one class, whose strips expect every point"
         yield _Board(0, depth, 2).case(f"class-{depth}", rule, _uniform("few", 9), shift=-2)
@@ -211,6 +215,10 @@ def _columns() -> Iterator[Case]:
             points += board.filled(run, 120 // len(run)) + (board.pins([last]) * 2)[:count]
             rule = f"a run chooses from the best {best} strips of a column, and those that tie"
             yield board.case(f"best-{best}-{name}", rule, points)
+            if (best, name) == (600, "in"):  # the weak strip starts the run
+                yield board.case("best-600-first", rule, [(ONE - 1 - x, y) for x, y in points])
+            if (best, name) == (600, "tie"):  # it comes last among those that tie
+                yield board.case("best-600-last", rule, [(x, ONE - 1 - y) for x, y in points])
 
 
 def _work() -> Iterator[Case]:
