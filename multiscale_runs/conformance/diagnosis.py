@@ -18,6 +18,7 @@ from multiscale_runs.conformance.protocol import (
     Case,
     NoAnswer,
     as_line,
+    fields_of,
     is_paper,
     reference_answer,
 )
@@ -40,7 +41,7 @@ def diagnose_difference(
 ) -> Failure:
     """Explain the difference on `case`. `answers` has the candidate's to each case that was run."""
     got, difference = answers[case], differences[case]
-    kinds = judge.kinds
+    kinds = [kind for kind in judge.kinds if kind in fields_of(case)]
     as_early = replace(judge, kinds=set(kinds) & set(KINDS[: KINDS.index(difference.kind) + 1]))
 
     def fails(trial: Case) -> bool:

@@ -155,7 +155,8 @@ def answer_of(analysis: Analysis, kinds: Collection[str] = KINDS) -> Answer:
 
 def reference_answer(case: Case) -> Answer:
     """Every line that a complete and correct program prints."""
-    return answer_of(case.analyze())
+    answer = answer_of(case.analyze(), fields_of(case))
+    return {kind: answer[kind] for kind in fields_of(case)}
 
 
 def edge_ends(edge: Numbers) -> tuple[Numbers, Numbers]:
@@ -246,7 +247,7 @@ def write_cases(cases: Iterable[Case], path: str | os.PathLike[str]) -> None:
             "rule": case.rule,
             **({} if is_paper(case) else {"method": case.method}),
             "input": case.input,
-            "answer": {k: v for k, v in reference_answer(case).items() if k in fields_of(case)},
+            "answer": reference_answer(case),
         }
         for case in cases
     ]
