@@ -1,8 +1,14 @@
 // The lesson's curves and clouds, and the strips that fit them. Nothing here touches the page.
 const PAPER = { n: 1024, depth: 10, maxSlope: 2, threshold: 8 }; // the worked example of §3
 
+// A counter, scrambled by the last step of MurmurHash3, so that neighbouring seeds give unrelated clouds.
 function seeded(seed) {
-  return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+  return () => {
+    let bits = (seed = (seed + 0x9e3779b9) | 0);
+    bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+    bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+    return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+  };
 }
 
 // The first `planted` points lie on the graph of f, between `from` and `to`.
@@ -25,6 +31,26 @@ const bent = (bend) => (x) => 0.35 + 0.3 * x + 0.17 * bend ** 2 * Math.sin(3 * M
 const rough = (alpha) => (x) =>
   range(12).reduce((y, k) => y + 0.45 * 2 ** (-(k + 2) * alpha) * Math.sin(2 ** k * Math.PI * x + k * k), 0.3 + 0.25 * x);
 
+// The clouds of each step. A seed gives the same scatter whatever the curve.
+const FAN_CURVES = { gentle: (x) => 0.25 + 0.8 * x - 0.4 * x * x, sharp: (x) => 0.75 - 2 * (x - 0.5) ** 2 };
+const stripLine = (x) => 0.15 + 0.5 * x;
+const CLOUDS = {
+  eyes(seed) {
+    const random = seeded(seed), lift = 0.3 * random() - 0.15, flip = random() < 0.5, hiding = +(random() < 0.5), planted = 60;
+    const pair = [0, 1].map((i) => cloud(random, PAPER.n, i === hiding ? planted : 0, (x) => lift + CURVES.bow(flip ? 1 - x : x)));
+    return { pair, hiding, onCurve: pair[hiding].slice(0, planted) };
+  },
+  strip: (seed) => cloud(seeded(seed), 256, 40, stripLine),
+  fan: (seed, f) => cloud(seeded(seed), 128, 48, f),
+  graph: (seed) => cloud(seeded(seed), PAPER.n, 200, CURVES.wave),
+  drawn: (seed, f, planted, span) => cloud(seeded(seed), PAPER.n, planted, f, span),
+  rough: (seed, alpha) => cloud(seeded(seed), PAPER.n, ON_ROUGH_CURVE, rough(alpha)),
+};
+const ON_ROUGH_CURVE = 50;
+
+// Each step opens on the one of 200 clouds whose outcome is nearest to the median (tests/benchmarks/lesson.py).
+const TYPICAL = { eyes: 1001, strip: 1018, fan: 1002, graph: 1021, drawn: 1078, rough: 1064 };
+
 // The chances of 0, 1, 2, … points in a strip that covers a share p of the square.
 function binomial(n, p) {
   const chances = [(1 - p) ** n];
@@ -34,32 +60,71 @@ function binomial(n, p) {
 const atLeast = (chances, k) => chances.slice(k).reduce((sum, chance) => sum + chance, 0);
 const pvalue = (lengths, L) => (lengths.filter((length) => length >= L).length + 1) / (lengths.length + 1);
 
-// In each column of class j, a strip along the graph of f, and the `share` of it that the strip covers.
-// A strip that covers both ends has a slope within four steps of the chord's, so only those are tried.
-function tube(f, j, depth = PAPER.depth) {
-  const SAMPLES = 32, offsets = range(SAMPLES).map((i) => i / (SAMPLES - 1) - 0.5);
-  const shape = stripClass(j, depth, PAPER.maxSlope);
-  return range(shape.columns).map((k) => {
-    const heights = offsets.map((offset) => f((k + 0.5 + offset) / shape.columns) * shape.heights);
-    const chord = Math.round(heights.at(-1) - heights[0]);
-    let best = { count: 0 };
-    for (const v of [0, 1, -1, 2, -2, 3, -3, 4, -4]) {
-      const l2 = clamp(chord + v, -shape.steepest, shape.steepest);
-      const slid = heights.map((height, i) => height - l2 * offsets[i]);
-      const middle = Math.round((Math.min(...slid) + Math.max(...slid)) / 2);
-      for (const l1 of new Set([middle, ...slid.map(Math.round)])) {
-        const count = slid.filter((height) => height - l1 >= -2 && height - l1 < 2).length;
-        if (count > best.count) best = { k, l1, l2, count };
-      }
-      if (best.count === SAMPLES) break;
-    }
-    return { share: best.count / SAMPLES, outline: outline(best, shape) };
+// The steps in height and slope from a strip, carried straight on, to a strip of the next column (§2).
+const stepsTo = (from, to) => ({ u: to.l1 - from.l1 - from.l2, v: to.l2 - from.l2 });
+const excess = ({ u, v }) => Math.max(0, Math.abs(u) - 4) + Math.max(0, Math.abs(v) - 4); // 0 for a good continuation
+const GOOD_STEPS = [0, 1, -1, 2, -2, 3, -3, 4, -4]; // the smallest first, so that it wins a tie
+const highest = (items, score) => items.reduce((best, item) => (score(item) > score(best) ? item : best));
+
+function heldBy({ k, l1, l2 }, { columns, heights }, points) {
+  return points.filter(([x, y]) => {
+    const above = y * heights - l2 * (x * columns - k - 0.5) - l1;
+    return Math.floor(x * columns) === k && above >= -2 && above < 2;
   });
 }
 
-// The class of the longest strips that cover the whole graph of f: the part that j* has in Lemma 2.1.
-function fittingClass(f, depth = PAPER.depth) {
-  return range(depth + 1).find((j) => tube(f, j, depth).every((strip) => strip.share === 1));
+// The strips of column k that cover the largest `share` of the graph of f, those nearest to its chord first.
+// A strip that covers both ends has a slope within four steps of the chord's, so only those are tried.
+function coveringStrips(f, k, { columns, heights, steepest }) {
+  const SAMPLES = 32, offsets = range(SAMPLES).map((i) => i / (SAMPLES - 1) - 0.5);
+  const graph = offsets.map((offset) => f((k + 0.5 + offset) / columns) * heights), chord = Math.round(graph.at(-1) - graph[0]);
+  const strips = [...new Set(GOOD_STEPS.map((v) => clamp(chord + v, -steepest, steepest)))].flatMap((l2) => {
+    const slid = graph.map((height, i) => height - l2 * offsets[i]), cells = new Set(slid.map(Math.floor));
+    const tried = new Set([Math.round(slid[SAMPLES / 2]), ...[...cells].flatMap((cell) => [cell - 1, cell, cell + 1, cell + 2])]);
+    return [...tried].map((l1) => ({ k, l1, l2, share: slid.filter((height) => height - l1 >= -2 && height - l1 < 2).length / SAMPLES }));
+  });
+  const most = highest(strips, (strip) => strip.share).share;
+  return strips.filter((strip) => strip.share === most);
+}
+
+// One covering strip in each column of class j (Lemma 2.2), and the `breaks` at which one does not continue
+// the last (Lemma 2.3). The strips are chosen to have the fewest breaks, and then the smallest.
+function tube(f, j, depth = PAPER.depth) {
+  const shape = stripClass(j, depth, PAPER.maxSlope), strips = [];
+  let ends = coveringStrips(f, 0, shape).map((strip) => ({ strip, cost: 0 }));
+  for (let k = 1; k < shape.columns; k++) {
+    ends = coveringStrips(f, k, shape).map((strip) => highest(ends.map((before) => {
+      const beyond = excess(stepsTo(before.strip, strip));
+      return { strip, before, cost: before.cost + (beyond && 1 + beyond / shape.heights ** 2) };
+    }), (end) => -end.cost));
+  }
+  for (let end = highest(ends, (each) => -each.cost); end; end = end.before) strips.unshift(end.strip);
+  const breaks = strips.slice(1).map((strip, i) => ({ x: strip.k / shape.columns, ...stepsTo(strips[i], strip) })).filter(excess);
+  return { shape, strips, breaks, covered: strips.reduce((sum, strip) => sum + strip.share, 0) / strips.length };
+}
+
+// The class that fits is the first whose strips both cover the graph of f and link into a path, as those of j* do in §2.
+const fits = ({ covered, breaks }) => covered === 1 && !breaks.length;
+const fittingClass = (f, depth = PAPER.depth) => range(depth + 1).find((j) => fits(tube(f, j, depth)));
+
+// Whether the counts in 6 by 6 cells, away from a run's curve, vary far more than chance makes them.
+// The curve can be longer than the run, so the run is carried to both sides by the fullest strips that touch its ends.
+function unevenAwayFrom(run, shape, points) {
+  const fullest = ({ k, l1, l2 }, way) => {
+    const column = points.filter(([x]) => Math.floor(x * shape.columns) === k + way);
+    const slopes = range(2 * shape.steepest + 1).map((i) => i - shape.steepest);
+    const strips = GOOD_STEPS.flatMap((gap) => slopes.map((slope) => ({ k: k + way, l1: l1 + Math.round((way * (l2 + slope)) / 2) + gap, l2: slope })));
+    return highest(strips, (strip) => heldBy(strip, shape, column).length);
+  };
+  const strips = [...run];
+  while (strips[0].k > 0) strips.unshift(fullest(strips[0], -1));
+  while (strips.length < shape.columns) strips.push(fullest(strips.at(-1), 1));
+  const cell = ([x, y]) => Math.floor(6 * x) * 6 + Math.floor(6 * y);
+  const crossed = new Set(strips.flatMap((strip) => heldBy(strip, shape, points)).map(cell));
+  const counts = range(36).filter((i) => !crossed.has(i)).map((i) => points.filter((point) => cell(point) === i).length);
+  const mean = counts.reduce((a, b) => a + b, 0) / counts.length;
+  // Pearson's χ² against its mean plus four standard deviations. Its law needs a point or more to a cell.
+  return mean >= 1 && counts.reduce((sum, count) => sum + (count - mean) ** 2 / mean, 0) > counts.length + 4 * Math.sqrt(2 * counts.length);
 }
 
 // A stroke of the hand as a function. Where it turns back, only its widest one-way stretch can be that.

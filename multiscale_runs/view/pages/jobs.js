@@ -5,13 +5,32 @@ function outline({ k, l1, l2 }, { columns, heights }) {
   return [corner(-0.5, -2), corner(0.5, -2), corner(0.5, 2), corner(-0.5, 2)];
 }
 
+function tested(points, { depth, threshold } = PAPER) {
+  const { shape, run } = bestRun(points, depth, PAPER.maxSlope, threshold);
+  return { shape, run, outlines: run.map((strip) => outline(strip, shape)) };
+}
+
+// The strips of class j along the graph of f, with the points in each, and that class's longest run in the cloud.
+function tubeIn(points, f, j, depth = PAPER.depth) {
+  const along = tube(f, j, depth), { shape, strips } = along;
+  const { length } = longestRun(significantStrips(points, shape, PAPER.threshold), shape);
+  return { ...along, length, counts: strips.map((strip) => heldBy(strip, shape, points).length) };
+}
+
+// Each job yields its answers, one message to an answer.
 const jobs = {
-  test({ points, depth, threshold }) {
-    const { shape, run } = bestRun(points, depth, 2, threshold);
-    postMessage({ j: shape?.j, run: run.map((strip) => outline(strip, shape)) });
+  *test({ clouds }) {
+    yield clouds.map((points) => tested(points));
   },
 
-  graph({ points, threshold }) {
+  *rough({ points, alpha }) {
+    const f = rough(alpha), found = tested(points), fitting = [10, 15, 20].map((depth) => ({ n: 2 ** depth, j: fittingClass(f, depth) }));
+    // The classes up to the one that fits or wins. Classes 0 and 1 have too few columns for a run of 3.
+    const classes = range(Math.max(fitting[0].j, found.run.length > 2 ? found.shape.j : 0) + 1).slice(2).map((j) => tubeIn(points, f, j));
+    yield { ...found, fitting, classes };
+  },
+
+  *graph({ points, threshold }) {
     const shape = stripClass(4, 10, 2), strips = significantStrips(points, shape, threshold);
     const parent = new Map(strips.map((strip) => [strip, strip])), sizes = new Map(), edges = [];
     const root = (strip) => {
@@ -23,20 +42,31 @@ const jobs = {
     for (const strip of strips) sizes.set(root(strip), (sizes.get(root(strip)) ?? 0) + 1);
     const [giant, largest] = [...sizes].reduce((a, b) => (b[1] > a[1] ? b : a), [null, 0]);
     const drawn = Math.ceil(edges.length / 3000);
-    postMessage({
+    const part = strips.filter((strip) => root(strip) === giant);
+    const onCurve = ({ k, l1 }) => Math.abs(l1 - shape.heights * CURVES.wave((k + 0.5) / shape.columns)) <= 4;
+    yield {
       total: shape.columns * shape.heights * (2 * shape.steepest + 1), largest, linked: edges.length,
-      giant: strips.filter((strip) => root(strip) === giant).map(place),
+      giant: part.map(place), columns: new Set(part.map(({ k }) => k)).size, near: part.filter(onCurve).length,
       others: strips.filter((strip) => root(strip) !== giant).map(place),
       edges: edges.filter((_, i) => i % drawn === 0).map((edge) => edge.map(place)),
       run: longestRun(strips, shape).map(place),
-    });
+    };
   },
 
   // With `boxed`, each cloud is stretched to its own bounding box, as the reader's points were.
-  nulls({ n, depth, threshold, clouds, boxed }) {
+  *nulls({ n, depth, threshold, clouds, boxed }) {
     while (clouds--) {
       const points = Array.from({ length: n }, () => [Math.random(), Math.random()]);
-      postMessage(bestRun(boxed ? inBoundingBox(points) : points, depth, 2, threshold).run.length);
+      yield bestRun(boxed ? inBoundingBox(points) : points, depth, 2, threshold).run.length;
+    }
+  },
+
+  *pasted({ points, ...settings }) {
+    const found = tested(points, settings), { run, shape } = found, lengths = [];
+    const uneven = run.length > 0 && unevenAwayFrom(run, shape, points);
+    for (const length of jobs.nulls({ ...settings, boxed: true })) {
+      lengths.push(length);
+      yield { ...found, uneven, lengths };
     }
   },
 };
@@ -49,4 +79,7 @@ function inBoundingBox(points) {
   return xs.map((x, i) => [x, ys[i]]);
 }
 
-if (typeof document === "undefined") onmessage = ({ data }) => jobs[data.job](data);
+if (typeof document === "undefined") onmessage = ({ data }) => {
+  for (const answer of jobs[data.job](data)) postMessage(answer);
+  postMessage(null); // the job is done
+};
