@@ -155,13 +155,13 @@ let fanCloud;
     const outlines = (strips) => strips.filter(exists).map((strip) => outline(strip, shape));
     plot.lines([1, 2, 3].map((k) => [[k / 4, 0], [k / 4, 1]]), { colour: "#ddd" });
     plot.lines([graphOf(f)], { colour: `${BLUE}55`, width: 2 });
-    markBreaks(plot, f, along);
     plot.lines(outlines(fan()), { fill: "#00000003" });
     plot.lines(outlines(fan().filter(significant)), { colour: `${BLUE}44`, fill: "#0000" });
     plot.lines(outlines([asked]), { colour: GREEN, fill: "#0000", width: 3 });
     plot.lines(outlines([onward(0, 0)]), { colour: "white", fill: "#0000", width: 2 });
     plot.lines(outlines([onward(0, 0)]), { colour: RED, fill: "#0000", width: 2, dash: [6, 4] });
     plot.run(outlines([picked]));
+    markBreaks(plot, f, along);
     plot.dots(fanCloud, 2.4, "#333");
   });
   const reason = () => {
