@@ -1,6 +1,7 @@
 """docs/definitions.md, transcribed literally in exact arithmetic, with no code of the package."""
 
 from fractions import Fraction
+from functools import cache
 from math import comb, floor
 
 HALF = Fraction(1, 2)
@@ -24,6 +25,7 @@ def default_threshold(n, J):
     return next(count for count in range(n + 1) if tail(n, J, count) <= Fraction(24, 100_000))
 
 
+@cache
 def sizes(j, J):
     w, t = Fraction(2) ** -j, Fraction(2) ** (j - J + 1)
     return w, t, t / 4, t / 4 / w
@@ -32,8 +34,10 @@ def sizes(j, J):
 def holds(strip, point, J):
     (j, k, l1, l2), (x, y) = strip, point
     w, t, d1, d2 = sizes(j, J)
+    if not k * w <= x < (k + 1) * w:
+        return False
     midline = l1 * d1 + l2 * d2 * (x - (k + HALF) * w)
-    return k * w <= x < (k + 1) * w and -t / 2 <= y - midline < t / 2
+    return -t / 2 <= y - midline < t / 2
 
 
 def all_strips(j, J, S):

@@ -114,7 +114,7 @@ def compile_sparse(folder, name, number=0):
         pytest.skip("needs a C compiler (cc)")
     source = ROOT / f"tests/conformance/{name}_faults.c"
     subprocess.run(
-        ["cc", "-O2", "-w", f"-DFAULT={number}", "-o", folder / name, source], check=True
+        ["cc", "-O1", "-w", f"-DFAULT={number}", "-o", folder / name, source], check=True
     )
     return folder / name
 
@@ -132,7 +132,7 @@ def statistic_of(case):
 def catching_case(command, cases, kinds=("statistic",)):
     """The first of the cases on which those lines are wrong, or None."""
     for case in cases:
-        done = subprocess.run(command, input=case.input, capture_output=True, text=True, check=True)
+        done = subprocess.run(command, input=_input(case), capture_output=True, text=True, check=True)
         got = parse(done.stdout)
         if "strip" in kinds:
             if first_difference(_answer(case), got, kinds):
@@ -143,3 +143,4 @@ def catching_case(command, cases, kinds=("statistic",)):
 
 
 _answer = cache(reference_answer)
+_input = cache(lambda case: case.input)
