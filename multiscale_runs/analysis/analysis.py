@@ -439,7 +439,9 @@ class Analysis:
         Returns
         -------
         str
-            Where the run lies, and the nearest miss at each of its ends.
+            Where the run lies, and the nearest miss at each of its ends. That is the strip that
+            lacks the fewest points. If some have enough, it is the one of those with the largest
+            contrast or, with the method "evidence", the largest share.
 
         Raises
         ------

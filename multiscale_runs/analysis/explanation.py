@@ -13,6 +13,7 @@ from multiscale_runs.engine.shares import LEAST_SHARE
 from multiscale_runs.nulls.flanks import LEAST_CONTRAST
 
 STEP_NAMES = {"u": "height step", "v": "slope step", "c": "curvature step"}
+NO_CORNERS = "the runs of this class's sum turn no corners"
 
 
 def continuations(study: Study, strip: Node, *, backwards: bool = False) -> pd.DataFrame:
@@ -65,7 +66,7 @@ def explain_edge(study: Study, source: Node, target: Node) -> str:
         if not search.significant(table)[row]:
             reasons.append(f"the {which} strip {_shortfall(study, search, table[row:])}")
     if not study.method.by_count and not reasons and not search.graph().has_edge(source, target):
-        reasons.append("the runs of this class's sum turn no corners")
+        reasons.append(NO_CORNERS)
     if reasons:
         return f"No edge: {'; '.join(reasons)}."
     return (
@@ -84,7 +85,8 @@ def _shortfall(study: Study, search: ClassSearch, strips: pd.DataFrame) -> str:
         lack = f"but is too like its flanks (contrast {contrast:.2f}, not over {LEAST_CONTRAST})"
     else:
         share = study.method.columns(search, strips[:1])["share"][0]
-        lack = f"but has a share of {share:.1g}, and needs {LEAST_SHARE}"
+        share = min(share, 0.99 * LEAST_SHARE)  # so that it is not rounded up to what it needs
+        lack = f"but has a share of {share:.2g}, and needs {LEAST_SHARE}"
     return f"{study.family.contents([count])} {lack}"
 
 
@@ -108,40 +110,75 @@ def explain_run(study: Study, search: ClassSearch) -> str:
     ]
     for verb, end, backwards in (("starts", run[0], True), ("stops", run[-1], False)):
         near = continuations(study, end, backwards=backwards)
-        paragraphs.append(
-            f"It {verb} at {end}: {why_not_on(study, search, near, backwards=backwards)}"
-        )
+        reason, _ = why_not_on(study, search, near, backwards=backwards)
+        paragraphs.append(f"It {verb} at {end}: {reason}")
     return "\n".join(textwrap.fill(text, 100, subsequent_indent="  ") for text in paragraphs)
 
 
-def why_not_on(study: Study, search: ClassSearch, near: pd.DataFrame, *, backwards: bool) -> str:
-    """Why a run goes no further, given the `continuations` of its end."""
+def why_not_on(
+    study: Study, search: ClassSearch, near: pd.DataFrame, *, backwards: bool
+) -> tuple[str, list[Node]]:
+    """Why a run goes no further, given the `continuations` of its end; and the strips named."""
     end = search.run[0 if backwards else -1]
     strip_class, limits = search.strip_class, step_limits(search.strip_class)
     if study.family.graphs and end.k == (0 if backwards else strip_class.columns - 1):
-        return f"that is the {'left' if backwards else 'right'} side of the window."
-    if not study.method.by_count and not (onward := near[near["status"] == "significant"]).empty:
-        best = onward.loc[[onward["share"].idxmax()]]
-        return (
-            f"to go on would make it less likely, or retrace it. Of the significant strips there, "
-            f"{strip_class.nodes(best)[0]} has the largest share, {best['share'].iloc[0]:.2g}."
-        )
-    if (near["status"] == "significant").any():
-        return "to go on, it would retrace a stretch that it has counted already."
-    allowed, too_far = near[near["status"] != "too far"], near[near["status"] == "too far"]
+        return f"that is the {'left' if backwards else 'right'} side of the window.", []
+    linked = strip_class.nodes(near[near["status"] == "significant"])
+    if not study.method.by_count:  # a corner has no edge if the sum's runs turn no corners
+        graph = search.graph()
+        linked = list(graph.pred[end] if backwards else graph.succ[end])
+    if linked:
+        return _why_not_taken(study, search, linked, backwards)
+    missed = near[~near["status"].isin(["too far", "significant"])]
     noun = "possible predecessors" if backwards else "good continuations"
-    if allowed.empty:
-        return f"its {noun} would lie outside the window."
-    text = (
-        f"the fullest of its {len(allowed)} {noun}, {strip_class.nodes(allowed)[0]}, "
-        f"{_shortfall(study, search, allowed)}."
-    )
-    if not too_far.empty:
+    if missed.empty:
+        return f"its {noun} would lie outside the window.", []
+    which, nearest = _nearest_miss(study, search, missed)
+    named = strip_class.nodes(nearest)
+    text = f"the {which} of its {len(missed)} {noun}, {named[0]}, "
+    text += f"{_shortfall(study, search, nearest)}."
+    if (near["status"] == "significant").any():
+        text += f" Significant strips lie round a corner, but {NO_CORNERS}."
+    if not (too_far := near[near["status"] == "too far"]).empty:
         excess = too_far[list(limits)].abs() - list(limits.values())
         nearest = too_far.loc[[excess.max(axis=1).idxmin()]]
+        named += strip_class.nodes(nearest)
         steps = _named(nearest[list(limits)].iloc[0].to_dict())
-        text += (
-            f" The significant {strip_class.nodes(nearest)[0]} is too far: "
-            f"{steps}, where {_allowed(limits)} is allowed."
-        )
-    return text
+        text += f" The significant {named[1]} is too far: {steps}, "
+        text += f"where {_allowed(limits)} is allowed."
+    return text, named
+
+
+def _nearest_miss(
+    study: Study, search: ClassSearch, missed: pd.DataFrame
+) -> tuple[str, pd.DataFrame]:
+    """The strip that comes nearest to being significant, in the quantity that it fails on.
+
+    A strip needs enough points first. Only then does its share or its contrast decide.
+    """
+    surplus = missed["count"] - search.significance.thresholds(missed)
+    deciding = "contrast" if study.method.by_count else "share"
+    merit = missed.loc[surplus > 0, deciding] if (surplus > 0).any() else surplus
+    by_count_alone = merit is surplus and merit.idxmax() == missed["count"].idxmax()
+    return "fullest" if by_count_alone else "nearest miss", missed.loc[[merit.idxmax()]]
+
+
+def _why_not_taken(
+    study: Study, search: ClassSearch, linked: list[Node], backwards: bool
+) -> tuple[str, list[Node]]:
+    """Why a run ends although the graph has edges from its end to the strips `linked`."""
+    strip_class = search.strip_class
+    if not study.method.by_count:
+        shares = study.method.columns(search, strip_class.table(linked))["share"]
+        best = linked[shares.argmax()]
+        return (
+            "to go on would make it less likely, or retrace it. Of the significant strips there, "
+            f"{best} has the largest share, {shares.max():.2g}."
+        ), [best]
+    longer = ([strip, *search.run] if backwards else [*search.run, strip] for strip in linked)
+    if study.method.whole or any(strip_class.without_repeats(run) != run for run in longer):
+        return "to go on, it would retrace a stretch that it has counted already.", []
+    return (
+        "significant strips adjoin it. But their column is crowded, and a run chooses only from "
+        "the strips that score most there."
+    ), []

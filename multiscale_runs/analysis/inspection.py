@@ -66,8 +66,12 @@ def ranked_components(study: Study, search: ClassSearch) -> list[tuple[list[Node
     """The strips and the best run of each weakly connected component, the best first."""
     graph, ranked = search.graph(), []
     for nodes in map(sorted, nx.weakly_connected_components(graph)):
-        run = search.best_run(graph.subgraph(nodes)) if len(nodes) > 1 else nodes
-        ranked.append((study.method.rank(graph, run), nodes, run))
+        # A copy in the order of the whole graph breaks ties as that does. A view has no set order.
+        part: nx.DiGraph[Node] = nx.DiGraph()
+        part.add_nodes_from((strip, graph.nodes[strip]) for strip in nodes)
+        part.add_edges_from(graph.edges(nodes, data=True))
+        run = search.best_run(part) if len(nodes) > 1 else nodes
+        ranked.append(((study.method.rank(graph, run), run == search.run), nodes, run))
     ranked.sort(key=lambda each: each[0], reverse=True)
     return [(nodes, run) for _, nodes, run in ranked]
 

@@ -14,6 +14,7 @@ from multiscale_runs.analysis.analysis import Analysis
 from multiscale_runs.basics import InputError
 from multiscale_runs.basics.writing import replacing
 from multiscale_runs.decision import report
+from multiscale_runs.decision.answer import Answer
 from multiscale_runs.decision.finding import Finding
 from multiscale_runs.decision.result import Result, answer_of
 from multiscale_runs.nulls.distribution import NullDistribution, null_of
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 THINNEST_BAND = 0.002  # of the window, on each side: a thinner one is hidden under its line
+NO_FIND = "best run, which is no find"
 
 
 def plot_result(
@@ -75,7 +77,7 @@ def plot_result(
         drawing.points()
         if answer and curves_of_find:
             draw_curves(drawing, answer)
-        elif answer and answer.first.verdict != "curve" and (answer.level or not found):
+        elif answer and is_no_find(answer):
             _draw_failed(drawing)
         else:
             _draw_runs(drawing, found)
@@ -90,12 +92,18 @@ def plot_result(
     return ax
 
 
+def is_no_find(answer: Answer) -> bool:
+    """Whether the first run failed. One that `detect` rejects with a doubt is still shown."""
+    rejected = any(each.decision.reject for each in answer.findings)
+    return answer.first.verdict != "curve" and bool(answer.level or not rejected)
+
+
 def _draw_failed(drawing: canvas.Canvas) -> None:
     """Grey and dashed: a run that failed the test must not look like a find."""
     if run := drawing.study.search.run:
         outline = {"facecolors": "none", "edgecolors": "#444444", "linestyles": "--"}
         table = drawing.study.class_of(run).strip_class.table(run)
-        drawing.strips(table, linewidths=0.9, label="best run, which is no find", **outline)
+        drawing.strips(table, linewidths=0.9, label=NO_FIND, **outline)
 
 
 def _draw_runs(first: canvas.Canvas, found: list[Finding]) -> None:

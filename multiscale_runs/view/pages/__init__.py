@@ -1,6 +1,7 @@
 """Web pages in one file each, which need no server and no network.
 
-`explorer.js` looks up what `content` has computed. `lesson.js` runs the test itself, by `runs.js`.
+`explorer.js` looks up what `content` has computed, and counts further strips by `counting.js`.
+`lesson.js` runs the test itself, by `runs.js`.
 Both draw with `plot.js`. `tutorial.ipynb` is made by docs/examples/make_tutorial.py.
 """
 

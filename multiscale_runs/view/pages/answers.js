@@ -1,87 +1,147 @@
 // The panel that answers the reader's last click, in words and tables.
-const MOST_ROWS = 200;
 const nameOf = (strip) => strip.index.join(", ");
-const fieldNames = data.fields.join(", ");
+const titleOf = (strip) => `(${data.fields.join(", ")}) = (${nameOf(strip)})`;
 const sentence = (text) => text[0].toUpperCase() + text.slice(1);
 const contents = (strip) => (data.image ? `a count of ${strip.count}` : plural(strip.count, "point"));
+const note = (text) => element("p", text, { className: "note" });
+const ORDINALS = ["best", "second-best", "third-best"];
 
-// The first cell of each row is a button, so that the keyboard reaches whatever a click does.
-function table(header, items, cells, choose, chosen) {
-  const rows = items.slice(0, MOST_ROWS).map((item) => {
-    const [first, ...others] = cells(item).map(String);
-    const button = element("button", first, { onclick: () => choose(item) });
-    return element("tr", [button, ...others].map((cell) => element("td", cell)), { ariaCurrent: item === chosen });
-  });
-  const head = element("thead", element("tr", header.map((name) => element("th", name))));
-  const more = items.length > MOST_ROWS ? [element("p", `And ${items.length - MOST_ROWS} more.`)] : [];
-  return element("div", [element("table", [head, element("tbody", rows)]), ...more], { className: "scroll" });
+// A strip's contrast or share, if that decides and Python has measured it. It is not rounded to the limit.
+function measured(now, strip) {
+  const { name, limit } = data.deciding, value = name === "count" ? null : strip[name];
+  if (value == null) return null;
+  if (name === "contrast") return +value.toFixed(2) === limit ? value : +value.toFixed(2);
+  return +(statusOf(now, strip) === "significant" ? value : Math.min(value, 0.99 * limit)).toPrecision(2);
 }
 
-// A strip's count, and beside it the quantity that decided; where that is the count, what it needs.
-const measureNames = () => [fieldNames, "count", data.deciding.needs ? data.deciding.name : "needs"];
-const measures = (strip) => [nameOf(strip), strip.count, data.deciding.needs ? deciding(strip) : needed(strip)];
+const measureNames = () => [data.fields.join(", "), "count", "needs", ...(data.deciding.needs ? [data.deciding.name] : [])];
+const measures = (now, strip) => [nameOf(strip), strip.count, needed(strip) ?? "–", ...(data.deciding.needs ? [measured(now, strip) ?? "–"] : [])];
 
-function stripTable(strips) {
+// The quantity that decided, for a label in the picture.
+function inBrief(now, strip) {
+  const status = statusOf(now, strip), value = measured(now, strip);
+  if (status !== FAILS.count && value != null) return `${data.deciding.name} ${value}`;
+  return needed(strip) != null && (status === FAILS.count || !data.deciding.needs) ? `${strip.count} of ${needed(strip)}` : `count ${strip.count}`;
+}
+
+function stripTable(now, strips) {
   const header = [...measureNames(), ...(data.method.whole ? [] : ["score"])];
-  const cells = (strip) => [...measures(strip), strip.score].slice(0, header.length);
-  return table(header, strips, cells, (strip) => change({ strip }), state.strip);
+  const cells = (strip) => [...measures(now, strip), strip.score?.toFixed(2)].slice(0, header.length);
+  return table(header, strips, cells, (strip) => () => select(strip), state.strip);
 }
 
-const rowTable = (points) =>
-  table(data.points.columns, points, (point) => data.points.rows[point], (point) => change({ point }));
+// What the run in the pictures is called.
+function runName() {
+  if (state.run) return `${ORDINALS[state.run]} run`;
+  if (state.component) return `${data.method.best} of component ${state.component - 1}`;
+  const wins = state.class === data.opening && state.level === tested;
+  return wins ? data.noFind || data.method.best : `${data.method.best} of this class`;
+}
 
 function aboutRun(now) {
-  if (!now.run.length) return [element("h2", "No run"), element("p", "This class has no significant strip.")];
-  const reason = (verb, side) => element("p", [element("b", `It ${verb}: `), now.ends[side].text]);
+  if (!now.run.length) return [element("h2", "No run"), element("p", "This class has no significant strip. Click a place to see the strips there.")];
+  const reason = (verb, side) => {
+    const end = now.ends.find((end) => end.text && end.side === side && `${end.strip}` === `${now.run.at(-side).index}`);
+    return end ? element("p", [element("b", `It ${verb}: `), end.text]) : "";
+  };
+  const points = [...new Set(now.run.flatMap((strip) => strip.members))];
   return [
-    element("h2", `The ${data.method.best}${state.component ? ` of component ${state.component - 1}` : ""} has ${plural(now.run.length, "strip")}`),
-    ...(now.ends ? [reason("starts", 0), reason("stops", 1)] : []),
-    stripTable(now.run),
-    element("details", [element("summary", "Your rows in this run"), rowTable([...new Set(now.run.flatMap((strip) => strip.members))])]),
-    element("p", "Click a strip, a node or a row. Click again where they overlap.", { className: "note" }),
+    element("h2", `The ${runName()}${runName() === data.noFind ? "," : ""} has ${plural(now.run.length, "strip")}`),
+    state.run ? element("p", "It is the best run once the points of the better runs' components are set aside. It has no p-value.") : "",
+    reason("starts", 0), reason("stops", 1),
+    stripTable(now, now.run),
+    element("details", [element("summary", `Your rows in this run (${points.length})`), rowTable(points, "run-rows")]),
+    note("Click a strip, a node, a row or an empty place. Click again where strips overlap."),
   ];
 }
 
-function aboutEnd(end) {
-  const lacks = (strip) => (strip.status === "too few points" ? needed(strip) - strip.count : strip.status);
-  const cells = (strip) => [...measures(strip), lacks(strip)];
-  const part = end.total > end.unpacked.length ? ` These are the best ${end.unpacked.length} of ${end.total}.` : "";
+// Why the page cannot count a strip that Python has not stored.
+function whyNotCounted(now) {
+  if (data.image) return "The page has only a picture of the pixels, so it cannot add up further strips.";
+  if (data.points.places.length < data.points.total) return "The page holds only a sample of the points, so it cannot count further strips.";
+  return now.rule ? "This class has too many strips at one place to count them here. Choose a class with shorter strips."
+    : "The page can count further strips only if they lie in the plane, belong to a built-in family, and are not extremely fine.";
+}
+
+// The answer about a place, or about one side of a strip.
+function aboutAsked(now, { listed, total, text, named }) {
+  const { strip, side, place } = state, ends = !place && now.run.at(-side) === strip;
+  const heading = place ? "The strips at this place" : ends ? `Why the run ${side ? "stops" : "starts"} here` : `What could come ${side ? "after" : "before"} ${titleOf(strip)}`;
+  if (!listed) {
+    const analysis = state.level === tested ? "analysis" : `analysis.with_threshold(analysis.count_threshold + ${data.shifts[state.level]})`;
+    const python = place ? "In Python, analysis.members(strip) gives the rows of any strip."
+      : `In Python, ask ${analysis}.${side ? "continuations" : "predecessors"}((${[...now.name, ...strip.index].join(", ")})).`;
+    return [element("h2", heading), element("p", `${whyNotCounted(now)} ${python}`)];
+  }
+  const near = listed.filter(({ status }) => status !== "too far"), passing = near.filter(({ status }) => status === "significant");
+  const part = !now.rule && total > listed.length;
+  const counted = place ? `This place lies in ${plural(near.length, "strip")} of the class` : `${part ? "The table has" : "It has"} ${plural(near.length, side ? "good continuation" : "possible predecessor")}`;
+  const fullest = named.length && !text ? ` The fullest is ${titleOf(named[0])}. ${aboutCause(now, named[0])}` : "";
+  const unknown = near.filter(({ status }) => status === UNKNOWN).length;
+  const choose = ({ strip: onward }) => () => ask({ strip, side, place, onward });
   return [
-    element("h2", `Why the run ${end.side ? "stops" : "starts"} here`),
-    element("p", sentence(end.text) + part),
-    ...(end.total ? [table([...measureNames(), "lacks"], end.unpacked, cells,
-      (onward) => change({ strip: state.strip, side: end.side, onward }), state.onward)] : []),
+    element("h2", heading),
+    element("p", text ? sentence(text) : `${counted}, of which ${passing.length} ${passing.length === 1 ? "is" : "are"} ${unknown ? "known to be " : ""}significant.${fullest}`),
+    listed.length ? table([...measureNames(), "status"], listed, ({ strip, status }) => [...measures(now, strip), status], choose,
+      listed.find((each) => each.strip === (state.onward ?? named[0]))) : "",
+    part ? note(`These are ${listed.length} of ${total}: the fullest, and any that the text names.`) : "",
+    now.rule && now.significant.length < now.level.significant ? note(`The page holds only a part of this class's graph, so it may miss significant strips${place ? "" : " that lie too far or round a corner"}.`) : "",
+    near.some(({ strip }) => measures(now, strip).includes("–")) ? note("A dash stands for a value that the page cannot work out. Python has it.") : "",
   ];
+}
+
+// Why a strip is significant, or the first condition that it fails.
+function aboutCause(now, strip) {
+  const status = statusOf(now, strip), { name, needs } = data.deciding, value = measured(now, strip);
+  const count = `It holds ${contents(strip)}${needed(strip) == null ? "" : ` and needs ${needed(strip)}`}`;
+  if (status === UNKNOWN) return `${count}. The page holds only a part of this class's graph, and cannot tell whether it is significant.`;
+  if (status === FAILS.count) return `${count}${needed(strip) == null ? ", too few for its own threshold" : ""}, so it is not significant.`;
+  if (status === "significant") return `${count}${value == null ? "" : `. Its ${name} is ${value} and needs to be ${needs}`}, so it is significant.`;
+  return `${count}. But its ${name} is ${value == null ? "not" : `${value} and needs to be`} ${needs}, so it is not significant.`;
 }
 
 function aboutStrip(now, strip) {
-  const score = strip.score == null ? "" : ` It scores ${strip.score}.`;
-  const flanks = strip.flanks ? `, where its flanks (dotted) suggest ${strip.expected}` : "";
-  const why = data.deciding.needs ? `. Its ${data.deciding.name} is ${deciding(strip)}, and needs to be ${needs(strip)}` : `, and needs ${needs(strip)}`;
-  const links = strip.status ? "" : ` It has ${plural(now.level.predecessors[strip.i], "predecessor")} and ` +
-    `${plural(now.level.successors[strip.i], "successor")}, in component ${now.level.component[strip.i] - 1}.`;
+  const flanks = !strip.flanks ? "" : now.priors ? " It is scored against its flanks (dotted)." : ` Its flanks (dotted) suggest a count of ${+strip.expected.toFixed(1)}.`;
+  const { predecessors, successors, component } = now.level;
+  const links = !inGraph(now, strip) ? "" : `${strip.score == null ? "" : ` It scores ${strip.score.toFixed(2)}.`} It has ` +
+    `${plural(predecessors[strip.i], "predecessor")} and ${plural(successors[strip.i], "successor")}, in component ${component[strip.i] - 1}.`;
+  const sides = ["before", "after"].map((word, side) => element("button", `What could come ${word} it?`, { onclick: () => showSide(strip, side) }));
   return [
-    element("h2", `Strip (${fieldNames}) = (${nameOf(strip)})`),
-    element("p", `It holds ${contents(strip)}${flanks}${why}.${score}${links}`),
-    rowTable(strip.members),
+    element("h2", `Strip ${titleOf(strip)}`),
+    element("p", `${aboutCause(now, strip)}${flanks}${links}`, { id: "cause" }),
+    element("div", sides, { className: "controls" }),
+    rowTable(strip.members, "strip-rows"),
   ];
 }
 
 function aboutPoint(now, point) {
   const holders = now.strips.filter((strip) => strip.members.includes(point));
   return [
-    element("h2", `Row ${data.points.rows[point][0]}`), rowTable([point]),
+    element("h2", `Row ${shortened(cellsOf(point)[0])}`), rowTable([point], "row"),
     element("p", `It lies in ${plural(holders.length, "significant strip")} of those shown.`),
-    ...(holders.length ? [stripTable(holders)] : []),
+    holders.length ? stripTable(now, holders) : "",
   ];
 }
 
-function answer(now) {
+function answer(now, asked) {
   if (!now) return [element("p", "This class is too large for the page at this threshold. Python has all of it.")];
   if (state.point != null) return aboutPoint(now, state.point);
-  if (!state.strip) return aboutRun(now);
-  const end = selectedEnd(now);
-  return [...(end ? aboutEnd(end) : []), ...aboutStrip(now, state.onward ?? state.strip)];
+  if (!state.strip && !asked) return aboutRun(now);
+  const strip = state.onward ?? state.strip;
+  return [...(asked ? aboutAsked(now, asked) : []), ...(strip ? aboutStrip(now, strip) : [])];
+}
+
+// The words that this search's tables and answers use.
+function glossary() {
+  const has = (field) => data.fields.includes(field), { name, needs } = data.deciding;
+  const terms = [
+    has("leg") && ["leg", "A run may go east, then north, then west, then south. These are its legs 0, 1, 2 and 3. On legs 1 and 3, x and y change places."],
+    has("l1") && ["k, l1, l2", "A strip's column, its height and its slope, each counted in the class's own steps."],
+    name === "share" && ["share", `The evidence of a class is a sum over all its runs. A strip's share is the part of that sum from the runs through it. So it is the chance that the curve passes there, if there is a curve. A significant strip has a share of ${needs}.`],
+    name === "contrast" && ["contrast", `How much fuller a strip is than the bands on either side, its flanks, in standard deviations. A significant strip has enough points, and a contrast of ${needs}.`],
+    !data.method.whole && ["score", name === "share" ? "The log of how much likelier a strip's contents are with a curve than without." : "The weight that a strip adds to a run."],
+  ];
+  return terms.filter(Boolean).map(([term, meaning]) => note([element("b", `${term}: `), meaning]));
 }
 
 function status(now) {
@@ -94,21 +154,25 @@ function status(now) {
   const score = now.priors ? `, and the class's log evidence is ${total}` : run.length && total ? `, and scores ${total} after the class's handicap` : "";
   return `${threshold}${moved}: ${plural(level.significant, "significant strip")}` +
     `${strips.length < level.significant ? ` (${strips.length} shown)` : ""} and ${plural(level.edges, "edge")}. ` +
-    `The ${data.method.best} has ${plural(run.length, "strip")}${score}.`;
+    `The class's ${data.method.best} has ${plural(run.length, "strip")}${score}.`;
 }
 
 function showVerdict() {
-  document.title = `${data.source || "Explorer"} · multiscale-runs`;
-  $("headline").textContent = data.verdict ? `Verdict: ${data.verdict}` : data.headline;
+  const [first] = whole.searches, curve = whole.curves[searchOfCurve.indexOf(data.search)];
   const said = (label) => data.facts.filter(([name]) => name === label).map(([, text]) => text).join(" ");
-  $("certainty").textContent = [data.source && `${data.source}.`, data.verdict && data.headline, said("How sure")].filter(Boolean).join(" ");
+  document.title = `${data.source || "Explorer"} · multiscale-runs`;
+  $("headline").textContent = first.headline;
+  const which = whole.searches.length > 1 && (curve ? `For ${curve.name}:` : "For the first search:");
+  // The report calls each traced curve the first, since each later search is an answer of its own.
+  const sure = data.search ? said("How sure").replace("the first curve", "this curve") : said("How sure");
+  $("certainty").textContent = [data.source && `${data.source}.`, first.ruling, which, sure].filter(Boolean).join(" ");
   $("alert").textContent = said("Warning");
-  const rest = whole.facts.filter(([label]) => !["How sure", "Warning"].includes(label));
+  const rest = first.facts.filter(([label]) => !["How sure", "Warning"].includes(label));
   $("facts").replaceChildren(...rest.flatMap(([label, text]) => [element("dt", label), element("dd", text)]));
   $("null").hidden = !data.null?.statistics.length;
   if ($("null").hidden) return;
 
-  const { statistics, observed } = data.null, top = Math.max(observed, ...statistics);
+  const { statistics, observed, used, evidence } = data.null, top = Math.max(observed, ...statistics);
   const low = Math.floor(Math.min(0, observed, ...statistics)), width = Math.ceil((top - low + 1) / 24);
   const bin = (value) => Math.floor((value - low) / width), bins = bin(top) + 1;
   drawBars($("bars"), range(bins).map((i) => ({
@@ -117,7 +181,9 @@ function showVerdict() {
     above: i === bin(observed) ? "▼" : "",
     marked: i === bin(observed),
   })));
-  const reach = statistics.filter((value) => value >= observed).length;
-  $("chance").textContent = `${sentence(data.method.measure)}, in ${plural(statistics.length, "null cloud")}. ` +
-    `${reach} of them reach the data's ${+observed.toFixed(1)} (▼).`;
+  // Only the test's own clouds are counted, since any others would suggest another p-value.
+  const reach = statistics.filter((value) => value >= observed).length, clouds = plural(statistics.length, "null cloud");
+  const source = used === statistics.length ? `the test's ${clouds}, of which ${reach} ${reach === 1 ? "reaches" : "reach"} the data`
+    : used ? `the first ${statistics.length} of the test's ${plural(used, "null cloud")}` : `${clouds}. They only show what is usual, and the decision does not rest on them`;
+  $("chance").textContent = `${sentence(data.method.measure)}, in ${source}. The data (▼): ${evidence}.`;
 }

@@ -1,107 +1,5 @@
-// The two pictures, and the controls.
-const outlines = (strips) => strips.map((strip) => strip.outline);
-const nodes = (strips) => strips.map((strip) => strip.node);
-const opacity = (share) => Math.ceil(255 * share).toString(16).padStart(2, "0");
-let now = null;
-
-const picture = data.image && element("canvas", [], { width: data.image[0].length, height: data.image.length });
-if (picture) {
-  const pixels = new ImageData(picture.width, picture.height);
-  data.image.toReversed().flat().forEach((grey, i) => pixels.data.set([grey, grey, grey, 255], 4 * i));
-  picture.getContext("2d").putImageData(pixels, 0, 0);
-}
-
-function paintCloud(plot) {
-  const { view } = plot, { places } = data.points;
-  const radius = clamp(45 / Math.sqrt(places.length) / Math.sqrt(view.size), 0.6, 3);
-  if (picture) {
-    plot.pen.imageSmoothingEnabled = false;
-    plot.pen.drawImage(picture, ...plot.toPixel([0, 1]), plot.frame / view.size, (plot.frame * plot.aspect) / view.size);
-  }
-  const end = now && selectedEnd(now), chosen = state.onward ?? state.strip;
-  if (now) {
-    const faint = end ? "18" : now.strips.length > 300 ? "33" : "88";
-    plot.lines(outlines(now.strips), { colour: SKY + faint, fill: "#0000" });
-    for (const { outline, share } of now.strips.filter((strip) => strip.share > 0.004)) {
-      plot.lines([outline], { fill: BLUE + opacity(0.6 * share) });
-    }
-    plot.run(outlines(now.run));
-  }
-  if (end) plot.lines(outlines(end.unpacked), { colour: `${GREEN}22`, fill: "#0000" });
-  if (!picture) plot.dots(places, radius, "#666");
-  for (const { pieces, members, colour } of data.curves) {
-    plot.dots(members, radius + 0.4, colour);
-    for (const { line, band } of pieces) {
-      if (band) plot.lines([band], { fill: colour + (end ? "11" : "33") });
-      plot.lines([line], { colour: end ? `${colour}66` : colour, width: 1.5 });
-    }
-  }
-  plot.dots(data.network, 5, INK);
-  plot.dots(data.network, 3.5, "white");
-  if (chosen?.flanks) plot.lines([chosen.flanks], { colour: INK, fill: "#0000", dash: [2, 3] });
-  if (data.directions) plot.lines(data.directions, { colour: GREY });
-  if (state.strip) plot.lines([state.strip.outline], { colour: INK, fill: "#0000", width: 2 });
-  const best = state.onward ?? end?.unpacked[0];
-  if (best) plot.lines([best.outline], { colour: GREEN, fill: `${GREEN}22`, width: 2, dash: [6, 3] });
-  for (const [strip, colour] of [[chosen, INK], [best, GREEN]].filter(([strip]) => strip)) {
-    plot.dots(strip.members.map((i) => places[i]), picture ? 1 : radius + 1, colour);
-  }
-  if (best) plot.label(data.deciding.needs ? `${data.deciding.name} ${deciding(best)}` : `${best.count} of ${needed(best)}`, best.outline.reduce((a, b) => (b[1] > a[1] ? b : a)), GREEN);
-  if (state.point != null) {
-    plot.lines(outlines(now?.strips.filter((strip) => strip.members.includes(state.point)) ?? []), { colour: INK, fill: "#0000" });
-    plot.dots([places[state.point]], 6, RED);
-  }
-}
-
-function paintGraph(plot) {
-  if (!now) return;
-  const many = now.edges.length > 500, radius = now.strips.length > 500 ? 1.5 : 3;
-  plot.lines(now.edges.map(nodes), { colour: GREY + (many ? "22" : "88") });
-  if (!many) plot.arrows(now.edges.map(nodes), `${GREY}aa`, 4);
-  for (const { node, share } of now.strips) plot.dots([node], radius, share == null ? SKY : BLUE + opacity(0.1 + 0.9 * Math.sqrt(share)));
-  const search = state.step == null ? null : searchSoFar(now);
-  const path = search?.path ?? now.run.filter((strip) => now.strips.includes(strip));
-  if (search) {
-    const settled = [...search.best];
-    plot.lines(settled.filter(([, { from }]) => from).map(([strip, { from }]) => nodes([from, strip])), { colour: BLUE });
-    plot.dots(nodes([...search.best.keys()]), 3, BLUE);
-  }
-  const selected = now.edges.filter((edge) => edge.includes(state.strip));
-  plot.lines(selected.map(nodes), { colour: INK });
-  plot.arrows(selected.map(nodes), INK);
-  plot.lines([nodes(path)], { colour: RED, width: 3 });
-  plot.arrows(path.slice(1).map((strip, i) => nodes([path[i], strip])), RED, 7);
-  plot.dots(nodes(path), 4.5, RED);
-  const roomy = path.length > 1 && (path[1].node[0] - path[0].node[0]) / plot.view.size > 0.05;
-  for (const strip of roomy ? path : path.slice(-1)) {
-    plot.label(`${+(search ? search.best.get(strip).total : strip.score ?? strip.count).toFixed(1)}`, strip.node);
-  }
-  if (now.strips.includes(state.strip)) plot.dots([state.strip.node], 6, INK);
-}
-
-function paintAxes({ pen, margin, frame: width, aspect, view }) {
-  Object.assign(pen, { font: "11px system-ui", fillStyle: INK });
-  data.ticks.forEach((values, axis) => {
-    const at = (share) => {
-      const place = clamp([view.x, view.y][axis] + share * view.size, 0, 1) * 256, i = Math.min(255, Math.floor(place));
-      return values[i] + (place - i) * (values[i + 1] - values[i]);
-    };
-    const decimals = clamp(2 - Math.floor(Math.log10(at(1) - at(0))), 0, 12);
-    const frame = axis ? width * aspect : width;
-    pen.save();
-    pen.translate(margin, width * aspect + 1);
-    if (axis) pen.rotate(-Math.PI / 2);
-    ["left", "center", "right"].forEach((align, i) => {
-      if (i === 1 && frame < 150) return; // no room
-      pen.textAlign = align;
-      const time = () => new Date(1000 * at(i / 2)).toISOString().slice(...(at(1) - at(0) > 3e5 ? [0, 10] : at(1) - at(0) > 600 ? [5, 16] : [11, 23]));
-      pen.fillText(data.times.includes(axis) ? time() : +at(i / 2).toFixed(decimals), (i * frame) / 2, axis ? -4 : 13);
-    });
-    pen.textAlign = "center";
-    pen.fillText(data.names[axis], frame / 2, axis ? -19 : 27, frame);
-    pen.restore();
-  });
-}
+// The controls. `now` is the class on show, and `asked` the strips that the reader asked about.
+let now = null, asked = null;
 
 const plots = [new Plot($("cloud"), paintCloud, undefined, 32, clamp(data.aspect, 1 / 8, 1.5)), new Plot($("graph"), paintGraph)];
 plots[0].axes = paintAxes;
@@ -123,59 +21,97 @@ const lookAtAll = () => plots.forEach((plot) => look(plot, 0.5, 0.5, 1));
 
 // Whatever was selected is dropped, unless it is given again.
 function change(changes) {
-  Object.assign(state, { strip: null, side: null, onward: null, point: null, step: null }, changes);
+  Object.assign(state, UNSELECTED, changes);
   now = current();
+  asked = now && askedFor(now);
   $("classes").value = state.class;
   $("shift").value = state.level;
+  $("runs").value = state.run ?? "";
   $("status").textContent = status(now);
-  const hadFocus = $("answer").contains(document.activeElement), scrolled = $("answer").querySelector(".scroll")?.scrollTop;
-  $("answer").replaceChildren(...answer(now));
-  if (state.onward) $("answer").querySelector(".scroll").scrollTop = scrolled;
-  if (hadFocus) ($("answer").querySelector("[aria-current=true] button") ?? $("answer").querySelector("button"))?.focus({ preventScroll: true });
+  $("legend").replaceChildren(...legend());
+  const panel = $("answer"), hadFocus = panel.contains(document.activeElement), scrolled = panel.querySelector(".scroll")?.scrollTop;
+  panel.replaceChildren(...answer(now, asked));
+  if (state.onward) panel.querySelector(".scroll").scrollTop = scrolled;
+  else $("panel").scrollTop = 0;
+  const row = !state.onward && panel.querySelector("[aria-current=true]");
+  if (row) row.closest(".scroll").scrollTop = row.offsetTop - 100;
+  if (hadFocus) (panel.querySelector("[aria-current=true] button") ?? panel.querySelector("button"))?.focus({ preventScroll: true });
+  document.body.classList.remove("asking");
 
-  const sizes = now?.level.sizes ?? [], stored = new Set(now?.level.component);
-  const choices = range(sizes.length).filter((i) => i && stored.has(i)).map((i) => new Option(`${i - 1}: ${plural(sizes[i], "strip")}`, i));
+  const runs = now?.level.runs ?? [];
+  const choices = range(runs.length).filter((i) => runs[i]).map((i) => new Option(`${i}: ${plural(now.level.sizes[i + 1], "strip")}`, i + 1));
   $("component").replaceChildren(new Option("all", 0), ...choices);
   $("component").value = state.component;
-  $("start").disabled = $("stop").disabled = !now?.ends;
-  $("search").textContent = aboutSearch();
+  const unable = !now ? "this class is left out at this threshold" : now.run.length ? "" : "this class has no significant strip";
+  for (const id of ["start", "stop", "step", "back"]) Object.assign($(id), { disabled: Boolean(unable), title: unable && sentence(unable) });
+  $("unable").textContent = unable && `There is no run to ask about, since ${unable}.`;
+  $("search").textContent = unable ? `There is no search to step through, since ${unable}.` : aboutSearch();
+  $("arrows").textContent = "";
   plots.forEach((plot) => plot.draw());
 }
 
+// A change that the panel answers. On a narrow screen the panel then covers the bottom, with the picture above it.
+function ask(changes, plot = plots[0]) {
+  change(changes);
+  document.body.classList.add("asking");
+  if (getComputedStyle($("panel")).position === "fixed") plot.canvas.scrollIntoView({ block: "nearest" });
+}
+
+// At an end of the run, the question is why it ends. A lone strip is both ends.
+const select = (strip, plot) => ask({ strip, side: [1, 0].find((side) => now.run.at(-side) === strip) ?? null }, plot);
+
 function aboutSearch() {
-  if (!now?.strips.length) return "";
   if (state.step == null) return `Edges lead from left to right, and a column's strips are stacked from the lowest up. The numbers are the run's ${data.method.whole ? "counts" : "scores"}.`;
-  const { layers, best, path } = searchSoFar(now), total = +best.get(path.at(-1)).total.toFixed(1);
-  return `Layer ${state.step} of ${layers.length}. Each strip so far (blue) keeps its best predecessor, and adds ` +
-    `${data.method.whole ? "1" : now.priors ? "its score and the step's log prior" : "its score"} to that one's total. The best total among the strips shown is ${total}.`;
+  const { layers, best, path, done, outdone } = searchSoFar(now), total = +best.get(path.at(-1)).total.toFixed(1);
+  const cause = data.fields.includes("leg") ? "a run ends before it would retrace itself" : "a run chooses only from the best strips of a crowded column";
+  const end = `The search ends on the ${data.method.best} of this ${state.component ? "component" : "class"}, ` +
+    (outdone ? `although another path has a larger total, since ${cause}.` : `whose total is ${total}.`);
+  return `Layer ${state.step} of ${layers.length}. Each strip so far (violet) keeps its best predecessor, and adds ` +
+    `${data.method.whole ? "1" : now.priors ? "its score and the step's log prior" : "its score"} to that one's total. ` +
+    (done ? end : `The leading path's total is ${total}.`);
 }
 
 function stepSearch(by) {
-  if (!now?.strips.length) return;
   const step = Math.min((state.step ?? 0) + by, searchSoFar(now).layers.length);
-  change({ step: step > 0 ? step : null });
+  change({ step: step > 0 ? step : null, run: state.run ? null : state.run }); // the search leads to no second-best run
 }
 
-function showEnd(side) {
-  change({ strip: now.run.at(-side), side });
-  const corners = outlines([state.strip, ...selectedEnd(now).unpacked]).flat();
+function showSide(strip, side) {
+  ask({ strip, side });
+  const corners = outlines([strip, ...(asked.listed ?? []).map((each) => each.strip)]).flat();
   const [xs, ys] = [0, 1].map((axis) => corners.map((corner) => corner[axis]));
   const [x0, x1, y0, y1] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
   look(plots[0], (x0 + x1) / 2, (y0 + y1) / 2, 1.4 * Math.max(x1 - x0, y1 - y0));
 }
 
+// The search of the curve that passes nearest to a place, if one is within a few pixels.
+function searchAt(plot, place) {
+  const [x, y] = plot.toPixel(place), toSegment = ([x0, y0], [x1, y1]) => {
+    const share = clamp(((x - x0) * (x1 - x0) + (y - y0) * (y1 - y0)) / ((x1 - x0) ** 2 + (y1 - y0) ** 2) || 0, 0, 1);
+    return Math.hypot(x - x0 - share * (x1 - x0), y - y0 - share * (y1 - y0));
+  };
+  const distances = data.curves.map(({ pieces }) => Math.min(...pieces.flatMap(({ line }) =>
+    line.slice(1).map((to, i) => toSegment(plot.toPixel(line[i]), plot.toPixel(to))))));
+  const least = Math.min(...distances);
+  return (least < 10 ? searchOfCurve[distances.indexOf(least)] : null) ?? data.search;
+}
+
 function pick(plot, place) {
-  if (!now) return;
-  const { places } = data.points, at = (strip) => (plot === plots[0] ? strip.place : strip.node);
+  const onCloud = plot === plots[0], mode = onCloud ? $("mode").value : "strips";
+  if (onCloud && mode === "strips" && searchAt(plot, place) !== data.search) return showSearch(searchAt(plot, place));
+  if (!now || place.some((value) => value < 0 || value > 1)) return;
+  const { places } = data.points, at = (strip) => (onCloud ? strip.place : strip.node);
   const distance = ([x, y]) => Math.hypot(x - place[0], (y - place[1]) * plot.aspect), near = (12 * plot.view.size) / plot.side;
-  if (plot === plots[0] && $("mode").value === "points") {
+  if (mode === "points") {
     const point = range(places.length).reduce((a, b) => (distance(places[b]) < distance(places[a]) ? b : a), 0);
-    return change({ point: places.length && distance(places[point]) < 2 * near ? point : null });
+    return places.length && distance(places[point]) < 2 * near ? ask({ point }) : change({});
   }
-  const touched = (strip) => distance(at(strip)) < near || (plot === plots[0] && holds(strip.outline, place));
+  const touched = (strip) => distance(at(strip)) < near || (onCloud && holds(strip.outline, place));
   const byDistance = (strips) => strips.filter(touched).sort((a, b) => distance(at(a)) - distance(at(b)));
-  const hit = [...new Set([...byDistance(now.run.filter((strip) => now.strips.includes(strip))), ...byDistance(now.strips)])];
-  change({ strip: hit[(hit.indexOf(state.strip) + 1) % hit.length] ?? null });
+  const hit = mode === "places" ? [] : [...new Set([...byDistance(now.run), ...byDistance(onCloud ? drawnStrips() : now.strips)])];
+  if (hit.length) select(hit[(hit.indexOf(state.strip) + 1) % hit.length], plot);
+  else if (onCloud) ask({ place });
+  else change({});
 }
 
 for (const plot of plots) {
@@ -212,28 +148,52 @@ for (const plot of plots) {
   };
 }
 
+// One of `distinct_runs`, in its own class. Without any, the class that the page opens on.
+function showRun(run) {
+  change({ run: data.runs.length ? run : null, class: data.runs[run]?.class ?? data.opening, level: tested, component: 0 });
+  lookAtAll();
+}
+
 const buttons = {
-  start: () => showEnd(0), stop: () => showEnd(1), step: () => stepSearch(1), back: () => stepSearch(-1),
+  start: () => showSide(now.run[0], 0), stop: () => showSide(now.run.at(-1), 1), step: () => stepSearch(1), back: () => stepSearch(-1),
   in: () => zoom(plots[0], 0.5), out: () => zoom(plots[0], 2), all: lookAtAll,
-  home: () => { change({ class: data.opening, level: tested, component: 0 }); lookAtAll(); },
+  nearer: () => zoom(plots[1], 0.5), further: () => zoom(plots[1], 2),
+  home: () => showRun(0), close: () => document.body.classList.remove("asking"),
+  save: () => saveRows(whole.rows.cells, "rows"),
 };
 for (const [id, action] of Object.entries(buttons)) $(id).onclick = action;
 
-function showSearch(curve) {
-  chooseSearch(curve);
+function showSearch(search) {
+  const hadFocus = $("legend").contains(document.activeElement);
+  chooseSearch(search);
+  $("curves").value = search;
   $("classes").replaceChildren(...data.classes.map(({ label, levels }, i) => {
     const level = levels[tested], score = level?.run.length && !data.method.whole ? `, score ${level.totals.score.toFixed(1)}` : "";
     return new Option(`${label}: ${level ? `run of ${level.run.length}${score}` : "too large"}`, i);
   }));
+  const runs = data.runs.map(({ strips }, i) => new Option(`${ORDINALS[i]}: ${plural(strips.length, "strip")}`, i));
+  const lacking = !data.runsSought ? "for the others, ask distinct_runs in Python" : runs.length < ORDINALS.length && "no further distinct run";
+  $("runs").replaceChildren(...runs, ...(lacking ? [element("option", lacking, { disabled: true })] : []), element("option", "that of the graph on show", { value: "", hidden: true }));
   $("shift").parentElement.hidden = data.shifts.length === 1; // no count decides here
   $("shift").max = data.shifts.length - 1;
+  $("home").textContent = data.noFind ? "Back to the best run" : "Winning run";
+  $("others").checked = !data.noFind;
+  $("words").replaceChildren(...glossary());
   showVerdict();
-  buttons.home();
+  showRun(0);
+  if (hadFocus) $("legend").querySelector("[aria-pressed=true]")?.focus();
 }
-$("curves").append(...range(whole.further.length + 1).map((curve) => new Option(`curve ${curve}`, curve)));
-$("curves").parentElement.hidden = !whole.further.length;
+
+const { cells, total, moreColumns } = whole.rows;
+$("save").textContent = cells.length === total ? `Save all ${plural(total, "row")}` : `Save the ${plural(cells.length, "row")} on this page, of ${total.toLocaleString("en")}`;
+$("saved").textContent = (whole.searches[0].ruling ? "The file is CSV, and gives each row's curve, or −1 for none." : "The file is CSV.") +
+  (moreColumns ? ` It lacks your last ${plural(moreColumns, "column")}.` : "");
+$("curves").append(...whole.searches.map((_, search) => new Option(whole.curves[searchOfCurve.indexOf(search)]?.name ?? "no curve", search)));
+$("curves").parentElement.hidden = whole.searches.length === 1;
 $("curves").onchange = () => showSearch(+$("curves").value);
-$("classes").onchange = () => change({ class: +$("classes").value, component: 0 });
-$("shift").oninput = () => change({ level: +$("shift").value, component: 0 });
-$("component").onchange = () => change({ component: +$("component").value });
+$("others").onchange = () => plots[0].draw();
+$("runs").onchange = () => showRun(+$("runs").value);
+$("classes").onchange = () => change({ class: +$("classes").value, run: null, component: 0 });
+$("shift").oninput = () => change({ level: +$("shift").value, run: null, component: 0 });
+$("component").onchange = () => change({ component: +$("component").value, run: null });
 showSearch(0);

@@ -1,24 +1,31 @@
-// What the explorer knows, and what the reader has chosen. Python computed every count and run.
+// What the explorer knows, and what the reader has chosen. Python computed every graph and run.
 const whole = JSON.parse($("data").textContent);
+const rowAt = new Map(whole.rows.number.map((number, i) => [number, i]));
 let data, tested, pointAt;
 
-// `strip` and `onward` are strips, `point` is a position in data.points, and `step` counts layers.
-// `component` is 1 more than the number that Python gives it, and 0 for all.
-const state = { component: 0, strip: null, onward: null, point: null, step: null };
+// `run` is a position in data.runs, or null for the class's own best run. `component` is 1 more than
+// the number that Python gives it, and 0 for all. `side` asks what comes before (0) or after (1) the
+// selected `strip`, and `place` what covers a place. `onward` is the strip chosen in that answer.
+// `point` is a position in data.points, and `step` counts layers.
+const UNSELECTED = { strip: null, side: null, place: null, onward: null, point: null, step: null };
+const state = { run: null, component: 0, ...UNSELECTED };
 
-// Turn to the search that found a curve. It has its own points, method and classes.
-function chooseSearch(curve) {
-  data = { ...whole, ...whole.further[curve - 1] };
+// Turn to another search. It has its own points, method and classes.
+function chooseSearch(search) {
+  data = { ...whole, ...whole.searches[search], search };
   tested = data.shifts.indexOf(0);
   pointAt = new Map(data.points.number.map((number, i) => [number, i]));
 }
 chooseSearch(0);
 
+// For each curve, the search that found it. A first search without a curve is not among them.
+const searchOfCurve = range(whole.searches.length).filter((search) => whole.searches[search].found);
+
 function unpack(columns) {
   return columns.count.map((_, i) => {
     const strip = Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values?.[i]]));
     const place = strip.midline[0].map((value, axis) => (value + strip.midline[1][axis]) / 2);
-    return { ...strip, i, place, members: strip.members.map((number) => pointAt.get(number)) };
+    return { ...strip, place, members: strip.members.map((number) => pointAt.get(number)) };
   });
 }
 
@@ -33,52 +40,91 @@ function layOut(strips) {
   return strips;
 }
 
+// A class's strips: `stored` are those of its graphs, and `known` has all that are known by name.
+function unpackClass(packed) {
+  const stored = unpack(packed.strips).map((strip, i) => ({ ...strip, i }));
+  const known = new Map(stored.map((strip) => [`${strip.index}`, strip]));
+  for (const end of packed.ends) {
+    end.listed = unpack(end.strips).map((strip, i) => {
+      if (!known.has(`${strip.index}`)) known.set(`${strip.index}`, { ...strip, status: end.status[i] });
+      return { strip: known.get(`${strip.index}`), status: end.status[i] };
+    });
+  }
+  return { stored, known };
+}
+
 // The chosen class at the chosen threshold; null if the page lacks it.
 function current() {
   const packed = data.classes[state.class], level = packed.levels[state.level];
   if (!level) return null;
-  const all = (packed.unpacked ??= unpack(packed.strips));
+  const { stored, known } = (packed.unpacked ??= unpackClass(packed));
   const shown = (i) => level.component[i] > 0 && (!state.component || level.component[i] === state.component);
-  const ends = state.level === tested && !state.component ? packed.why : null;
-  ends?.forEach((end) => (end.unpacked ??= unpack(end.strips).map((strip, i) => ({ ...strip, status: end.status[i] }))));
+  const best = (state.component ? level.runs[state.component - 1] : level.run).map((i) => stored[i]);
   return {
-    level, ends, priors: packed.priors,
-    strips: layOut(all.filter((strip) => shown(strip.i))),
-    edges: packed.edges.flatMap((edge, e) => (edge.every(shown) ? [Object.assign(edge.map((i) => all[i]), { e })] : [])),
-    run: (state.component ? level.runs[state.component - 1] : level.run).map((i) => all[i]),
+    level, known, best, name: packed.name, priors: packed.priors,
+    rule: data.points.grid && packed.rule,
+    ends: state.level === tested ? packed.ends : [],
+    significant: stored.filter((strip) => level.component[strip.i] > 0),
+    strips: layOut(stored.filter((strip) => shown(strip.i))),
+    edges: packed.edges.flatMap((edge, e) => (edge.every(shown) ? [Object.assign(edge.map((i) => stored[i]), { e })] : [])),
+    run: state.run ? data.runs[state.run].strips.map((index) => known.get(`${index}`)) : best,
   };
 }
 
-const needed = (strip) => Math.max(0, strip.threshold + data.shifts[state.level]) + 1;
+// The count that a strip needs, or null if only Python knows that.
+const needed = (strip) => (strip.threshold == null ? null : Math.max(0, strip.threshold + data.shifts[state.level]) + 1);
+const inGraph = (now, strip) => now.level.component[strip.i] > 0;
 
-// What made a strip significant or not, and what it needed.
-const deciding = (strip) => strip[data.deciding.name];
-const needs = (strip) => data.deciding.needs ?? needed(strip);
+// The `status` of `Analysis.continuations`. A strip needs enough points first. If it has them and
+// is not significant, then it is the other condition that fails.
+const FAILS = { count: "too few points", contrast: "like its flanks", share: "too small a share" }, UNKNOWN = "not on this page";
+function statusOf(now, strip) {
+  if (inGraph(now, strip)) return "significant";
+  if (strip.count < (needed(strip) ?? now.rule.least + data.shifts[state.level] + 1)) return FAILS.count;
+  if (data.deciding.name === "count" && needed(strip) != null) return "significant";
+  if (strip.status) return strip.status === "too far" ? "significant" : strip.status;
+  return now.significant.length === now.level.significant ? FAILS[data.deciding.name] : UNKNOWN;
+}
 
-// The reasons at the selected strip, if it is an end of the run. A lone strip is both ends.
-function selectedEnd(now) {
-  const side = [state.side, 1, 0].find((side) => side != null && now?.run.at(-side) === state.strip);
-  return side == null || !now.ends ? null : { ...now.ends[side], side };
+// The strips that the reader asked for, as `listed`, and those `named` in the answer; null if none
+// were asked for. Python's own words come with the ends of a class's best run.
+function askedFor(now) {
+  if (state.place) {
+    const listed = now.rule && stripsCovering(now, state.place);
+    return { listed, named: listed?.slice(0, 1).map(({ strip }) => strip) ?? [] };
+  }
+  if (state.side == null) return null;
+  const end = now.ends.findLast(({ strip, side }) => side === state.side && `${strip}` === `${state.strip.index}`);
+  const listed = now.rule ? neighboursOf(now, state.strip, state.side) : end?.listed;
+  if (end?.text) return { listed, total: end.total, text: end.text, named: end.named.map((index) => now.known.get(`${index}`)) };
+  return { listed, total: end?.total, named: listed?.slice(0, 1).filter(({ status }) => status !== "too far").map(({ strip }) => strip) ?? [] };
 }
 
 // dag_longest_path, layer by layer: each strip adds its own worth to its best predecessor's total.
 // With the method "evidence", the logs of the priors of starting, stepping and stopping are added too.
+// Python has chosen the run already. So ties go its way, and the last layer shows that run itself.
 function searchSoFar(now) {
   const layers = [...new Set(now.strips.map((strip) => strip.layer))].sort((a, b) => a - b);
-  const before = new Map(now.strips.map((strip) => [strip, []])), best = new Map();
-  const prior = (kind, i) => now.priors?.[kind][i] ?? 0, greatest = (ways) => ways.reduce((a, b) => (b.total > a.total ? b : a));
+  const before = new Map(now.strips.map((strip) => [strip, []])), best = new Map(), ROUNDING = 2e-3;
+  const prior = (kind, i) => now.priors?.[kind][i] ?? 0;
+  const greatest = (ways, chosen) => {
+    const top = ways.reduce((a, b) => (b.total > a.total ? b : a));
+    return ways.find((way) => chosen(way) && way.total > top.total - ROUNDING) ?? top;
+  };
   for (const edge of now.edges) before.get(edge[1]).push(edge);
   for (const layer of layers.slice(0, state.step ?? 0)) {
     for (const strip of now.strips.filter((each) => each.layer === layer)) {
       const ways = before.get(strip).map((edge) => ({ from: edge[0], total: best.get(edge[0]).total + prior("step", edge.e) }));
-      const { from, total } = greatest([{ from: null, total: prior("start", strip.i) }, ...ways]);
+      const inRun = now.best[now.best.indexOf(strip) - 1] ?? null;
+      const { from, total } = greatest([{ from: null, total: prior("start", strip.i) }, ...ways], (way) => way.from === inRun);
       best.set(strip, { from, total: total + (strip.score ?? 1) });
     }
   }
   const path = [], stopping = [...best].map(([strip, { total }]) => ({ strip, total: total + prior("stop", strip.i) }));
-  let leader = stopping.length ? greatest(stopping).strip : null;
+  let leader = stopping.length ? greatest(stopping, ({ strip }) => now.best.includes(strip)).strip : null;
   for (; leader; leader = best.get(leader).from) path.unshift(leader);
-  return { layers, best, path };
+  const done = state.step === layers.length, outdone = done && (path.length !== now.best.length || path.some((strip, i) => strip !== now.best[i]));
+  return { layers, best, done, outdone, path: done ? now.best : path };
 }
 
 function holds(outline, [x, y]) {

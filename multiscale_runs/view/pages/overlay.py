@@ -9,7 +9,8 @@ from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats
 from multiscale_runs.decision.answer import Answer
 from multiscale_runs.view import canvas
-from multiscale_runs.view.curves import COLOURS
+from multiscale_runs.view.curves import COLOURS, MARKERS
+from multiscale_runs.view.result import is_no_find
 
 MOST_MEMBERS = 5000  # of one curve, that are drawn
 
@@ -23,7 +24,7 @@ def in_unit_square(study: Study, places: Floats) -> Floats:
 def overlay(answer: Answer) -> dict[str, object]:
     """A rejection that is in doubt has a fitted curve too, but no points of its own."""
     study, labels = answer.study, answer.numbers
-    doubted = [answer.first] if answer.first.decision.reject and not answer.found else []
+    doubted = [answer.first] if not answer.found and not is_no_find(answer) else []
     curves = []
     for (number, each), colour in zip(enumerate(answer.found or doubted), cycle(COLOURS)):
         members = study.cloud.unit[study.cloud.as_dots(labels == number), :2]
@@ -35,8 +36,14 @@ def overlay(answer: Answer) -> dict[str, object]:
             for line, band in canvas.curve_pieces(study, each.fit)
         ]
         shown = members[:: len(members) // MOST_MEMBERS + 1].round(5)
-        curves.append({"pieces": pieces, "members": shown, "colour": colour})
-    nodes = answer.network.nodes.values()
-    joints = [node["pos"] for node in nodes if node["kind"] not in ("end", "loop")]
-    places = study.cloud.window.unwrap(np.reshape(joints, (-1, len(study.cloud.names))))
-    return {"curves": curves, "network": in_unit_square(study, places)}
+        name = f"possible {study.family.finds}" if doubted else f"{study.family.finds} {number}"
+        curves.append({"name": name, "pieces": pieces, "members": shown, "colour": colour})
+    joints = [
+        {
+            "kind": node["kind"],
+            "place": in_unit_square(study, study.cloud.window.unwrap(np.array([node["pos"]])))[0],
+        }
+        for node in answer.network.nodes.values()
+        if node["kind"] in MARKERS
+    ]
+    return {"curves": curves, "network": joints}
