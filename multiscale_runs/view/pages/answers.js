@@ -97,7 +97,8 @@ function aboutCause(now, strip) {
   if (status === UNKNOWN) return `${count}. The page holds only a part of this class's graph, and cannot tell whether it is significant.`;
   if (status === FAILS.count) return `${count}${needed(strip) == null ? ", too few for its own threshold" : ""}, so it is not significant.`;
   if (status === "significant") return `${count}${value == null ? "" : `. Its ${name} is ${value} and needs to be ${needs}`}, so it is significant.`;
-  return `${count}. But its ${name} is ${value == null ? "not" : `${value} and needs to be`} ${needs}, so it is not significant.`;
+  const short = name === "share" ? `below ${data.deciding.limit}` : `not ${needs}`;
+  return `${count}. But its ${name} is ${value == null ? short : `${value} and needs to be ${needs}`}, so it is not significant.`;
 }
 
 function aboutStrip(now, strip) {
@@ -172,7 +173,7 @@ function showVerdict() {
   $("null").hidden = !data.null?.statistics.length;
   if ($("null").hidden) return;
 
-  const { statistics, observed, used, evidence } = data.null, top = Math.max(observed, ...statistics);
+  const { statistics, observed, used, pvalue, evidence } = data.null, top = Math.max(observed, ...statistics);
   const low = Math.floor(Math.min(0, observed, ...statistics)), width = Math.ceil((top - low + 1) / 24);
   const bin = (value) => Math.floor((value - low) / width), bins = bin(top) + 1;
   drawBars($("bars"), range(bins).map((i) => ({
@@ -183,7 +184,8 @@ function showVerdict() {
   })));
   // Only the test's own clouds are counted, since any others would suggest another p-value.
   const reach = statistics.filter((value) => value >= observed).length, clouds = plural(statistics.length, "null cloud");
-  const source = used === statistics.length ? `the test's ${clouds}, of which ${reach} ${reach === 1 ? "reaches" : "reach"} the data`
+  const withData = pvalue === (reach + 1) / (used + 1) ? `. With the data themselves, that makes ${reach + 1} of ${used + 1}` : "";
+  const source = used === statistics.length ? `the test's ${clouds}, of which ${reach} ${reach === 1 ? "reaches" : "reach"} the data${withData}`
     : used ? `the first ${statistics.length} of the test's ${plural(used, "null cloud")}` : `${clouds}. They only show what is usual, and the decision does not rest on them`;
   $("chance").textContent = `${sentence(data.method.measure)}, in ${source}. The data (▼): ${evidence}.`;
 }

@@ -157,6 +157,7 @@ def _null(finding: Finding) -> dict[str, object]:
     return {
         "statistics": simulate_null(finding.null, effort) if clouds else [],
         "used": used,
+        "pvalue": decision.pvalue,
         "observed": decision.statistic,
         "evidence": report.short_evidence(finding),
     }
