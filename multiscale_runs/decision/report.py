@@ -108,7 +108,8 @@ def facts(answer: Answer) -> Lines:
     searched = [("Searched", wording.searched(answer.study if answer.level else finding.study))]
     searched += _image(finding)
     if answer.level:
-        sure = ("How sure", _certainty(finding) + _its_share(answer))
+        which = "the first curve" if len(answer.found) > 1 else "this curve"
+        sure = ("How sure", _certainty(finding, which) + _its_share(answer))
         return [*_curves(answer), sure, *_untraced(answer), *searched, ("Chose", reason(finding))]
     best = [*_run(finding), *_further(answer)]
     return [("How sure", _certainty(finding)), *best, *searched, *_hint(finding)]
@@ -203,13 +204,13 @@ def _source(finding: Finding) -> str:
     return "a proven bound" if decision.pvalue_method == "bound" else "a measured bound, not proven"
 
 
-def _certainty(finding: Finding) -> str:
+def _certainty(finding: Finding, which: str = "this curve") -> str:
     """The p-value, what it is the chance of, and where it comes from."""
     decision, settings = finding.decision, finding.source.settings
     if isinstance(finding, Traced):
         return (
             f"{_pvalue(finding)}, since the data are e^{decision.statistic:.1f} times as likely "
-            f"with the first curve as with clumps in its place ({_source(finding)})."
+            f"with {which} as with clumps in its place ({_source(finding)})."
         )
     if decision.pvalue is None:
         relation = "is above" if decision.reject else "is not above"

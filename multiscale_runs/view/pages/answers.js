@@ -165,7 +165,7 @@ function showVerdict() {
   $("headline").textContent = first.headline;
   const which = whole.searches.length > 1 && (curve ? `For ${curve.name}:` : "For the first search:");
   // The report calls each traced curve the first, since each later search is an answer of its own.
-  const sure = data.search ? said("How sure").replace("the first curve", "this curve") : said("How sure");
+  const sure = said("How sure");
   $("certainty").textContent = [data.source && `${data.source}.`, first.ruling, which, sure].filter(Boolean).join(" ");
   $("alert").textContent = said("Warning");
   const rest = first.facts.filter(([label]) => !["How sure", "Warning"].includes(label));
