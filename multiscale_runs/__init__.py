@@ -23,8 +23,8 @@ from multiscale_runs.decision.result import Result
 from multiscale_runs.decision.testing.calibration import null_distribution
 from multiscale_runs.engine import LimitError, Limits, Strip
 from multiscale_runs.inputs.frame import Frame, prepare_image
-from multiscale_runs.io.export import export
-from multiscale_runs.io.image import read_image
+from multiscale_runs.io.exports.export import export
+from multiscale_runs.io.images.image import read_image
 from multiscale_runs.io.read import read_points
 from multiscale_runs.nulls.distribution import NullDistribution
 

@@ -17,8 +17,8 @@ from multiscale_runs.decision import find as choosing
 from multiscale_runs.decision.result import Result, answer_of, as_result
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import FAMILIES
-from multiscale_runs.io import export as files
-from multiscale_runs.io.image import on_the_sky
+from multiscale_runs.io.exports import export as files
+from multiscale_runs.io.images.image import on_the_sky
 from multiscale_runs.io.source import File, load
 from multiscale_runs.view.pages import lesson, make_page
 from multiscale_runs.view.result import save_results

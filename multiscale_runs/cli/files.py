@@ -17,8 +17,8 @@ from multiscale_runs.families import FAMILIES
 from multiscale_runs.inputs.backgrounds import NAMED, Description
 from multiscale_runs.inputs.cloud import Points
 from multiscale_runs.inputs.frame import Frame, prepare_image
-from multiscale_runs.io.geometry import read_polygon
-from multiscale_runs.io.image import holds_image, read_image
+from multiscale_runs.io.geographic.geometry import read_polygon
+from multiscale_runs.io.images.image import holds_image, read_image
 from multiscale_runs.io.read import read_points
 from multiscale_runs.io.sizes import npy_shape
 from multiscale_runs.io.source import File, Source

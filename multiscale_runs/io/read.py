@@ -18,18 +18,19 @@ from multiscale_runs.basics import DataWarning, Floats, InputError, Mask, listed
 from multiscale_runs.inputs.geometry import is_copy
 from multiscale_runs.inputs.hints import missing_codes, named_pairs, unused_measures
 from multiscale_runs.inputs.tables import with_units
-from multiscale_runs.io import arrays, containers, sizes
-from multiscale_runs.io.cells import is_angle, is_time
-from multiscale_runs.io.columns import choose_columns
+from multiscale_runs.io import sizes
 from multiscale_runs.io.encoding import as_utf8
-from multiscale_runs.io.geojson import read_geojson
-from multiscale_runs.io.geometry import read_layer, with_wkt
-from multiscale_runs.io.numbers import decimal_mark, parse_numbers
-from multiscale_runs.io.sexagesimal import parse_angles, parse_times
+from multiscale_runs.io.geographic.geojson import read_geojson
+from multiscale_runs.io.geographic.geometry import read_layer, with_wkt
+from multiscale_runs.io.scientific import arrays, containers
 from multiscale_runs.io.source import File, Part, Source, load, reading
-from multiscale_runs.io.table import TEXT, FileTable, default_name, is_numeric, mostly
-from multiscale_runs.io.text import read_text
-from multiscale_runs.io.workbook import read_workbook
+from multiscale_runs.io.spreadsheets.text import read_text
+from multiscale_runs.io.spreadsheets.workbook import read_workbook
+from multiscale_runs.io.tables.cells import is_angle, is_time
+from multiscale_runs.io.tables.columns import choose_columns
+from multiscale_runs.io.tables.numbers import decimal_mark, parse_numbers
+from multiscale_runs.io.tables.sexagesimal import parse_angles, parse_times
+from multiscale_runs.io.tables.table import TEXT, FileTable, default_name, is_numeric, mostly
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _AS_IMAGE = "For a curve among its pixels, use find, or --family image (read_image in Python)."

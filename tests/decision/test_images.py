@@ -10,7 +10,7 @@ from frames import KINDS, frame, trail
 from support import ROOT, command, shared
 
 import multiscale_runs as msr
-from multiscale_runs.io.image import on_the_sky
+from multiscale_runs.io.images.image import on_the_sky
 from multiscale_runs.io.source import load
 
 pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")

@@ -11,7 +11,7 @@ import tifffile
 from support import ROOT, command
 
 import multiscale_runs as msr
-from multiscale_runs.io import bulk, layout
+from multiscale_runs.io.spreadsheets import bulk, layout
 
 pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
 FOLDER = ROOT / "tests/inputs/files"

@@ -17,7 +17,7 @@ from scipy.io import savemat
 from support import ROOT, command
 
 import multiscale_runs as msr
-from multiscale_runs.io.geometry import read_polygon
+from multiscale_runs.io.geographic.geometry import read_polygon
 
 FILES = ROOT / "tests/inputs/files"
 POINTS = pd.DataFrame(np.random.default_rng(0).random((20, 2)).round(4), columns=["x", "y"])

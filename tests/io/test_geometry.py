@@ -11,7 +11,7 @@ import pytest
 from support import ROOT, command
 
 import multiscale_runs as msr
-from multiscale_runs.io.geometry import read_polygon
+from multiscale_runs.io.geographic.geometry import read_polygon
 
 pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
 FILES = ROOT / "tests/inputs/files"

@@ -305,7 +305,7 @@ def test_importing_the_package_loads_no_library_for_a_format():
     # pandas itself loads pyarrow, and SciPy loads charset-normalizer through numpy.f2py.
     script = (
         "import sys, pandas, scipy.special; before = set(sys.modules);"
-        "import multiscale_runs, multiscale_runs.io.image; print(*set(sys.modules) - before)"
+        "import multiscale_runs, multiscale_runs.io.images.image; print(*set(sys.modules) - before)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).split()
     libraries = {

@@ -10,7 +10,7 @@ from PIL import Image
 from support import shared
 
 from multiscale_runs import DataWarning, InputError
-from multiscale_runs.io.image import read_image
+from multiscale_runs.io.images.image import read_image
 
 pytestmark = pytest.mark.filterwarnings("error::multiscale_runs.DataWarning")
 

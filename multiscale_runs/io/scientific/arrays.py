@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from multiscale_runs.basics import InputError
 from multiscale_runs.io import sizes
 from multiscale_runs.io.source import File
-from multiscale_runs.io.table import FileTable, default_name, from_series
+from multiscale_runs.io.tables.table import FileTable, default_name, from_series
 
 # From MathWorks' "MAT-File Format": kinds of element, and classes of matrix that hold others.
 NUMBERS, MATRIX, PACKED = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18), 14, 15

@@ -11,9 +11,9 @@ from multiscale_runs.basics import InputError, require
 from multiscale_runs.inputs.angles import stated_units
 from multiscale_runs.inputs.tables import arrow_units
 from multiscale_runs.io import sizes
-from multiscale_runs.io.geometry import geoparquet_column, with_geometry
+from multiscale_runs.io.geographic.geometry import geoparquet_column, with_geometry
 from multiscale_runs.io.source import File, Part, choose_part
-from multiscale_runs.io.table import FileTable, from_frame
+from multiscale_runs.io.tables.table import FileTable, from_frame
 
 
 def read_parquet(file: File) -> FileTable:

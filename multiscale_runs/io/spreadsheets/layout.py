@@ -11,11 +11,11 @@ from typing import TypeAlias
 import numpy as np
 
 from multiscale_runs.basics import InputError, Ints, listed, plural
-from multiscale_runs.io.cells import is_number, is_time, is_value
-from multiscale_runs.io.header import ROW_NAME_HEADINGS, Header, find_header
-from multiscale_runs.io.rows import SAMPLE, Row, filled_width
-from multiscale_runs.io.summaries import summary_labels
-from multiscale_runs.io.table import TEXT, Column, FileTable, default_name, row_labels
+from multiscale_runs.io.spreadsheets.header import ROW_NAME_HEADINGS, Header, find_header
+from multiscale_runs.io.spreadsheets.rows import SAMPLE, Row, filled_width
+from multiscale_runs.io.spreadsheets.summaries import summary_labels
+from multiscale_runs.io.tables.cells import is_number, is_time, is_value
+from multiscale_runs.io.tables.table import TEXT, Column, FileTable, default_name, row_labels
 
 # From the header and the first rows of data: all columns and their lines, or None if it gives up.
 Shortcut: TypeAlias = Callable[[Header, list[list[str]]], tuple[list[Column], Ints] | None]

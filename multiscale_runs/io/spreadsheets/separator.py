@@ -13,9 +13,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from multiscale_runs.basics import InputError
-from multiscale_runs.io.cells import is_number, is_value
-from multiscale_runs.io.rows import SAMPLE, is_comment, lines_of, split
 from multiscale_runs.io.source import File
+from multiscale_runs.io.spreadsheets.rows import SAMPLE, is_comment, lines_of, split
+from multiscale_runs.io.tables.cells import is_number, is_value
 
 # In order of precedence: a file with tabs or semicolons may have commas in its numbers.
 SEPARATORS = "\t;| ,"

@@ -14,8 +14,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from multiscale_runs.inputs.hints import is_unit, named_pairs
-from multiscale_runs.io.cells import is_missing, is_number, is_text, is_value, mostly_numbers
-from multiscale_runs.io.rows import Row, filled_width
+from multiscale_runs.io.spreadsheets.rows import Row, filled_width
+from multiscale_runs.io.tables.cells import is_missing, is_number, is_text, is_value, mostly_numbers
 
 ROW_NAME_HEADINGS = ("", "Unnamed: 0", "rownames", "row.names")  # as pandas and R write them
 MOST_DIGITS = 19  # of a whole number that may be a row's or a column's name

@@ -17,7 +17,7 @@ from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.decision.record import network_record
 from multiscale_runs.decision.result import Result, answer_of
 from multiscale_runs.engine import Key
-from multiscale_runs.io.features import is_on_a_map, network_features, run_polygons
+from multiscale_runs.io.exports.features import is_on_a_map, network_features, run_polygons
 
 FORMAT_VERSION = 1
 PATTERNS = (

@@ -12,8 +12,8 @@ from multiscale_runs.basics import DataWarning, Floats, InputError, require
 from multiscale_runs.inputs.colours import Grey
 from multiscale_runs.inputs.frame import SMALLEST
 from multiscale_runs.io import sizes
+from multiscale_runs.io.images.tiff import read_tiff
 from multiscale_runs.io.source import File, Part, Source, choose_part, load, reading
-from multiscale_runs.io.tiff import read_tiff
 
 PICTURES = ("PNG", "JPEG", "TIFF")
 SKY_LONGITUDES = ("RA", "GLON")  # astropy would take the ecliptic's, and any others, for RA

@@ -9,7 +9,7 @@ import pandas as pd
 from multiscale_runs.basics import InputError
 from multiscale_runs.inputs.geometry import names_in, one_system, system_of
 from multiscale_runs.io.source import File, reading
-from multiscale_runs.io.table import FileTable, from_series, row_labels
+from multiscale_runs.io.tables.table import FileTable, from_series, row_labels
 
 
 def read_geojson(file: File) -> FileTable:

@@ -8,12 +8,12 @@ from itertools import islice
 
 from multiscale_runs.basics import InputError
 from multiscale_runs.inputs.hints import named_pairs
-from multiscale_runs.io.bulk import regular_rows
-from multiscale_runs.io.layout import tabulate
-from multiscale_runs.io.rows import SAMPLE, Row, is_comment, lines_of, split, tidied
-from multiscale_runs.io.separator import find_separator
 from multiscale_runs.io.source import File
-from multiscale_runs.io.table import FileTable
+from multiscale_runs.io.spreadsheets.bulk import regular_rows
+from multiscale_runs.io.spreadsheets.layout import tabulate
+from multiscale_runs.io.spreadsheets.rows import SAMPLE, Row, is_comment, lines_of, split, tidied
+from multiscale_runs.io.spreadsheets.separator import find_separator
+from multiscale_runs.io.tables.table import FileTable
 
 # Hours, minutes and seconds; and then signed degrees, minutes and seconds.
 _SKY = re.compile(rb"(?<!\S)(\d\d?) +(\d\d) +(\d\d\S*)\s+([-+]\d\d?) +(\d\d) +(\d\d\S*)")

@@ -20,10 +20,10 @@ from multiscale_runs.inputs.geometry import coordinates_of, is_geometry
 from multiscale_runs.inputs.hints import named_pairs
 from multiscale_runs.inputs.window import Region
 from multiscale_runs.io import sizes
-from multiscale_runs.io.cells import is_missing
 from multiscale_runs.io.encoding import as_utf8
 from multiscale_runs.io.source import File, Part, Source, choose_part, load
-from multiscale_runs.io.table import TEXT, FileTable, from_frame
+from multiscale_runs.io.tables.cells import is_missing
+from multiscale_runs.io.tables.table import TEXT, FileTable, from_frame
 
 # macOS gives each file a twin whose name starts with "._", and which holds no data.
 _SHAPEFILE_PART = re.compile(r"(^|/)(?!\._)[^/]+\.(shp|shx|dbf|prj|cpg)$", re.I)

@@ -9,9 +9,9 @@ from pandas.tseries.api import guess_datetime_format
 
 from multiscale_runs.basics import Floats, InputError, require
 from multiscale_runs.basics.times import to_seconds
-from multiscale_runs.io.cells import is_angle, is_missing, is_time
-from multiscale_runs.io.numbers import unreadable
-from multiscale_runs.io.table import FileTable
+from multiscale_runs.io.tables.cells import is_angle, is_missing, is_time
+from multiscale_runs.io.tables.numbers import unreadable
+from multiscale_runs.io.tables.table import FileTable
 
 _SIGNS = str.maketrans("º’′”″−,", "°''\"\"-.")
 _HOURS = re.compile(r"(^|[^a-z])(r\.? ?a(?![b-il-z])|right.?asc|alpha|α)|hms|h:m")

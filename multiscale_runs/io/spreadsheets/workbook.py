@@ -9,11 +9,11 @@ import pandas as pd
 
 from multiscale_runs.basics import InputError, plural, require
 from multiscale_runs.io import sizes
-from multiscale_runs.io.cells import is_value
-from multiscale_runs.io.layout import tabulate
-from multiscale_runs.io.rows import SAMPLE, Row
 from multiscale_runs.io.source import File, Part, choose_part
-from multiscale_runs.io.table import FileTable
+from multiscale_runs.io.spreadsheets.layout import tabulate
+from multiscale_runs.io.spreadsheets.rows import SAMPLE, Row
+from multiscale_runs.io.tables.cells import is_value
+from multiscale_runs.io.tables.table import FileTable
 
 Worksheet: TypeAlias = dict[int, dict[int, str]]  # the cells that hold anything, by row and column
 STRAY = 1000  # empty rows or columns, beyond which a few cells are no part of the table

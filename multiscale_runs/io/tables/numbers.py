@@ -8,8 +8,8 @@ from itertools import islice
 import numpy as np
 
 from multiscale_runs.basics import Floats, InputError, plural
-from multiscale_runs.io.cells import SPACES, SPELLINGS, is_missing, is_number
-from multiscale_runs.io.table import TEXT, Column, FileTable
+from multiscale_runs.io.tables.cells import SPACES, SPELLINGS, is_missing, is_number
+from multiscale_runs.io.tables.table import TEXT, Column, FileTable
 
 MAYBE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[,.]\d{3}")
 _OTHER = {".": ",", ",": "."}

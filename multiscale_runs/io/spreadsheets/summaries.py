@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.basics import Floats
-from multiscale_runs.io.table import TEXT, Column, is_numeric
+from multiscale_runs.io.tables.table import TEXT, Column, is_numeric
 
 _NEVER_A_NAME = re.compile(
     r"(grand|sub)?(totals?|sum|mean|average)|avg|median|variance|m(in|ax)imum|st(an)?d(ard)?"

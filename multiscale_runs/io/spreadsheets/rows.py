@@ -4,8 +4,8 @@ import csv
 import io
 from typing import NamedTuple
 
-from multiscale_runs.io.cells import SPREADSHEET_ERRORS
 from multiscale_runs.io.source import File
+from multiscale_runs.io.tables.cells import SPREADSHEET_ERRORS
 
 SAMPLE = 200  # rows that are looked at to learn the separator and the layout
 COMMENT_MARKS = ("#", "%", "//")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from multiscale_runs.basics import InputError, plural
 from multiscale_runs.inputs.hints import named_pairs
-from multiscale_runs.io.cells import is_angle, is_time
-from multiscale_runs.io.table import FileTable, is_numeric, mostly
+from multiscale_runs.io.tables.cells import is_angle, is_time
+from multiscale_runs.io.tables.table import FileTable, is_numeric, mostly
 
 
 def choose_columns(

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.basics import Ints
-from multiscale_runs.io.cells import is_number
-from multiscale_runs.io.header import ROW_NAME_HEADINGS, Header
-from multiscale_runs.io.numbers import MAYBE_THOUSANDS
 from multiscale_runs.io.source import File
-from multiscale_runs.io.table import TEXT, Column
+from multiscale_runs.io.spreadsheets.header import ROW_NAME_HEADINGS, Header
+from multiscale_runs.io.tables.cells import is_number
+from multiscale_runs.io.tables.numbers import MAYBE_THOUSANDS
+from multiscale_runs.io.tables.table import TEXT, Column
 
 LARGE = 10**6  # bytes
 _MISSING = ["", "NA", "NaN", "nan"]

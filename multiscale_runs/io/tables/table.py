@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from multiscale_runs.basics import Ints
-from multiscale_runs.io.cells import is_missing, mostly_numbers
+from multiscale_runs.io.tables.cells import is_missing, mostly_numbers
 
 Column: TypeAlias = NDArray[Any]  # of float64 or of TEXT
 TEXT = np.dtypes.StringDType()

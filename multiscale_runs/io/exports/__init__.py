@@ -1,0 +1,1 @@
+"""Writing a result for other tools: GraphML, CSV and GeoJSON."""

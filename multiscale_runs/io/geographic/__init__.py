@@ -1,0 +1,1 @@
+"""Files of geometries: GeoJSON, WKT, GeoParquet, GeoPackage and Shapefile."""

@@ -1,0 +1,1 @@
+"""Images, as arrays of their own pixel values."""

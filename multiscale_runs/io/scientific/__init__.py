@@ -1,0 +1,1 @@
+"""Tables in binary scientific formats: NumPy, MATLAB, Parquet, FITS, VOTable and ECSV."""

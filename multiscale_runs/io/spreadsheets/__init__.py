@@ -1,0 +1,1 @@
+"""Tables that people lay out by hand: delimited text, such as CSV, and Excel workbooks."""

@@ -1,0 +1,1 @@
+"""What every file of points is read into, and how its columns become coordinates."""
