@@ -132,7 +132,9 @@ def statistic_of(case):
 def catching_case(command, cases, kinds=("statistic",)):
     """The first of the cases on which those lines are wrong, or None."""
     for case in cases:
-        done = subprocess.run(command, input=_input(case), capture_output=True, text=True, check=True)
+        done = subprocess.run(
+            command, input=_input(case), capture_output=True, text=True, check=True
+        )
         got = parse(done.stdout)
         if "strip" in kinds:
             if first_difference(_answer(case), got, kinds):

@@ -34,6 +34,12 @@ def shared(name):
     return path
 
 
+def bound_of(settings, pinned):
+    """The method's proven bound for uniform points."""
+    laws = map(settings.significance, settings.classes)
+    return settings.method.bound(laws, uniform=True, pinned=pinned)
+
+
 def command(*arguments, stdin=None):
     """Run the command line in this process. An exception that escapes it fails the test."""
     return CliRunner().invoke(main, [str(a) for a in arguments], stdin, catch_exceptions=False)

@@ -9,8 +9,6 @@ from multiscale_runs.analysis.neighbours import step_limits, steps_between, step
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import listed, plural
 from multiscale_runs.engine import ClassSearch, Node
-from multiscale_runs.engine.shares import LEAST_SHARE
-from multiscale_runs.nulls.flanks import LEAST_CONTRAST
 
 STEP_NAMES = {"u": "height step", "v": "slope step", "c": "curvature step"}
 NO_CORNERS = "the runs of this class's sum turn no corners"
@@ -29,11 +27,8 @@ def continuations(study: Study, strip: Node, *, backwards: bool = False) -> pd.D
     allowed = np.all(np.abs(steps) <= most, axis=1)
     significant = search.significant(table)
     enough = table["count"].to_numpy() > search.significance.thresholds(table)
-    reasons = [
-        "too far",
-        "significant",
-        "like its flanks" if study.method.by_count else "too small a share",
-    ]
+    criterion = study.method.criterion(search)
+    reasons = ["too far", "significant", criterion.status if criterion else ""]
     status = np.select([~allowed, significant, enough], reasons, "too few points")
     shown = steps.astype(int) if np.all(steps % 1 == 0) else steps
     added = {**dict(zip(limits, shown.T, strict=True)), "status": status}
@@ -65,7 +60,7 @@ def explain_edge(study: Study, source: Node, target: Node) -> str:
     for row, which in enumerate(("first", "second")):
         if not search.significant(table)[row]:
             reasons.append(f"the {which} strip {_shortfall(study, search, table[row:])}")
-    if not study.method.by_count and not reasons and not search.graph().has_edge(source, target):
+    if not reasons and not study.method.linked(search, source, [target], backwards=False):
         reasons.append(NO_CORNERS)
     if reasons:
         return f"No edge: {'; '.join(reasons)}."
@@ -78,15 +73,13 @@ def explain_edge(study: Study, source: Node, target: Node) -> str:
 def _shortfall(study: Study, search: ClassSearch, strips: pd.DataFrame) -> str:
     """Why the first of some strips is not significant."""
     count, needed = strips["count"].iloc[0], search.significance.thresholds(strips)[0] + 1
-    if count < needed:
-        lack = f"and needs {needed}"
-    elif study.method.by_count:
-        contrast = search.significance.columns(strips[:1])["contrast"][0]
-        lack = f"but is too like its flanks (contrast {contrast:.2f}, not over {LEAST_CONTRAST})"
-    else:
-        share = study.method.columns(search, strips[:1])["share"][0]
-        share = min(share, 0.99 * LEAST_SHARE)  # so that it is not rounded up to what it needs
-        lack = f"but has a share of {share:.2g}, and needs {LEAST_SHARE}"
+    lack = f"and needs {needed}"
+    if count >= needed and (criterion := study.method.criterion(search)):
+        lack = criterion.shortfall(
+            study.described(search, strips[[*search.strip_class.fields, "count"]][:1])[
+                criterion.name
+            ].iloc[0]
+        )
     return f"{study.family.contents([count])} {lack}"
 
 
@@ -123,11 +116,8 @@ def why_not_on(
     strip_class, limits = search.strip_class, step_limits(search.strip_class)
     if study.family.graphs and end.k == (0 if backwards else strip_class.columns - 1):
         return f"that is the {'left' if backwards else 'right'} side of the window.", []
-    linked = strip_class.nodes(near[near["status"] == "significant"])
-    if not study.method.by_count:  # a corner has no edge if the sum's runs turn no corners
-        graph = search.graph()
-        linked = list(graph.pred[end] if backwards else graph.succ[end])
-    if linked:
+    significant = strip_class.nodes(near[near["status"] == "significant"])
+    if linked := study.method.linked(search, end, significant, backwards):
         return _why_not_taken(study, search, linked, backwards)
     missed = near[~near["status"].isin(["too far", "significant"])]
     noun = "possible predecessors" if backwards else "good continuations"
@@ -157,8 +147,8 @@ def _nearest_miss(
     A strip needs enough points first. Only then does its share or its contrast decide.
     """
     surplus = missed["count"] - search.significance.thresholds(missed)
-    deciding = "contrast" if study.method.by_count else "share"
-    merit = missed.loc[surplus > 0, deciding] if (surplus > 0).any() else surplus
+    criterion = study.method.criterion(search)
+    merit = missed.loc[surplus > 0, criterion.name] if criterion and surplus.max() > 0 else surplus
     by_count_alone = merit is surplus and merit.idxmax() == missed["count"].idxmax()
     return "fullest" if by_count_alone else "nearest miss", missed.loc[[merit.idxmax()]]
 
@@ -168,13 +158,8 @@ def _why_not_taken(
 ) -> tuple[str, list[Node]]:
     """Why a run ends although the graph has edges from its end to the strips `linked`."""
     strip_class = search.strip_class
-    if not study.method.by_count:
-        shares = study.method.columns(search, strip_class.table(linked))["share"]
-        best = linked[shares.argmax()]
-        return (
-            "to go on would make it less likely, or retrace it. Of the significant strips there, "
-            f"{best} has the largest share, {shares.max():.2g}."
-        ), [best]
+    if reason := study.method.why_not_taken(search, linked):
+        return reason
     longer = ([strip, *search.run] if backwards else [*search.run, strip] for strip in linked)
     if study.method.whole or any(strip_class.without_repeats(run) != run for run in longer):
         return "to go on, it would retrace a stretch that it has counted already.", []

@@ -7,7 +7,7 @@ from multiscale_runs.basics import InputError, listed, plural
 from multiscale_runs.conformance.compare import Difference, Judge
 from multiscale_runs.conformance.protocol import Case, Numbers, answer_of, edge_ends, in_protocol
 from multiscale_runs.engine import ClassSearch
-from multiscale_runs.methods.heaviest import handicap
+from multiscale_runs.methods.scores import start_penalty
 
 MOST_SHOWN = 8
 
@@ -85,7 +85,7 @@ def _best_run(analysis: Analysis, search: ClassSearch) -> list[str]:
     lines = [
         f"{_constants(search)} Its heaviest run has {plural(len(run), 'strip')}, whose scores add "
         f"up to {table['score'].sum():.6f}. From that, 0.6 ln M = "
-        f"{handicap(search.strip_class):.6f} is taken."
+        f"{start_penalty(search.strip_class):.6f} is taken."
     ]
     steps = [
         f"; u = {(b.l1 - 2 * b.l2) - (a.l1 + 2 * a.l2)}, v = {b.l2 - a.l2}"

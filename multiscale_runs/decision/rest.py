@@ -12,7 +12,6 @@ from multiscale_runs.decision.fitting.scene import Scene
 from multiscale_runs.decision.searches import View
 from multiscale_runs.decision.testing.calibration import null_for
 from multiscale_runs.decision.testing.decision import by_pvalue
-from multiscale_runs.methods.evidence import EVIDENCE
 from multiscale_runs.nulls.null import Effort
 
 
@@ -40,7 +39,7 @@ class Rest:
         fair = null.settings.background.keeps_clumps or not choice.against_uniform
         # The bound on evidence is loose, but its simulation is slow unless it can be cached.
         cached = not choice.uneven and not study.settings.background.clearings
-        simulate = statistic > 0 and fair and (cached or study.method is not EVIDENCE)
+        simulate = statistic > 0 and fair and (cached or not study.method.e_value)
         decision = by_pvalue(statistic, null, effort, level, simulate=simulate)
         return Tested(study, null, effort, decision, [scene], choice)
 

@@ -21,7 +21,6 @@ from multiscale_runs.decision.fitting.scene import Scene, scenes_of
 from multiscale_runs.decision.searches import View
 from multiscale_runs.decision.testing.calibration import null_for
 from multiscale_runs.decision.testing.decision import by_gain
-from multiscale_runs.methods.evidence import SummedSearch
 from multiscale_runs.nulls.null import Effort
 
 SEARCHED, REFINED = 5000, 20_000  # a sample of so many points finds the curves that more refine
@@ -45,10 +44,7 @@ class Tracing:
         """Try the runs of the classes with most evidence. Says whether one gave a plain curve."""
         if self.search is None:
             return False
-        if not isinstance(rest.search, SummedSearch):
-            classes = [rest.class_at(None)]
-        else:
-            classes = [each for each in rest.search.ranked[:RUNS] if each.log_evidence > 0]
+        classes = rest.method.promising(rest.search, RUNS)
         field = self.search.model.field
         return self.search.add(guess_from(each, self.scene, field) for each in classes if each.run)
 

@@ -1,7 +1,6 @@
 """The steps of `paper.py`, in the unit square, for any strips and without needless work.
 
-Read `strips`, `counts`, `significance`, `graphs`, `runs` and `search`, in that order. The
-method "evidence" alone needs `lattice`, `prior`, `sweep` and `shares`.
+Read `strips`, `counts`, `significance`, `graphs`, `runs` and `search`, in that order.
 """
 
 from multiscale_runs.engine.classes import BaseClass, Key, Node, Table, as_arrays

@@ -68,16 +68,17 @@ class Options:
     def for_data(self, points: Points | Frame) -> tuple[Cloud, Settings]:
         """Check the data, place them in the unit square, and settle all that depends on them."""
         family = self._family()
+        method = self._method(family)
         cloud: Cloud
         if family.layout.raster:
-            evidence = self.method == "evidence"
-            cloud = pixel_cloud(points, bool(self.dark), evidence=evidence, local=self._local)
+            stars = method.keeps_stars
+            cloud = pixel_cloud(points, bool(self.dark), with_stars=stars, local=self._local)
         elif isinstance(points, Frame):
             raise InputError("A prepared image needs family='image'.")
         else:
             cloud = self._point_cloud(points, family)
         cloud = self._mapped(cloud, family)
-        if self.rounding is not None and self.method == "evidence":
+        if self.rounding is not None and method.undoes_rounding:
             # The lattice's rows would be the strongest curves in the data and in every null cloud.
             lattice = make_rounding(self.rounding, cloud.window, cloud.names, cloud.coordinates)
             cloud = replace(cloud, coordinates=lattice.undone(cloud.coordinates), rounding=lattice)

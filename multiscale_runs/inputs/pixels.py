@@ -49,10 +49,10 @@ class PixelCloud(Cloud):
         return array
 
 
-def pixel_cloud(image: Points | Frame, dark: bool, *, evidence: bool, local: bool) -> PixelCloud:
+def pixel_cloud(image: Points | Frame, dark: bool, *, with_stars: bool, local: bool) -> PixelCloud:
     """A row for each pixel with a value, in an array or in the part of a frame that is searched."""
     frame = image if isinstance(image, Frame) else None
-    if isinstance(image, Frame) and evidence:
+    if isinstance(image, Frame) and with_stars:
         # Local evidence copes with stars by itself, and a dotted trail consists of them.
         image = crests(whole_residual(image)) if local else levelled(image).residual
     elif isinstance(image, Frame):

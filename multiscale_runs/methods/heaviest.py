@@ -5,7 +5,6 @@ docs/heaviest.md explains the method, and how its constants were chosen.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -27,15 +26,13 @@ from multiscale_runs.engine.components import component_labels, edges_among
 from multiscale_runs.engine.graphs import good_continuations, significance_graph
 from multiscale_runs.engine.runs import heaviest_run
 from multiscale_runs.families.family import Family
+from multiscale_runs.methods.bounds import ScoreBound
 from multiscale_runs.methods.longest import Method
+from multiscale_runs.methods.scores import scores_of, start_penalty
 
 # These were chosen on simulated curves among 1024 points, where power was nearly flat around them.
 SHALLOWEST = 5  # the depth of the largest strips, which cover a sixteenth of the window
 CHANCE_CONTINUATIONS = 1.7  # how many significant continuations a strip has by chance
-LEAST_SCORE = 0.01  # so that a significant strip never shortens a run
-# Of the log of the number of choices, the share that a run pays. In full it would be a union bound,
-# which is too harsh, since neighbouring strips overlap.
-TOLL, HANDICAP = 0.5, 0.6
 DECIMALS = 9  # of the statistic, so that equal counts tie in whatever order their scores were added
 
 # A bright filament makes millions of edges among strips that merely cross it. So a run chooses from
@@ -44,7 +41,7 @@ PER_CLASS, PER_COLUMN = 2400, 100
 
 
 class Heaviest(Method):
-    name, whole = "heaviest", False
+    name, whole, class_bound = "heaviest", False, ScoreBound
     as_much, best, worth = "a run at least this heavy", "heaviest run", " Its score is {:.1f}."
     symbol, measure, hint = "score", "score of the heaviest run", ""
 
@@ -63,38 +60,21 @@ class Heaviest(Method):
         return (_weight(graph, run),)
 
     def merit(self, search: ClassSearch, graph: nx.DiGraph[Node], run: list[Node]) -> float:
-        return _weight(graph, run) - handicap(search.strip_class)
+        return _weight(graph, run) - start_penalty(search.strip_class)
 
     def columns(self, search: ClassSearch, strips: Table) -> dict[str, Floats]:
         return {"score": scores_of(search.significance, strips)}
 
     def totals(self, search: ClassSearch, run: Table) -> dict[str, float]:
-        return {"score": scores_of(search.significance, run).sum() - handicap(search.strip_class)}
+        return {
+            "score": scores_of(search.significance, run).sum() - start_penalty(search.strip_class)
+        }
 
     def describe(self, statistic: float) -> str:
         return f"heaviest run scores {statistic:.1f}"
 
 
 HEAVIEST = Heaviest()
-
-
-def scores_of(significance: Significance, strips: Table) -> Floats:
-    return score_for(significance.evidence(strips), significance.strip_class)
-
-
-def score_for(evidence: Floats, strip_class: BaseClass) -> Floats:
-    """What a significant strip adds to a run's weight."""
-    return np.maximum(LEAST_SCORE, evidence - toll(strip_class))
-
-
-def toll(strip_class: BaseClass) -> float:
-    """What each strip pays for having been chosen among the continuations of the one before."""
-    return TOLL * math.log(strip_class.choices) if strip_class.columns > 1 else 0.0
-
-
-def handicap(strip_class: BaseClass) -> float:
-    """What a run pays for having been chosen among all the strips of its class."""
-    return HANDICAP * math.log(strip_class.size)
 
 
 class WeighedClass(ClassSearch):
@@ -175,7 +155,7 @@ class HeaviestSearch(Search):
         winner, most = None, 0.0
         for search in reversed(self.classes.values()):
             assert isinstance(search, WeighedClass)
-            price = handicap(search.strip_class)
+            price = start_penalty(search.strip_class)
             if (score := search.run_above(most + price)[1] - price) > most:
                 winner, most = search, score
         return winner, most

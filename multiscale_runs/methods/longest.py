@@ -6,21 +6,35 @@ Another method overrides what differs.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 
 import networkx as nx
+import pandas as pd
 
 from multiscale_runs.basics import Floats, Ints, plural
 from multiscale_runs.engine import BaseClass, ClassSearch, Limits, Node, Search, Significance, Table
 from multiscale_runs.families.family import Family
 from multiscale_runs.families.uneven import Landscape
+from multiscale_runs.methods.bounds import Bound, LengthBound, ScoreBound, union_bound
+from multiscale_runs.methods.flanks import CONTRAST, Criterion, Flanked, Scaled
 
 
 class Method:
+    """What the floors above may ask of any method. The answers here are the paper's."""
+
     name = "longest"
     whole = True  # whether the statistic is a number of strips
     by_count = True  # whether a strip is significant by its own count, whatever the others hold
     least = 0.0  # the statistic of a cloud in which nothing stands out at all
     families: tuple[str, ...] | None = None  # those that can have it; None for all
+    class_bound: type[LengthBound | ScoreBound] = LengthBound
+    e_value = False  # whether exp(statistic) has a null mean of at most 1, so its bound is tight
+
+    # What it needs of the data and the null:
+    undoes_rounding = False  # whether the data are spread over their steps, or the null is rounded
+    keeps_stars = False  # whether it searches a prepared image with its stars
+    allows_long_clumps = False  # whether, against a local background, it can tell them from curves
+    local_laws: tuple[type[Flanked], type[Scaled]] = Flanked, Scaled  # for points, and for pixels
 
     # For reports:
     as_much = "a run at least this long"
@@ -45,6 +59,20 @@ class Method:
     def search(self, grid: Ints, thresholds: Iterable[Significance], limits: Limits) -> Search:
         return Search(ClassSearch(grid, each, limits) for each in thresholds)
 
+    def bound(self, laws: Iterable[Significance], *, uniform: bool, pinned: int) -> Bound | None:
+        """§6: the proven bound against a known background, if there is a proof.
+
+        `laws` has one for each class, and `pinned` points lie on the sides of a bounding box.
+        """
+        if not uniform:
+            return None
+        return partial(union_bound, [self.class_bound(law, pinned) for law in laws])
+
+    def promising(self, search: Search, most: int) -> list[ClassSearch]:
+        """The classes whose runs should start the fit of a curve: the winner, or the finest."""
+        classes, first = list(search.classes.values()), search.run[:1]
+        return [c for c in classes if first and first[0] in c.strip_class] or classes[-1:]
+
     def rank(self, graph: nx.DiGraph[Node], run: list[Node]) -> tuple[float, ...]:
         """Of two runs of a class, the better has the greater rank."""
         return len(run), sum(graph.nodes[strip]["count"] for strip in run)
@@ -60,6 +88,26 @@ class Method:
     def totals(self, search: ClassSearch, run: Table) -> dict[str, float]:
         """What the summary says about a class's run, beside its length."""
         return {}
+
+    def priors(self, search: ClassSearch, strips: pd.DataFrame, edges: Ints) -> dict[str, Floats]:
+        """The log priors that a run would `start` or `stop` at each strip; each edge's `weight`."""
+        return {}
+
+    def criterion(self, search: ClassSearch) -> Criterion | None:
+        """What else a strip needs in order to be significant, once it has enough points."""
+        return CONTRAST if isinstance(search.significance, Flanked) else None
+
+    def linked(
+        self, search: ClassSearch, end: Node, near: list[Node], backwards: bool
+    ) -> list[Node]:
+        """Of some significant strips within reach of `end`, those that have an edge with it."""
+        return near
+
+    def why_not_taken(
+        self, search: ClassSearch, linked: list[Node]
+    ) -> tuple[str, list[Node]] | None:
+        """Why a best run may end though edges lead on, if the method itself has a reason."""
+        return None
 
     def describe(self, statistic: float) -> str:
         return f"longest run {plural(statistic, 'strip')}"

@@ -1,10 +1,9 @@
 """§7.4: where the points fall if there is no curve. The default is the paper's uniform square."""
 
 import hashlib
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, Protocol, TypeAlias
+from typing import ClassVar, Protocol
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -12,10 +11,9 @@ from scipy.spatial import cKDTree
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine import ONE, BaseClass, Search, Significance
 from multiscale_runs.families.family import Family
+from multiscale_runs.methods import Method
 from multiscale_runs.nulls import smooth
 from multiscale_runs.nulls.density import Density, cell_centres
-
-Law: TypeAlias = Callable[[BaseClass, Density | None], Significance]
 
 
 class Outline(Protocol):
@@ -87,7 +85,7 @@ class Background:
         """The positions of a null cloud, and what else its points carry."""
         return family.draw(n, self.draw, rng)
 
-    def facing(self, search: Search) -> "Background":
+    def facing(self, search: Search, method: Method) -> "Background":
         """The background to draw from, for the best run of the data."""
         return self
 
@@ -99,9 +97,13 @@ class Background:
         """Whether a class can tell a curve from this background."""
         return True
 
-    def laws(self, grid: Ints, classes: list[BaseClass], law: Law) -> Iterator[Significance]:
-        """What chance gives the strips of each class, in one cloud."""
-        return (law(strips, self.density) for strips in classes)
+    def density_for(self, grid: Ints) -> Density | None:
+        """The density that sets the thresholds in one cloud."""
+        return self.density
+
+    def adapted(self, law: Significance, grid: Ints, method: Method) -> Significance:
+        """The null law of a class's strips, if it is read off the cloud itself."""
+        return law
 
     def refitted(self, unit: Floats) -> "Background":
         """The background for other data, if it depends on them."""
@@ -129,9 +131,8 @@ class Background:
 class Smooth(Background):
     """It is fitted to each null cloud as it was to the data, so the p-value allows for the fit."""
 
-    def laws(self, grid: Ints, classes: list[BaseClass], law: Law) -> Iterator[Significance]:
-        density = self.refitted(grid[:, :2] / ONE).density
-        return (law(strips, density) for strips in classes)
+    def density_for(self, grid: Ints) -> Density | None:
+        return self.refitted(grid[:, :2] / ONE).density
 
     def refitted(self, unit: Floats) -> Background:
         assert self.density is not None
@@ -149,6 +150,9 @@ class Tiled(Background):
     """Null clouds are the data in turned tiles: see `local` and `local_image`."""
 
     keeps_clumps = True
+
+    def density_for(self, grid: Ints) -> None:
+        return None
 
     def turning_holes(self) -> Background:
         return replace(self, turns_holes=True)

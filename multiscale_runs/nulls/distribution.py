@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from multiscale_runs.basics import Floats, InputError, number, real, rounded_up, whole_number
-from multiscale_runs.nulls.bound import markov_bound
+from multiscale_runs.methods.evidence import markov_bound
 from multiscale_runs.nulls.null import STOP_AFTER, Effort, Null, simulate_null
 
 COPIES = 3  # null clouds that `measured_bound` looks at

@@ -5,18 +5,14 @@ of a curve across it. Its level holds by simulation and not by proof: see docs/c
 """
 
 import hashlib
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.engine import BaseClass, Search, Significance
-from multiscale_runs.methods.evidence import SummedSearch
-from multiscale_runs.methods.ratios import Ratios
-from multiscale_runs.nulls.background import Background, Law, Tiled
-from multiscale_runs.nulls.flanks import Flanked
-from multiscale_runs.nulls.surroundings import AmongPoints
+from multiscale_runs.methods import Method
+from multiscale_runs.nulls.background import Background, Tiled
 
 # A tile must be larger than any clump that could pass for a piece of the run.
 SMALL_TILES, LARGE_TILES = 6, 4  # cuts, in turn across x and y: tiles of about ⅛, and of ¼
@@ -45,12 +41,12 @@ class Local(Tiled):
         moved = np.where((rng.random((2**self.cuts, 1)) < 0.5)[tile], left, right)
         return np.where(np.all(observed[..., np.newaxis], axis=0), moved, self.points)
 
-    def facing(self, search: Search) -> Background:
+    def facing(self, search: Search, method: Method) -> Background:
         """Small tiles for a thin run, and large ones for a thick one."""
         classes = (each.strip_class for each in search.classes.values())
         thin = any(c.thickness <= THIN and strip in c for c in classes for strip in search.run[:1])
-        # Evidence allows for long clumps by itself, and large tiles would hold whole curves.
-        long_clumps = self.oblong and not isinstance(search, SummedSearch)
+        # Large tiles break up no long clump, but may hold whole curves. So they are a last resort.
+        long_clumps = self.oblong and not method.allows_long_clumps
         return replace(self, cuts=SMALL_TILES if thin and not long_clumps else LARGE_TILES)
 
     def suits(self, strips: BaseClass) -> bool:
@@ -59,10 +55,8 @@ class Local(Tiled):
         budget = max(STEPS_PER_CLASS, STEPS_PER_POINT * len(self.points))
         return slender and strips.columns in COLUMNS and strips.work(len(self.points)) <= budget
 
-    def laws(self, grid: Ints, classes: list[BaseClass], law: Law) -> Iterator[Significance]:
-        for plain in (law(strips, None) for strips in classes):
-            local = AmongPoints if isinstance(plain, Ratios) else Flanked
-            yield local(plain.strip_class, plain.n, plain.tail, plain.shift, grid)
+    def adapted(self, law: Significance, grid: Ints, method: Method) -> Significance:
+        return method.local_laws[0](law.strip_class, law.n, law.tail, law.shift, grid)
 
     def refitted(self, unit: Floats) -> Background:
         return replace(self, points=unit)

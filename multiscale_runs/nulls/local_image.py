@@ -1,19 +1,16 @@
 """The local background for images: the image's own noise, in tiles that get a quarter turn."""
 
 import hashlib
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from multiscale_runs.basics import Floats, Ints
-from multiscale_runs.engine import BaseClass, Significance
+from multiscale_runs.engine import Significance
 from multiscale_runs.families.family import Family
-from multiscale_runs.methods.ratios import Ratios
-from multiscale_runs.nulls.background import Background, Law, Tiled
-from multiscale_runs.nulls.flanks import Scaled
-from multiscale_runs.nulls.surroundings import AmongPixels
+from multiscale_runs.methods import Method
+from multiscale_runs.nulls.background import Background, Tiled
 
 TILE = 32  # pixels: well above a star's size, and as large as a box of the sky's estimate
 USUAL_TILES, FEWEST_TILES = 6, 3  # along the shorter side of a small image
@@ -51,10 +48,8 @@ class LocalImage(Tiled):
         y, x = np.nonzero(np.isfinite(image))
         return (np.column_stack([x, y]) + 0.5) / shape[::-1], image[y, x, np.newaxis]
 
-    def laws(self, grid: Ints, classes: list[BaseClass], law: Law) -> Iterator[Significance]:
-        for plain in (law(strips, None) for strips in classes):
-            local = AmongPixels if isinstance(plain, Ratios) else Scaled
-            yield local(plain.strip_class, plain.n, plain.tail, plain.shift, grid=grid)
+    def adapted(self, law: Significance, grid: Ints, method: Method) -> Significance:
+        return method.local_laws[1](law.strip_class, law.n, law.tail, law.shift, grid=grid)
 
     def refitted(self, unit: Floats) -> Background:
         x, y = (unit * self.pixels.shape[::-1]).astype(int).T

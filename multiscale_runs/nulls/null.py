@@ -22,9 +22,8 @@ import numpy as np
 
 from multiscale_runs.basics import Floats, InputError, Ints, Seed, generator, real, whole_number
 from multiscale_runs.engine import Search
-from multiscale_runs.methods.evidence import EVIDENCE
+from multiscale_runs.methods.bounds import Bound
 from multiscale_runs.nulls import cache
-from multiscale_runs.nulls.bound import Bound, markov_bound
 from multiscale_runs.nulls.settings import Settings
 
 # Part of the cache's key. A change that alters simulated statistics gives each family, method or
@@ -87,7 +86,7 @@ class Null:
         stream = np.random.SeedSequence(self.seed, spawn_key=(NULL_STREAM, replicate))
         family, background = self.settings.family, self.settings.background
         unit, marks = background.cloud(family, self.settings.n, np.random.default_rng(stream))
-        if self.rounding and self.settings.method is not EVIDENCE:  # which undoes the rounding
+        if self.rounding and not self.settings.method.undoes_rounding:
             unit = self.rounding.apply(unit)
         if self.bounding_box and np.ptp(unit, axis=0).all():
             unit = (unit - unit.min(axis=0)) / np.ptp(unit, axis=0)
@@ -98,7 +97,7 @@ class Null:
 
     def facing(self, search: Search) -> Null:
         """The null for the best run of the data. Only the size of turned tiles depends on that."""
-        background = self.settings.background.facing(search)
+        background = self.settings.background.facing(search, self.settings.method)
         return replace(self, settings=replace(self.settings, background=background))
 
     @property
@@ -120,19 +119,19 @@ class Null:
         return self._bound(statistic) if self._bound else None
 
     @cached_property
-    def _bound(self) -> Callable[[float], float] | None:
+    def _bound(self) -> Bound | None:
         """Each proof needs independent points of a known law, and strips that we know."""
-        family, background = self.settings.family, self.settings.background
-        if self.own_statistic is not None or not family.built_in:
+        settings = self.settings
+        family, background = settings.family, settings.background
+        if self.own_statistic is not None or not (family.built_in and background.known):
             return None
         if self.rounding or background.clearings or self.prepared:
             return None
-        if self.settings.method is EVIDENCE:
-            return markov_bound if background.known else None
-        if background.kind != "uniform" or background.density or not family.law.counts_points:
-            return None
-        dimensions = self.settings.family.draw(1, background.draw, generator(0))[0].shape[1]
-        return Bound(self.settings, pinned=2 * dimensions if self.bounding_box else 0)
+        return settings.method.bound(
+            map(settings.significance, settings.classes),
+            uniform=not background.density and family.law.counts_points,
+            pinned=2 * self._draw(0)[0].shape[1] if self.bounding_box else 0,  # one on each side
+        )
 
 
 def make_null(

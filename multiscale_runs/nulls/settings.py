@@ -37,7 +37,9 @@ class Settings:
         return self.method.significance(self.family, strip_class, self.n, self.shift, density)
 
     def search(self, grid: Ints) -> Search:
-        laws = self.background.laws(grid, self.classes, self.significance)
+        density = self.background.density_for(grid)
+        laws = (self.significance(strips, density) for strips in self.classes)
+        laws = (self.background.adapted(law, grid, self.method) for law in laws)
         return self.method.search(grid, laws, self.limits)
 
     @property

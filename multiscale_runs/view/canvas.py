@@ -192,7 +192,7 @@ def axis_labels(study: Study) -> list[str]:
 
 def picture(study: Study) -> Floats | None:
     """An image's pixels in deviations of their noise, with the bright ones high."""
-    if (frame := getattr(study.cloud, "frame", None)) and not study.method.by_count:
+    if (frame := getattr(study.cloud, "frame", None)) and study.method.keeps_stars:
         return np.nan_to_num(whole_residual(frame)).clip(-CLIP, CLIP).astype(float)
     image = study.family.picture(study.grid)
     return -image if image is not None and getattr(study.cloud, "dark", False) else image

@@ -19,16 +19,17 @@ ROOT = Path(__file__).parents[2]
 SECONDS = 30  # a mutant that takes longer has been noticed
 FORMULAS = "tests/nulls/test_formulas.py"
 TESTS = {  # for each module: the tests, and those of them to take
-    "nulls/bound": ("tests/nulls/test_bound.py", "not simulat"),
+    "methods/bounds": ("tests/methods/test_bound.py", "not simulat"),
     "nulls/distribution": (FORMULAS, "distribution"),
-    "nulls/flanks": (FORMULAS, "flanks"),
-    "nulls/surroundings": (FORMULAS, "surroundings"),
+    "methods/flanks": (FORMULAS, "flanks"),
+    "methods/evidence/surroundings": (FORMULAS, "surroundings"),
     "nulls/smooth": (FORMULAS, "smooth"),
     "nulls/density": (FORMULAS, "density"),
     "engine/significance": (FORMULAS, "significance"),
     "families/uneven": (FORMULAS, "uneven"),
-    "methods/ratios": (FORMULAS, "ratios"),
+    "methods/evidence/ratios": (FORMULAS, "ratios"),
     "methods/heaviest": (FORMULAS, "heaviest"),
+    "methods/scores": (FORMULAS, "heaviest"),
 }
 SWAPS = {
     **{ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult},

@@ -1,4 +1,4 @@
-"""The method "evidence", as a user meets it. tests/engine/test_sweep.py checks the sum itself."""
+"""The method "evidence", as a user meets it. tests/methods/test_sweep.py checks the sum itself."""
 
 import json
 import math
@@ -16,8 +16,8 @@ import multiscale_runs as msr
 from multiscale_runs.engine import to_grid
 from multiscale_runs.families.image import SIGMA, Axoids, PixelGrid
 from multiscale_runs.families.planar import Legs
-from multiscale_runs.methods.evidence import SummedClass
-from multiscale_runs.methods.ratios import PixelRatios, PointRatios
+from multiscale_runs.methods.evidence.ratios import PixelRatios, PointRatios
+from multiscale_runs.methods.evidence.search import SummedClass
 from multiscale_runs.view.shares import chance_of_passing
 
 pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")

@@ -3,10 +3,10 @@ import json
 import exact
 import numpy as np
 import pytest
+from support import bound_of
 
 import multiscale_runs as msr
 from multiscale_runs.inputs.options import Options
-from multiscale_runs.nulls.bound import Bound
 from multiscale_runs.nulls.distribution import sequential_pvalue
 from multiscale_runs.nulls.null import Null
 
@@ -41,12 +41,12 @@ def statistics(n=32, **options):
 def test_bound_equals_its_formula(n, depth, slope, length, box):
     settings = make_settings(n, depth=depth, max_slope=slope, count_threshold=9)
     wanted = float(exact.bound(length, n, depth, slope, 9, box))
-    assert Bound(settings, 4 * box)(length) == pytest.approx(wanted, 1e-9, 0)
+    assert bound_of(settings, 4 * box)(length) == pytest.approx(wanted, 1e-9, 0)
 
 
 def test_bound_neither_overflows_nor_reaches_zero():
-    assert Bound(make_settings(1024, count_threshold=0), 0)(900) == 1
-    assert 0 < Bound(make_settings(1024), 0)(900) < 1e-300
+    assert bound_of(make_settings(1024, count_threshold=0), 0)(900) == 1
+    assert 0 < bound_of(make_settings(1024), 0)(900) < 1e-300
 
 
 def test_sequential_pvalue_counts_ties_and_stops_at_the_twentieth():

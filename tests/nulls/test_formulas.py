@@ -19,8 +19,9 @@ from multiscale_runs.engine.significance import Significance, binomial_tail, bin
 from multiscale_runs.families.bands import Bands
 from multiscale_runs.families.image import SIGMA, Axoids
 from multiscale_runs.families.uneven import Uneven
-from multiscale_runs.methods import heaviest, ratios
-from multiscale_runs.nulls import distribution, flanks, smooth, surroundings
+from multiscale_runs.methods import flanks, heaviest
+from multiscale_runs.methods.evidence import ratios, surroundings
+from multiscale_runs.nulls import distribution, smooth
 from multiscale_runs.nulls.density import Density, cell_centres, coarsen, histogram
 from multiscale_runs.nulls.null import Effort
 

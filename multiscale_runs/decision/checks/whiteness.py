@@ -100,7 +100,7 @@ def _faint_stars(study: Study) -> list[Sign]:
     Such a star is below `PEAK`, which limits the evidence that it can bring.
     """
     frame = _pixels(study).frame
-    within_reach = study.method.by_count or study.search.statistic < PEAK**2 / 2
+    within_reach = not study.method.keeps_stars or study.search.statistic < PEAK**2 / 2
     many = frame is not None and frame.sources.sum() > MANY_STARS * frame.sources.size
     return [sign("faint stars")] if many and within_reach else []
 

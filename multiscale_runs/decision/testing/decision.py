@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from multiscale_runs.methods.evidence import EVIDENCE
-from multiscale_runs.nulls.bound import markov_bound
+from multiscale_runs.methods.evidence import markov_bound
 from multiscale_runs.nulls.distribution import COPIES, measured_bound, monte_carlo_pvalue
 from multiscale_runs.nulls.null import Effort, Null
 
@@ -59,7 +58,7 @@ def by_pvalue(
     """By a bound if that is low enough, or if it may not `simulate`; else by simulation."""
     pvalue, method, used = _bound(statistic, null, effort, level)
     # The bound on evidence is near the p-value. The others are loose, and a simulation is finer.
-    low_enough = level if null.settings.method is EVIDENCE else 1 / (effort.n_resamples + 1)
+    low_enough = level if null.settings.method.e_value else 1 / (effort.n_resamples + 1)
     if simulate and pvalue > low_enough:
         (pvalue, used), method = monte_carlo_pvalue(statistic, null, effort), "monte_carlo"
     return Decision(
@@ -81,7 +80,7 @@ def _bound(
     if (proven := null.bound(statistic)) is not None:
         return proven, "bound", 0
     background = null.settings.background
-    if null.settings.method is EVIDENCE and markov_bound(statistic) <= level:
+    if null.settings.method.e_value and markov_bound(statistic) <= level:
         if background.keeps_clumps:
             return measured_bound(statistic, null, effort), "measured_bound", COPIES
         if background.known:  # but for a hole that the data chose, their rounding, or a sky

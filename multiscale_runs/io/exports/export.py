@@ -116,11 +116,8 @@ def _tables(study: Study, j: Key) -> tuple[pd.DataFrame, pd.DataFrame]:
         strips[name] = (strips[f"{name}_start"] + strips[f"{name}_end"]) / 2
     strips["on_run"] = [node in on_run for node in nodes]
     edges = pd.DataFrame(ids.to_numpy()[search.edges], columns=["source", "target"])
-    if not study.method.by_count:
-        graph = search.graph()
-        edges["weight"] = [graph.edges[nodes[a], nodes[b]]["weight"] for a, b in search.edges]
-        for end in ("start", "stop"):
-            strips[end] = [graph.nodes[node][end] for node in nodes]
+    for name, logs in study.method.priors(search, strips, search.edges).items():
+        (edges if name == "weight" else strips)[name] = logs
     return strips, edges
 
 

@@ -21,8 +21,7 @@ from multiscale_runs.families.oriented import MATCH, Headings
 from multiscale_runs.families.parabolic import Parabolas
 from multiscale_runs.families.planar import Legs
 from multiscale_runs.families.rough import Rectangles
-from multiscale_runs.nulls import surroundings
-from multiscale_runs.nulls.flanks import FLANK, Flanked
+from multiscale_runs.methods.flanks import Flanked
 from multiscale_runs.view.pages.overlay import in_unit_square
 
 # Beyond these a level is not built, unless it holds one of the best runs.
@@ -115,7 +114,7 @@ def _pack(
         "name": list(tested.strip_class.name.values()),
         "strips": _strips(study, tested, strips, drawn),
         "edges": edges,
-        "priors": None if study.method.by_count else _priors(tested, strips, edges),
+        "priors": _priors(study, tested, strips, edges),
         "ends": ends,
         "rule": _rule(study, tested),
         "levels": [_level(study, levels[t], index) if t in levels else None for t in thresholds],
@@ -141,14 +140,15 @@ def _rule(study: Study, search: ClassSearch) -> dict[str, object] | None:
     }
 
 
-def _priors(search: ClassSearch, strips: pd.DataFrame, edges: Ints) -> dict[str, Floats]:
-    """The logs of the priors in a graph of the method "evidence"."""
-    graph, nodes = search.graph(), search.strip_class.nodes(strips)
-    steps = [
-        graph.edges[nodes[a], nodes[b]]["weight"] - graph.nodes[nodes[b]]["score"] for a, b in edges
-    ]
-    ends = {end: [graph.nodes[node][end] for node in nodes] for end in ("start", "stop")}
-    return {name: np.round(logs, 5) for name, logs in (ends | {"step": steps}).items()}
+def _priors(
+    study: Study, search: ClassSearch, strips: pd.DataFrame, edges: Ints
+) -> dict[str, Floats] | None:
+    """The log priors of starting, of stopping and of each step, if the method has such."""
+    if not (priors := study.method.priors(search, strips, edges)):
+        return None
+    scores = study.method.columns(search, strips)["score"]
+    priors["step"] = priors.pop("weight") - scores[edges[:, 1]]
+    return {name: logs.round(5) for name, logs in priors.items()}
 
 
 def _strips(
@@ -160,7 +160,7 @@ def _strips(
     measures = strips if "score" in strips else study.method.columns(search, strips)
     flanks, law = {}, search.significance
     if isinstance(law, Flanked):
-        reach = 0.5 + (FLANK if study.method.by_count else surroundings.FLANK)
+        reach = 0.5 + law.flank
         corners = strip_class.locate(strips, [-0.5, 0.5, 0.5, -0.5], [-reach, -reach, reach, reach])
         flanks = {name: law.columns(strips)[name].round(4) for name in ("contrast", "expected")}
         flanks["flanks"] = corners.round(5)

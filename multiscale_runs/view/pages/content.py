@@ -18,8 +18,6 @@ from multiscale_runs.decision.answer import Answer
 from multiscale_runs.decision.finding import Finding, Tested
 from multiscale_runs.decision.fitting.scene import scenes_of
 from multiscale_runs.engine import ONE, LimitError
-from multiscale_runs.engine.shares import LEAST_SHARE
-from multiscale_runs.nulls.flanks import LEAST_CONTRAST, Flanked
 from multiscale_runs.nulls.null import simulate_null
 from multiscale_runs.view import canvas
 from multiscale_runs.view.pages import rows
@@ -140,10 +138,8 @@ def _axis(study: Study, axis: int) -> Floats:
 
 def _deciding(study: Study) -> dict[str, object]:
     """What makes a strip significant once it has enough points, and how much of that it needs."""
-    if not study.method.by_count:
-        return {"name": "share", "limit": LEAST_SHARE, "needs": f"at least {LEAST_SHARE}"}
-    if isinstance(study.class_at(None).significance, Flanked):
-        return {"name": "contrast", "limit": LEAST_CONTRAST, "needs": f"over {LEAST_CONTRAST}"}
+    if criterion := study.method.criterion(study.class_at(None)):
+        return {"name": criterion.name, "limit": criterion.limit, "needs": criterion.needs}
     return {"name": "count"}
 
 

@@ -12,9 +12,9 @@ from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.engine.classes import Node, as_arrays
 from multiscale_runs.engine.graphs import good_continuations
 from multiscale_runs.engine.limits import Limits
-from multiscale_runs.engine.prior import Prior
 from multiscale_runs.engine.runs import START
-from multiscale_runs.engine.sweep import Sweep
+from multiscale_runs.methods.evidence.prior import Prior
+from multiscale_runs.methods.evidence.sweep import Sweep
 
 LEAST_SHARE = 0.001  # of a significant strip. Each layer then has a thousand of them at most.
 STOP = Node([0])  # equal to no strip

@@ -12,9 +12,10 @@ Statistics 11(1), 286–295.
 
 import math
 import sys
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.special import gammaln, kl_div, logsumexp, xlog1py, xlogy
@@ -22,9 +23,7 @@ from scipy.special import gammaln, kl_div, logsumexp, xlog1py, xlogy
 from multiscale_runs.basics import Floats
 from multiscale_runs.engine import BaseClass, Significance, StripClass
 from multiscale_runs.engine.significance import binomial_tail
-from multiscale_runs.methods.evidence import DECIMALS
-from multiscale_runs.methods.heaviest import LEAST_SCORE, handicap, score_for
-from multiscale_runs.nulls.settings import Settings
+from multiscale_runs.methods.scores import LEAST_SCORE, score_for, start_penalty
 
 # None of these affects whether a bound is true, only how tight it is.
 THETAS = np.linspace(0.05, 0.95, 19)  # Chernoff's bound holds at each, and the best is taken
@@ -34,31 +33,18 @@ SLOPE_RANGES = 8  # in each of which the worst strip stands for all
 EXACT_DEVIATIONS, EXACT_POINTS = 64, 600
 TINY = sys.float_info.min  # where a chance underflows, a larger one keeps the bound true
 
-
-def markov_bound(log_evidence: float) -> float:
-    """If evidence has a mean of at most 1, it reaches eˢ with a chance of at most e^−s.
-
-    The statistic has been rounded, perhaps upwards, so it counts for a little less.
-    """
-    return max(math.exp(-max(0.0, log_evidence - 10.0**-DECIMALS)), TINY)
+Bound: TypeAlias = Callable[[float], float]  # from a statistic s to a limit on P(statistic ≥ s)
 
 
-class Bound:
-    """For all classes of a search. `pinned` points lie on the border of a bounding box."""
-
-    def __init__(self, settings: Settings, pinned: int) -> None:
-        of_class = LengthBound if settings.method.whole else ScoreBound
-        self.classes = [of_class(settings.significance(c), pinned) for c in settings.classes]
-
-    def __call__(self, statistic: float) -> float:
-        """The most that P(a null cloud's statistic ≥ `statistic`) can be."""
-        if statistic <= 0:
-            return 1.0
-        logs = [each.log_chance(statistic) for each in self.classes]
-        if max(logs) == -math.inf:  # no run can be so long
-            return 0.0
-        total = sum(math.exp(min(0.0, log)) for log in logs)
-        return min(1.0, max(total, TINY))
+def union_bound(classes: Sequence["LengthBound | ScoreBound"], statistic: float) -> float:
+    """P(a null cloud's statistic ≥ `statistic`) is at most the sum of the classes' bounds."""
+    if statistic <= 0:
+        return 1.0
+    logs = [each.log_chance(statistic) for each in classes]
+    if max(logs) == -math.inf:  # no run can be so long
+        return 0.0
+    total = sum(math.exp(min(0.0, log)) for log in logs)
+    return min(1.0, max(total, TINY))
 
 
 class StripKind(NamedTuple):
@@ -135,7 +121,7 @@ class ScoreBound:
 
     def log_chance(self, statistic: float) -> float:
         strips = self.significance.strip_class
-        weight = (statistic + handicap(strips)) / legs_of(strips)
+        weight = (statistic + start_penalty(strips)) / legs_of(strips)
         lengths = np.arange(1.0, strips.columns + 1)
         log_product = np.outer(lengths, self.log_phi[0]) + log_help(self.log_phi)
         at_best_theta = (log_product - THETAS * weight).min(axis=1)

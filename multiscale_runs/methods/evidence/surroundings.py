@@ -22,11 +22,11 @@ from scipy.special import gammaln, xlogy
 
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine import BaseClass
-from multiscale_runs.engine.lattice import between, moved, running_totals, strip_totals
 from multiscale_runs.families.bands import STRIDE, Bands
 from multiscale_runs.families.image import CLIP, SIGMA, Axoids, halves
-from multiscale_runs.methods.ratios import Ratios
-from multiscale_runs.nulls.flanks import Flanked, Scaled
+from multiscale_runs.methods.evidence.lattice import between, moved, running_totals, strip_totals
+from multiscale_runs.methods.evidence.ratios import Ratios
+from multiscale_runs.methods.flanks import Flanked, Scaled
 
 # All of these were chosen together, on simulated clumps and with public data in view.
 PIECES, PIXEL_PIECES = 4, 8  # of a strip, unless they would then be too short
@@ -158,6 +158,8 @@ def before_and_after(pieces: Pieces) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class AmongPoints(LocalRatios, Flanked):
+    flank = FLANK
+
     def pieces(self, frame: BaseClass, grid: Ints, counted: Mask | None) -> Pieces:
         """The pieces are the strips of a class that is as thick, and has more columns."""
         assert isinstance(frame, Bands)

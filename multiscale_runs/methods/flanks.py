@@ -5,8 +5,10 @@ broad patch scores nothing. Each counts for two deviations at most, so neither d
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import kl_div, ndtri
@@ -28,6 +30,25 @@ PIECES = 8  # of a strip
 SLENDER, STOUT_PIECES, STOUT_SHARE = 4, 4, 0.8
 
 BLOCK = 2**19  # cells handled at once
+
+
+class Criterion(NamedTuple):
+    """A column of the strips' table that must pass a limit, and how to say that it does not."""
+
+    name: str
+    limit: float
+    needs: str
+    status: str
+    shortfall: Callable[[float], str]
+
+
+CONTRAST = Criterion(
+    "contrast",
+    LEAST_CONTRAST,
+    f"over {LEAST_CONTRAST}",
+    "like its flanks",
+    lambda z: f"but is too like its flanks (contrast {z:.2f}, not over {LEAST_CONTRAST})",
+)
 
 
 class Contrasts:
@@ -59,6 +80,8 @@ class Flanked(Significance):
 
     grid: Ints
     _contrasts: dict[StripClass, Contrasts] = field(default_factory=dict)
+
+    flank: ClassVar[int] = FLANK
 
     @cached_property
     def least(self) -> int:

@@ -7,18 +7,18 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 from scipy.stats import binom
+from support import bound_of
 
 import multiscale_runs as msr
-from multiscale_runs.nulls.bound import (
+from multiscale_runs.methods.bounds import (
     THETAS,
-    Bound,
     ScoreBound,
     StripKind,
     _log_rest,
     kinds_of,
     log_help,
-    markov_bound,
 )
+from multiscale_runs.methods.evidence import markov_bound
 
 FAMILIES = ["graph", "planar", "parabolic", "rough", "oriented", "space"]
 
@@ -57,7 +57,7 @@ def test_the_bound_on_a_score_equals_its_formula():
             starts = strips.size * (strips.columns - m + 1) / strips.columns
             chance = phi**m * np.exp(-THETAS * (30 + 0.6 * math.log(strips.size)))
             wanted += starts * min(85, 5 * strips.slopes) ** (m - 1) * chance.min()
-    assert Bound(settings, 0)(30) == pytest.approx(wanted, rel=1e-9)
+    assert bound_of(settings, 0)(30) == pytest.approx(wanted, rel=1e-9)
 
 
 @pytest.mark.parametrize("length", [3, 4, 5, 8, 9])
@@ -70,7 +70,7 @@ def test_a_planar_run_is_bounded_by_its_longest_leg(length):
         q = binom.sf(settings.significance(c).least, 64, c.area)
         wanted += starts * min(85, 5 * c.slopes) ** (m - 1) * q**m
     assert 0 < wanted < 1
-    assert Bound(settings, 0)(length) == pytest.approx(wanted, rel=1e-9, abs=0)
+    assert bound_of(settings, 0)(length) == pytest.approx(wanted, rel=1e-9, abs=0)
 
 
 def test_a_heavy_planar_run_is_bounded_by_a_quarter_of_its_weight():
@@ -86,7 +86,7 @@ def test_a_heavy_planar_run_is_bounded_by_a_quarter_of_its_weight():
             )
             wanted += paths * np.min(phi**m * np.exp(-THETAS * weight))
     assert 0 < wanted < 1
-    assert Bound(settings, 0)(150) == pytest.approx(wanted, rel=1e-9, abs=0)
+    assert bound_of(settings, 0)(150) == pytest.approx(wanted, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize(("family", "pinned"), [("graph", 4), ("space", 6)])
@@ -94,8 +94,12 @@ def test_a_bounding_box_has_a_pinned_point_on_each_side(family, pinned):
     options = {"family": family, "n_resamples": 1}
     boxed = msr.null_distribution(64, bounding_box=True, **options)._null
     given = msr.null_distribution(64, **options)._null
-    assert boxed.bound(4) == Bound(given.settings, pinned)(4) > Bound(given.settings, pinned - 1)(4)
-    assert given.bound(4) == Bound(given.settings, 0)(4)
+    assert (
+        boxed.bound(4)
+        == bound_of(given.settings, pinned)(4)
+        > bound_of(given.settings, pinned - 1)(4)
+    )
+    assert given.bound(4) == bound_of(given.settings, 0)(4)
 
 
 def test_the_bound_in_a_box_is_that_of_the_best_way_to_place_the_pinned_points():
@@ -106,7 +110,7 @@ def test_the_bound_in_a_box_is_that_of_the_best_way_to_place_the_pinned_points()
         ways = (way for way in product(range(5), repeat=4) if sum(way) == 4)
         paths = (c.columns - 3) * c.heights * c.slopes * (9 * min(9, c.slopes)) ** 3
         wanted += paths * max(q[list(way)].prod() for way in ways)
-    assert Bound(settings, 4)(4) == pytest.approx(wanted, rel=1e-9, abs=0)
+    assert bound_of(settings, 4)(4) == pytest.approx(wanted, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from multiscale_runs.basics import Floats
-from multiscale_runs.engine.prior import Link, Prior
+from multiscale_runs.methods.evidence.prior import Link, Prior
 
 TINY = 1e-300  # 1/TINY is still a float
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.engine.classes import Table
-from multiscale_runs.engine.lattice import Lattice
+from multiscale_runs.methods.evidence.lattice import Lattice
 
 AT_THE_SIDE = 0.5  # of runs start at the window's side, and as many stop there
 CORNERS = 0.5  # of the legs that can end in a corner do so

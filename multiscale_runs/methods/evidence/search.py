@@ -1,23 +1,10 @@
-"""Beyond the paper: add up all runs, in place of taking the best. docs/evidence.md explains it.
-
-The steps are the paper's. Counts become `ratios`, and a `sweep` adds up the runs and gives each
-strip's share of the sum. The strips with a share are the significant ones, they make the graph,
-and the likeliest run is its heaviest path once the priors of starting and stopping are added. The
-statistic is the log of the classes' mean sum.
-
-References
-----------
-Arias-Castro, Candès, Helgason and Zeitouni (2008). Searching for a trail of evidence in a maze.
-Annals of Statistics 36(4), 1726–1757.
-"""
+"""The steps of the method "evidence" for one class, and the mean over all classes."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -30,98 +17,29 @@ from multiscale_runs.engine import (
     ONE,
     BaseClass,
     ClassSearch,
-    Limits,
     Node,
     Search,
-    Significance,
-    StripClass,
     Table,
 )
-from multiscale_runs.engine.lattice import Lattice
-from multiscale_runs.engine.prior import Prior
 from multiscale_runs.engine.runs import heaviest_run
-from multiscale_runs.engine.shares import (
+from multiscale_runs.families.planar import LEGS, Legs
+from multiscale_runs.methods.evidence.lattice import Lattice
+from multiscale_runs.methods.evidence.prior import Prior
+from multiscale_runs.methods.evidence.ratios import Ratios
+from multiscale_runs.methods.evidence.shares import (
     continuations,
     likeliest_run,
     significant_strips,
     weighted_graph,
 )
-from multiscale_runs.engine.sweep import Sweep
-from multiscale_runs.families.family import Family
-from multiscale_runs.families.planar import LEGS, Legs
-from multiscale_runs.families.uneven import Landscape
-from multiscale_runs.methods.longest import Method
-from multiscale_runs.methods.ratios import PixelRatios, PointRatios, Ratios
+from multiscale_runs.methods.evidence.sweep import Sweep
 
-RATIOS: dict[str, type[PointRatios | PixelRatios]] = {  # for each family that can have the method
-    "graph": PointRatios,
-    "planar": PointRatios,
-    "image": PixelRatios,
-}
 DECIMALS = 6  # of the statistic, since linear algebra libraries differ in the last bits
 LEAST_LOG = -50.0  # the statistic if every strip is left out, where the log would be −∞
 NEGLIGIBLE = 20.0  # a class with so much less log evidence cannot show in the rounded statistic
 WISP = 0.2  # the ends of a course are cut off while they have so little of its usual share
 ROUND_RUNS = 0.25  # the prior of the runs that may turn corners, in a class that has them
-
-# Which classes are summed: docs/evidence.md, "The constants".
-DEEPER = 2  # than J, so that the smallest strips expect half a point
-SHALLOWEST = 6  # the depth that even the smallest clouds reach, to have strips that can bend
-THICKEST, THINNEST = 1 / 8, 1 / 256
-MOST_COLUMNS = 32
 LEAST_SLOPE_STEP = 1 / 4  # for corners: with finer slopes a run cannot bend fast enough to need one
-
-
-class Evidence(Method):
-    name, whole = "evidence", False
-    by_count, least = False, LEAST_LOG
-    families = tuple(RATIOS)
-    as_much, best = "this much evidence", "likeliest run"
-    worth = " The log evidence of all runs is {:.1f}."
-    symbol, measure, hint = "ln E", "log of the evidence", ""
-
-    def classes(self, family: Family, depth: int, max_slope: float, n: int) -> list[BaseClass]:
-        every = family.classes_at(range(max(depth + DEEPER, SHALLOWEST) + 1), max_slope, n)
-        return [c for c in every if not isinstance(c, StripClass) or _worth_summing(c)]
-
-    def significance(
-        self, family: Family, strips: BaseClass, n: int, shift: int, density: Landscape | None
-    ) -> Significance:
-        return RATIOS[family.name](strips, n, family.budget.tail, shift, density)
-
-    def search(self, grid: Ints, thresholds: Iterable[Significance], limits: Limits) -> Search:
-        return SummedSearch(SummedClass(grid, each, limits) for each in thresholds)
-
-    def rank(self, graph: nx.DiGraph[Node], run: list[Node]) -> tuple[float, ...]:
-        steps = sum(graph.edges[edge]["weight"] for edge in pairwise(run))
-        first, last = graph.nodes[run[0]], graph.nodes[run[-1]]
-        return (first["start"] + first["score"] + steps + last["stop"],)
-
-    def merit(self, search: ClassSearch, graph: nx.DiGraph[Node], run: list[Node]) -> float:
-        """The class's log evidence, less the log of how much likelier the class's own run is."""
-        assert isinstance(search, SummedClass)
-        return search.log_evidence - (self.rank(graph, search.run)[0] - self.rank(graph, run)[0])
-
-    def columns(self, search: ClassSearch, strips: Table) -> dict[str, Floats]:
-        assert isinstance(search, SummedClass)
-        return search.measures(strips)
-
-    def totals(self, search: ClassSearch, run: Table) -> dict[str, float]:
-        assert isinstance(search, SummedClass)
-        return {"score": max(LEAST_LOG, search.log_evidence)}
-
-    def describe(self, statistic: float) -> str:
-        return f"log evidence {statistic:.1f}"
-
-
-EVIDENCE = Evidence()
-
-
-def _worth_summing(strips: StripClass) -> bool:
-    """Strips that are longer than thick. The thinnest are only for curves that are nearly lines."""
-    thinnest = THINNEST if strips.columns <= 2 else 2 * THINNEST
-    slender = thinnest <= strips.thickness <= min(THICKEST, strips.width / 2)
-    return slender and strips.columns <= MOST_COLUMNS
 
 
 @lru_cache(maxsize=256)

@@ -1,7 +1,7 @@
 """Each strip's likelihood ratio: how much likelier its points are with a curve in it than without.
 
 Against a known background the product of the ratios of disjoint strips has a mean of at most 1.
-docs/evidence.md has the proofs. `nulls.surroundings` has ratios for a background that is unknown.
+docs/evidence.md has the proofs. `surroundings` has ratios for a background that is unknown.
 """
 
 import math
@@ -13,9 +13,9 @@ from scipy.special import kl_div
 
 from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine import ONE, BaseClass, Significance, StripClass, Table
-from multiscale_runs.engine.lattice import strip_totals
 from multiscale_runs.families.image import SIGMA, Axoids, Normal
 from multiscale_runs.families.uneven import Uneven
+from multiscale_runs.methods.evidence.lattice import strip_totals
 
 # The ratios are made for the faintest curve that can be found. Its strips have to earn what their
 # run's prior costs, in natural logs: so much for the whole run, and so much for each strip. Both

@@ -11,19 +11,19 @@ import pytest
 
 from multiscale_runs.engine import ONE, Limits, to_grid
 from multiscale_runs.engine.graphs import good_continuations
-from multiscale_runs.engine.lattice import Lattice, strip_totals
-from multiscale_runs.engine.prior import Prior
-from multiscale_runs.engine.shares import (
+from multiscale_runs.families import Bands
+from multiscale_runs.families.image import Axoids
+from multiscale_runs.families.planar import Legs
+from multiscale_runs.methods.evidence.lattice import Lattice, strip_totals
+from multiscale_runs.methods.evidence.prior import Prior
+from multiscale_runs.methods.evidence.ratios import PointRatios, points_added, price
+from multiscale_runs.methods.evidence.shares import (
     continuations,
     likeliest_run,
     significant_strips,
     weighted_graph,
 )
-from multiscale_runs.engine.sweep import Sweep
-from multiscale_runs.families import Bands
-from multiscale_runs.families.image import Axoids
-from multiscale_runs.families.planar import Legs
-from multiscale_runs.methods.ratios import PointRatios, points_added, price
+from multiscale_runs.methods.evidence.sweep import Sweep
 
 PRIORS = {
     "one column": Prior(Lattice(Bands(0, 2, 1))),
