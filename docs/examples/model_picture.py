@@ -9,8 +9,8 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 
-from multiscale_runs.curves.background import Histograms
-from multiscale_runs.curves.field import Field
+from multiscale_runs.curves.background import ShiftedHistograms
+from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.curves.search import Search
 from multiscale_runs.nulls.density import cell_centres
 
@@ -22,17 +22,17 @@ SIDE = 300
 
 
 def unit_square(points):
-    return Field(points, points, np.ones(2), np.ones(len(points)))
+    return Pattern(points, points, np.ones(2), np.ones(len(points)))
 
 
 def background_on_a_grid(model):
     """The prediction for one more point, from all those that no curve explains."""
-    free = 1 - sum(map(model.chances, model.curves))
-    share = 1 - free.mean()
-    weights = model.background.predict(model.highest(False) / len(free), share).weights
-    both = unit_square(np.vstack([model.field.points, cell_centres(SIDE).reshape(-1, 2)]))
+    free = 1 - sum(map(model.posteriors, model.curves))
+    fraction = 1 - free.mean()
+    weights = model.background.predict(model.max_intensity(False) / len(free), fraction).weights
+    both = unit_square(np.vstack([model.pattern.points, cell_centres(SIDE).reshape(-1, 2)]))
     mass = np.append(free / free.sum(), np.zeros(SIDE**2))
-    kernels = [Histograms(both, size).intensity(mass) for size in model.background.sizes]
+    kernels = [ShiftedHistograms(both, size).intensity(mass) for size in model.background.sizes]
     return (1 - weights.sum() + weights @ kernels)[len(free) :].reshape(SIDE, SIDE).T
 
 
@@ -42,7 +42,7 @@ if __name__ == "__main__":
     figure, axes = plt.subplots(1, 3, figsize=(13, 4.4), layout="constrained")
     for ax in axes[:2]:
         ax.scatter(*points.T, s=4, color="#555555")
-    for curve, gain in search.plain_curves().items():
+    for curve, log_bf in search.significant_curves().items():
         axes[1].plot(*curve.line.T, linewidth=2, label=f"gain {gain:.0f}")
     axes[1].legend()
     density = background_on_a_grid(search.model)

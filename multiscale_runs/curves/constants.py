@@ -1,29 +1,45 @@
-"""The numbers of the model. docs/model.md has the same table.
+"""The constants of the model. docs/model.md lists them too, with their origins.
 
-The other modules have numbers too, but those only say how hard the search tries.
+Those of the other modules set the effort and the precision of the search, and the form of its
+answer. They are not part of the model.
 """
 
 import math
 
-# What is reported.
-PLAIN = math.log(20)  # the least gain: a Bayes factor of 20, which is 1 / 0.05
-SLENDER = 20  # the least length / scatter. A row of five round clumps that touch has about that.
-STUBBY = 12  # the same for a curve that a test has passed: three such clumps
+# The conditions for reporting a curve.
+# A log likelihood ratio above this is significant at 5%, since P(ratio ≥ 20) ≤ 1/20 under the null.
+SIGNIFICANT = math.log(20)
+# A curve needs length / σ above this. A row of five round clumps, 4σ apart, has about this ratio.
+MIN_ASPECT = 20
+# A fit with length / σ up to this is a blob, even if its run passed a test: it is three clumps.
+BLOB_ASPECT = 12
 
-# A curve.
-TAILS = 6  # degrees of freedom of Student's law across it: near normal, but proof against outliers
-FINEST = 3e-4  # the least scatter, in sides of the window: a pixel of a large picture
-FEWEST_POINTS = 3  # two points lie on a line, whatever they are
-SEGMENT = 3  # scatters between vertices, at least: a finer line could wind through its own points
-STRETCH = 10  # scatters over which its density and its scatter stay alike: 2½ round clumps
-FAINTEST = 1 / 2  # of its mean density, in any stretch: a curve has no gaps, or any two would join
-APART = (
-    2  # times the sum of their scatters. Two that mostly run closer have no valley between them.
-)
-SCALES = 1000  # a priori, its points, scatter and curvature are log-uniform over such a factor
-ALIKE = 0.3  # or else its log scatter and log density are within about so much of another curve's
-RARE = 1 / 20  # the prior chance that it has any corner, and that it is patchy
+# The shape of a curve.
+# The degrees of freedom of Student's t across a curve. It is nearly normal, but resists outliers.
+STUDENT_DF = 6
+# The least σ, as a fraction of the window's longest side. It is one pixel of a large picture.
+MIN_SCATTER = 3e-4
+# A curve needs at least three points, since any two lie on a line.
+FEWEST_POINTS = 3
+# Vertices are about 3σ apart or more. A finer line could wind through its own points.
+MIN_SEGMENT = 3
+# A section is at least 10σ long. A shorter one could be fitted to a single clump.
+MIN_SECTION = 10
+# A section's ρ is raised to half of the mean ρ. Otherwise an empty one could join any two curves.
+MIN_DENSITY = 1 / 2
+# Two curves that run within 2(σ₁ + σ₂) of each other have no clear valley between them.
+MIN_SEPARATION = 2
+
+# The prior of a curve.
+# Its number of points, its σ and its curvature are each log-uniform over a range of this factor.
+PRIOR_RANGE = 1000
+# Or its log σ and log ρ are normal about those of another curve, with this standard deviation.
+SIMILARITY_SD = 0.3
+# This is the prior probability that it has any corner, and also that it is clustered.
+PRIOR_RARE = 1 / 20
 
 # The background.
-KERNEL_RATIO = 2  # between the size of one kernel and that of the next
-PRIOR_POINTS = 1  # the prior on the kernels' weights counts for so many points
+# Each kernel's bandwidth is this many times that of the next.
+KERNEL_RATIO = 2
+# The prior on the mixture's weights has the weight of this many points.
+PRIOR_POINTS = 1

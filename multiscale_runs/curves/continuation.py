@@ -1,7 +1,13 @@
-"""Where a curve might go on from its end: a beam search, one straight step at a time.
+"""Propose how a curve continues beyond its end, by a beam search.
 
-It only proposes. So it may use a rough log likelihood ratio, Σᵢ log(1 + λ(xᵢ) / rest(xᵢ)) − ∫ λ,
-less a rough penalty for turning.
+A path grows from the end by straight steps of equal length. At each step, the search tries random
+turns from the best paths so far, and keeps the `BEAM` best results. A path's value is
+
+    Σᵢ log(1 + λ(xᵢ) / rest(xᵢ)) − ∫ λ − (a penalty for each turn).
+
+Here λ is the intensity that the path would add, and `rest` is the intensity without it. The first
+two terms are a Poisson log likelihood ratio. This value is rough, but it only makes a proposal. The
+model's score decides whether the extension is accepted.
 """
 
 import math
@@ -14,36 +20,45 @@ from multiscale_runs.curves.background import BLUR
 from multiscale_runs.curves.curve import Curve, student
 from multiscale_runs.curves.score import Model
 
-STEPS, BEAM, TRIES = 12, 12, 20  # the steps at most; the paths that are kept; new steps from each
-TURN = 0.1  # radians: the scale of Student's law, with 3 degrees of freedom, of a step's turn
-HOPELESS = 10  # the search stops when its best path has lost so much
-POINTS_PER_STEP = 12  # a denser curve is followed in a sample of the points
-LONGEST_STEP = 0.15  # of the window
-STRAIGHTNESS = 14  # a straight step follows a bent line to within about its length over this
-FAINTER = 0.6  # the density ahead, over that so far: a curve is first found where it is plainest
-TAKEN = 10  # the curve's own points count so many times, or it would turn back on them
+STEPS = 12  # the most steps in one extension
+BEAM = 12  # the number of paths that are kept after each step
+TRIES = 20  # the number of next steps that are tried per kept path and direction across it
+TURN = 0.1  # a random turn is this many radians times Student's t with 3 degrees of freedom
+HOPELESS = 10  # the search stops when the leading path's value is this far below the best so far
+POINTS_PER_STEP = 12  # the points are subsampled so that a step expects at most this many
+LONGEST_STEP = 0.15  # sparse points lengthen a step up to this fraction of the window's side
+STRAIGHTNESS = 14  # a straight step of length h follows a bent line to within about h / 14
+FAINTER = 0.6  # ρ ahead is taken as 0.6 of ρ so far, since a curve is found where it is densest
+TAKEN = 10  # the curve's own λ counts tenfold in `rest`, so that a path does not turn back on it
 
 
 def step_of(curve: Curve) -> float:
-    """Long enough to show a direction: four scatters, and three points."""
+    """The length of a step. To show a direction, it spans at least 4σ and about three points."""
     three_points = min(LONGEST_STEP, 3 * curve.length / curve.points)
     return max(4 * float(curve.scatter_at(curve.length)), three_points)
 
 
-def scatter_of(curve: Curve) -> float:
-    """Of the points ahead, about straight steps."""
+def scatter_ahead(curve: Curve) -> float:
+    """The σ of the points about a path. It allows for the error of following a bend by chords."""
     return max(float(curve.scatter_at(curve.length)), step_of(curve) / STRAIGHTNESS)
 
 
-def way_on(curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool = False) -> Floats:
-    """The vertices that should follow the end of one of the model's curves. There may be none."""
-    field, step = model.field, step_of(curve)
-    scatter = scatter_of(curve)
+def continuation_of(
+    curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool = False
+) -> Floats:
+    """Return the vertices of the best path from the end of one of the model's curves.
+
+    The result has shape (steps, d). It is empty if no path has a positive value. A path tends to
+    keep its recent curvature, which `bends` holds. With `corner`, the first step may take any
+    direction without a penalty.
+    """
+    pattern, step = model.pattern, step_of(curve)
+    scatter = scatter_ahead(curve)
     density = FAINTER * min(float(curve.density_at(curve.length)), curve.points / curve.length)
     every = math.ceil(density * step / POINTS_PER_STEP)
-    points, odds = field.points[::every], density * _sensitivity(curve, model, step)[::every]
+    points, odds = pattern.points[::every], density * _sensitivity(curve, model, step)[::every]
 
-    back = min(step, (curve.length - curve.way[max([0, *curve.corners])]) / 2)
+    back = min(step, (curve.length - curve.arc_lengths[max([0, *curve.corners])]) / 2)
     far, near, tip = lines.places_at(curve.line, curve.length - back * np.array([2, 1, 0]))
     paths, headings = tip[np.newaxis, np.newaxis], lines.unit_vectors(tip - near)[np.newaxis]
     bends = headings - lines.unit_vectors(near - far)
@@ -52,7 +67,7 @@ def way_on(curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool
     points, odds = points[reachable], odds[reachable]
 
     for number in range(STEPS):
-        parent = np.arange(BEAM * TRIES * field.across) % len(scores)
+        parent = np.arange(BEAM * TRIES * pattern.across) % len(scores)
         starts, shape = paths[parent, -1], (len(parent), len(tip))
         if corner and number == 0:
             onward, penalties, bends = rng.normal(size=shape), np.zeros(len(parent)), 0 * bends
@@ -60,19 +75,19 @@ def way_on(curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool
             turns = TURN * rng.standard_t(3, shape)
             turns -= np.sum(turns * headings[parent], axis=1, keepdims=True) * headings[parent]
             onward = headings[parent] + bends[parent] + turns
-            penalties = 2 * np.log1p(np.sum(turns**2, axis=1) / (3 * TURN**2)) + field.across / 2
-        onward = lines.unit_vectors(field.level(onward, starts + step / 2 * onward))
+            penalties = 2 * np.log1p(np.sum(turns**2, axis=1) / (3 * TURN**2)) + pattern.across / 2
+        onward = lines.unit_vectors(pattern.tangential(onward, starts + step / 2 * onward))
 
-        # Of shape (tries, close points): how far along the step each is, and how far off it.
+        # `along` and `squares` are t and r² relative to each step, of shape (tries, close points).
         apart = np.sum((points - paths[:, -1:]) ** 2, axis=-1)
         close = apart.min(axis=0) < (step + 3 * scatter) ** 2
         along = onward @ points[close].T - np.sum(onward * starts, axis=1, keepdims=True)
         squares = apart[:, close][parent] - along**2
         tries, rows = np.nonzero((along >= 0) & (along < step) & (squares < (5 * scatter) ** 2))
-        ratios = odds[close][rows] * student(squares[tries, rows], scatter, field.across)
-        gains = np.bincount(tries, np.log1p(ratios), len(parent)) - density * step / every
+        ratios = odds[close][rows] * student(squares[tries, rows], scatter, pattern.across)
+        log_ratios = np.bincount(tries, np.log1p(ratios), len(parent)) - density * step / every
 
-        totals, tips = scores[parent] + gains - penalties, starts + step * onward
+        totals, tips = scores[parent] + log_ratios - penalties, starts + step * onward
         kept = _best_distinct(totals, np.hstack([tips / scatter, 5 * onward]))
         if not (corner and number == 0):
             bends = (bends[parent] + onward - headings[parent]) / 2
@@ -87,20 +102,25 @@ def way_on(curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool
 
 
 def _sensitivity(curve: Curve, model: Model, step: float) -> Floats:
-    """1 / rest(xᵢ)."""
+    """1 / rest(xᵢ) at each point, of shape (n,). Times λ, it gives the odds for the extension."""
     own = model.curves[curve]
-    if curve.patchy:
+    if curve.clustered:
         factor = model.factor(curve)[0]
         return factor / (model.intensity[0] + TAKEN * factor * own)
-    # Fine kernels now predict the points ahead, but would not once the curve had taken them.
-    free = 1 - sum(map(model.chances, model.curves))
+    # The narrow kernels predict the points ahead only as long as the curve does not hold them. So
+    # the background is estimated with a wide kernel here.
+    free = 1 - sum(map(model.posteriors, model.curves))
     blur = max(BLUR * float(curve.scatter_at(curve.length)), 4 * step)
     rest = model.background.blurred(np.clip(free, 0, 1), blur) + sum(model.curves.values())
     return np.asarray(1 / np.maximum(rest + TAKEN * own, TINY))
 
 
 def _best_distinct(totals: Floats, states: Floats) -> np.ndarray:
-    """The best tries, with no two whose states round to the same whole numbers."""
+    """The indices of the `BEAM` best tries, without near duplicates, the best first.
+
+    `totals` has shape (tries,). A row of `states` holds a try's scaled position and direction. Two
+    tries are duplicates if their rows round to the same integers.
+    """
     order = np.argsort(-totals)
     names = states[order].round() @ math.pi ** np.arange(states.shape[1])
     return order[np.sort(np.unique(names, return_index=True)[1])[:BEAM]]

@@ -1,7 +1,28 @@
-"""One round of EM for one curve, and the cost of stating the result.
+"""One round of EM for one curve, and the penalty of the result.
 
-The cost is minus the log of the curve's prior probability, to the precision that its points give
-it: for its line (see `smoothing`), its corners, its ends, its scatter and its density.
+The marginal likelihood of a curve is its likelihood, integrated over the prior of its parameters.
+By Laplace's approximation, its log is the fitted log likelihood less a *penalty*. One parameter
+with the prior density p and the Fisher information I adds
+
+    −log(p · √(2π / I))
+
+to the penalty. That is minus the log of the prior probability of an interval about as wide as the
+estimate's uncertainty. The whole penalty is the sum of these terms:
+
+    the line      see `smoothing`
+    the ends      2 · log(1 + 1 / 2δ), or 0 for a closed curve
+    the scales    S(N) + S(2mN) + S(2mf)
+    the sections  B(number of sections of ρ, N) + B(number of sections of σ, 2mN)
+    c corners     log 20 + c · log 2 + log C(V, c), or 0 if c = 0
+    clustering    log 20 for a clustered curve, and otherwise 0
+
+N is the curve's expected number of points, V its number of vertices, and δ its `resolution`. f is
+the line's effective degrees of freedom, and m is the number of directions across it. S is
+`_scale_penalty`, B is `_sections_penalty`, and 20 is 1 / `PRIOR_RARE`.
+
+An end is located to within ±δ in a window of side 1, so it has about 1 / 2δ possible places. The
+three scales are N, σ and the line's typical turn θ. The information on their logs is N, 2mN and
+2mf. Each corner halves the prior probability, and all C(V, c) placings are equally likely.
 """
 
 import math
@@ -11,101 +32,154 @@ from scipy.special import ndtr
 
 from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.curves import lines
-from multiscale_runs.curves.constants import FAINTEST, FEWEST_POINTS, RARE, SCALES, STRETCH, TAILS
+from multiscale_runs.curves.constants import (
+    FEWEST_POINTS,
+    MIN_DENSITY,
+    MIN_SECTION,
+    PRIOR_RANGE,
+    PRIOR_RARE,
+    STUDENT_DF,
+)
 from multiscale_runs.curves.curve import Curve
-from multiscale_runs.curves.field import Field
 from multiscale_runs.curves.lines import Projection
-from multiscale_runs.curves.smoothing import Places, smoothed
+from multiscale_runs.curves.pattern import Pattern
+from multiscale_runs.curves.smoothing import Positions, smoothed
 
-STRETCHES = (1, 2, 3, 5, 8, 13)  # the numbers of them that are tried
-END_MOVES = np.linspace(-3, 3, 25)  # in one round, in scatters or in gaps between points
+SECTIONS = (1, 2, 3, 5, 8, 13)  # the numbers of sections that are tried
+END_MOVES = np.linspace(-3, 3, 25)  # the shifts of an end that are tried, in units of max(σ, 1/ρ)
 
 
-def refitted(curve: Curve, field: Field, seen: Projection, odds: Floats) -> Curve | None:
-    """The curve that fits its points best; None if it has too few, or has shrunk to a spot.
+def refitted(curve: Curve, pattern: Pattern, seen: Projection, odds: Floats) -> Curve | None:
+    """Take one E step and one M step, and return the new curve with its penalty.
 
-    `odds` has shape (orders, points seen). It is the curve's `profile` over the intensity of all
-    else, so the odds that a point belongs to the curve, if it lies between the ends.
+    `seen` is the projection of the points near the curve. `odds` has shape (orders, points seen).
+    It is the curve's `profile` divided by the intensity of the rest of the model. So it gives the
+    posterior odds that a point belongs to the curve, if the point lies between the ends.
+
+    Returns None if the curve holds fewer than `FEWEST_POINTS`, or is shorter than its σ.
     """
-    # The E step: each point's chance of belonging to the curve. Student's law is a normal one with
-    # a random precision, so a far point also gets a smaller `pull` (Lange, Little and Taylor 1989).
-    across, within = field.across, odds * curve.within_ends(seen.along)
-    chances = np.mean(within / (1 + within), axis=0)
-    if (count := float(chances.sum())) < FEWEST_POINTS or curve.length < curve.scatter:
+    # The E step. zᵢ = oddsᵢ / (1 + oddsᵢ) is the posterior probability that point i belongs to the
+    # curve, and N = Σ zᵢ. Student's t is a normal distribution with a random precision, so the
+    # point's weight in least squares is zᵢ · (ν + m) / (ν + rᵢ² / σ²) (Lange, Little and Taylor
+    # 1989). A distant point thus has less influence.
+    across, within = pattern.across, odds * curve.within_ends(seen.along)
+    posteriors = np.mean(within / (1 + within), axis=0)
+    if (count := float(posteriors.sum())) < FEWEST_POINTS or curve.length < curve.scatter:
         return None
     variances = curve.scatter_at(seen.along) ** 2
-    pull = chances * (TAILS + across) / (TAILS + seen.squares / variances)
+    weights = posteriors * (STUDENT_DF + across) / (STUDENT_DF + seen.squares / variances)
 
-    # The M step: the ends, the line between them, and then the scatter and the density along it.
+    # The M step. First it moves the ends, and fits the line between them.
     start, stop = (0.0, curve.length) if curve.closed else _ends(curve, seen.along, odds)
-    knots, corners = curve.knots(start, stop, curve.way[list(curve.corners)])
-    places, points = Places(*lines.segments_at(knots, seen.along)), field.points[seen.rows]
+    knots, corners = curve.knots(start, stop, curve.arc_lengths[list(curve.corners)])
+    places, points = Positions(*lines.segments_at(knots, seen.along)), pattern.points[seen.rows]
     old = lines.places_at(curve.line, knots)
-    fit = smoothed(old, corners, curve.closed, places, points, pull / variances, across)
+    fit = smoothed(old, corners, curve.closed, places, points, weights / variances, across)
 
-    squares = pull * np.sum((points - places.on(fit.line)) ** 2, axis=1) / across
-    squares *= count / max(count - fit.freedom, 1)  # residuals are smaller than errors
-    position, most = (seen.along - start) / (stop - start), (stop - start) / STRETCH / curve.scatter
-    stretches = [(position * k).astype(int).clip(0, k - 1) for k in STRETCHES if k <= max(1, most)]
-    scatters, of_scatters = _scatters(stretches, chances, squares, field)
-    counts, of_counts = _counts(stretches, chances)
+    # Then it estimates σ and ρ, for each number of sections that leaves them at least 10σ long.
+    squares = weights * np.sum((points - places.on(fit.line)) ** 2, axis=1) / across
+    squares *= count / max(count - fit.freedom, 1)  # N / (N − f) corrects for the fitted line
+    position, most = (
+        (seen.along - start) / (stop - start),
+        (stop - start) / MIN_SECTION / curve.scatter,
+    )
+    sections = [(position * k).astype(int).clip(0, k - 1) for k in SECTIONS if k <= max(1, most)]
+    scatters, of_scatters = _scatters(sections, posteriors, squares, pattern)
+    counts, of_counts = _counts(sections, posteriors)
 
+    # The penalty has the terms that the module's docstring lists.
     of_ends = 0 if curve.closed else 2 * math.log1p(1 / (2 * curve.resolution))
-    of_scales = sum(map(_cost_of_scale, (count, 2 * across * count, 2 * across * fit.freedom)))
-    # If it has any corner, each further one has even odds. They may be at any vertices.
-    of_kind = -(bool(corners) + curve.patchy) * math.log(RARE)
+    of_scales = sum(map(_scale_penalty, (count, 2 * across * count, 2 * across * fit.freedom)))
+    of_kind = -(bool(corners) + curve.clustered) * math.log(PRIOR_RARE)
     of_kind += math.log(2 ** len(corners) * math.comb(len(knots), len(corners)))
-    cost = fit.cost + of_kind + of_ends + of_scales + of_scatters + of_counts
-    # Points that may not belong to it tell less than EM assumes (Louis 1982).
-    errors = fit.errors * math.sqrt(count / (chances @ chances))
-    return Curve(fit.line, scatters, counts, corners, curve.closed, curve.patchy, cost, errors)
+    penalty = fit.penalty + of_kind + of_ends + of_scales + of_scatters + of_counts
+
+    # Uncertain membership loses information (Louis 1982): it is Σ zᵢ² where EM assumes Σ zᵢ.
+    errors = fit.errors * math.sqrt(count / (posteriors @ posteriors))
+    return Curve(
+        fit.line, scatters, counts, corners, curve.closed, curve.clustered, penalty, errors
+    )
 
 
 def _ends(curve: Curve, along: Floats, odds: Floats) -> tuple[float, float]:
-    """Where it should start and stop, as distances along the line that it has."""
+    """Return the arc lengths, on the present line, at which the curve should start and stop.
+
+    `along` has shape (points seen,), and `odds` is as in `refitted`. Each end is moved outwards by
+    the trial shift u that maximises the Poisson log likelihood Σᵢ log λ(xᵢ) − ∫ λ. Up to a
+    constant, that is
+
+        Σᵢ log(1 + oddsᵢ · Φ((u − bᵢ) / σ)) − ρ · u,
+
+    where bᵢ is how far point i lies beyond the present end.
+    """
     moves = []
     for end, beyond in ((0, -along), (curve.length, along - curve.length)):
         scatter, density = float(curve.scatter_at(end)), float(curve.density_at(end))
         trials = END_MOVES * min(max(scatter, 1 / density), curve.length / 8)
         near = beyond > trials[0] - 3 * scatter
         inside = ndtr((trials[:, np.newaxis] - beyond[near]) / scatter)
-        # A Poisson process has the log likelihood Σᵢ log λ(xᵢ) − ∫ λ.
         sums = np.log1p(odds[:, np.newaxis, near] * inside).sum(axis=-1).mean(axis=0)
         moves.append(float(trials[np.argmax(sums - density * trials)]))
     return -moves[0], curve.length + moves[1]
 
 
-def _counts(stretches: list[Ints], chances: Floats) -> tuple[Floats, float]:
-    """The points in each of as many equal stretches as pay for themselves, and their cost."""
-    count, fits = chances.sum(), []
-    for k, stretch in zip(STRETCHES, stretches, strict=False):
-        held = np.bincount(stretch, chances, k)
-        counts = np.maximum(held, FAINTEST * count / k)
+def _counts(sections: list[Ints], posteriors: Floats) -> tuple[Floats, float]:
+    """Estimate the expected points in each section. Return them, and their penalty.
+
+    Each array in `sections` gives every point's section, for one number k of sections. Those arrays
+    and `posteriors` (the zᵢ) have shape (points seen,). Let Nⱼ be Σ zᵢ over section j. The estimate
+    cⱼ is max(Nⱼ, MIN_DENSITY · N / k), rescaled so that Σ cⱼ = N. The chosen k maximises
+
+        Σⱼ Nⱼ · log(k · cⱼ) − B(k, N).
+    """
+    count, fits = posteriors.sum(), []
+    for k, section in zip(SECTIONS, sections, strict=False):
+        held = np.bincount(section, posteriors, k)
+        counts = np.maximum(held, MIN_DENSITY * count / k)
         counts *= count / counts.sum()
-        cost = _cost_of_stretches(k, count)
-        fits.append((held @ np.log(counts * k) - cost, counts, cost))
+        penalty = _sections_penalty(k, count)
+        fits.append((held @ np.log(counts * k) - penalty, counts, penalty))
     return max(fits, key=lambda fit: fit[0])[1:]
 
 
 def _scatters(
-    stretches: list[Ints], chances: Floats, squares: Floats, field: Field
+    sections: list[Ints], posteriors: Floats, squares: Floats, pattern: Pattern
 ) -> tuple[Floats, float]:
-    """Likewise the scatter in each stretch. Each has one more point, at the mean square of all."""
-    count, fits = chances.sum(), []
-    for k, stretch in zip(STRETCHES, stretches, strict=False):
-        counts, sums = np.bincount(stretch, chances, k), np.bincount(stretch, squares, k)
-        variances = np.maximum((sums + sums.sum() / count) / (counts + 1), field.finest**2)
-        likelihood = -field.across / 2 * (counts @ np.log(variances) + np.sum(sums / variances))
-        cost = _cost_of_stretches(k, 2 * field.across * count)
-        fits.append((likelihood - cost, np.sqrt(variances), cost))
+    """Estimate σ in each section. Return the estimates, and their penalty.
+
+    The arguments are as in `_counts`. `squares` holds each point's weighted squared residual, per
+    direction, and Qⱼ is their sum over section j. The estimate is
+
+        σⱼ² = (Qⱼ + Σ Q / N) / (Nⱼ + 1),
+
+    as if each section had one more point with the overall mean square. It is raised to the least
+    scatter if need be. The chosen k maximises
+
+        −(m / 2) · Σⱼ (Nⱼ · log σⱼ² + Qⱼ / σⱼ²) − B(k, 2mN).
+    """
+    count, fits = posteriors.sum(), []
+    for k, section in zip(SECTIONS, sections, strict=False):
+        counts, sums = np.bincount(section, posteriors, k), np.bincount(section, squares, k)
+        variances = np.maximum((sums + sums.sum() / count) / (counts + 1), pattern.min_scatter**2)
+        likelihood = -pattern.across / 2 * (counts @ np.log(variances) + np.sum(sums / variances))
+        penalty = _sections_penalty(k, 2 * pattern.across * count)
+        fits.append((likelihood - penalty, np.sqrt(variances), penalty))
     return max(fits, key=lambda fit: fit[0])[1:]
 
 
-def _cost_of_stretches(k: int, information: float) -> float:
-    """Schwarz's criterion for k − 1 more parameters, and log k for saying how many there are."""
+def _sections_penalty(k: int, information: float) -> float:
+    """B(k, I) = (k − 1) / 2 · log(1 + I / k) + log k, the penalty for k sections in place of one.
+
+    The first term is Schwarz's criterion (BIC) for k − 1 more parameters, each of which has the
+    information I / k. The second comes from a prior on k that is proportional to 1 / k.
+    """
     return (k - 1) / 2 * math.log1p(information / k) + math.log(k)
 
 
-def _cost_of_scale(information: float) -> float:
-    """Of a number whose log is uniform a priori, and then has the variance 1 / information."""
-    return math.log(math.log(SCALES) * math.sqrt(information / math.tau))
+def _scale_penalty(information: float) -> float:
+    """S(I) = log(log 1000 · √(I / 2π)), the penalty for one positive parameter.
+
+    A priori, the parameter's log is uniform on an interval of length log `PRIOR_RANGE`. A
+    posteriori, it is about normal with the variance 1 / I.
+    """
+    return math.log(math.log(PRIOR_RANGE) * math.sqrt(information / math.tau))

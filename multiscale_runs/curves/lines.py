@@ -1,4 +1,8 @@
-"""Lines, each an array of shape (vertices, dimensions). A closed one repeats its first vertex."""
+"""The geometry of polylines, which we call lines.
+
+A line is an array of shape (vertices, d). A closed line repeats its first vertex at the end. An
+argument called `along` holds arc lengths, which are measured from the first vertex.
+"""
 
 from typing import NamedTuple
 
@@ -10,11 +14,11 @@ from multiscale_runs.basics import TINY, Floats, Ints
 
 
 class Projection(NamedTuple):
-    """Where the points near a line are, seen from it."""
+    """The coordinates (t, r²) of the points near a line. Each array has one entry per such point."""
 
-    rows: Ints  # which points they are
-    along: Floats  # the distance from its start; below 0 or above its length beyond an end
-    squares: Floats  # the squared distance at right angles to it
+    rows: Ints  # the point's row in the array of all points
+    along: Floats  # its arc length t, which is below 0 or above L if it lies beyond an end
+    squares: Floats  # its squared distance r² from the line
 
 
 def norms(vectors: Floats) -> Floats:
@@ -26,7 +30,7 @@ def unit_vectors(vectors: Floats) -> Floats:
 
 
 def distances(line: Floats) -> Floats:
-    """The length of a line up to each of its vertices."""
+    """The arc length at each vertex."""
     return np.concatenate([[0], norms(line[1:] - line[:-1]).cumsum()])
 
 
@@ -34,14 +38,19 @@ def length_of(line: Floats) -> float:
     return float(distances(line)[-1])
 
 
-def segments_at(way: Floats, along: Floats) -> tuple[Ints, Floats]:
-    """For vertices at the distances `way`: the segment at each distance, and how far through it."""
-    segment = np.searchsorted(way[1:-1], along)
-    return segment, (along - way[segment]) / np.maximum(way[segment + 1] - way[segment], TINY)
+def segments_at(arc_lengths: Floats, along: Floats) -> tuple[Ints, Floats]:
+    """For each arc length in `along`, return its segment and the fraction of that which it passes.
+
+    `arc_lengths` are those of the vertices.
+    """
+    segment = np.searchsorted(arc_lengths[1:-1], along)
+    return segment, (along - arc_lengths[segment]) / np.maximum(
+        arc_lengths[segment + 1] - arc_lengths[segment], TINY
+    )
 
 
 def places_at(line: Floats, along: ArrayLike) -> Floats:
-    """The places at some distances from the start. Beyond an end the line goes straight on.
+    """The coordinates at some arc lengths. Beyond an end, the line is continued straight on.
 
     >>> places_at(np.array([[0, 0], [3, 0], [3, 1]]), [-1, 2, 3.5]).tolist()
     [[-1.0, 0.0], [2.0, 0.0], [3.0, 0.5]]
@@ -51,17 +60,22 @@ def places_at(line: Floats, along: ArrayLike) -> Floats:
 
 
 def evenly(line: Floats, vertices: int) -> Floats:
+    """Resample a line at equal steps of arc length."""
     return places_at(line, np.linspace(0, length_of(line), vertices))
 
 
-def stretch_of(line: Floats, start: float, stop: float) -> Floats:
-    """The part between two distances from the start, with the vertices that it has."""
-    way = distances(line)
-    return places_at(line, [start, *way[(way > start) & (way < stop)], stop])
+def section_of(line: Floats, start: float, stop: float) -> Floats:
+    """The part of a line between two arc lengths. It keeps the vertices that lie between them."""
+    arc_lengths = distances(line)
+    return places_at(
+        line, [start, *arc_lengths[(arc_lengths > start) & (arc_lengths < stop)], stop]
+    )
 
 
 def divided(stops: ArrayLike, spacing: float) -> tuple[Floats, Ints]:
-    """Distances about `spacing` apart that include the `stops`, and where those are among them.
+    """Divide the intervals between the `stops` into steps of about `spacing`.
+
+    Returns all the dividing values, and the indices of the `stops` among them.
 
     >>> [each.tolist() for each in divided([0, 2, 3.2], 1)]
     [[0.0, 1.0, 2.0, 3.2], [0, 2, 3]]
@@ -73,19 +87,23 @@ def divided(stops: ArrayLike, spacing: float) -> tuple[Floats, Ints]:
 
 
 def project(points: Floats, line: Floats, reach: float, closed: bool = False) -> Projection:
-    """The points within about `reach` of a line whose segments are about equally long."""
-    way, sides = distances(line), line[1:] - line[:-1]
-    lengths, reach = np.diff(way), reach + way[-1] / len(sides)
+    """Project on a line those of the points, of shape (n, d), that are within about `reach` of it.
+
+    Each point goes to the segment with the nearest midpoint. So the segments should be about
+    equally long.
+    """
+    arc_lengths, sides = distances(line), line[1:] - line[:-1]
+    lengths, reach = np.diff(arc_lengths), reach + arc_lengths[-1] / len(sides)
     boxed = (points > line.min(axis=0) - reach) & (points < line.max(axis=0) + reach)
     rows = np.flatnonzero(boxed.all(axis=1))
     nearest = cKDTree(line[:-1] + sides / 2).query(points[rows], distance_upper_bound=reach)[1]
     rows, segment = rows[nearest < len(sides)], nearest[nearest < len(sides)]
 
-    # A point may lie far ahead of its segment only at an end. Outside a corner it is off the line.
+    # A projection must fall within its segment, except beyond the two ends of an open line.
     least, most = np.zeros(len(sides)), lengths.copy()
     if not closed:
         least[0], most[-1] = -np.inf, np.inf
     away, tangents = points[rows] - line[segment], unit_vectors(sides)[segment]
     ahead = np.einsum("pd,pd->p", away, tangents).clip(least[segment], most[segment])
     off = away - ahead[:, np.newaxis] * tangents
-    return Projection(rows, way[segment] + ahead, np.einsum("pd,pd->p", off, off))
+    return Projection(rows, arc_lengths[segment] + ahead, np.einsum("pd,pd->p", off, off))

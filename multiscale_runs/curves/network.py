@@ -1,9 +1,10 @@
-"""The curves, joined at their ends, corners, junctions and crossings.
+"""Join the curves into a graph, at their ends, corners, junctions and crossings.
 
-1. Mark each curve's ends and corners, and the places where two lines touch. An end is drawn
-   straight on a little for that, since a curve stops at its last point and not at the junction.
-2. Marks that are close together on one curve are one stop. Stops that touch are one node.
-3. Each curve gives an edge from each of its stops to the next. So the edges hold all of it.
+1. Put a *mark* at each end and corner, and wherever two lines touch. For this, each line is
+   prolonged a little, since a fitted curve stops at its last point and not at the junction.
+2. Merge the marks that are close together on one curve into one *stop*. Stops whose marks touch
+   form one node.
+3. Give each curve an edge from each of its stops to the next. So the edges cover the whole curve.
 """
 
 from __future__ import annotations
@@ -23,21 +24,26 @@ from multiscale_runs.curves import lines
 from multiscale_runs.curves.changes import turns_at
 from multiscale_runs.curves.curve import Curve
 
-TOUCHING = 1.5  # two lines touch where they are within so many times the sum of their scatters
-DRAWN_ON = 4  # resolutions. The gap from an end to its last point is longer once in e⁴ = 55.
-LEAST_TURN = math.radians(25)  # a corner of the fit that turns less gets no node
-SPOTS = 2000  # on a line, at which its distance from another is measured
+TOUCHING = 1.5  # two lines touch where they are within 1.5(σ₁ + σ₂) of each other
+OVERSHOOT = 4  # an end is prolonged by 4 resolutions; a gap exceeds 4 mean gaps once in e⁴ = 55
+LEAST_TURN = math.radians(25)  # a fitted corner that turns by less than this gets no node
+SPOTS = 2000  # the number of places on a line at which its distance from another is measured
 
 
 class Mark(NamedTuple):
+    """A place on a curve: the curve's number, and an arc length along it."""
+
     curve: int
     along: float
 
 
 def network_of(curves: Sequence[Curve]) -> nx.MultiGraph[int]:
-    """A node has `pos` and `kind`. An edge is its `curve` from `start` to `stop`, as a `path`.
+    """Build the graph of some curves.
 
-    The path runs on from there to the edge's two nodes. On a closed curve, `stop` may be a turn on.
+    A node has a position `pos` and a `kind`. An edge is the part of the curve number `curve`
+    between the arc lengths `start` and `stop`. Its `path` is that part of the line, continued to
+    the positions of the two nodes. On a closed curve, `stop` exceeds L if the edge passes the
+    start.
     """
     pairs = combinations_with_replacement(range(len(curves)), 2)
     touches = [touch for pair in pairs for touch in _touches(curves, *pair)]
@@ -69,29 +75,35 @@ def network_of(curves: Sequence[Curve]) -> nx.MultiGraph[int]:
         round_again = [(on_it[0][0] + curve.length, on_it[0][1])] * curve.closed
         for (start, first), (stop, last) in pairwise(on_it + round_again):
             ends = network.nodes[first]["pos"], network.nodes[last]["pos"]
-            path = np.vstack([ends[0], lines.stretch_of(line, start, stop), ends[1]])
+            path = np.vstack([ends[0], lines.section_of(line, start, stop), ends[1]])
             network.add_edge(first, last, curve=number, start=start, stop=stop, path=path)
     return network
 
 
 def _touches(curves: Sequence[Curve], i: int, j: int) -> Iterator[tuple[Mark, Mark, Floats]]:
-    """For each stretch over which two lines touch: where they are nearest, on each and between."""
+    """Yield the closest approach in each section where curves i and j touch.
+
+    Each item has the mark on curve i, the mark on curve j, and the place midway between them. With
+    i = j, it finds where a curve touches itself.
+    """
     from scipy.ndimage import label, minimum_position
 
     one, other = curves[i], curves[j]
-    (along, spots), (its_along, its_spots) = _drawn_on(one, other), _drawn_on(other, one)
+    (along, spots), (its_along, its_spots) = _prolonged(one, other), _prolonged(other, one)
     reach = TOUCHING * (one.scatter + other.scatter) + np.ptp(along[:2]) + np.ptp(its_along[:2])
     close = cKDTree(spots).sparse_distance_matrix(cKDTree(its_spots), reach, output_type="ndarray")
-    if i == j:  # a curve meets itself only after it has been some way round
-        way_round = its_along[close["j"]] - along[close["i"]]
-        way_round = np.minimum(way_round, one.length - way_round) if one.closed else way_round
-        close = close[way_round > 4 * max(DRAWN_ON * one.resolution, reach)]
+    if i == j:  # places that are close in arc length are neighbours, and not a crossing
+        arc_between = its_along[close["j"]] - along[close["i"]]
+        arc_between = (
+            np.minimum(arc_between, one.length - arc_between) if one.closed else arc_between
+        )
+        close = close[arc_between > 4 * max(OVERSHOOT * one.resolution, reach)]
 
     apart, nearest = np.full(SPOTS, np.inf), np.zeros(SPOTS, dtype=int)
     close = close[np.argsort(-close["v"])]  # so that the nearest is written last
     apart[close["i"]], nearest[close["i"]] = close["v"], close["j"]
-    stretches, count = label(np.isfinite(apart))
-    for (spot,) in minimum_position(apart, stretches, range(1, count + 1)) if count else ():
+    sections, count = label(np.isfinite(apart))
+    for (spot,) in minimum_position(apart, sections, range(1, count + 1)) if count else ():
         yield (
             Mark(i, float(along[spot].clip(0, one.length))),
             Mark(j, float(its_along[nearest[spot]].clip(0, other.length))),
@@ -99,17 +111,20 @@ def _touches(curves: Sequence[Curve], i: int, j: int) -> Iterator[tuple[Mark, Ma
         )
 
 
-def _drawn_on(curve: Curve, towards: Curve) -> tuple[Floats, Floats]:
-    """Distances along a curve that reach past both its ends, and the places there."""
-    more = 0 if curve.closed else DRAWN_ON * (curve.resolution + towards.scatter)
+def _prolonged(curve: Curve, towards: Curve) -> tuple[Floats, Floats]:
+    """Sample a line that is prolonged at both ends. Return the arc lengths and the coordinates."""
+    more = 0 if curve.closed else OVERSHOOT * (curve.resolution + towards.scatter)
     along = np.linspace(-more, curve.length + more, SPOTS)
     return along, lines.places_at(curve.line, along)
 
 
 def _stops(curve: Curve, meetings: list[float]) -> Iterator[tuple[float, float]]:
-    """For each mark on a curve, its stop. A loop that has no mark still needs one."""
-    length, close = curve.length, min(DRAWN_ON * curve.resolution, curve.length / 4)
-    corners = curve.way[list(curve.corners)]
+    """Yield the arc length of each mark on a curve, with the arc length of its stop.
+
+    `meetings` are the marks at which it touches a curve. A loop without marks gets one stop at 0.
+    """
+    length, close = curve.length, min(OVERSHOOT * curve.resolution, curve.length / 4)
+    corners = curve.arc_lengths[list(curve.corners)]
     marks = np.sort([*meetings, *corners[turns_at(curve, corners, close) > LEAST_TURN]])
     if not curve.closed:
         yield from ((mark, 0.0) for mark in (0.0, *marks[marks < close]))
@@ -125,7 +140,7 @@ def _stops(curve: Curve, meetings: list[float]) -> Iterator[tuple[float, float]]
 
 
 def _kind(curves: Sequence[Curve], stops: list[Mark]) -> str:
-    """What a node is, by the curves that end at it and those that pass through it."""
+    """Classify a node by the numbers of curves that end at it and that pass through it."""
     curve, is_first = curves[stops[0].curve], stops[0].along == 0
     ending = sum(not curves[n].closed and along in (0, curves[n].length) for n, along in stops)
     passing = len(stops) - ending

@@ -1,9 +1,16 @@
-"""The one score: what some curves gain when they are added to a model of the cloud.
+"""The score of a model, and the log Bayes factor of a curve.
 
-    gain = Σᵢ log q(xᵢ | with them) − Σᵢ log q(xᵢ | without them) − their cost
+A model is a set of curves with the background. Its score is its penalised log likelihood,
 
-Each side learns its own background. So the gain is the log of a Bayes factor, by Laplace's
-approximation, for the curves against the best that clumps can do in their place.
+    score = Σᵢ log [q(xᵢ) / K₀(xᵢ)] − (the curves' penalties),
+
+where q is the predictive density of `background` and K₀ is the null density. So the score is the
+approximate log marginal likelihood, relative to the null. A curve's log Bayes factor is
+
+    log_bf = (the score with the curve) − (the score without it).
+
+The background is learned afresh in each of the two models. So the curve is compared with the best
+that clumps can do in its place, and not just with uniform points.
 """
 
 import math
@@ -19,7 +26,7 @@ from scipy.special import xlogy
 from multiscale_runs.basics import Floats
 from multiscale_runs.curves import lines
 from multiscale_runs.curves.background import Background
-from multiscale_runs.curves.constants import ALIKE, APART, SCALES, STUBBY
+from multiscale_runs.curves.constants import BLOB_ASPECT, MIN_SEPARATION, PRIOR_RANGE, SIMILARITY_SD
 from multiscale_runs.curves.curve import BAND, SPOTS, Curve
 from multiscale_runs.curves.fit import refitted
 from multiscale_runs.curves.lines import Projection
@@ -28,41 +35,50 @@ LEAST = 1e-9  # an intensity below this is a rounding error
 
 
 class Model:
-    """A background and some curves, each with its intensity λ at every point."""
+    """A background and some curves. `curves` maps each curve to its λ, of shape (n,).
+
+    A model is never changed. Its methods return new models.
+    """
 
     def __init__(self, background: Background, curves: Mapping[Curve, Floats]) -> None:
-        self.background, self.field, self.curves = background, background.field, dict(curves)
+        self.background, self.pattern, self.curves = background, background.pattern, dict(curves)
 
     def _plus(self, curves: Sequence[Curve]) -> tuple["Model", dict[Curve, Projection]]:
-        seen = {curve: curve.project(self.field.points) for curve in curves}
-        more = {curve: curve.intensity(self.field, near) for curve, near in seen.items()}
+        seen = {curve: curve.project(self.pattern.points) for curve in curves}
+        more = {curve: curve.intensity(self.pattern, near) for curve, near in seen.items()}
         return Model(self.background, self.curves | more), seen
 
     def minus(self, *curves: Curve) -> "Model":
         return Model(self.background, {c: at for c, at in self.curves.items() if c not in curves})
 
     def renamed(self, old: Curve, new: Curve) -> "Model":
-        """With a curve that has the same intensity as the old one, so that the rest stays known."""
+        """Replace a curve by one with the same intensity, such as its reverse, without rescoring."""
         model = copy(self)
         model.curves = {new if curve is old else curve: at for curve, at in self.curves.items()}
         return model
 
-    def highest(self, patchy: bool, but: Curve | None = None) -> Floats:
-        """max λ_c at each point, over the curves of one kind. So to overlap is to waste points."""
-        chosen = (at for c, at in self.curves.items() if c.patchy == patchy and c is not but)
-        return reduce(np.maximum, chosen, np.zeros(len(self.field)))
+    def max_intensity(self, clustered: bool, but: Curve | None = None) -> Floats:
+        """max_c λ_c at each point, over the clustered curves or over the others, except `but`.
+
+        The model takes the maximum and not the sum. So a curve that is laid over another wastes its
+        expected points, and lowers the likelihood.
+        """
+        chosen = (at for c, at in self.curves.items() if c.clustered == clustered and c is not but)
+        return reduce(np.maximum, chosen, np.zeros(len(self.pattern)))
 
     @cached_property
     def _prediction(self) -> tuple[Floats, dict[bool, Floats]]:
-        """n · q(xᵢ); and by `patchy`, the factor that a curve's λ has in it."""
-        n, kinds = len(self.field), (False, True)
-        on_even, on_patchy = (sum(c.points for c in self.curves if c.patchy == k) for k in kinds)
-        all_points = max(n, on_even + 1)  # which leaves one for the background
-        births = self.highest(True) / on_patchy if on_patchy else None
-        found = self.background.predict(
-            self.highest(False) / all_points, on_even / all_points, births
+        """Return n · q(xᵢ), and the `factor` of each kind of curve, keyed by `clustered`."""
+        n, kinds = len(self.pattern), (False, True)
+        n_poisson, n_clustered = (
+            sum(c.points for c in self.curves if c.clustered == k) for k in kinds
         )
-        factors = np.full_like(found.births, n / all_points), found.births / (on_patchy or 1)
+        all_points = max(n, n_poisson + 1)  # the background keeps at least one point
+        births = self.max_intensity(True) / n_clustered if n_clustered else None
+        found = self.background.predict(
+            self.max_intensity(False) / all_points, n_poisson / all_points, births
+        )
+        factors = np.full_like(found.births, n / all_points), found.births / (n_clustered or 1)
         return found.intensity, dict(zip(kinds, factors, strict=True))
 
     @property
@@ -71,99 +87,130 @@ class Model:
         return self._prediction[0]
 
     def factor(self, curve: Curve) -> Floats:
-        """What a curve's λ is multiplied by. For a patchy one, that falls as its clumps are met."""
-        return self._prediction[1][curve.patchy]
+        """The coefficient of a curve's λ in n · q(xᵢ), of shape (orders, n).
+
+        It is 1 for an ordinary curve, unless the curves claim all n points. For a clustered curve
+        it is proportional to the learned weight, which falls as more of the clumps have been seen.
+        """
+        return self._prediction[1][curve.clustered]
 
     @cached_property
     def score(self) -> float:
-        """Σᵢ log [q(xᵢ) / the even density], as a mean over the orders, less the curves' cost."""
-        ratios = self.intensity / (len(self.field) * self.field.even)
-        cost = sum(each.cost for each in self.curves) - _saving(list(self.curves))
-        return float(np.log(ratios).sum(axis=1).mean() - cost)
+        """Σᵢ log [q(xᵢ) / K₀(xᵢ)], averaged over the orders, less the curves' joint penalty."""
+        ratios = self.intensity / (len(self.pattern) * self.pattern.null_density)
+        penalty = sum(each.penalty for each in self.curves) - _similarity_credit(list(self.curves))
+        return float(np.log(ratios).sum(axis=1).mean() - penalty)
 
-    def gain(self, curve: Curve) -> float:
-        """Of one of its own curves."""
+    def log_bf(self, curve: Curve) -> float:
+        """The log Bayes factor of one of the model's curves, given all the others."""
         return self.score - self.minus(curve).score
 
-    def chances(self, curve: Curve) -> Floats:
-        """Each point's chance of belonging to one of its curves."""
-        own = self.curves[curve] * (self.curves[curve] >= self.highest(curve.patchy))
+    def posteriors(self, curve: Curve) -> Floats:
+        """Each point's posterior probability of belonging to this curve, of shape (n,).
+
+        It is factor · λ / (n · q), or 0 where another curve of the same kind has a higher λ.
+        """
+        own = self.curves[curve] * (self.curves[curve] >= self.max_intensity(curve.clustered))
         return np.mean(self.factor(curve) * own / self.intensity, axis=0)
 
-    def tried(self, curves: Sequence[Curve], rounds: int = 3) -> "Trial":
-        """Add some curves, and fit them by rounds of EM while the rest stays as it is.
+    def try_adding(self, curves: Sequence[Curve], rounds: int = 3) -> "Trial":
+        """Add some curves to the model, fit them by rounds of EM, and score the result.
 
-        Any curve that they then run `beside` must go, and its loss counts against them.
+        The other curves and the background are held fixed during EM. The background is learned
+        again for the final score. An old curve that overlaps a new one is removed, so the new one
+        must also make up for that loss. The log Bayes factor is −∞ if a fit fails, or if two new
+        curves overlap.
         """
-        field, (first, seen) = self.field, self._plus(curves)
-        if any(curve.patchy for curve in curves):  # whose counts should be those of its births
+        pattern, (first, seen) = self.pattern, self._plus(curves)
+        if any(curve.clustered for curve in curves):  # count only each clump's first point
             scaled = [replace(c, counts=c.counts * first.factor(c).mean()) for c in curves]
             first, seen = self._plus(scaled)
         model = first
         for _ in range(rounds):
             for curve in list(seen):
                 near, factor = seen.pop(curve), first.factor(curve)
-                rivals = model.highest(curve.patchy, but=curve)
-                without = first.intensity + factor * (rivals - first.highest(curve.patchy))
-                excess = (curve.profile(near, field.across) - rivals[near.rows]).clip(0)
+                # odds = (what this curve adds to n · q) / (n · q without this curve).
+                rivals = model.max_intensity(curve.clustered, but=curve)
+                without = first.intensity + factor * (rivals - first.max_intensity(curve.clustered))
+                excess = (curve.profile(near, pattern.across) - rivals[near.rows]).clip(0)
                 odds = excess * factor[:, near.rows] / np.maximum(without[:, near.rows], LEAST)
-                if (better := refitted(curve, field, near, odds)) is None:
+                if (better := refitted(curve, pattern, near, odds)) is None:
                     return Trial(-math.inf, (), self)
-                seen[better] = better.project(field.points)
-                own = {better: better.intensity(field, seen[better])}
+                seen[better] = better.project(pattern.points)
+                own = {better: better.intensity(pattern, seen[better])}
                 model = Model(self.background, model.minus(curve).curves | own)
-        crowded = {other for curve in seen for other in model.beside(curve)}
+        crowded = {other for curve in seen for other in model.overlapping(curve)}
         if crowded & set(seen):
             return Trial(-math.inf, (), self)
         model = model.minus(*crowded) if crowded else model
         return Trial(model.score - self.score, tuple(seen), model)
 
-    def contrast(self, curve: Curve) -> float:
-        """How plainly a curve is a ridge, and not the edge of a dense region, which kernels blur.
+    def ridge_contrast(self, curve: Curve) -> float:
+        """The log likelihood ratio that a curve is denser than each of its flanks.
 
-        Its band has a points, and the fullest such band next to it has b. Other curves' points do
-        not count. This is the log likelihood ratio against equal densities, or 0 if a ≤ b.
+        Kernels blur the edge of a dense region. So a curve along such an edge can have a large
+        Bayes factor, although the density falls on one side of it only. This statistic rules that
+        out.
+
+        The flanks are copies of the band, shifted sideways by its full width of 4σ. Let a be the
+        count in the band, and b the largest count in a flank. A point counts with its posterior
+        probability of belonging to no other curve. For two Poisson counts, the log likelihood ratio
+        against equal means is
+
+            a · log(2a / (a + b)) + b · log(2b / (a + b)).
+
+        The contrast is that if a > b, and otherwise 0. A *ridge* has a contrast above log 20.
         """
-        others = [self.chances(other) for other in self.curves if other is not curve]
-        free = np.clip(1 - np.sum([np.zeros(len(self.field)), *others], axis=0), 0, 1)
-        a, *flanks = (free[c.band(self.field)].sum() for c in (curve, *curve.moved_aside(2 * BAND)))
+        others = [self.posteriors(other) for other in self.curves if other is not curve]
+        free = np.clip(1 - np.sum([np.zeros(len(self.pattern)), *others], axis=0), 0, 1)
+        a, *flanks = (
+            free[c.band(self.pattern)].sum() for c in (curve, *curve.moved_aside(2 * BAND))
+        )
         counts = np.array([a, min(a, max(flanks))])
         return float(xlogy(counts, counts / max(counts.mean(), LEAST)).sum())
 
-    def beside(self, curve: Curve) -> list[Curve]:
-        """The curves that a model cannot have together with this one, since the two are one band.
+    def overlapping(self, curve: Curve) -> list[Curve]:
+        """The other curves that describe the same band of points as this one.
 
-        Otherwise several would share out any dense band whose profile is not quite Student's.
+        Two curves overlap if they run within 2(σ₁ + σ₂) of each other for more than half of the
+        shorter one's length. Blobs are exempt. A model may not hold two curves that overlap, or
+        else several would share any dense band whose profile is not quite Student's t.
         """
-        others = [c for c in self.curves if c is not curve and c.slenderness > STUBBY]
-        if not others or curve.slenderness <= STUBBY:
+        others = [c for c in self.curves if c is not curve and c.aspect_ratio > BLOB_ASPECT]
+        if not others or curve.aspect_ratio <= BLOB_ASPECT:
             return []
         scatters = np.repeat([other.scatter for other in others], SPOTS)
-        reach = APART * (curve.scatter + scatters)
+        reach = MIN_SEPARATION * (curve.scatter + scatters)
         spots = np.vstack([other.spots for other in others])
         rows, along, squares = lines.project(spots, curve.line, reach.max(), curve.closed)
         close = rows[(squares < reach[rows] ** 2) & (along >= 0) & (along <= curve.length)]
-        shares = np.bincount(close // SPOTS, minlength=len(others)) / SPOTS
-        shared = zip(others, shares, strict=True)
-        return [c for c, share in shared if share * c.length > min(c.length, curve.length) / 2]
+        fractions = np.bincount(close // SPOTS, minlength=len(others)) / SPOTS
+        shared = zip(others, fractions, strict=True)
+        return [
+            c for c, fraction in shared if fraction * c.length > min(c.length, curve.length) / 2
+        ]
 
 
-def _saving(curves: list[Curve]) -> float:
-    """What the costs of several curves overstate, since the curves of one cloud are often alike.
+def _similarity_credit(curves: list[Curve]) -> float:
+    """The amount by which the curves' joint penalty is less than the sum of their penalties.
 
-    As in a Chinese restaurant process, the k-th curve takes a fresh scatter and density with the
-    chance 1/k, and else about those of an earlier curve. The 1/k cancels against the k! orders in
-    which k curves can be listed. That leaves Σₖ log(1 + Σ_{j<k} normal density / log-uniform one).
+    The curves of one pattern are often alike, and the joint prior allows for that as a Chinese
+    restaurant process does. Let uₖ = (log σ, log ρ) for curve k, in the order of increasing σ. With
+    the probability 1/k, uₖ is a fresh draw from the log-uniform prior, whose density is 1 / (log
+    1000)². With the probability 1/k for each j < k, it is normal about uⱼ. The factors 1/k cancel
+    against the number of orders in which the curves can be listed. So the credit is
+
+        Σₖ log(1 + (log 1000)² · Σ_{j<k} Normal(uₖ; uⱼ, SIMILARITY_SD² · I)).
     """
     logs = np.log(sorted((c.scatter, c.points / c.length) for c in curves)).reshape(-1, 2)
-    squares = np.sum((logs[:, np.newaxis] - logs) ** 2, axis=-1) / ALIKE**2
-    ratios = np.exp(-squares / 2) * math.log(SCALES) ** 2 / (math.tau * ALIKE**2)
+    squares = np.sum((logs[:, np.newaxis] - logs) ** 2, axis=-1) / SIMILARITY_SD**2
+    ratios = np.exp(-squares / 2) * math.log(PRIOR_RANGE) ** 2 / (math.tau * SIMILARITY_SD**2)
     return float(np.log1p(np.tril(ratios, -1).sum(axis=1)).sum())
 
 
 class Trial(NamedTuple):
-    """The gain of some curves, and the model that has them too."""
+    """Some fitted curves, the model that includes them, and their joint log Bayes factor."""
 
-    gain: float
+    log_bf: float
     curves: tuple[Curve, ...]
     model: Model

@@ -1,4 +1,14 @@
-"""The search for the model of highest score. It proposes, and only the score accepts."""
+"""A greedy search for the model with the highest score.
+
+1. Take an initial curve, and fit it by EM.
+2. Grow it: try the proposals of `changes`, and accept each one that raises its log Bayes factor.
+3. Add it to the model if its log Bayes factor is above the threshold and it is not a blob.
+4. When the initial curves run out or keep failing, revise the model. Join, grow, split or drop
+   each curve, given the others.
+5. If an elongated curve was added, start again among the points that belong to no curve.
+
+`Search.from_segments` runs these steps, and `Search.significant_curves` gives the answer.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations_with_replacement
@@ -8,154 +18,185 @@ import numpy as np
 from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.curves import changes
 from multiscale_runs.curves.background import Background
-from multiscale_runs.curves.constants import PLAIN, SLENDER, STUBBY
+from multiscale_runs.curves.constants import BLOB_ASPECT, MIN_ASPECT, SIGNIFICANT
 from multiscale_runs.curves.curve import Curve
-from multiscale_runs.curves.field import Field
-from multiscale_runs.curves.guesses import Guess, segments
+from multiscale_runs.curves.initial import InitialCurve, initial_segments
+from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.curves.score import Model, Trial
 
-PATIENCE = 12  # guesses in a row that come to nothing, before the rest are left untried
-FIRST_ROUNDS = 5  # of EM, for a line that is only a guess
-WORTHWHILE = 0.5  # a smaller rise of the score is not followed up
-THINNER = 3  # a guess is tried among a curve's points if it is so many times thinner
-UNPROMISING = -10  # a guess with a lower gain is only extended, as is one that is amply plain
+PATIENCE = 12  # a pass ends when this many initial curves in a row give no elongated curve
+FIRST_ROUNDS = 5  # the rounds of EM for an initial curve, which may be far from its optimum
+WORTHWHILE = 0.5  # a change is accepted only if it raises the log Bayes factor by more than this
+THINNER = 3  # an initial curve may reuse the points of a curve whose σ is at least 3 times its own
+UNPROMISING = -10  # below this log Bayes factor, a new curve is not worth trying `end_changes` on
 
 
 class Search:
-    """The best `model` so far, in which a curve must gain more than `plain`.
+    """The state of the search. `model` is the best model so far.
 
-    `tick` is called after each guess, for a progress bar.
+    A curve is kept only if its log Bayes factor is above `threshold`. `tick` is called after each
+    curve that is tried, to advance a progress bar. The seed is fixed, so the search is repeatable.
     """
 
     def __init__(
-        self, field: Field, plain: float = PLAIN, tick: Callable[[], object] = lambda: None
+        self,
+        pattern: Pattern,
+        threshold: float = SIGNIFICANT,
+        tick: Callable[[], object] = lambda: None,
     ) -> None:
-        self.model, self.plain, self.tick = Model(Background(field), {}), plain, tick
+        self.model, self.threshold, self.tick = Model(Background(pattern), {}), threshold, tick
         self.rng = np.random.default_rng(0)
-        self.tried: dict[int, Mask] = {}  # by the log of the scatter: the points of earlier guesses
-        self.settled: set[Curve] = set()  # no change has helped these
-        self.apart: set[frozenset[Curve]] = set()  # nor has joining these
+        self.tried: dict[int, Mask] = {}  # the points already tried, for each rounded log σ
+        self.settled: set[Curve] = set()  # the curves that no change has improved
+        self.apart: set[frozenset[Curve]] = set()  # the pairs whose joining has been tried
 
     def from_segments(self) -> "Search":
-        """Try segments among the points that are left, for as long as that gives more curves."""
-        field = self.model.field
-        while self.add(segments(field, np.flatnonzero(np.isinf(self._holders())), self.rng)):
+        """Start from segments among the unassigned points, until a pass adds no elongated curve."""
+        pattern = self.model.pattern
+        while self.add(
+            initial_segments(pattern, np.flatnonzero(np.isinf(self._holders())), self.rng)
+        ):
             pass
         return self
 
-    def add(self, guesses: Iterable[Guess]) -> bool:
-        """Grow each guess, and keep it if its gain is plain. Says if a slender one was kept."""
+    def add(self, initials: Iterable[InitialCurve]) -> bool:
+        """Make one pass over some initial curves (steps 1 to 4). Say if it added an elongated curve.
+
+        An initial curve is skipped if half of its points were tried at a similar σ, or belong to a
+        curve already. A curve with an aspect ratio between `BLOB_ASPECT` and `MIN_ASPECT` stays in
+        the model, where it may grow or be joined. It does not count as a success.
+        """
         failures, found, holders = 0, False, self._holders()
-        for guess in guesses:
+        for initial in initials:
             # A wide curve may lie over thin ones, so it does not stop them from being tried.
-            size = round(np.log(guess.scatter))
+            size = round(np.log(initial.scatter))
             tried = self.tried.setdefault(size, np.zeros(len(holders), dtype=bool))
-            known = tried[guess.rows] | (holders[guess.rows] < THINNER * guess.scatter)
+            known = tried[initial.rows] | (holders[initial.rows] < THINNER * initial.scatter)
             if 2 * known.sum() >= len(known):
                 continue
-            tried[guess.rows], failures = True, failures + 1
-            trial = self._grown(self.model, self.model.tried([guess.curve], FIRST_ROUNDS))
+            tried[initial.rows], failures = True, failures + 1
+            trial = self._grown(self.model, self.model.try_adding([initial.curve], FIRST_ROUNDS))
             self.tick()
-            if trial.gain > self.plain and trial.curves[0].slenderness > STUBBY:
+            if trial.log_bf > self.threshold and trial.curves[0].aspect_ratio > BLOB_ASPECT:
                 self.model = trial.model
                 holders = self._holders()
-                if trial.curves[0].slenderness > SLENDER:
+                if trial.curves[0].aspect_ratio > MIN_ASPECT:
                     failures, found = 0, True
             elif trial.curves:
-                tried[trial.curves[0].band(self.model.field)] = True
+                tried[trial.curves[0].band(self.model.pattern)] = True
             if failures == PATIENCE:
                 break
         if found:
             self._reconsider()
         return found
 
-    def among(self, field: Field) -> "Search":
-        """The search goes on in a larger field, of which its own was a sample."""
-        larger = Search(field, self.plain, self.tick)
+    def refined_on(self, pattern: Pattern) -> "Search":
+        """Refit and revise the curves on a larger pattern, of which the present one is a sample."""
+        larger = Search(pattern, self.threshold, self.tick)
         for curve in self.model.curves:
-            larger.model = larger.model.tried([curve.filled(field)], FIRST_ROUNDS).model
+            larger.model = larger.model.try_adding([curve.filled(pattern)], FIRST_ROUNDS).model
         larger._reconsider()
         return larger
 
-    def plain_curves(self) -> dict[Curve, float]:
-        """The slender ridges and their gains, the largest first."""
-        model = self.model
-        slender = [curve for curve in model.curves if curve.slenderness > SLENDER]
-        gains = {c: model.gain(c) for c in slender if model.contrast(c) > PLAIN}
-        ranked = sorted(gains.items(), key=lambda item: -item[1])
-        return {curve: gain for curve, gain in ranked if gain > self.plain}
+    def significant_curves(self) -> dict[Curve, float]:
+        """The curves to report, with their log Bayes factors, the largest first.
 
-    def best_from(self, guess: Guess) -> Trial:
-        """The one curve that a guess leads to, whatever it gains. The model stays as it is.
-
-        Among curves that all lose plainly, the best is merely the cheapest. So if the search finds
-        nothing better, the guess stays where EM has left it.
+        Each has an aspect ratio above `MIN_ASPECT`, a ridge contrast above `SIGNIFICANT`, and a log
+        Bayes factor above `threshold`.
         """
-        fitted = self.model.tried([guess.curve], FIRST_ROUNDS)
+        model = self.model
+        elongated = [curve for curve in model.curves if curve.aspect_ratio > MIN_ASPECT]
+        log_bfs = {c: model.log_bf(c) for c in elongated if model.ridge_contrast(c) > SIGNIFICANT}
+        ranked = sorted(log_bfs.items(), key=lambda item: -item[1])
+        return {curve: log_bf for curve, log_bf in ranked if log_bf > self.threshold}
+
+    def best_from(self, initial: InitialCurve) -> Trial:
+        """Fit and grow one initial curve, significant or not. The search's model is not changed.
+
+        This fits the curve of a run. If the data speak against every curve, the search merely
+        drifts to the one with the least penalty. So if the best log Bayes factor is at most −log
+        20, the result is the initial curve as EM left it.
+        """
+        fitted = self.model.try_adding([initial.curve], FIRST_ROUNDS)
         trial = self._grown(self.model, fitted, fully=True, alone=True)
         while part := self._split(self.model, trial, most=1):
             trial = self._grown(self.model, part, fully=True, alone=True)
-        return trial if trial.gain > -PLAIN else fitted
+        return trial if trial.log_bf > -SIGNIFICANT else fitted
 
     def _grown(
         self, others: Model, trial: Trial, *, fully: bool = False, alone: bool = False
     ) -> Trial:
-        """Change one curve, at each end in turn, until neither end has a change that pays."""
+        """Improve the trial's one curve, given the model of the `others`, until no change helps.
+
+        The first proposal that raises the log Bayes factor by `WORTHWHILE` is accepted. If there is
+        none, the curve is reversed, so that the other end has its turn. The loop stops when both
+        ends have failed in a row. `fully` and `alone` are as in `_changes`.
+        """
         stuck = 0
         while trial.curves and stuck < 2:
             (curve,), stuck = trial.curves, stuck + 1
             for change in self._changes(trial, fully=fully, alone=alone, whole=stuck == 2):
-                if (better := others.tried([change])).gain > trial.gain + WORTHWHILE:
+                if (better := others.try_adding([change])).log_bf > trial.log_bf + WORTHWHILE:
                     trial, stuck = better, 0
                     break
             else:
                 turned = curve.reversed()
-                trial = Trial(trial.gain, (turned,), trial.model.renamed(curve, turned))
+                trial = Trial(trial.log_bf, (turned,), trial.model.renamed(curve, turned))
         return trial
 
     def _changes(self, trial: Trial, *, fully: bool, alone: bool, whole: bool) -> Iterator[Curve]:
-        """Those at its end; then, if `whole`, those of all of it. Some wait for `fully`."""
+        """Yield the proposals for the trial's curve, in the order in which they are tried.
+
+        Changes to the end come first, and changes to the `whole` curve follow if it is set. `fully`
+        asks for every kind of proposal; without it, some are made only where they may decide
+        whether the curve is kept. `alone` says that no other curves have been sought. An extension
+        round a corner is then left out, since it could run on into one of them.
+        """
         (curve,), model = trial.curves, trial.model
         yield from changes.joined(curve, curve)
         yield from changes.extended(curve, model, self.rng)
-        if fully or UNPROMISING < trial.gain < 3 * self.plain:
-            yield from changes.at_its_end(curve)
-        if fully and not alone:  # a corner could lead into a curve that is not yet known
+        if fully or UNPROMISING < trial.log_bf < 3 * self.threshold:
+            yield from changes.end_changes(curve)
+        if fully and not alone:
             yield from changes.extended(curve, model, self.rng, corner=True)
         if whole:
             yield changes.wider(curve)
-        if whole and (fully or trial.gain < self.plain):
+        if whole and (fully or trial.log_bf < self.threshold):
             yield changes.of_the_other_kind(curve, model)
         if whole and fully:
             yield from changes.with_other_corners(curve)
 
     def _split(self, others: Model, trial: Trial, most: int = 2) -> Trial | None:
-        """The first split that pays, into at `most` so many curves. One more must gain plainly."""
+        """Return the first split into at `most` that many curves that improves the trial, or None.
+
+        A split into two must raise the score by `threshold`, as any additional curve must.
+        """
         for parts in changes.splits(trial.curves[0], trial.model) if trial.curves else ():
-            needed = trial.gain + (self.plain if len(parts) > 1 else WORTHWHILE)
-            if len(parts) <= most and (split := others.tried(parts)).gain > needed:
+            needed = trial.log_bf + (self.threshold if len(parts) > 1 else WORTHWHILE)
+            if len(parts) <= most and (split := others.try_adding(parts)).log_bf > needed:
                 return split
         return None
 
     def _reconsider(self) -> None:
-        """Now that the others are known: join curves, change or split each, and drop the weak."""
+        """Step 4: join the curves, improve or split each given the others, and drop the weak ones."""
         self._join()
         while curve := next((c for c in self.model.curves if c not in self.settled), None):
             others = self.model.minus(curve)
-            # EM need not raise the gain, and the search would not end if that could fall.
+            # EM may lower the score. Keeping the better of the two ensures that the loop ends.
             as_it_is = Trial(self.model.score - others.score, (curve,), self.model)
-            trial = max(others.tried([curve]), as_it_is, key=lambda each: each.gain)
+            trial = max(others.try_adding([curve]), as_it_is, key=lambda each: each.log_bf)
             trial = self._grown(others, trial, fully=True)
             self.settled.update(trial.curves)
             trial = self._split(others, trial) or trial
-            self.model = trial.model if trial.gain > self.plain else others
+            self.model = trial.model if trial.log_bf > self.threshold else others
             self.tick()
         self._join()
         for curve in list(self.model.curves):
-            if self.model.gain(curve) <= self.plain:
+            if self.model.log_bf(curve) <= self.threshold:
                 self.model = self.model.minus(curve)
 
     def _join(self) -> None:
+        """Join pairs of curves, or close single ones, wherever that raises the model's score."""
         pairs = list(combinations_with_replacement(self.model.curves, 2))
         while pairs:
             pair = pairs.pop()
@@ -163,16 +204,20 @@ class Search:
                 continue
             self.apart.add(frozenset(pair))
             others = self.model.minus(*pair)
-            trials = [others.tried([each], FIRST_ROUNDS) for each in changes.joined(*pair)]
-            best = max(trials, key=lambda trial: trial.gain, default=None)
+            trials = [others.try_adding([each], FIRST_ROUNDS) for each in changes.joined(*pair)]
+            best = max(trials, key=lambda trial: trial.log_bf, default=None)
             if best and best.curves and best.model.score > self.model.score:
                 self.model = best.model
                 pairs += [(best.curves[0], other) for other in self.model.curves]
 
     def _holders(self) -> Floats:
-        """For each point, the scatter of the thinnest curve that holds it; else infinity."""
-        model, scatters = self.model, np.full(len(self.model.field), np.inf)
+        """For each point, the σ of the thinnest curve that holds it, or ∞ if none does.
+
+        A curve holds the points with a posterior probability above ½. A clustered curve holds all
+        the points in its band.
+        """
+        model, scatters = self.model, np.full(len(self.model.pattern), np.inf)
         for curve in model.curves:
-            rows = curve.band(model.field) if curve.patchy else model.chances(curve) > 0.5
+            rows = curve.band(model.pattern) if curve.clustered else model.posteriors(curve) > 0.5
             scatters[rows] = np.minimum(scatters[rows], curve.scatter)
         return scatters

@@ -1,16 +1,20 @@
-"""The line through weighted points that bends no more than they ask for, and its cost.
+"""Fit a line to weighted points as a penalised spline, and compute the line's penalty.
 
-The bends of a line are the second differences of its vertices, bⱼ = vⱼ₋₁ − 2vⱼ + vⱼ₊₁. A priori
-they are a normal AR(1) sequence, bⱼ = φ·bⱼ₋₁ + noise, with the deviation θ·h, where h is the length
-of a segment. So θ is the usual turn at a vertex. The start of the line, its direction there and
-its turn at a corner are free. This is a P-spline (Eilers and Marx 1996).
+The *bends* of a line are the second differences of its vertices, bⱼ = vⱼ₋₁ − 2vⱼ + vⱼ₊₁. A priori
+they are a normal AR(1) sequence, bⱼ = φ·bⱼ₋₁ + noise, with the standard deviation θ·h. Here h is
+the length of a segment, so θ is the typical angle by which the line turns at a vertex. The line's
+start, its first direction and its turns at corners have wide priors. This is a P-spline (Eilers and
+Marx 1996).
 
-With the prior's precision matrix P and the points' precision matrix A, minus the log of the
-marginal likelihood is, by Laplace's approximation,
+Let P be the prior's precision matrix for the vertices v, and A the precision matrix that the points
+give them. Let point i have the residual rᵢ and the precision pᵢ. Up to a constant, minus the log of
+the marginal likelihood is
 
-    ½ Σᵢ (weighted squared residuals)  +  ½ vᵀPv + (d − 1)/2 · [log det(A + P) − log det P].
+    ½ Σᵢ pᵢ·rᵢ²  +  ½ vᵀPv  +  (m / 2) · [log det(A + P) − log det P]
 
-θ and φ are chosen to make that least. The terms after the first are the cost of the line.
+at the v that minimises the first two terms. θ and φ are chosen from a grid to minimise the whole.
+The last two terms are the line's penalty: its roughness, and the Occam factor for m directions. The
+roughness counts only the bends, since the wide priors stand for uniform ones.
 """
 
 import math
@@ -24,32 +28,39 @@ from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.curves import lines
 
 TURNS = 0.5 ** np.arange(1, 15)  # the values of θ that are tried, in radians
-# A normal law with the deviation w / √(2π) has the density of a uniform one over the width w.
+# At its centre, a normal density with the standard deviation w / √(2π) equals a uniform density of
+# width w. So it can stand for a uniform prior.
 FLAT = 1 / math.sqrt(math.tau)
-DIAGONALS = 7
-STIFFEST = 1e10  # P may outweigh A by so much, before rounding errors swamp A
+DIAGONALS = 7  # A + P links vertices up to 3 apart, which are up to 6 apart in `_interleaved` order
+STIFFEST = 1e10  # the largest ratio of P to A; beyond it, rounding errors would swamp A
 
 
-class Smoothed(NamedTuple):
+class SplineFit(NamedTuple):
+    """The fitted line, of shape (vertices, d), with its penalty and its precision."""
+
     line: Floats
-    cost: float
+    penalty: float
     errors: Floats  # the standard error of each vertex
-    freedom: float  # the degrees of freedom that it took, in each direction across it
+    freedom: float  # the effective degrees of freedom per direction, f = trace((A + P)⁻¹·A)
 
 
-class Places(NamedTuple):
-    """Each point is nearest to the place that is the `part` of the way through a `segment`."""
+class Positions(NamedTuple):
+    """Where each point projects on a line: in which `segment`, and at what fraction (`part`) of it."""
 
     segment: Ints
     part: Floats
 
     def on(self, line: Floats) -> Floats:
+        """The coordinates of these positions on a line, of shape (points, d)."""
         before, after = line[self.segment], line[self.segment + 1]
         return before + self.part[:, np.newaxis] * (after - before)
 
 
 class _Prior(NamedTuple):
-    """For one φ, P = bendsᵀ·bends / θ² + freeᵀ·free. `log_det` is that of P, for each θ."""
+    """The prior for one φ and each θ in `turns`: P = bendsᵀ·bends / θ² + freeᵀ·free.
+
+    `bends` and `free` have a column for each vertex. `log_det` is log det P, for each θ.
+    """
 
     turns: Floats
     bends: Floats
@@ -61,20 +72,26 @@ def smoothed(
     line: Floats,
     corners: tuple[int, ...],
     closed: bool,
-    places: Places,
+    places: Positions,
     points: Floats,
     precisions: Floats,
     across: int,
-) -> Smoothed:
-    """Move the vertices of a line towards points, each of which has a precision (weight / σ²)."""
-    size, spacing = len(line) - closed, lines.length_of(line) / (len(line) - 1)
-    data, pull = _normal_equations(size, places, points - places.on(line), precisions)
+) -> SplineFit:
+    """Fit the vertices of a line to some points, with the best θ and φ.
 
-    # φ = 0 lets the curvature change at once; the other φ keeps it for about the line's length.
+    `line` has shape (vertices, d), and `points` has shape (k, d). `places` are the points'
+    positions on the line, which are held fixed. `precisions` has shape (k,), and holds pᵢ = weightᵢ
+    / σ².
+    """
+    size, spacing = len(line) - closed, lines.length_of(line) / (len(line) - 1)
+    data, gradient = _normal_equations(size, places, points - places.on(line), precisions)
+
+    # With φ = 0 the bends are independent. With φ = 1 − 1/size the curvature persists over about
+    # the whole line, as on an arc.
     turns = np.maximum(TURNS, size / spacing / math.sqrt(STIFFEST * precisions.sum()))
     priors = [_prior(size, spacing, corners, closed, turns, phi) for phi in (0, 1 - 1 / size)]
-    fits = [_fits(line[:size], data, pull, prior, across) for prior in priors]
-    totals, costs, moves, roots = (np.concatenate(each) for each in zip(*fits, strict=True))
+    fits = [_fits(line[:size], data, gradient, prior, across) for prior in priors]
+    totals, penalties, moves, roots = (np.concatenate(each) for each in zip(*fits, strict=True))
     best = int(totals.argmin())
 
     order = _interleaved(size)[0]
@@ -82,29 +99,37 @@ def smoothed(
     freedom = float(np.sum(covariance * data[order][:, order]))
     errors = np.sqrt(np.diag(covariance))[np.argsort(order)]
     ring = np.arange(len(line)) % size
-    return Smoothed(line + moves[best][ring], float(costs[best]), errors[ring], freedom)
+    return SplineFit(line + moves[best][ring], float(penalties[best]), errors[ring], freedom)
 
 
 def _normal_equations(
-    size: int, places: Places, residuals: Floats, precisions: Floats
+    size: int, places: Positions, residuals: Floats, precisions: Floats
 ) -> tuple[Floats, Floats]:
-    """A = BᵀWB and BᵀWr, where row i of B blends the two vertices beside point i."""
+    """Return A = BᵀWB, of shape (size, size), and the gradient BᵀWr, of shape (size, d).
+
+    Row i of B interpolates between the two vertices next to point i. W is the diagonal matrix of
+    the `precisions`, and r holds the `residuals`, of shape (points, d).
+    """
     vertices = np.array([places.segment, (places.segment + 1) % size])
     blends = np.array([1 - places.part, places.part])
     pairs = vertices[:, np.newaxis] * size + vertices
     data = np.bincount(
         pairs.ravel(), (blends[:, np.newaxis] * blends * precisions).ravel(), size**2
     )
-    pull = [
+    gradient = [
         np.bincount(vertices.ravel(), (blends * precisions * r).ravel(), size) for r in residuals.T
     ]
-    return data.reshape(size, size).astype(float), np.transpose(pull)
+    return data.reshape(size, size).astype(float), np.transpose(gradient)
 
 
 def _prior(
     size: int, spacing: float, corners: tuple[int, ...], closed: bool, turns: Floats, phi: float
 ) -> _Prior:
-    """Each row is one independent term of the prior, divided by its deviation."""
+    """Build the prior of `size` vertices that are `spacing` apart.
+
+    Each row of `bends` and `free` is one independent normal term of the prior, as a linear function
+    of the vertices. A row is divided by its standard deviation, apart from the factor θ.
+    """
     vertex, here = np.eye(size), np.arange(size)
     bend = (vertex[here - 1] - 2 * vertex + vertex[(here + 1) % size]) / spacing
     smooth = np.ones(size, dtype=bool)
@@ -113,7 +138,7 @@ def _prior(
     deviations = np.sqrt(1 - memory**2)
     bends = ((bend - memory[:, np.newaxis] * bend[here - 1]) / deviations[:, np.newaxis])[smooth]
 
-    # The start is anywhere in the window, and a direction anywhere in half a turn.
+    # The start is uniform over the window. The first direction and each corner are uniform over π.
     heading = [] if closed else [(vertex[1] - vertex[0]) / spacing]
     angles = np.reshape([*heading, *bend[list(corners)]], (-1, size)) / math.pi
     free = np.vstack([vertex[0], angles]) / FLAT
@@ -125,23 +150,28 @@ def _prior(
         + len(angles) * math.log(math.pi * spacing)
         + len(free) * math.log(FLAT)
     )
-    if closed:  # then the prior is conditional on Σ bⱼ = 0, and the sum has about this variance
+    if closed:  # A loop's prior is conditional on Σ bⱼ = 0. That sum has about this variance.
         variance = turns**2 * size * min(size, (1 + phi) / (1 - phi)) + len(corners)
         log_det += np.log(variance * (size * spacing) ** 2)
     return _Prior(turns, bends, free, log_det)
 
 
 def _fits(
-    vertices: Floats, data: Floats, pull: Floats, prior: _Prior, across: int
+    vertices: Floats, data: Floats, gradient: Floats, prior: _Prior, across: int
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """For each θ: the whole criterion, the cost, the vertices' moves, and Cholesky's factor."""
+    """Solve the penalised least squares for every θ of one prior.
+
+    `data` and `gradient` come from `_normal_equations`. Each result has a first axis for θ. They
+    are the criterion of the module's docstring, the penalty, the shifts of the vertices, and the
+    banded Cholesky factor of A + P.
+    """
     size, stiffness = len(vertices), prior.turns[:, np.newaxis, np.newaxis] ** -2
     order, rows, columns, inside = _interleaved(size)
     fixed, roughness = data + prior.free.T @ prior.free, prior.bends.T @ prior.bends
     bands = (fixed[rows, columns] + stiffness * roughness[rows, columns]) * inside
-    bands[:, 0] += data.max() / STIFFEST  # for points that are all in one place
+    bands[:, 0] += data.max() / STIFFEST  # keeps A + P regular if all points coincide
     bends = prior.bends @ (vertices - vertices[0])
-    targets = pull - stiffness * (prior.bends.T @ bends)
+    targets = gradient - stiffness * (prior.bends.T @ bends)
 
     # The equations for all θ are solved at once, as the blocks of one banded matrix.
     root = cholesky_banded(np.hstack(list(bands)), lower=True, check_finite=False)
@@ -150,16 +180,17 @@ def _fits(
     roots = root.reshape(DIAGONALS, len(TURNS), size).transpose(1, 0, 2)
 
     occam = across / 2 * (2 * np.log(roots[:, 0]).sum(axis=1) - prior.log_det)
-    costs = occam + np.sum(stiffness * (bends + prior.bends @ moves) ** 2, axis=(1, 2)) / 2
-    misfits = np.sum(moves * (data @ moves / 2 - pull), axis=(1, 2))  # but for a constant
-    return costs + misfits, costs, moves, roots
+    penalties = occam + np.sum(stiffness * (bends + prior.bends @ moves) ** 2, axis=(1, 2)) / 2
+    misfits = np.sum(moves * (data @ moves / 2 - gradient), axis=(1, 2))  # ½ Σ p·r² + const
+    return penalties + misfits, penalties, moves, roots
 
 
 @lru_cache
 def _interleaved(size: int) -> tuple[Ints, Ints, Ints, Floats]:
-    """Taken from both ends in turn, even a loop's vertices are near their neighbours.
+    """Order the vertices as first, last, second, second to last, and so on.
 
-    Returns that order; and the row and column of each entry of the lower bands, and if it exists.
+    In that order A + P is a banded matrix, even for a loop. Returns the order, and three arrays
+    that describe the lower bands: each entry's row, its column, and whether it lies in the matrix.
     """
     order = np.ravel([np.arange(size), np.arange(size)[::-1]], order="F")[:size]
     below = np.add.outer(np.arange(DIAGONALS), np.arange(size))

@@ -90,29 +90,29 @@ def every_curve(
     """Points have one view. Those of an image share the level, until one of them shows a curve."""
     # 1. Keep every slender curve with a plain gain. Nothing is simulated.
     tracings = {view: trace(view, level / len(views), tick) for view in views}
-    plain = {view: tracings[view].findings(level, effort, rng) for view in views}
-    best = max(views, key=lambda view: sum(each.fit.gain for each in _curves(plain[view])))
+    traced = {view: tracings[view].findings(level, effort, rng) for view in views}
+    best = max(views, key=lambda view: sum(each.fit.log_bf for each in _curves(traced[view])))
 
     # 2. What remains can only hold a faint curve. Test its best run, until none passes.
     tested: list[Finding] = []
     rounds, notes = min(MOST_TESTS, math.ceil(MOST_PIXELS / best.pixels)), []
-    while len(found := _curves(plain[best] + tested)) < (most or math.inf):
+    while len(found := _curves(traced[best] + tested)) < (most or math.inf):
         if (rounds := rounds - 1) < 0:
             notes.append(f"The search stopped at {len(found)} curves, and there may be more.")
             break
-        views, earlier = [best] if found else views, [*chain(*plain.values()), *tested]
+        views, earlier = [best] if found else views, [*chain(*traced.values()), *tested]
         if not (rests := [each for view in views if (each := rest_of(view, earlier))]):
             break
         rest = max(rests, key=lambda each: each.study.search.statistic)
         best, tracing = rest.view, tracings[rest.view]
         if rounds and not tested and tracing.add_runs(rest.study):  # a run was plain after all
-            plain[best] = tracing.findings(level, effort, rng)
+            traced[best] = tracing.findings(level, effort, rng)
             continue
         tested.append(rest.tested(float(f"{level / len(views):.6g}"), tracing.scene, effort, rng))
         if tested[-1].verdict != "curve":
             break
 
-    others = [each for each in chain(*plain.values(), tested) if each.verdict != "curve"]
+    others = [each for each in chain(*traced.values(), tested) if each.verdict != "curve"]
     return Answer(tracings[best].study, (*found[:most], *others), tuple(notes), level)
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Mask, axis_names
-from multiscale_runs.curves.constants import PLAIN, SLENDER
+from multiscale_runs.curves.constants import MIN_ASPECT, SIGNIFICANT
 from multiscale_runs.decision import cautions
 from multiscale_runs.decision.checks import checklist, data, shape
 from multiscale_runs.decision.checks.sign import Sign, sign
@@ -125,11 +125,16 @@ class Tested(Finding):
             return faults
         # The gain is against clumps of any size, so they cannot explain a plain one.
         fit = self.fit
-        plain = fit.curve and fit.curve.slenderness > SLENDER and fit.is_ridge and fit.gain > PLAIN
-        uneven = [] if plain else checklist.unevenness(study, fit.clearing)
+        significant = (
+            fit.curve
+            and fit.curve.aspect_ratio > MIN_ASPECT
+            and fit.is_ridge
+            and fit.log_bf > SIGNIFICANT
+        )
+        uneven = [] if significant else checklist.departures(study, fit.clearing)
         shapes = shape.other_shapes(study, fit)
         # A null that keeps clumps has no check of evenness. So the model may speak against it.
-        if study.settings.background.keeps_clumps and (fit.gain < 0 or not fit.is_ridge):
+        if study.settings.background.keeps_clumps and (fit.log_bf < 0 or not fit.is_ridge):
             shapes = shapes or [sign("no ridge")]
         return [*uneven, *faults, *shapes]
 
@@ -142,7 +147,7 @@ class Tested(Finding):
 
     def _hiding(self) -> list[Sign]:
         """Clumps make runs, and hide none. So without a rejection they are not mentioned."""
-        signs = [] if self.choice else checklist.unevenness(self.study)
+        signs = [] if self.choice else checklist.departures(self.study)
         return [each for each in signs if each.kind != "clumps"]
 
     @cached_property
@@ -154,7 +159,7 @@ class Tested(Finding):
             oblong = any(each.kind == "flat box" for each in self.doubts)
             return "uneven" if self.choice.against_uniform or oblong else "none"
         allows = self.study.settings.background.keeps_clumps
-        return "uneven" if allows and checklist.unevenness(self.study.against_uniform()) else "none"
+        return "uneven" if allows and checklist.departures(self.study.against_uniform()) else "none"
 
     @property
     def warnings(self) -> list[str]:

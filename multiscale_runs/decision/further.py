@@ -34,10 +34,10 @@ def without_filament(study: Study, *more: Clearing, turn_holes: bool = False) ->
 
     rng, draws = np.random.default_rng(0), range(math.ceil(TRIAL_POINTS / settings.n))
     trials = np.vstack([settings.family.draw(settings.n, background.draw, rng)[0] for _ in draws])
-    share = background.visible(trials).mean()
-    if share < LEAST_LEFT:
+    fraction = background.visible(trials).mean()
+    if fraction < LEAST_LEFT:
         return None
-    n = round(kept.sum() / share)
+    n = round(kept.sum() / fraction)
     if background.catalogue is not None:
         n = min(n, len(background.catalogue))
     return Study(cloud.part(kept), replace(settings, n=n, background=background))

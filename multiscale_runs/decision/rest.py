@@ -59,7 +59,7 @@ def rest_of(view: View, earlier: Sequence[Finding]) -> Rest | None:
     bands = [each.fit.clearing for each in earlier]
     if (uniform := view.study(*bands, clumps=False)) is None:
         return None
-    if checklist.is_even(uniform):
+    if checklist.is_uniform(uniform):
         return Rest(view, uniform, Choice(uneven=False))
-    choice = Choice(uneven=True, against_uniform=next(iter(checklist.unevenness(uniform)), None))
+    choice = Choice(uneven=True, against_uniform=next(iter(checklist.departures(uniform)), None))
     return Rest(view, view.study(*bands, clumps=True) or uniform, choice)

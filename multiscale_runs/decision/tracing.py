@@ -16,11 +16,11 @@ from multiscale_runs.curves.search import FIRST_ROUNDS, Search
 from multiscale_runs.decision.finding import Finding, Traced
 from multiscale_runs.decision.fitting.estimate import estimates
 from multiscale_runs.decision.fitting.points import independent_points, possible_members
-from multiscale_runs.decision.fitting.runs import guess_from
+from multiscale_runs.decision.fitting.runs import initial_curve_of
 from multiscale_runs.decision.fitting.scene import Scene, scenes_of
 from multiscale_runs.decision.searches import View
 from multiscale_runs.decision.testing.calibration import null_for
-from multiscale_runs.decision.testing.decision import by_gain
+from multiscale_runs.decision.testing.decision import by_bayes_factor
 from multiscale_runs.nulls.null import Effort
 
 SEARCHED, REFINED = 5000, 20_000  # a sample of so many points finds the curves that more refine
@@ -45,15 +45,17 @@ class Tracing:
         if self.search is None:
             return False
         classes = rest.method.promising(rest.search, RUNS)
-        field = self.search.model.field
-        return self.search.add(guess_from(each, self.scene, field) for each in classes if each.run)
+        pattern = self.search.model.pattern
+        return self.search.add(
+            initial_curve_of(each, self.scene, pattern) for each in classes if each.run
+        )
 
     def findings(self, level: float, effort: Effort, rng: Seed) -> list[Finding]:
         """One for each plain curve, the largest gain first."""
-        study, gains = self.study, self.search.plain_curves() if self.search else {}
-        if self.search and gains and study.family.layout.raster:
-            gains = self._refined(self._without_stars(gains, self.search.plain))
-        fits = estimates(study, self.scene, gains, np.ones(study.n, dtype=bool))
+        study, log_bfs = self.study, self.search.significant_curves() if self.search else {}
+        if self.search and log_bfs and study.family.layout.raster:
+            log_bfs = self._refined(self._without_stars(log_bfs, self.search.threshold))
+        fits = estimates(study, self.scene, log_bfs, np.ones(study.n, dtype=bool))
         fits = [fit for fit in fits if fit.members.sum() >= FEWEST_POINTS]
         null = null_for(study.cloud, study.settings, self.view.against(clumps=True), rng)
         on_any, found = np.any([fit.members for fit in fits], axis=0), []
@@ -62,10 +64,12 @@ class Tracing:
             # An image keeps its size, whatever pixels it lacks.
             n = study.settings.n - (0 if study.family.layout.raster else int(others.sum()))
             own = replace(null, settings=replace(study.settings, n=n))
-            found.append(Traced(study, own, effort, by_gain(fit.gain, level), fit, others))
+            found.append(
+                Traced(study, own, effort, by_bayes_factor(fit.log_bf, level), fit, others)
+            )
         return list(found)
 
-    def _without_stars(self, gains: dict[Curve, float], plain: float) -> dict[Curve, float]:
+    def _without_stars(self, log_bfs: dict[Curve, float], threshold: float) -> dict[Curve, float]:
         """Stars and galaxies are solid patches of pixels, and the model's clumps are not.
 
         So a chain of them can gain much. Only the gain that remains without them is believed.
@@ -73,21 +77,23 @@ class Tracing:
         rows = independent_points(self.study, masked=True)[:SEARCHED]
         if len(rows) < FEWEST_POINTS:
             return {}
-        model = Model(Background(self.scene.field(self.study, rows, masked=True)), {})
-        for curve in gains:
-            trial = model.tried([curve.filled(model.field)])
-            model, gains[curve] = trial.model, min(gains[curve], trial.gain)
-        ranked = sorted(gains.items(), key=lambda item: -item[1])
-        return {curve: gain for curve, gain in ranked if gain > plain}
+        model = Model(Background(self.scene.pattern(self.study, rows, masked=True)), {})
+        for curve in log_bfs:
+            trial = model.try_adding([curve.filled(model.pattern)])
+            model, log_bfs[curve] = trial.model, min(log_bfs[curve], trial.log_bf)
+        ranked = sorted(log_bfs.items(), key=lambda item: -item[1])
+        return {curve: log_bf for curve, log_bf in ranked if log_bf > threshold}
 
-    def _refined(self, gains: dict[Curve, float]) -> dict[Curve, float]:
+    def _refined(self, log_bfs: dict[Curve, float]) -> dict[Curve, float]:
         """The search saw only the brighter pixels. The others tell the ends and the width."""
-        if not gains:
-            return gains
+        if not log_bfs:
+            return log_bfs
         rows = possible_members(self.study, np.ones(self.study.n, dtype=bool))
-        model = Model(Background(self.scene.field(self.study, rows[:PIXELS])), {})
-        refined = model.tried([curve.filled(model.field) for curve in gains], FIRST_ROUNDS).curves
-        return dict(zip(refined or gains, gains.values(), strict=True))
+        model = Model(Background(self.scene.pattern(self.study, rows[:PIXELS])), {})
+        refined = model.try_adding(
+            [curve.filled(model.pattern) for curve in log_bfs], FIRST_ROUNDS
+        ).curves
+        return dict(zip(refined or log_bfs, log_bfs.values(), strict=True))
 
 
 def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing:
@@ -98,11 +104,11 @@ def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing:
     if study.family.finds != "curve" or study.family.layout.marks or len(rows) < FEWEST_POINTS:
         return Tracing(view, study, scenes_of(study.cloud)[0], None)
     searches = {
-        scene: Search(scene.field(study, rows[:SEARCHED]), -math.log(level), tick).from_segments()
+        scene: Search(scene.pattern(study, rows[:SEARCHED]), -math.log(level), tick).from_segments()
         for scene in scenes_of(study.cloud)
     }
     scene = max(searches, key=lambda each: searches[each].model.score)
     search = searches[scene]
     if len(rows) > SEARCHED and not study.family.layout.raster:
-        search = search.among(scene.field(study, rows[:REFINED]))
+        search = search.refined_on(scene.pattern(study, rows[:REFINED]))
     return Tracing(view, study, scene, search)

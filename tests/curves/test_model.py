@@ -11,8 +11,8 @@ from support import ROOT
 from multiscale_runs.curves import constants, smoothing
 from multiscale_runs.curves.background import Background
 from multiscale_runs.curves.curve import Curve
-from multiscale_runs.curves.field import Field
 from multiscale_runs.curves.network import network_of
+from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.curves.score import Model
 
 T = np.linspace(0, 1, 101)
@@ -20,7 +20,7 @@ T = np.linspace(0, 1, 101)
 
 def field_of(points, box=None, **options):
     box = np.ones(points.shape[1]) if box is None else np.array(box)
-    return Field(points, points, box, np.full(len(points), 1 / box.prod()), **options)
+    return Pattern(points, points, box, np.full(len(points), 1 / box.prod()), **options)
 
 
 def grid(side, dimensions=2):
@@ -51,7 +51,7 @@ def test_the_prediction_of_a_point_integrates_to_one():
     densities = []
     for place in grid(24) * box:
         points[np.random.default_rng(0).permutation(14)[-1]] = place
-        background = Background(field_of(points, box, finest=0.03))
+        background = Background(field_of(points, box, min_scatter=0.03))
         densities.append(Model(background, {}).intensity[0, background.orders[0, -1]] / 14)
     assert np.mean(densities) * 0.6 == pytest.approx(1, abs=0.03)
     assert max(densities) > 5 * min(densities)
@@ -70,10 +70,10 @@ def test_the_cost_of_a_line_gives_the_marginal_likelihood(bend):
     x = rng.uniform(0, 0.5, 60)
     y = rng.normal(bend * np.sin(9 * x), scatter)
     line = np.c_[np.arange(size) * spacing, np.zeros(size)]
-    places = smoothing.Places((x // spacing).astype(int), x % spacing / spacing)
+    places = smoothing.Positions((x // spacing).astype(int), x % spacing / spacing)
     fit = smoothing.smoothed(line, (), False, places, np.c_[x, y], np.full(60, scatter**-2), 1)
     residuals = y - places.on(fit.line)[:, 1]
-    ours = multivariate_normal(cov=scatter**2).logpdf(residuals).sum() - fit.cost
+    ours = multivariate_normal(cov=scatter**2).logpdf(residuals).sum() - fit.penalty
 
     def exact(theta, phi):
         """The heights are the second sums of a start, a first step, and AR(1) bends."""

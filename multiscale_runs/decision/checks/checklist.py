@@ -1,8 +1,8 @@
 """Which checks apply. It depends on whether the data are points or pixels, and on the null."""
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.curves.constants import PLAIN
-from multiscale_runs.decision.checks import data, evenness, shape, whiteness
+from multiscale_runs.curves.constants import SIGNIFICANT
+from multiscale_runs.decision.checks import data, homogeneity, shape, whiteness
 from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.decision.fitting.runs import fit_run
 from multiscale_runs.decision.fitting.scene import scenes_of
@@ -26,7 +26,7 @@ def faults(study: Study, null: Null) -> list[Sign]:
     return [each for each in found if each]
 
 
-def unevenness(study: Study, *more: Clearing) -> list[Sign]:
+def departures(study: Study, *more: Clearing) -> list[Sign]:
     """How the data depart from the null, off the bands of earlier curves and of some more.
 
     A null of turned tiles keeps clumps, stars and blur, but not a sky that changes between tiles.
@@ -37,10 +37,10 @@ def unevenness(study: Study, *more: Clearing) -> list[Sign]:
         return check(study, [*background.clearings, *more])
     if background.keeps_clumps or data.split_field(study):  # which is reported as such
         return []
-    return evenness.not_even(study, more)
+    return homogeneity.inhomogeneity(study, more)
 
 
-def is_even(study: Study) -> bool:
+def is_uniform(study: Study) -> bool:
     """Whether nothing speaks against a uniform background.
 
     A thick curve or a short streak makes the data uneven all by itself. So the curve of the best
@@ -48,14 +48,14 @@ def is_even(study: Study) -> bool:
     """
     if _no_sign_of_clumps(study):
         return True
-    if not study.family.takes_local or study.search.statistic <= PLAIN:
+    if not study.family.takes_local or study.search.statistic <= SIGNIFICANT:
         return False
     fit = fit_run(study, scenes_of(study.cloud)[:1])
-    is_curve = fit.is_ridge and not shape.blob(fit) and not fit.gain < PLAIN
+    is_curve = fit.is_ridge and not shape.blob(fit) and not fit.log_bf < SIGNIFICANT
     return is_curve and _no_sign_of_clumps(study, fit.clearing)
 
 
 def _no_sign_of_clumps(study: Study, *more: Clearing) -> bool:
     if isinstance(study.cloud, PixelCloud):
-        return not unevenness(study, *more)
-    return evenness.learned_background(study, more)[0] <= 0
+        return not departures(study, *more)
+    return homogeneity.learned_background(study, more)[0] <= 0

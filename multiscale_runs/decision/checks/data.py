@@ -19,7 +19,7 @@ from multiscale_runs.nulls.density import cell_of
 
 # A stray row is twice the side of the box away from it. The box leaves out 1% of the points at each
 # end, so an exponential tail goes that far once in a million points.
-FAR, STRAY_SHARE, FEWEST_FOR_STRAYS = 2, 0.01, 20
+FAR, STRAY_FRACTION, FEWEST_FOR_STRAYS = 2, 0.01, 20
 FLAT = 30  # a bounding box with one side so many times the other may be a line's own
 HUMPED = 3.1  # deviations, which chance passes once in a thousand
 NEARLY_ROUND = 340  # degrees of longitude
@@ -27,7 +27,7 @@ NEARLY_ROUND = 340  # degrees of longitude
 # A count must pass what chance gives by so many deviations. And it must be large enough to matter:
 # a few points, and a share of them all.
 DEVIATIONS = 4
-FEW, NOTABLE_SHARE = 3, 0.02
+FEW, NOTABLE_FRACTION = 3, 0.02
 SMALLEST_PILE = 4  # copies of one point
 FEWEST_COLUMNS = 4  # a class with fewer makes no long run
 OVERFULL = 1.25  # times a strip's share of the points
@@ -36,7 +36,7 @@ OVERFULL = 1.25  # times a strip's share of the points
 def stray_rows(cloud: Cloud) -> Mask:
     """Rows far outside the box of nearly all distinct points, such as a (0, 0) for "unknown"."""
     distinct = np.sort(np.unique(cloud.unit, axis=0), axis=0)
-    outer = math.ceil(STRAY_SHARE * len(distinct))
+    outer = math.ceil(STRAY_FRACTION * len(distinct))
     if cloud.window.origin == "given" or len(distinct) < FEWEST_FOR_STRAYS:
         return np.zeros(len(cloud.unit), dtype=bool)
     low, high = distinct[outer], distinct[-1 - outer]
@@ -91,7 +91,7 @@ def outside_background(study: Study) -> Sign | None:
         return None
     coverage = background.density.coverage
     outside = np.count_nonzero(coverage.ravel()[cell_of(study.cloud.unit, len(coverage))] == 0)
-    if outside <= FEW + NOTABLE_SHARE * study.n:  # a few lie just beyond the raster's edge
+    if outside <= FEW + NOTABLE_FRACTION * study.n:  # a few lie just beyond the raster's edge
         return None
     return sign("outside", outside=outside)
 
@@ -104,15 +104,15 @@ def repeats(study: Study) -> Sign | None:
     sites = math.prod(len(np.unique(values)) for values in coordinates.T)
     per_site = study.n / sites if all(map(lattice_step, coordinates.T)) else 0.0
     pairs = int(np.sum(copies * (copies - 1) // 2))
-    many = pairs > _plainly_above(study.n * per_site / 2) + FEW + NOTABLE_SHARE * study.n
+    many = pairs > _upper_limit(study.n * per_site / 2) + FEW + NOTABLE_FRACTION * study.n
     notable_pile = max(SMALLEST_PILE, study.settings.count_threshold / 2)
-    piled = copies.max() > _plainly_above(per_site) + notable_pile
+    piled = copies.max() > _upper_limit(per_site) + notable_pile
     if not (many or piled):
         return None
     return sign("repeats", repeated=study.n - len(copies), n=study.n, most=copies.max())
 
 
-def _plainly_above(mean: float) -> float:
+def _upper_limit(mean: float) -> float:
     """For a Poisson count. The mean is doubled, since real points are not even on their lattice."""
     return 2 * mean + DEVIATIONS * math.sqrt(mean)
 

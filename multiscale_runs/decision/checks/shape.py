@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import TINY
 from multiscale_runs.curves import lines
-from multiscale_runs.curves.constants import STUBBY
+from multiscale_runs.curves.constants import BLOB_ASPECT
 from multiscale_runs.decision.checks.data import flat_box
 from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.decision.fitting.estimate import Estimate, across_in_unit_square
@@ -38,12 +38,12 @@ def other_shapes(study: Study, fit: Estimate) -> list[Sign]:
         found = along_edge(study, fit) or narrow(study, fit)
     else:
         found = along_edge(study, fit) or blob(fit)
-        found = found or stubby_in_the_square(study, fit) or spike(study, fit)
+        found = found or blob_in_the_square(study, fit) or spike(study, fit)
     return [found] if found else []
 
 
 def blob(fit: Estimate) -> Sign | None:
-    return None if fit.curve and fit.curve.slenderness > STUBBY else sign("stubby")
+    return None if fit.curve and fit.curve.aspect_ratio > BLOB_ASPECT else sign("stubby")
 
 
 def along_edge(study: Study, fit: Estimate) -> Sign | None:
@@ -66,12 +66,12 @@ def along_edge(study: Study, fit: Estimate) -> Sign | None:
     return None
 
 
-def stubby_in_the_square(study: Study, fit: Estimate) -> Sign | None:
+def blob_in_the_square(study: Study, fit: Estimate) -> Sign | None:
     """In a long bounding box, nearly any band is slender; but only if the axes have one unit."""
     if study.cloud.has_one_unit or len(study.cloud.names) > 2 or not (fit.curve and fit.scene):
         return None
     scatter = fit.curve.scatter * across_in_unit_square(fit.line, fit.scene.box).mean()
-    return flat_box(study) if lines.length_of(fit.line) < STUBBY * scatter else None
+    return flat_box(study) if lines.length_of(fit.line) < BLOB_ASPECT * scatter else None
 
 
 def spike(study: Study, fit: Estimate) -> Sign | None:

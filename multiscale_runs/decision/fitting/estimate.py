@@ -40,7 +40,7 @@ class Estimate:
     width: float | None = None  # in the user's units
     curve: Curve | None = None
     scene: Scene | None = None
-    gain: float = math.nan  # unless the points are not independent
+    log_bf: float = math.nan  # unless the points are not independent
     is_ridge: bool = True
 
     @property
@@ -55,9 +55,11 @@ class Estimate:
         """Distances along the model's curve, in the user's units. They may pass a loop's end."""
         assert self.curve is not None
         assert self.scene is not None
-        way = lines.distances(self.scene.measured(self.curve.line))
+        arc_lengths = lines.distances(self.scene.measured(self.curve.line))
         turns = along > self.curve.length
-        return turns * way[-1] + np.interp(along - turns * self.curve.length, self.curve.way, way)
+        return turns * arc_lengths[-1] + np.interp(
+            along - turns * self.curve.length, self.curve.arc_lengths, arc_lengths
+        )
 
     def places(self, side: int = 0) -> Floats:
         """The line in the user's coordinates; with `side` ±1, an edge of its band in the plane."""
@@ -73,20 +75,24 @@ def labelled(study: Study, scene: Scene, curves: Sequence[Curve], held: Mask) ->
     rows = possible_members(study, held)
     labels = Labels(np.full(study.n, -1), np.zeros(study.n), np.full(study.n, np.nan))
     if curves and len(rows):
-        for whole, part in zip(labels, labels_of(scene.field(study, rows), curves), strict=True):
+        for whole, part in zip(labels, labels_of(scene.pattern(study, rows), curves), strict=True):
             whole[rows] = part
     return labels
 
 
-def estimates(study: Study, scene: Scene, gains: dict[Curve, float], held: Mask) -> list[Estimate]:
+def estimates(
+    study: Study, scene: Scene, log_bfs: dict[Curve, float], held: Mask
+) -> list[Estimate]:
     """One for each curve of the model."""
-    curves = [_left_to_right(_to_the_border(curve, scene), scene) for curve in gains]
+    curves = [_left_to_right(_to_the_border(curve, scene), scene) for curve in log_bfs]
     labels = labelled(study, scene, curves, held)
     numbers, found = labels.curve, []
-    for number, (curve, gain) in enumerate(zip(curves, gains.values(), strict=True)):
+    for number, (curve, log_bf) in enumerate(zip(curves, log_bfs.values(), strict=True)):
         along = np.linspace(0, curve.length, VERTICES)
         line = scene.unit(lines.places_at(curve.line, along))
-        errors = np.minimum(BAND * np.interp(along, curve.way, curve.errors), REACH * curve.scatter)
+        errors = np.minimum(
+            BAND * np.interp(along, curve.arc_lengths, curve.errors), REACH * curve.scatter
+        )
         near, members = labels.nearest == number, numbers == number
         found.append(
             Estimate(
@@ -95,10 +101,10 @@ def estimates(study: Study, scene: Scene, gains: dict[Curve, float], held: Mask)
                 errors * across_in_unit_square(line, scene.box),
                 members,
                 _clearing(curve, scene, study.cloud.unit[members]),
-                _width(curve, scene, study.cloud.unit[near], labels.chance[near]),
+                _width(curve, scene, study.cloud.unit[near], labels.posterior[near]),
                 curve,
                 scene,
-                gain,
+                log_bf,
             )
         )
     return found
@@ -109,8 +115,8 @@ def _to_the_border(curve: Curve, scene: Scene) -> Curve:
     if curve.closed or scene.radius:
         return curve
     ends = []
-    for end, way in ((0.0, -1), (curve.length, 1)):
-        along = end + way * curve.scatter_at(end) * np.linspace(0, BLURRED_END)
+    for end, sign in ((0.0, -1), (curve.length, 1)):
+        along = end + sign * curve.scatter_at(end) * np.linspace(0, BLURRED_END)
         places = lines.places_at(curve.line, along)
         outside = np.any((places < 0) | (places > scene.box), axis=1)
         ends.append(along[outside.argmax()])  # which is the end itself, if none is outside
@@ -140,10 +146,10 @@ def _clearing(curve: Curve, scene: Scene, members: Floats) -> Clearing:
     return Clearing(line, CLEARED * float(radius), tuple(scene.box))
 
 
-def _width(curve: Curve, scene: Scene, unit: Floats, chances: Floats) -> float | None:
+def _width(curve: Curve, scene: Scene, unit: Floats, posteriors: Floats) -> float | None:
     """The deviation of the weighted points at right angles to the line, in the user's units."""
-    if not chances.any():
+    if not posteriors.any():
         return None
     points, line = scene.measured(scene.places(unit)), scene.measured(curve.line)
     squares = lines.project(points, line, math.inf, curve.closed).squares
-    return math.sqrt(np.average(squares, weights=chances) / (len(scene.box) - 1))
+    return math.sqrt(np.average(squares, weights=posteriors) / (len(scene.box) - 1))

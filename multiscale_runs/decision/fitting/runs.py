@@ -9,14 +9,14 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.curves import lines
-from multiscale_runs.curves.constants import FEWEST_POINTS, PLAIN
+from multiscale_runs.curves.constants import FEWEST_POINTS, SIGNIFICANT
 from multiscale_runs.curves.curve import BAND
-from multiscale_runs.curves.field import Field
-from multiscale_runs.curves.guesses import Guess
+from multiscale_runs.curves.initial import InitialCurve
+from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.curves.search import Search
 from multiscale_runs.decision.fitting.estimate import SPOTS, VERTICES, Estimate, estimates
 from multiscale_runs.decision.fitting.points import possible_members
-from multiscale_runs.decision.fitting.scene import Scene, share_outside
+from multiscale_runs.decision.fitting.scene import Scene, fraction_outside
 from multiscale_runs.engine import ClassSearch
 from multiscale_runs.nulls.background import Clearing
 
@@ -36,8 +36,8 @@ def fit_run(study: Study, scenes: list[Scene]) -> Estimate:
 
     trials = {}
     for scene in scenes:
-        if len(field := _field(study, scene, run_band, held)) >= FEWEST_POINTS:
-            trials[scene] = Search(field).best_from(guess_from(search, scene, field))
+        if len(pattern := _pattern(study, scene, run_band, held)) >= FEWEST_POINTS:
+            trials[scene] = Search(pattern).best_from(initial_curve_of(search, scene, pattern))
     scene = max(trials, key=lambda each: trials[each].model.score, default=scenes[0])
     if scene not in trials or not (trial := trials[scene]).curves:  # the run is all that is known
         error = np.full(VERTICES, thickness / 2)
@@ -45,22 +45,22 @@ def fit_run(study: Study, scenes: list[Scene]) -> Estimate:
 
     # Neither points that were chosen by their directions nor pixels are independent evidence.
     layout = study.family.layout
-    gain = math.nan if layout.marks or layout.raster else trial.gain
-    (fit,) = estimates(study, scene, {trial.curves[0]: gain}, held)
+    log_bf = math.nan if layout.marks or layout.raster else trial.log_bf
+    (fit,) = estimates(study, scene, {trial.curves[0]: log_bf}, held)
     radius = max(fit.clearing.radius, min(_thickness(search, scene), 0.5) / 2)
     # A flank that an earlier curve has taken away cannot show that this one is a ridge.
     visible, (curve,) = study.settings.background.visible, trial.curves
     flanked = all(visible(scene.unit(c.spots)).mean() > 0.5 for c in curve.moved_aside(2 * BAND))
-    is_ridge = flanked and trial.model.contrast(curve) > PLAIN
+    is_ridge = flanked and trial.model.ridge_contrast(curve) > SIGNIFICANT
     return replace(fit, clearing=replace(fit.clearing, radius=radius), is_ridge=is_ridge)
 
 
-def guess_from(search: ClassSearch, scene: Scene, field: Field) -> Guess:
+def initial_curve_of(search: ClassSearch, scene: Scene, pattern: Pattern) -> InitialCurve:
     """The line through a class's run. Points that fill a strip have the deviation thickness/√12."""
     line = scene.places(_guide(search))
-    scatter = max(_thickness(search, scene) / math.sqrt(12), field.finest)
-    rows = Guess(line, scatter, np.arange(len(field))).curve.band(field)
-    return Guess(line, scatter, rows if len(rows) else np.zeros(1, dtype=int))
+    scatter = max(_thickness(search, scene) / math.sqrt(12), pattern.min_scatter)
+    rows = InitialCurve(line, scatter, np.arange(len(pattern))).curve.band(pattern)
+    return InitialCurve(line, scatter, rows if len(rows) else np.zeros(1, dtype=int))
 
 
 def _guide(search: ClassSearch) -> Floats:
@@ -76,14 +76,14 @@ def _thickness(search: ClassSearch, scene: Scene) -> float:
     return min(0.5, float(lines.norms(np.diff(borders, axis=1)).mean()))
 
 
-def _field(study: Study, scene: Scene, run_band: Clearing, held: Mask) -> Field:
+def _pattern(study: Study, scene: Scene, run_band: Clearing, held: Mask) -> Pattern:
     """The points that the fit looks at."""
     rows = possible_members(study, held)
     rows = rows[:: int(held[rows].sum()) // MOST_HELD + 1]
     if len(rows) <= MOST_POINTS:
-        return scene.field(study, rows)
+        return scene.pattern(study, rows)
     apart = cKDTree(run_band.line[::10] * scene.box).query(study.cloud.unit[rows] * scene.box)[0]
     radius = np.partition(apart, MOST_POINTS)[MOST_POINTS]
     corridor = Clearing(run_band.line[::10], radius, tuple(scene.box))
-    observed = max(1 - share_outside(study, (corridor,)), MOST_POINTS / study.n / 10)
-    return scene.field(study, rows[apart <= radius], observed=observed)
+    observed = max(1 - fraction_outside(study, (corridor,)), MOST_POINTS / study.n / 10)
+    return scene.pattern(study, rows[apart <= radius], observed=observed)

@@ -8,8 +8,8 @@ import numpy as np
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.curves import lines
-from multiscale_runs.curves.constants import FINEST, SLENDER
-from multiscale_runs.curves.field import Field
+from multiscale_runs.curves.constants import MIN_ASPECT, MIN_SCATTER
+from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.inputs.cloud import Cloud
 from multiscale_runs.inputs.pixels import PixelCloud
 from multiscale_runs.inputs.rounding import lattice_step
@@ -18,7 +18,7 @@ from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
 from multiscale_runs.nulls.density import cell_of
 
-FINEST_PIXELS = 0.5  # the least scatter in an image
+MIN_SCATTER_PIXELS = 0.5  # the least scatter in an image
 TRIALS = 30_000  # random places, which measure a share of the window to 0.3%
 RAREST = 1e-3  # the least density of a background, where a point lies in spite of it
 
@@ -54,24 +54,28 @@ class Scene:
             return places / self.box * self.window.extent
         return np.degrees(lines.unit_vectors(places))
 
-    def field(
+    def pattern(
         self, study: Study, rows: Ints, *, observed: float = 1.0, masked: bool = False
-    ) -> Field:
+    ) -> Pattern:
         """Some rows of a study, which come from the share `observed` of what it covers.
 
         `masked` says that they leave out the stars of an image, even if the study has those.
         """
         cloud, density = study.cloud, study.settings.background.density
-        even = np.full(len(rows), 1 / (self.box.prod() * observed))
+        null_density = np.full(len(rows), 1 / (self.box.prod() * observed))
         if isinstance(cloud, PixelCloud):
-            unit, finest = cloud.unit[rows], FINEST_PIXELS / cloud.sides.max()
+            unit, min_scatter = cloud.unit[rows], MIN_SCATTER_PIXELS / cloud.sides.max()
             holes = np.isnan(cloud.frame.residual if masked and cloud.frame else cloud.array).T
-            even /= 1 - holes.mean()
+            null_density /= 1 - holes.mean()
         else:
-            unit, holes, finest = _unrounded(cloud, rows), None, FINEST
+            unit, holes, min_scatter = _unrounded(cloud, rows), None, MIN_SCATTER
             if density is not None:
-                even *= density.values.ravel()[cell_of(unit, len(density.values))].clip(RAREST)
-        return Field(self.places(unit), unit * self.box, self.box, even, holes, finest)
+                null_density *= density.values.ravel()[cell_of(unit, len(density.values))].clip(
+                    RAREST
+                )
+        return Pattern(
+            self.places(unit), unit * self.box, self.box, null_density, holes, min_scatter
+        )
 
 
 def scenes_of(cloud: Cloud) -> list[Scene]:
@@ -91,11 +95,11 @@ def scenes_of(cloud: Cloud) -> list[Scene]:
     as_given, square = Scene(window, sides / sides.max()), Scene(window, np.ones(len(sides)))
     if cloud.has_one_unit:
         return [as_given]
-    has_room = as_given.box.min() > SLENDER * FINEST  # for a curve to cross it
+    has_room = as_given.box.min() > MIN_ASPECT * MIN_SCATTER  # for a curve to cross it
     return [square, as_given] if has_room and not window.times else [square]
 
 
-def share_outside(study: Study, clearings: tuple[Clearing, ...]) -> float:
+def fraction_outside(study: Study, clearings: tuple[Clearing, ...]) -> float:
     """Of the points that the background would put in the window."""
     if not clearings:
         return 1.0

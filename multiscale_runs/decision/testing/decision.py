@@ -38,11 +38,11 @@ def by_length(statistic: float, null: Null, length_threshold: float) -> Decision
     )
 
 
-def by_gain(gain: float, level: float) -> Decision:
+def by_bayes_factor(log_bf: float, level: float) -> Decision:
     """e^gain is a Bayes factor. So e^−gain bounds the p-value, if the model's clumps are true."""
     return Decision(
-        statistic=round(gain, 3),
-        pvalue=markov_bound(gain),
+        statistic=round(log_bf, 3),
+        pvalue=markov_bound(log_bf),
         pvalue_bound=None,
         pvalue_method="measured_bound",
         n_simulated=0,

@@ -13,12 +13,12 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats
 from multiscale_runs.curves.background import Background
-from multiscale_runs.curves.constants import FEWEST_POINTS, PLAIN
-from multiscale_runs.curves.field import Field
+from multiscale_runs.curves.constants import FEWEST_POINTS, SIGNIFICANT
+from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.curves.score import Model
 from multiscale_runs.decision.checks.sign import Sign, sign
 from multiscale_runs.decision.fitting.points import in_random_order
-from multiscale_runs.decision.fitting.scene import Scene, share_outside
+from multiscale_runs.decision.fitting.scene import Scene, fraction_outside
 from multiscale_runs.nulls.background import Clearing
 
 MOST_POINTS = 20_000  # a departure that so many do not show is too slight to make a run
@@ -27,7 +27,10 @@ MOST_POINTS = 20_000  # a departure that so many do not show is too slight to ma
 BROAD = 1 / 4  # of the window: kernels of this size and more describe a gradient
 OUTLINE = 1 / 16  # and those down to this size can describe the outline of a void
 EMPTY = 12  # points, that a square would hold if they were even: it is empty once in e¹² times
-NOTABLE_SHARE, TRIALS = 0.02, 2000  # of the window that is so empty; and places to measure that by
+NOTABLE_FRACTION, TRIALS = (
+    0.02,
+    2000,
+)  # of the window that is so empty; and places to measure that by
 
 
 def learned_background(study: Study, more: tuple[Clearing, ...]) -> tuple[float, Model | None]:
@@ -38,32 +41,32 @@ def learned_background(study: Study, more: tuple[Clearing, ...]) -> tuple[float,
         return -math.inf, None
     # The strips are laid out in the unit square, so that is where unevenness matters.
     square = Scene(cloud.window, np.ones(len(cloud.names)))
-    share = share_outside(study, (*earlier, *more))
-    model = Model(Background(square.field(study, rows, observed=share)), {})
+    fraction = fraction_outside(study, (*earlier, *more))
+    model = Model(Background(square.pattern(study, rows, observed=fraction)), {})
     return model.score, model
 
 
-def not_even(study: Study, more: tuple[Clearing, ...]) -> list[Sign]:
+def inhomogeneity(study: Study, more: tuple[Clearing, ...]) -> list[Sign]:
     """If the e-value is plain: what the learned background looks like."""
     log_e, model = learned_background(study, more)
-    if model is None or log_e <= PLAIN:
+    if model is None or log_e <= SIGNIFICANT:
         return []
     learned = model.background
-    weights = learned.predict(np.zeros(len(model.field)), share=0).weights
+    weights = learned.predict(np.zeros(len(model.pattern)), fraction=0).weights
     size = float(np.exp(np.average(np.log(learned.sizes), weights=weights)))
-    if (empty := _empty_share(study, model.field)) > NOTABLE_SHARE:
+    if (empty := _empty_fraction(study, model.pattern)) > NOTABLE_FRACTION:
         void = [sign("void", empty=empty)]
         return void if size > OUTLINE else [*void, sign("clumps", side=round(1 / size))]
     return [sign("gradient")] if size >= BROAD else [sign("clumps", side=round(1 / size))]
 
 
-def _empty_share(study: Study, field: Field) -> float:
+def _empty_fraction(study: Study, pattern: Pattern) -> float:
     """Of a window that was chosen for the user; one that they gave is taken at their word."""
-    background, dimensions = study.settings.background, len(field.box)
+    background, dimensions = study.settings.background, len(pattern.box)
     if study.cloud.window.origin == "given" or background.density:
         return 0.0
     places: Floats = np.random.default_rng(0).random((TRIALS, dimensions))
-    half_side = (EMPTY / len(field)) ** (1 / dimensions) / 2
+    half_side = (EMPTY / len(pattern)) ** (1 / dimensions) / 2
     places = places[background.visible(places)].clip(half_side, 1 - half_side)
     apart = cKDTree(study.cloud.unit).query(places, p=np.inf, distance_upper_bound=half_side)[0]
     return float(np.isinf(apart).sum() / TRIALS)

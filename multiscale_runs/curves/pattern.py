@@ -1,0 +1,73 @@
+"""A point pattern: the points and their window, in the frame of coordinates of this floor."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from multiscale_runs.basics import Floats, Ints, Mask
+from multiscale_runs.curves.constants import MIN_SCATTER
+from multiscale_runs.curves.lines import unit_vectors
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """A set of n points in a d-dimensional window whose longest side is about 1.
+
+    Attributes
+    ----------
+    points : array of shape (n, d), or (n, 3) on the sphere
+        The coordinates in which curves are fitted. A sphere is centred on the origin of
+        three-dimensional space, so that a curve meets no seam.
+    chart : array of shape (n, d)
+        The coordinates in which the background is estimated. In flat space they equal `points`.
+        On the sphere they are those of an equal-area map.
+    box : array of shape (d,)
+        The sides of the window in the chart. Its lower corner is the origin.
+    null_density : array of shape (n,)
+        The density K₀ at each point if there are neither curves nor clumps. It is 1 / (observed
+        volume), unless the user has described a background.
+    holes : boolean array with d axes, or None
+        A raster over the box, which is True where nothing was observed.
+    min_scatter : float
+        The least σ that a curve may have. In an image it is half a pixel.
+    """
+
+    points: Floats
+    chart: Floats
+    box: Floats
+    null_density: Floats
+    holes: Mask | None = None
+    min_scatter: float = MIN_SCATTER
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @property
+    def across(self) -> int:
+        """The number m = d − 1 of directions at right angles to a curve."""
+        return len(self.box) - 1
+
+    def part(self, rows: Ints) -> "Field":
+        return replace(
+            self,
+            points=self.points[rows],
+            chart=self.chart[rows],
+            null_density=self.null_density[rows],
+        )
+
+    def in_hole(self, places: Floats) -> Mask:
+        """Say which of some places, of shape (k, d), were not observed."""
+        if self.holes is None:
+            return np.zeros(len(places), dtype=bool)
+        cells = (places / self.box * self.holes.shape).astype(int)
+        return np.asarray(self.holes[tuple(cells.clip(0, np.subtract(self.holes.shape, 1)).T)])
+
+    def tangential(self, vectors: Floats, places: Floats) -> Floats:
+        """Project vectors on the sphere's tangent planes at `places`. Both have shape (k, 3).
+
+        In flat space the vectors are returned as they are.
+        """
+        if self.points.shape[1] == len(self.box):
+            return vectors
+        up = unit_vectors(places)
+        return vectors - np.sum(vectors * up, axis=-1, keepdims=True) * up
