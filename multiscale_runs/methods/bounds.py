@@ -1,8 +1,8 @@
-"""§6 at finite n: proven upper bounds on the chance of a long or a heavy run in a uniform cloud.
+"""§6 at finite n: proven upper bounds on the null probability of a long or a heavy run.
 
-Each is a union bound: the number of paths in a class, times the chance for one path. The strips of
-a path are disjoint, and multinomial counts are negatively associated, so that chance is at most a
-product with one factor for each strip. docs/bounds.md has the proofs. All is kept in logarithms.
+Each is a union bound: the number of paths in a class, times the probability that one path is
+a run. The strips of a path are disjoint, and multinomial counts are negatively associated. So that
+probability is at most a product with one factor for each strip. docs/bounds.md has the proofs.
 
 References
 ----------
@@ -27,11 +27,11 @@ from multiscale_runs.methods.scores import LEAST_SCORE, score_for, start_penalty
 
 # None of these affects whether a bound is true, only how tight it is.
 THETAS = np.linspace(0.05, 0.95, 19)  # Chernoff's bound holds at each, and the best is taken
-SLOPE_RANGES = 8  # in each of which the worst strip stands for all
-# φ is summed exactly up to so many deviations and so many points past the mean and N*. That is
-# where its terms are negligible at θ = 0.95, if all strips expect the same.
+SLOPE_RANGES = 8  # the slopes are cut into this many ranges, each bounded by its worst strip
+# φ is summed exactly over the counts from N* + 1 to N* + 1 + μ + 64·√μ + 600. Beyond that its terms
+# are negligible at θ = 0.95, if all strips have the same mean μ.
 EXACT_DEVIATIONS, EXACT_POINTS = 64, 600
-TINY = sys.float_info.min  # where a chance underflows, a larger one keeps the bound true
+TINY = sys.float_info.min  # where a probability underflows, a larger one keeps the bound true
 
 Bound: TypeAlias = Callable[[float], float]  # from a statistic s to a limit on P(statistic ≥ s)
 
@@ -40,7 +40,7 @@ def union_bound(classes: Sequence["LengthBound | ScoreBound"], statistic: float)
     """P(a null cloud's statistic ≥ `statistic`) is at most the sum of the classes' bounds."""
     if statistic <= 0:
         return 1.0
-    logs = [each.log_chance(statistic) for each in classes]
+    logs = [each.log_probability(statistic) for each in classes]
     if max(logs) == -math.inf:  # no run can be so long
         return 0.0
     total = sum(math.exp(min(0.0, log)) for log in logs)
@@ -65,12 +65,15 @@ def kinds_of(significance: Significance) -> set[StripKind]:
 
 
 def legs_of(strips: BaseClass) -> int:
-    """Strips of different legs can overlap. So one leg alone is bounded, with its share."""
+    """The number g of legs. Strips of different legs can overlap, and so are not independent.
+
+    But if a run reaches s, then one of its legs reaches s / g. So only a single leg is bounded.
+    """
     return strips.most_strips // strips.columns
 
 
 def log_paths(strips: BaseClass, length: Floats) -> Floats:
-    """How many paths of that many strips lie within one leg, at most."""
+    """The log of a bound on the paths of m = `length` strips in one leg: starts · C^(m − 1)."""
     choices = strips.choices
     if isinstance(strips, StripClass):  # a fine class has few slopes to choose from
         choices = min(choices, (2 * strips.reach["u"] + 1) * strips.slopes)
@@ -79,11 +82,11 @@ def log_paths(strips: BaseClass, length: Floats) -> Floats:
     return np.log(starts) + (length - 1) * math.log(choices)
 
 
-def log_help(log_factors: Floats) -> Floats:
-    """The most by which the pinned points can raise the product of a path's factors.
+def log_pinned_factor(log_factors: Floats) -> Floats:
+    """The log of the most by which P pinned points can raise the product of a path's factors.
 
-    Row k has the factor of a strip that is given k of them. However they are shared out among the
-    strips, none brings more than the largest gain for each point.
+    Row k of `log_factors` is ln f(k), for a strip that is given k of those points. However they are
+    distributed, the product rises by at most exp(P · max over k of [ln f(k) − ln f(0)] / k).
     """
     pinned = len(log_factors) - 1
     gains = [(log_factors[k] - log_factors[0]) / k for k in range(1, pinned + 1)]
@@ -92,12 +95,12 @@ def log_help(log_factors: Floats) -> Floats:
 
 @dataclass
 class LengthBound:
-    """A path of m strips is a run with a chance of at most qᵐ, where q = P(count > N*)."""
+    """A path of m strips is a run with probability at most qᵐ, where q = P(count > N*)."""
 
     significance: Significance
     pinned: int
 
-    def log_chance(self, statistic: float) -> float:
+    def log_probability(self, statistic: float) -> float:
         strips, n = self.significance.strip_class, self.significance.n
         length = math.ceil(statistic / legs_of(strips))
         kinds = [kind for kind in kinds_of(self.significance) if kind.threshold < n]
@@ -109,21 +112,23 @@ class LengthBound:
             return max(TINY, *tails)
 
         log_q = np.log([q(given) for given in range(self.pinned + 1)])
-        return float(log_paths(strips, np.array(length)) + length * log_q[0] + log_help(log_q))
+        return float(
+            log_paths(strips, np.array(length)) + length * log_q[0] + log_pinned_factor(log_q)
+        )
 
 
 @dataclass
 class ScoreBound:
-    """A path of m strips is a run of weight w with a chance of at most φ(θ)ᵐ·e^(−θw)."""
+    """A path of m strips is a run of weight w with probability at most φ(θ)ᵐ·e^(−θw)."""
 
     significance: Significance
     pinned: int
 
-    def log_chance(self, statistic: float) -> float:
+    def log_probability(self, statistic: float) -> float:
         strips = self.significance.strip_class
         weight = (statistic + start_penalty(strips)) / legs_of(strips)
         lengths = np.arange(1.0, strips.columns + 1)
-        log_product = np.outer(lengths, self.log_phi[0]) + log_help(self.log_phi)
+        log_product = np.outer(lengths, self.log_phi[0]) + log_pinned_factor(self.log_phi)
         at_best_theta = (log_product - THETAS * weight).min(axis=1)
         return float(logsumexp(log_paths(strips, lengths) + at_best_theta))
 
@@ -134,9 +139,9 @@ class ScoreBound:
         return np.array([[self.log_phi_of(k, given) for k in kinds] for given in every]).max(axis=1)
 
     def log_phi_of(self, kind: StripKind, given: int) -> Floats:
-        """φ(θ) = E[exp(θ·score); the strip is significant], if it is `given` so many more points.
+        """ln φ(θ), with φ = E[exp(θ·score); the strip is significant], for `given` extra points.
 
-        The count is drawn at the kind's largest expectation, and judged at its smallest.
+        The count has the largest mean of its kind, and is scored against the smallest.
         """
         n, first = self.significance.n, max(0, kind.threshold + 1 - given)
         far = kind.most + EXACT_DEVIATIONS * math.sqrt(kind.most) + EXACT_POINTS
@@ -160,7 +165,7 @@ def _log_binomial(counts: Floats, n: int, p: float) -> Floats:
 def _log_rest(last: float, n: int, kind: StripKind, given: int) -> Floats:
     """A limit on the terms of φ for the counts from `last` to n, which are fewer than n.
 
-    Write D(c, μ) = c·ln(c/μ) − c + μ. By Chernoff's inequality a count c has a chance of at most
+    Write D(c, μ) = c·ln(c/μ) − c + μ. By Chernoff's inequality a count c has probability at most
     exp(−D(c, most)), and it scores at most D(c + given, least) + `LEAST_SCORE`. So the log of its
     term is at most g(c) = θ·(D(c + given, least) + `LEAST_SCORE`) − D(c, most). Now g″(c) is
     θ/(c + given) − 1/c, which is negative. So g lies below its tangent at `last`. That tangent can

@@ -1,6 +1,6 @@
-"""Beyond the paper: weigh each strip by its evidence, and find the heaviest run at any depth.
+"""Beyond the paper: score each strip by its log likelihood ratio, and find the heaviest run.
 
-docs/heaviest.md explains the method, and how its constants were chosen.
+docs/heaviest.md defines the method exactly, and says how its constants were chosen.
 """
 
 from __future__ import annotations
@@ -35,8 +35,8 @@ SHALLOWEST = 5  # the depth of the largest strips, which cover a sixteenth of th
 CHANCE_CONTINUATIONS = 1.7  # how many significant continuations a strip has by chance
 DECIMALS = 9  # of the statistic, so that equal counts tie in whatever order their scores were added
 
-# A bright filament makes millions of edges among strips that merely cross it. So a run chooses from
-# the best strips of each column alone: an equal part of the first number, but at least the second.
+# A bright filament makes millions of edges among strips that merely cross it. So in a class of K
+# columns, a run may use only the best max(100, ⌊2400 / K⌋) strips of each column.
 PER_CLASS, PER_COLUMN = 2400, 100
 
 
@@ -49,7 +49,7 @@ class Heaviest(Method):
         return family.classes_at(range(min(depth, SHALLOWEST), depth + 1), max_slope, n)
 
     def tail(self, family: Family, strip_class: BaseClass) -> float:
-        """As high as leaves a null cloud's graph sparse."""
+        """min(1.7 / C, 4000 / M), which keeps a null cloud's graph sparse and small."""
         sparse = CHANCE_CONTINUATIONS / strip_class.choices
         return min(sparse, family.budget.most_by_chance / strip_class.size)
 
@@ -147,7 +147,7 @@ def _most_weight(groups: Ints, layers: Ints, scores: Floats) -> Floats:
 
 
 class HeaviestSearch(Search):
-    """Every class of every depth. The best run has the most weight, less its class's handicap."""
+    """Every class of every depth. The best run has the most weight, less its class's penalty."""
 
     @cached_property
     def _best(self) -> tuple[ClassSearch | None, float]:
@@ -155,8 +155,8 @@ class HeaviestSearch(Search):
         winner, most = None, 0.0
         for search in reversed(self.classes.values()):
             assert isinstance(search, WeighedClass)
-            price = start_penalty(search.strip_class)
-            if (score := search.run_above(most + price)[1] - price) > most:
+            penalty = start_penalty(search.strip_class)
+            if (score := search.run_above(most + penalty)[1] - penalty) > most:
                 winner, most = search, score
         return winner, most
 

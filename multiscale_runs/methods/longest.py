@@ -48,7 +48,7 @@ class Method:
         return family.classes(depth, max_slope, n)
 
     def tail(self, family: Family, strip_class: BaseClass) -> float:
-        """The chance that a strip is significant."""
+        """The null probability that a strip is significant."""
         return family.budget.tail
 
     def significance(

@@ -27,7 +27,7 @@ class Outline(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Clearing:
-    """All within `radius` of a filament's `line`. The data and the null clouds lose it alike."""
+    """An excluded band: all within `radius` of a curve's `line`. Null clouds lose it too."""
 
     line: Floats
     radius: float
@@ -44,16 +44,16 @@ class Clearing:
 
 @dataclass(frozen=True, eq=False)
 class Background:
-    """The law of the points without a curve. A subclass may take it from the data themselves."""
+    """The distribution of the points without a curve. A subclass may estimate it from the data."""
 
     kind: str = "uniform"  # or "smooth", "local", "density", "map", "catalogue"
     density: Density | None = None
     outline: Outline | None = None
     catalogue: Floats | None = None
     clearings: tuple[Clearing, ...] = ()  # around filaments that are already found
-    turns_holes: bool = False  # whether null clouds move those holes, in place of having them too
+    turns_holes: bool = False  # whether the excluded bands rotate with the tiles, or stay in place
 
-    keeps_clumps: ClassVar[bool] = False  # whether null clouds are as uneven as the data
+    keeps_clumps: ClassVar[bool] = False  # whether null clouds are as clustered as the data
 
     @property
     def known(self) -> bool:
@@ -82,15 +82,15 @@ class Background:
         return points[:n]
 
     def cloud(self, family: Family, n: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """The positions of a null cloud, and what else its points carry."""
+        """The positions of a null cloud, and their marks: directions, or the values of pixels."""
         return family.draw(n, self.draw, rng)
 
     def facing(self, search: Search, method: Method) -> "Background":
-        """The background to draw from, for the best run of the data."""
+        """The background to draw from. It may depend on the thickness of the best run."""
         return self
 
     def turning_holes(self) -> "Background":
-        """With `turns_holes`, if its null clouds are made by moving the data."""
+        """A copy with `turns_holes` set, if its null clouds are the data in rotated tiles."""
         return self
 
     def suits(self, strips: BaseClass) -> bool:

@@ -32,7 +32,7 @@ def coarsen(raster: Floats, side: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Density:
-    """`values` is the density where points can be; `coverage` is that share of each cell.
+    """`values` is the density where points can be; `coverage` is that fraction of each cell.
 
     Outside a polygon or a footprint, `values` goes on as if there were no edge. A strip across
     the edge then keeps the threshold of one inside, as a strip that leaves the square does.
@@ -68,7 +68,7 @@ class Density:
         return self.at(unit) * self.excess
 
     def cell_shares(self, side: int) -> Floats:
-        """The share of the points that each cell of a coarser raster expects."""
+        """The fraction of the points that each cell of a coarser raster expects."""
         return coarsen(self.values * self.coverage, side) / side**2
 
     @cached_property

@@ -14,7 +14,7 @@ from multiscale_runs.basics import Floats, InputError, number, real, rounded_up,
 from multiscale_runs.methods.evidence import markov_bound
 from multiscale_runs.nulls.null import STOP_AFTER, Effort, Null, simulate_null
 
-COPIES = 3  # null clouds that `measured_bound` looks at
+COPIES = 3  # the number of null clouds that `measured_bound` simulates
 MOST_ROWS = 60  # of a printed table, as in pandas
 
 
@@ -52,11 +52,15 @@ def monte_carlo_pvalue(observed: float, null: Null, effort: Effort) -> tuple[flo
 
 
 def measured_bound(observed: float, null: Null, effort: Effort) -> float:
-    """For evidence against the surroundings, a limit on the p-value that rests on measurements.
+    """For evidence against the surroundings, a bound on the p-value that rests on measurements.
 
-    Dense clumps raise that evidence. They raise it in null clouds too, which keep the clumps. So
-    their mean is taken off first; and then their largest, since it varies that much by chance.
-    docs/benchmarks.md has the measurements.
+    Dense clumps raise ln E. They raise it in null clouds too, which keep the clumps. So with s₁, s₂
+    and s₃ the statistics of three null clouds, Markov's bound is applied to
+
+        ln E − max(0, mean of the sᵢ) − max(0, s₁, s₂, s₃).
+
+    The first term corrects the bias, and the second allows for its variation. docs/benchmarks.md
+    has the measured level.
     """
     copies = simulate_null(null, replace(effort, n_resamples=COPIES, n_jobs=1))
     bias, margin = max(0.0, float(np.mean(copies))), max(0.0, *copies)

@@ -1,7 +1,8 @@
 """A null that keeps the data's own clumps, edges and density, and breaks only long alignments.
 
-A null cloud is the data with each of many small tiles given a quarter turn, which sets the pieces
-of a curve across it. Its level holds by simulation and not by proof: see docs/clumps.md.
+The square is cut at random into small tiles, and each tile is rotated by ±90°. Clumps survive that.
+A curve falls into segments that lie across its course. The level of this test is measured and not
+proven: see docs/clumps.md.
 """
 
 import hashlib
@@ -14,13 +15,14 @@ from multiscale_runs.engine import BaseClass, Search, Significance
 from multiscale_runs.methods import Method
 from multiscale_runs.nulls.background import Background, Tiled
 
-# A tile must be larger than any clump that could pass for a piece of the run.
-SMALL_TILES, LARGE_TILES = 6, 4  # cuts, in turn across x and y: tiles of about ⅛, and of ¼
-THIN = 1 / 32  # the thickest run for small tiles
-STEPS_PER_CLASS, STEPS_PER_POINT = 3e6, 100  # a class that takes more than both is left out
-THICKEST = 1 / 8  # of a strip, which with its flanks then fills over half of the window
-COLUMNS = range(4, 65)  # of a class: strips from a large tile's side to an eighth of a small one's
-CUT = (0.4, 0.6)  # where a piece is cut, as a share of its side
+# A tile must be larger than any clump that could pass for a segment of the run.
+SMALL_TILES = 6  # rounds of cuts, alternately across x and y, for tiles with sides of about ⅛
+LARGE_TILES = 4  # likewise for sides of about ¼
+THIN = 1 / 32  # small tiles are used if the best run is at most this thick
+STEPS_PER_CLASS, STEPS_PER_POINT = 3e6, 100  # a class is left out if its work exceeds both
+THICKEST = 1 / 8  # a thicker strip would fill over half of the window with its flanks
+COLUMNS = range(4, 65)  # so strips are from ¼ long (a large tile) to 1/64 (⅛ of a small one)
+CUT = (0.4, 0.6)  # a tile is cut at a uniform fraction of its side from this range
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,7 +32,10 @@ class Local(Tiled):
     cuts: int = LARGE_TILES
 
     def draw(self, n: int, rng: np.random.Generator) -> Floats:
-        """A point stays put unless all four of its turns are observed. So uniform stays uniform."""
+        """Rotate the tiles. A point stays put unless all four of its rotations are observed.
+
+        The map is then one-to-one on the observed region, so a uniform cloud stays uniform.
+        """
         tile, corner, size = _tiles(self.points, self.cuts, rng)
         # In its tile's own unit square: a point turned to the left, to the right, and half round.
         u, v = ((self.points - corner) / size).T
@@ -70,7 +75,7 @@ class Local(Tiled):
 def _tiles(points: Floats, cuts: int, rng: np.random.Generator) -> tuple[Ints, Floats, Floats]:
     """Each point's tile, with its lowest corner and its size.
 
-    Every cut is near the middle of its own piece, so no border follows a curve for long.
+    Every cut is near the middle of its own tile, so no border follows a curve for long.
     """
     tile, corner, size = np.zeros(len(points), int), np.zeros_like(points), np.ones_like(points)
     first_axis = rng.integers(2)

@@ -12,11 +12,12 @@ from multiscale_runs.families.family import Family
 from multiscale_runs.methods import Method
 from multiscale_runs.nulls.background import Background, Tiled
 
-TILE = 32  # pixels: well above a star's size, and as large as a box of the sky's estimate
-USUAL_TILES, FEWEST_TILES = 6, 3  # along the shorter side of a small image
-BLUR_LENGTHS = 8  # that a tile spans at least, so that turning it keeps the blur
-BOX = 8  # pixels, over which that length is measured
-STARS = (0.01, 0.99)  # the quantiles beyond which pixels are clipped for that
+TILE = 32  # a tile's side in pixels: well above a star's size, and one box of the sky's estimate
+USUAL_TILES = 6  # a small image has this many tiles along its shorter side
+FEWEST_TILES = 3  # and any image has at least this many
+BLUR_LENGTHS = 8  # a tile spans at least this many correlation lengths, so that it keeps the blur
+BOX = 8  # the correlation length is estimated from means over boxes of 8 by 8 pixels
+STARS = (0.01, 0.99)  # for that estimate, pixels are clipped to these quantiles
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,12 +26,12 @@ class LocalImage(Tiled):
 
     @cached_property
     def _side(self) -> int:
-        """Smaller in a small image, but eight times the length over which pixels are alike."""
+        """A tile's side: smaller in a small image, but at least eight correlation lengths."""
         from scipy.ndimage import uniform_filter
 
         values = np.nan_to_num(self.pixels - np.nanmean(self.pixels))
         values = values.clip(*np.quantile(values, STARS))
-        # The mean of a box has 1/BOX of the deviation in white noise, and `alike` times that here.
+        # In white noise, sd(mean of a box) = sd(pixel) / BOX. Here it is `alike` times that.
         alike = BOX * uniform_filter(values, BOX).std() / (values.std() or 1)
         shortest = min(self.pixels.shape)
         wanted = max(min(TILE, shortest / USUAL_TILES), BLUR_LENGTHS * alike)

@@ -31,7 +31,8 @@ from multiscale_runs.nulls.settings import Settings
 REVISIONS: dict[str, int] = {}
 # Sets the null clouds apart from data that were made with the same seed, or with its children.
 NULL_STREAM = 0x6E756C6C
-# Replicates that reach the observed value. p is then known to about 1/√20 of itself.
+# The simulation stops when this many replicates reach the observed value. The p-value then has a
+# relative standard error of about 1/√20.
 STOP_AFTER = 20
 SECONDS_PER_ROUND = 1.0
 SECONDS_BETWEEN_SAVES = 30.0

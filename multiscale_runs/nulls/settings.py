@@ -44,7 +44,7 @@ class Settings:
 
     @property
     def count_threshold(self) -> int:
-        """N*. Where thresholds differ, the finest class's lowest against a uniform background."""
+        """N*. If thresholds vary, it is the finest class's lowest, for a uniform background."""
         return self.significance(self.classes[-1]).least
 
     def with_threshold(self, count_threshold: int) -> "Settings":

@@ -16,7 +16,7 @@ from multiscale_runs.methods.bounds import (
     StripKind,
     _log_rest,
     kinds_of,
-    log_help,
+    log_pinned_factor,
 )
 from multiscale_runs.methods.evidence import markov_bound
 
@@ -118,7 +118,7 @@ def test_no_sharing_of_the_pinned_points_gains_more_than_is_allowed_for(seed):
     factors = np.random.default_rng(seed).random(5).cumsum()
     shares = (way for way in combinations_with_replacement(range(5), 4) if sum(way) <= 4)
     best = max(sum(factors[k] - factors[0] for k in way) for way in shares)
-    assert best <= log_help(factors) + 1e-12
+    assert best <= log_pinned_factor(factors) + 1e-12
 
 
 def test_a_pinned_point_raises_the_count_that_is_scored():
@@ -178,7 +178,9 @@ def test_pinned_points_raise_the_bound_on_a_score_by_their_best_gain():
     settings = settings_of(256, method="heaviest")
     law = settings.significance(settings.classes[-1])
     free, boxed = ScoreBound(law, 0), ScoreBound(law, 4)
-    gain = boxed.log_chance(500) - free.log_chance(500)  # so heavy that the largest θ is best
+    gain = boxed.log_probability(500) - free.log_probability(
+        500
+    )  # so heavy that the largest θ is best
     phi = boxed.log_phi[:, -1]
     assert gain == pytest.approx(max(4 / k * (phi[k] - phi[0]) for k in range(1, 5)))
 

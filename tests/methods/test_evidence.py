@@ -1,4 +1,4 @@
-"""The method "evidence", as a user meets it. tests/methods/test_sweep.py checks the sum itself."""
+"""The method "evidence", as a user meets it. test_forward_backward.py checks the sum itself."""
 
 import json
 import math

@@ -157,14 +157,14 @@ def test_the_distribution_takes_the_mean_and_the_largest_copy_off(copies, taken,
 )
 def test_the_contrast_against_the_flanks(strips):
     points = np.vstack([POINTS, np.column_stack([np.linspace(0, 0.99, 60), np.full(60, 0.5)])])
-    pieces, share = (8, 1) if strips is BANDS else (4, 0.8)
+    segments, share = (8, 1) if strips is BANDS else (4, 0.8)
     law = flanks.Flanked(strips, 360, 0.01, 1, to_grid(points))
     chosen = list(product((0, 1), (0, 9, strips.heights // 2, strips.heights - 1), (-2, 0, 1)))
     contrasts, expected = [], []
     for strip in chosen:
         along, above = offsets(strips, *strip, points)
         total = beside_all = 0
-        for here in (np.floor(along * pieces) == piece for piece in range(pieces)):
+        for here in (np.floor(along * segments) == segment for segment in range(segments)):
             below, inside, over = (
                 between(above[here], *span).sum()
                 for span in [(-2.5, -0.5), (-0.5, 0.5), (0.5, 2.5)]
@@ -175,7 +175,7 @@ def test_the_contrast_against_the_flanks(strips):
             )
             total += min(2, np.sign(3 * inside - both) * math.sqrt(2 * abs(ratio)))
             beside_all += max(below, over)
-        contrasts.append(total / math.sqrt(pieces))
+        contrasts.append(total / math.sqrt(segments))
         expected.append(beside_all / 2)
 
     law.expected(table(chosen[::5]))  # so that some are known already
@@ -248,12 +248,12 @@ def test_the_ratios_of_pixels_are_tilted_by_the_faintest_curve():
 
 
 def test_the_ratios_against_the_surroundings_follow_their_five_steps():
-    strips, pieces = Bands(j=1, depth=6, max_slope=0.5), Bands(j=3, depth=8, max_slope=0.5)
+    strips, segments = Bands(j=1, depth=6, max_slope=0.5), Bands(j=3, depth=8, max_slope=0.5)
     points = np.vstack([POINTS, np.column_stack([np.linspace(0, 0.3, 40), np.full(40, 0.5)])])
-    every = list(np.ndindex(8, pieces.slopes, 64))
-    inside, beside = np.zeros((2, 8, pieces.slopes, 64), int)
+    every = list(np.ndindex(8, segments.slopes, 64))
+    inside, beside = np.zeros((2, 8, segments.slopes, 64), int)
     for k, slope, l1 in every:
-        above = offsets(pieces, k, l1, slope - pieces.steepest, points)[1]
+        above = offsets(segments, k, l1, slope - segments.steepest, points)[1]
         inside[k, slope, l1] = between(above, -0.5, 0.5).sum()
         fuller = max(between(above, -3.5, -0.5).sum(), between(above, 0.5, 3.5).sum())
         beside[k, slope, l1] = 3 * math.sqrt(fuller)
@@ -269,7 +269,7 @@ def test_the_ratios_against_the_surroundings_follow_their_five_steps():
         return tempered / (law @ tempered)
 
     def on_the_line(values, k, slope, l1, steps, beyond):
-        l1 += 4 * steps * (slope - pieces.steepest)
+        l1 += 4 * steps * (slope - segments.steepest)
         return values[k + steps, slope, l1] if 0 <= k + steps < 8 and 0 <= l1 < 64 else beyond
 
     by_level = {level: ratios_beside(level) for level in np.unique(beside)}
@@ -285,8 +285,8 @@ def test_the_ratios_against_the_surroundings_follow_their_five_steps():
     )
     for k, l1, l2 in product((0, 1), (20, 32), (-4, 0, 4)):
         wanted = 0
-        for piece in range(4):
-            at = 4 * k + piece, l2 // 4 + pieces.steepest, round(l1 + l2 * (piece - 1.5))
+        for segment in range(4):
+            at = 4 * k + segment, l2 // 4 + segments.steepest, round(l1 + l2 * (segment - 1.5))
             limit = min(on_the_line(inside, *at, steps, math.inf) for steps in (-2, 2)) + 3
             ratio = by_level[beside[at]][min(inside[at], limit)]
             wanted += math.log(ratio / nearby[at[0], at[2]] / pairs)
@@ -309,8 +309,8 @@ def test_the_table_of_the_surroundings_does_not_grow_with_the_amounts():
 def test_the_surroundings_of_pixels_are_cut_into_pieces_that_make_up_each_strip():
     values = np.random.default_rng(0).standard_normal((32, 32))
     grid, strips, short = pixel_grid(values), Axoids(16, 2, 0, 32, 32), Axoids(4, 2, 0, 32, 32)
-    pieces = surroundings.AmongPixels(strips, 32**2, 0, 0, grid=grid).pieces(strips, grid, None)
-    assert pieces.rises.tolist() == [-4, -3, -1, 0, 1, 3, 4]  # a rise of l2 takes three steps
+    segments = surroundings.AmongPixels(strips, 32**2, 0, 0, grid=grid).segments(strips, grid, None)
+    assert segments.rises.tolist() == [-4, -3, -1, 0, 1, 3, 4]  # a rise of l2 takes three steps
 
     def pixels(of, k, l1, l2):
         return of.holds(of.node(*of.key, k, l1, l2), grid)
@@ -318,7 +318,7 @@ def test_the_surroundings_of_pixels_are_cut_into_pieces_that_make_up_each_strip(
     for l2 in range(-15, 16):
         parts = [
             pixels(short, 4 + i, 15 + steps[l2 + 15], slopes[l2 + 15] - 3)
-            for i, (slopes, steps) in enumerate(pieces.places)
+            for i, (slopes, steps) in enumerate(segments.places)
         ]
         assert np.array_equal(sum(parts), pixels(strips, 1, 15, l2))
 
@@ -328,7 +328,7 @@ def test_the_surroundings_of_pixels_are_cut_into_pieces_that_make_up_each_strip(
         rows = range(l1 - 6, l1 + 7, 2)
         sums = [(0 <= row < 31) * grid[pixels(short, k, row, slope - 3), 2].sum() for row in rows]
         inside[k, slope, l1], beside[k, slope, l1] = sums[3], max(sum(sums[:3]), sum(sums[4:]))
-    for found, sums in [(pieces.inside, inside), (pieces.beside, beside)]:
+    for found, sums in [(segments.inside, inside), (segments.beside, beside)]:
         assert found == pytest.approx(3 * (sums / sums.std() + 6) - 0.5, abs=0.501)
 
 

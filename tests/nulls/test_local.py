@@ -39,16 +39,16 @@ def test_contrast_equals_its_definition(family):
     found = study(cloud("mixed clumps", 0, 256, "bow", 60), family=family)
     for search in found.search.classes.values():
         strips, some = search.strip_class, search.strips[:: len(search.strips) // 4 + 1]
-        pieces = 4 if strips.width < 4 * strips.thickness else 8
+        segments = 4 if strips.width < 4 * strips.thickness else 8
         contrasts = found.described(search, some)["contrast"]
         for strip, contrast in zip(strips.nodes(some), contrasts, strict=True):
             x = found.grid[:, getattr(strip, "leg", 0) % 2]
-            piece = x * strips.columns * pieces // ONE % pieces
+            segment = x * strips.columns * segments // ONE % segments
             below2, below, own, above, above2 = (
                 np.bincount(
-                    piece[strips.holds(strip._replace(l1=strip.l1 + step), found.grid)],
+                    segment[strips.holds(strip._replace(l1=strip.l1 + step), found.grid)],
                     None,
-                    pieces,
+                    segments,
                 )
                 for step in (-8, -4, 0, 4, 8)
             )
@@ -56,7 +56,7 @@ def test_contrast_equals_its_definition(family):
             for c, f in zip(own, np.maximum(below2 + below, above + above2), strict=True):
                 ratio = sum(k * math.log(k / (c + f) / p) for k, p in [(c, 1 / 3), (f, 2 / 3)] if k)
                 total += min(2, math.copysign(math.sqrt(2 * abs(ratio)), 2 * c - f))
-            assert contrast == pytest.approx(total / math.sqrt(pieces), abs=1e-6)
+            assert contrast == pytest.approx(total / math.sqrt(segments), abs=1e-6)
 
 
 def test_an_edge_is_no_curve():

@@ -121,7 +121,7 @@ def strip_totals(strips: StripClass, grid: Ints, weights: Floats | None = None) 
 
 
 def moved(values: Totals, slopes: Ints, steps: Ints, beyond: float) -> Totals:
-    """In each column, take the rows of these `slopes`, each read from so many `steps` higher.
+    """Shift rows in height: result[k, i, l1] = values[k, slopes[i], l1 + steps[i]], or `beyond`.
 
     >>> moved(np.array([[[1.0, 2, 3]]]), np.array([0, 0]), np.array([1, -1]), beyond=0).tolist()
     [[[2.0, 3.0, 0.0], [0.0, 1.0, 2.0]]]

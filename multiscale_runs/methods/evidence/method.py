@@ -38,9 +38,9 @@ RATIOS: dict[str, type[PointRatios | PixelRatios]] = {  # for each family that c
 }
 
 # Which classes are summed: docs/evidence.md, "The constants".
-DEEPER = 2  # than J, so that the smallest strips expect half a point
-SHALLOWEST = 6  # the depth that even the smallest clouds reach, to have strips that can bend
-THICKEST, THINNEST = 1 / 8, 1 / 256
+DEEPER = 2  # the greatest depth is J + 2, at which a strip expects half a point
+SHALLOWEST = 6  # but it is at least 6, so that even a small cloud has strips that can bend
+THICKEST, THINNEST = 1 / 8, 1 / 256  # the range of a strip's thickness
 MOST_COLUMNS = 32
 
 SHARE = Criterion(
@@ -97,7 +97,7 @@ class Evidence(Method):
         return (first["start"] + first["score"] + steps + last["stop"],)
 
     def merit(self, search: ClassSearch, graph: nx.DiGraph[Node], run: list[Node]) -> float:
-        """The class's log evidence, less the log of how much likelier the class's own run is."""
+        """ln E of the class, less the log of the odds of the class's own best run against `run`."""
         assert isinstance(search, SummedClass)
         return search.log_evidence - (self.rank(graph, search.run)[0] - self.rank(graph, run)[0])
 
@@ -140,7 +140,7 @@ EVIDENCE = Evidence()
 
 
 def _worth_summing(strips: StripClass) -> bool:
-    """Strips that are longer than thick. The thinnest are only for curves that are nearly lines."""
+    """Strips that are at least twice as long as thick. The thinnest serve only near-lines."""
     thinnest = THINNEST if strips.columns <= 2 else 2 * THINNEST
     slender = thinnest <= strips.thickness <= min(THICKEST, strips.width / 2)
     return slender and strips.columns <= MOST_COLUMNS

@@ -1,7 +1,11 @@
-"""How likely each run is before the points are seen: where it starts, how it bends, where it stops.
+"""The prior probability of a run: where it starts, how it bends and where it stops.
 
-A run is drawn in turn: its first strip, the column at which it stops, and each good continuation
-up to there. The chances of each choice add up to at most 1, and so those of all runs do.
+A run is a Markov chain. Its prior is
+
+    start(first strip) · stop(last column) · ∏ over its steps of jump(u) · bend(v),
+
+where u and v are the steps in height and in slope from one strip to the next. Each factor sums to
+at most 1 over its choices, so the priors of all runs do too. docs/evidence.md has the constants.
 """
 
 import math
@@ -16,16 +20,15 @@ from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.engine.classes import Table
 from multiscale_runs.methods.evidence.lattice import Lattice
 
-AT_THE_SIDE = 0.5  # of runs start at the window's side, and as many stop there
-CORNERS = 0.5  # of the legs that can end in a corner do so
-# The usual change of slope, as a share of the largest that is allowed. Changes follow Student's
-# law, whose long tails leave room for a kink. Both numbers: docs/evidence.md, "The constants".
-USUAL_BEND = 0.25
+AT_THE_SIDE = 0.5  # the probability that a run starts in the first column; or stops in the last
+CORNERS = 0.5  # the probability that a leg ends in a corner, if the class allows corners
+# A step v in slope has Student's distribution, whose long tails leave room for a kink.
+USUAL_BEND = 0.25  # its scale, as a fraction of the largest step that is allowed
 DEGREES_OF_FREEDOM = 4
 
 
 class Link(NamedTuple):
-    """Strips that hand their runs on to a layer, the joints at which they do, and its log prior."""
+    """One way into a layer: the strips that lead there, their exits, and its log prior."""
 
     sources: slice | Ints
     joints: Ints
@@ -34,10 +37,11 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Prior:
-    """The runs of a lattice, which together have the prior `weight`.
+    """The prior on the runs of a lattice. Their probabilities sum to at most `weight`.
 
-    A strip takes a run up at its entry, and hands it on at its exit. Both are joints: a height and
-    a slope on the border between two columns.
+    A joint is a height and a slope on the border between two columns. A strip's entry is the joint
+    where its midline comes in, and its exit is the joint where it leaves. A step (u, v) is the
+    difference between one strip's exit and the next strip's entry.
     """
 
     lattice: Lattice
@@ -64,7 +68,7 @@ class Prior:
 
     @property
     def _ends(self) -> Floats:
-        """The chance of starting in each column."""
+        """The probability of starting in each column. In reverse, it is that of stopping."""
         inner = self.lattice.strip_class.columns - 1
         if inner == 0:
             return np.ones(1)
@@ -72,14 +76,14 @@ class Prior:
 
     @cached_property
     def jumps(self) -> Floats:
-        """The chance of each step u in height, from exit to entry. It falls in a straight line."""
+        """jump(u) ∝ U + 1 − |u|, for the steps in height −U … U."""
         most = self.lattice.strip_class.reach["u"]
         odds = most + 1 - np.abs(np.arange(-most, most + 1))
         return odds / odds.sum()
 
     @cached_property
     def bends(self) -> Floats:
-        """The chance of each step v in slope. Straight on is the likeliest."""
+        """bend(v) ∝ (1 + (v / s)² / 4)^(−5/2) with s = V / 4, for the steps in slope −V … V."""
         most = self.lattice.strip_class.reach["v"]
         deviations = np.arange(-most, most + 1) / (USUAL_BEND * most)
         odds = (1 + deviations**2 / DEGREES_OF_FREEDOM) ** (-(DEGREES_OF_FREEDOM + 1) / 2)
@@ -96,17 +100,20 @@ class Prior:
         log_corner = self.log_corner if self.turns_corners else -math.inf
         return np.log(chances) + np.where(corner, log_corner, 0)
 
-    # The same steps for a whole layer at once, as the sweep takes them.
+    # The same steps for a whole layer at once, as the forward–backward recursion takes them.
 
     def spread(self, at_joints: Floats) -> Floats:
-        """Share out what each joint holds among those within reach. It is its own transpose."""
+        """Convolve values at the joints with jump(u)·bend(v).
+
+        Both are symmetric, so this linear map is its own transpose and serves in both directions.
+        """
         from scipy.ndimage import correlate1d
 
         bent = self._bend_matrix @ at_joints.reshape(self.joints_shape)
         return correlate1d(bent, self.jumps, axis=1, mode="constant").ravel()
 
     def entries(self, layer: int) -> Ints:
-        """The joint at which each strip of a layer takes a run up."""
+        """The number of the joint at which each strip of a layer is entered."""
         return self._straight[layer // self.lattice.strip_class.columns][0]
 
     def links(self, layer: int) -> Iterator[Link]:
@@ -124,7 +131,13 @@ class Prior:
 
     @cached_property
     def _margins(self) -> Ints:
-        """The steepest joint within reach of a strip, and how far outside its heights one lies."""
+        """How far the array of joints must reach, in slope and in height: (s + V, h + U).
+
+        Strips have slopes from −s to s. The entry and the exit of a tilted strip are up to h steps
+        above or below its centre. A step of the run adds up to V in slope and U in height. So the
+        joints have the slopes −(s + V) … s + V, and their heights reach h + U beyond the strips'
+        own on each side.
+        """
         strips = self.lattice.strip_class
         lowest = self.lattice.strips_at(np.arange(0, self._per_layer, self.lattice.shape[2]))
         entries = strips.entries(lowest)
@@ -137,7 +150,7 @@ class Prior:
         return math.prod(self.lattice.shape[1:])
 
     def _joints(self, ends: Ints) -> Ints:
-        """Number the joints of some entries or exits; −1 for those that no strip can reach."""
+        """The position of some entries or exits in the flattened array of joints; −1 if outside."""
         slope, height = (ends[:, [-1, -2]] + self._margins).T
         slopes, heights = self.joints_shape
         within = (slope >= 0) & (slope < slopes) & (height >= 0) & (height < heights)
@@ -145,6 +158,7 @@ class Prior:
 
     @cached_property
     def _bend_matrix(self) -> Floats:
+        """The symmetric Toeplitz matrix with the entries bend(i − j)."""
         from scipy.linalg import toeplitz
 
         either_way = self.bends[len(self.bends) // 2 :]

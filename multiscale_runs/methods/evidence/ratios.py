@@ -17,20 +17,20 @@ from multiscale_runs.families.image import SIGMA, Axoids, Normal
 from multiscale_runs.families.uneven import Uneven
 from multiscale_runs.methods.evidence.lattice import strip_totals
 
-# The ratios are made for the faintest curve that can be found. Its strips have to earn what their
-# run's prior costs, in natural logs: so much for the whole run, and so much for each strip. Both
-# numbers: docs/evidence.md, "The constants".
-PRICE_OF_RUN = 11.0
-PRICE_OF_STRIP = 1.5
+# The alternative is the faintest curve that can be found. Its log likelihood ratio just makes up
+# for minus the log prior of its run. That is about 11 for the choice of a start, and 1.5 for each
+# step. docs/evidence.md, "The constants", says how the two numbers were chosen.
+RUN_PENALTY = 11.0
+STRIP_PENALTY = 1.5
 
 
-def price(strips: BaseClass) -> float:
-    """The log ratio that each strip of such a curve has on average."""
-    return PRICE_OF_RUN / strips.columns + PRICE_OF_STRIP
+def mean_penalty(strips: BaseClass) -> float:
+    """D = 11 / columns + 1.5: the mean log likelihood ratio of a strip under the alternative."""
+    return RUN_PENALTY / strips.columns + STRIP_PENALTY
 
 
 class Ratios(Significance):
-    """What a law needs for the method "evidence". By default only empty strips are left out."""
+    """A null model that gives every strip a likelihood ratio. N* is 0 by default."""
 
     @property
     def least(self) -> int:
@@ -43,16 +43,16 @@ class Ratios(Significance):
         return np.asarray(strips["count"]) > self.least
 
     def counts(self, frame: BaseClass, grid: Ints) -> Ints:
-        """For the strips of one leg, by column, slope and height."""
+        """The counts of the strips of one leg, by column, slope and height."""
         if isinstance(frame, Axoids):
             return frame.counts(frame.sums(grid))
         assert isinstance(frame, StripClass)
         return strip_totals(frame, grid)
 
     def log_ratios(self, frame: BaseClass, grid: Ints, counted: Mask | None = None) -> Floats:
-        """For the strips of one leg, by column, slope and height; −∞ at N* or below.
+        """The log likelihood ratios of one leg's strips, by column, slope and height.
 
-        Only the `counted` points speak for a curve; by default, all.
+        A strip with N* points or fewer gets −∞. Only the `counted` points count, by default all.
         """
         raise NotImplementedError
 
@@ -71,10 +71,10 @@ class PointRatios(Ratios, Uneven):
         counts = strip_totals(frame, points)
         mean = self.n * frame.area
         if self.density is None:
-            added = points_added(mean, price(frame))
+            added = points_added(mean, mean_penalty(frame))
             log_ratios = counts * math.log1p(added / mean) - added
         else:
-            added = points_added(mean * self.density.usual, price(frame))
+            added = points_added(mean * self.density.usual, mean_penalty(frame))
             means = mean * self.density.at_least(points / ONE)
             log_ratios = strip_totals(frame, points, np.log1p(added / means)) - added
         return np.where(counts > self.least, log_ratios, -np.inf)
@@ -82,7 +82,9 @@ class PointRatios(Ratios, Uneven):
 
 @lru_cache(maxsize=1024)
 def points_added(mean: float, wanted: float) -> float:
-    """ν: the points that a curve must add to `mean` others, for a log ratio of `wanted` on average.
+    """ν, from the equation (μ + ν)·ln(1 + ν/μ) − ν = D, with μ = `mean` and D = `wanted`.
+
+    The left side is the mean log likelihood ratio of a strip to which a curve adds ν points.
 
     >>> round(points_added(2.0, 3.0), 2)
     4.36
@@ -109,15 +111,16 @@ def _pinned(grid: Ints) -> Mask:
 
 @dataclass(frozen=True, eq=False)
 class PixelRatios(Ratios, Normal):
-    """Each pixel of value x brings the factor e^(θx), over the mean of that in the whole image.
+    """A pixel of value x contributes the factor e^(θx) / (the mean of e^(θx) over the image).
 
-    In normal noise that is the likelihood ratio for a curve that is θ deviations bright.
+    In normal noise, that is the likelihood ratio for a curve that is θ standard deviations bright.
+    A strip of m pixels has θ = √(2D / m), so that its mean log likelihood ratio is D.
     """
 
     def log_ratios(self, frame: BaseClass, grid: Ints, counted: Mask | None = None) -> Floats:
         assert isinstance(frame, Axoids)
         pixels = frame.long * frame.thick
-        brightness = math.sqrt(2 * price(frame) / pixels)
+        brightness = math.sqrt(2 * mean_penalty(frame) / pixels)
         usual = max(1.0, np.exp(brightness * np.asarray(grid[:, 2]) / SIGMA).mean())
         sums = frame.sums(grid)
         log_ratios = brightness * sums / SIGMA - pixels * math.log(usual)

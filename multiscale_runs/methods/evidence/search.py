@@ -23,6 +23,7 @@ from multiscale_runs.engine import (
 )
 from multiscale_runs.engine.runs import heaviest_run
 from multiscale_runs.families.planar import LEGS, Legs
+from multiscale_runs.methods.evidence.forward_backward import ForwardBackward
 from multiscale_runs.methods.evidence.lattice import Lattice
 from multiscale_runs.methods.evidence.prior import Prior
 from multiscale_runs.methods.evidence.ratios import Ratios
@@ -32,33 +33,33 @@ from multiscale_runs.methods.evidence.shares import (
     significant_strips,
     weighted_graph,
 )
-from multiscale_runs.methods.evidence.sweep import Sweep
 
 DECIMALS = 6  # of the statistic, since linear algebra libraries differ in the last bits
 LEAST_LOG = -50.0  # the statistic if every strip is left out, where the log would be −∞
-NEGLIGIBLE = 20.0  # a class with so much less log evidence cannot show in the rounded statistic
-WISP = 0.2  # the ends of a course are cut off while they have so little of its usual share
-ROUND_RUNS = 0.25  # the prior of the runs that may turn corners, in a class that has them
+NEGLIGIBLE = 20.0  # a class whose ln E is this far below the best cannot change those decimals
+TAIL_FRACTION = 0.2  # `course` drops the end strips whose share is below this fraction of the mean
+TURNING_PRIOR = 0.25  # the prior probability of the runs that may turn corners, if a class has such
 LEAST_SLOPE_STEP = 1 / 4  # for corners: with finer slopes a run cannot bend fast enough to need one
 
 
 @lru_cache(maxsize=256)
 def priors_of(strips: BaseClass) -> list[Prior]:
-    """The runs of a class that keep to one leg, and those that may turn corners, if it has such.
+    """The priors of a class: on runs that keep to one leg, and perhaps on runs that turn corners.
 
-    A run going west or south is one going east or north, in reverse. So the first needs two legs.
+    A run that goes west or south is the reverse of one that goes east or north. So the first prior
+    needs only two legs.
     """
     if not isinstance(strips, Legs):
         return [Prior(Lattice(strips))]
     if strips.slope_step < LEAST_SLOPE_STEP or strips.columns < 2 * LEGS:
         return [Prior(Lattice(strips, 2))]
-    turning = Prior(Lattice(strips, LEGS), ROUND_RUNS, turns_corners=True)
-    return [Prior(Lattice(strips, 2), 1 - ROUND_RUNS), turning]
+    turning = Prior(Lattice(strips, LEGS), TURNING_PRIOR, turns_corners=True)
+    return [Prior(Lattice(strips, 2), 1 - TURNING_PRIOR), turning]
 
 
 @dataclass(frozen=True, eq=False)
 class _Sum:
-    """A class's evidence, and what it takes to sweep again. A sweep is too large to keep."""
+    """A class's ln E, and what is needed to repeat its recursion, which is too large to keep."""
 
     log_evidence: float
     prior: Prior
@@ -76,7 +77,7 @@ class SummedClass(ClassSearch):
 
     @property
     def at_most(self) -> float:
-        """A limit on `log_evidence` that takes less work."""
+        """An upper bound on `log_evidence` that takes less work."""
         return max(each.log_evidence for each in self._first_sums)
 
     @cached_property
@@ -87,7 +88,7 @@ class SummedClass(ClassSearch):
         east_and_north = self._log_ratios(priors[0].lattice.legs)
         for prior in priors:
             by_leg = (2 * east_and_north)[: prior.lattice.legs]
-            sums.append(_Sum(Sweep(prior, prior.lattice.stacked(by_leg)).log_sum, prior))
+            sums.append(_Sum(ForwardBackward(prior, prior.lattice.stacked(by_leg)).log_sum, prior))
         return sums
 
     @cached_property
@@ -101,10 +102,10 @@ class SummedClass(ClassSearch):
         straight, trial = self._first_sums[0], self._first_sums[-1]
         if trial.log_evidence <= straight.log_evidence:
             return straight
-        if not (run := self._run_of(self._sweep(trial.prior, None))):
+        if not (run := self._run_of(self._recursion(trial.prior, None))):
             return straight
         legs = self._nearest_legs(run)
-        fair = _Sum(self._sweep(trial.prior, legs).log_sum, trial.prior, legs)
+        fair = _Sum(self._recursion(trial.prior, legs).log_sum, trial.prior, legs)
         return max(straight, fair, key=lambda each: each.log_evidence)
 
     def _frame(self, leg: int) -> BaseClass:
@@ -119,15 +120,17 @@ class SummedClass(ClassSearch):
             by_leg.append(self.significance.log_ratios(self._frame(leg), self.grid, counted))
         return by_leg
 
-    def _sweep(self, prior: Prior, legs_of_points: Ints | None) -> Sweep:
+    def _recursion(self, prior: Prior, legs_of_points: Ints | None) -> ForwardBackward:
         lattice = prior.lattice
-        return Sweep(prior, lattice.stacked(self._log_ratios(lattice.legs, legs_of_points)))
+        return ForwardBackward(
+            prior, lattice.stacked(self._log_ratios(lattice.legs, legs_of_points))
+        )
 
-    def _run_of(self, sweep: Sweep) -> list[Node]:
+    def _run_of(self, recursion: ForwardBackward) -> list[Node]:
         """The paper's steps 2 and 3: the significant strips, their graph, and its best path."""
-        strips = significant_strips(sweep)
-        edges = continuations(strips, sweep.prior, self.limits)
-        return self.best_run(weighted_graph(strips, edges, sweep.prior))
+        strips = significant_strips(recursion)
+        edges = continuations(strips, recursion.prior, self.limits)
+        return self.best_run(weighted_graph(strips, edges, recursion.prior))
 
     def _nearest_legs(self, run: list[Node]) -> Ints:
         """For each point, the leg of the run's strip that is nearest to it."""
@@ -139,7 +142,7 @@ class SummedClass(ClassSearch):
     @cached_property
     def _measured(self) -> pd.DataFrame:
         """The significant strips, with their `share` and `score`."""
-        strips = significant_strips(self._sweep(self._sum.prior, self._sum.legs_of_points))
+        strips = significant_strips(self._recursion(self._sum.prior, self._sum.legs_of_points))
         lattice = self._sum.prior.lattice
         frames = [self._frame(leg) for leg in range(lattice.legs)]
         counts = lattice.stacked([self.significance.counts(each, self.grid) for each in frames])
@@ -150,17 +153,19 @@ class SummedClass(ClassSearch):
         return self._measured[[*self.strip_class.fields, "count"]]
 
     def measures(self, strips: Table) -> dict[str, Floats]:
-        """The `share` and the `score`, its log ratio, of any strips of the class."""
+        """The `share` and the `score` (the log likelihood ratio) of any strips of the class."""
         lattice, known = self._sum.prior.lattice, self._measured
         wanted = lattice.positions_of(strips)
         rows = pd.Index(lattice.positions_of(known)).get_indexer(pd.Index(wanted))
         if np.all(rows >= 0):
             return {name: known[name].to_numpy()[rows] for name in ("share", "score")}
-        sweep = self._sweep(self._sum.prior, self._sum.legs_of_points)
-        wanted = np.minimum(wanted, sweep.log_ratios.size)  # the legs that no run of the sum has
+        recursion = self._recursion(self._sum.prior, self._sum.legs_of_points)
+        wanted = np.minimum(
+            wanted, recursion.log_ratios.size
+        )  # the legs that no run of the sum has
         return {
-            "share": np.append(sweep.shares(), 0)[wanted],
-            "score": np.append(sweep.log_ratios, -np.inf)[wanted].clip(LEAST_LOG),
+            "share": np.append(recursion.shares(), 0)[wanted],
+            "score": np.append(recursion.log_ratios, -np.inf)[wanted].clip(LEAST_LOG),
         }
 
     def significant(self, strips: Table) -> Mask:
@@ -179,13 +184,17 @@ class SummedClass(ClassSearch):
 
     @property
     def course(self) -> list[Node]:
-        """The path with the most share. The likeliest run stops where many others are as good."""
+        """The path with the largest total share, without its faint tails.
+
+        It starts the fit of a curve better than the likeliest run does, which stops wherever many
+        continuations are about equally good.
+        """
         graph = self.graph()
         shares = nx.get_node_attributes(graph, "share")
         path = self.strip_class.without_repeats(heaviest_run(graph, shares))
         on_path = np.array([shares[strip] for strip in path])
-        usual = np.average(on_path, weights=on_path)  # a short streak's wisps would be the median
-        solid = np.flatnonzero(on_path >= WISP * usual)
+        usual = np.average(on_path, weights=on_path)  # a median could lie in the tails
+        solid = np.flatnonzero(on_path >= TAIL_FRACTION * usual)
         return path[solid[0] : solid[-1] + 1]
 
 
@@ -194,7 +203,7 @@ class SummedSearch(Search):
 
     @cached_property
     def _log_evidence(self) -> dict[SummedClass, float]:
-        """Of the classes that matter. Those that are far behind need no second sum."""
+        """ln E for each class that can matter. One that is far behind needs no second sum."""
         summed = [each for each in self.classes.values() if isinstance(each, SummedClass)]
         found: dict[SummedClass, float] = {}
         for each in sorted(summed, key=lambda each: -each.at_most):

@@ -1,4 +1,4 @@
-"""From a sweep to the paper's steps: the significant strips, their graph, and its best run."""
+"""From the posterior probabilities to the paper's steps: significant strips, graph and run."""
 
 from __future__ import annotations
 
@@ -13,19 +13,21 @@ from multiscale_runs.engine.classes import Node, as_arrays
 from multiscale_runs.engine.graphs import good_continuations
 from multiscale_runs.engine.limits import Limits
 from multiscale_runs.engine.runs import START
+from multiscale_runs.methods.evidence.forward_backward import ForwardBackward
 from multiscale_runs.methods.evidence.prior import Prior
-from multiscale_runs.methods.evidence.sweep import Sweep
 
-LEAST_SHARE = 0.001  # of a significant strip. Each layer then has a thousand of them at most.
+LEAST_SHARE = 0.001  # the least posterior probability of a significant strip: 1000 a layer at most
 STOP = Node([0])  # equal to no strip
 
 
-def significant_strips(sweep: Sweep) -> pd.DataFrame:
-    """The strips with at least `LEAST_SHARE`, with that `share` and their log ratio, `score`."""
-    shares, lattice = sweep.shares().ravel(), sweep.prior.lattice
+def significant_strips(recursion: ForwardBackward) -> pd.DataFrame:
+    """The strips whose `share` is at least `LEAST_SHARE`, with their log likelihood `score`."""
+    shares, lattice = recursion.shares().ravel(), recursion.prior.lattice
     chosen = np.flatnonzero(shares >= LEAST_SHARE)
     strips = pd.DataFrame(lattice.strips_at(chosen))
-    strips = strips.assign(share=shares[chosen].clip(max=1), score=sweep.log_ratios.ravel()[chosen])
+    strips = strips.assign(
+        share=shares[chosen].clip(max=1), score=recursion.log_ratios.ravel()[chosen]
+    )
     return strips.sort_values(list(lattice.strip_class.index), ignore_index=True)
 
 

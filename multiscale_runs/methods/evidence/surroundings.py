@@ -1,14 +1,22 @@
-"""Likelihood ratios against a background that is unknown: the data themselves supply its law.
+"""Likelihood ratios against an unknown background, whose null distribution is read off the data.
 
-Nothing here is proven. docs/benchmarks.md has the level that was measured.
+Nothing here is proven. docs/clumps.md explains it, and docs/benchmarks.md has the measured level.
 
-1. Cut each strip into pieces, and measure every piece and the fuller of its two flanks.
-2. Nearly all pieces hold no curve. So among those with such a flank, the share that hold so much
-   is the chance of that without a curve: for clumps, edges and stars as they are in these data.
-3. A curve would add a little to that. The two chances make the piece's ratio.
-4. A clump can fill a piece as a curve does. So ratios are capped, and divided by what a piece
-   usually passes on to the next; and a piece may not be much fuller than the line before and after.
-5. A strip's ratio is the product of its pieces'.
+1. Cut each strip into segments. A segment holds c points. Its two flanks are the bands on either
+   side of it, and b is the count of the fuller one, sorted into levels.
+2. Nearly all segments of a class hold no curve. So the empirical distribution p₀(c | b) over all of
+   them estimates the null distribution, with the clumps, edges and stars that these data have.
+3. A curve would add a Poisson number of points. Its mean is ν = 0.9 + 1.25·sd(c | b). So the
+   likelihood ratio is
+
+       ρ(c | b) = Σₐ p₀(c − a | b)·Poisson(a; ν) / p₀(c | b).
+
+   It is made non-decreasing in c, and then bounded as r ∝ 0.05 + 0.95·10ρ / (ρ + 10). The factor
+   is such that the mean of r under p₀ is 1.
+4. A clump can fill a few consecutive segments, as a curve does. So r is divided by its mean m in a
+   neighbourhood. It is also divided by κ, the mean of r(i)·r(i+1) / (m(i)·m(i+1)) over consecutive
+   segments, which clumps raise above 1. And c(i) is replaced by min(c(i), c(i−2) + 3, c(i+2) + 3).
+5. A strip's likelihood ratio is the product of r / (m·κ) over its segments.
 """
 
 import math
@@ -28,39 +36,41 @@ from multiscale_runs.methods.evidence.lattice import between, moved, running_tot
 from multiscale_runs.methods.evidence.ratios import Ratios
 from multiscale_runs.methods.flanks import Flanked, Scaled
 
-# All of these were chosen together, on simulated clumps and with public data in view.
-PIECES, PIXEL_PIECES = 4, 8  # of a strip, unless they would then be too short
-FLANK = 3  # the thickness of a flank, in strips
-LEVELS = 3  # to a standard deviation, where sums of pixels or flanks are sorted into levels
-LEAST_ADDED, ADDED_DEVIATIONS = 0.9, 1.25  # what a curve adds to a piece: so much, and so many more
-CAP = 10.0  # a piece's ratio levels off here, so that one clump cannot carry a run
-GAPS = 0.05  # the share of a curve's pieces that hold nothing of it, so that one gap cannot end it
-NEIGHBOURHOOD = 16  # lengths of a piece, each way, over which the usual ratio is taken
-AWAY, SURPLUS = 2, 3  # a piece counts for what those so far before and after it hold, and so much
+# These were chosen together, on simulated clumps and with public data in view.
+SEGMENTS = 4  # in a strip of points; fewer if they would be shorter than they are thick
+PIXEL_SEGMENTS = 8  # in a strip of pixels; fewer if they would not be twice as long as thick
+FLANK = 3  # the thickness of a flank, in thicknesses of the strip
+LEVELS = 3  # levels per standard deviation, for sums of pixels; for counts, b = ⌊3·√count⌋
+LEAST_ADDED, ADDED_DEVIATIONS = 0.9, 1.25  # step 3: ν = 0.9 + 1.25·sd(c | b)
+CAP = 10.0  # step 3: the ratio tends to this limit, so that one clump cannot carry a run
+GAPS = 0.05  # step 3: the probability that a curve misses a segment, so that one gap cannot end it
+NEIGHBOURHOOD = 16  # step 4: m is the mean within this many lengths of a segment, each way
+AWAY, SURPLUS = 2, 3  # step 4: c(i) is at most c(i ± 2) + 3
 
-LEAST_DEVIATION = SIGMA / 10  # of sums of pixels, so that a blank image has levels too
-SAMPLE_SLOPES = 8  # from which that deviation is taken
+LEAST_DEVIATION = SIGMA / 10  # a floor on the standard deviation of sums, for a blank image
+SAMPLE_SLOPES = 8  # that standard deviation is estimated from the segments of this many slopes
 
 
-class Pieces(NamedTuple):
-    """The pieces of one leg. The arrays of levels are indexed by column, slope and height."""
+class Segments(NamedTuple):
+    """The segments of one leg. The first three arrays are indexed by column, slope and height."""
 
-    inside: Ints  # what each holds
-    counted: Ints  # what speaks for a curve, of that
-    beside: Ints  # the level of its fuller flank
-    rises: Ints  # for each slope, how much higher a piece lies than the one before it on its line
-    # For each piece of a strip in turn: its slope for each of the strip's, and how much higher.
+    inside: Ints  # c, the count of each segment
+    counted: Ints  # the same, of only those points that count for this leg
+    beside: Ints  # b, the level of its fuller flank
+    rises: Ints  # for each slope, the steps of height from one segment to the next on its line
+    # For the first, second, … segment of a strip, and for each slope of the strip: the segment's
+    # slope, and its height above the strip's.
     places: list[tuple[Ints, Ints]]
 
 
 class RatioTable(NamedTuple):
-    """The ratio of a piece by what it holds (rows) and by the level of its flank (columns).
+    """r(c | b), with a row for each count c and a column for each level b of the flank.
 
-    Only 0 and the amounts that occur have a row, or the table would grow faster than the cloud.
+    Only 0 and the counts that occur have a row, or the table would grow faster than the cloud.
     """
 
     ratios: Floats
-    rows: Ints  # for each amount its own row, or that of the next lower one that has a row
+    rows: Ints  # for each count, its row; if it has none, the row of the next lower count
 
     def at(self, amounts: Ints, flanks: Ints) -> Floats:
         """``ratios[rows[amounts], flanks]``, in less time."""
@@ -68,31 +78,31 @@ class RatioTable(NamedTuple):
 
 
 class LocalRatios(Ratios):
-    """The steps above. A subclass takes the first, for points or for pixels."""
+    """The five steps. A subclass takes step 1, for points or for pixels."""
 
     @abstractmethod
-    def pieces(self, frame: BaseClass, grid: Ints, counted: Mask | None) -> Pieces: ...
+    def segments(self, frame: BaseClass, grid: Ints, counted: Mask | None) -> Segments: ...
 
     def log_ratios(self, frame: BaseClass, grid: Ints, counted: Mask | None = None) -> Floats:
         """Steps 1 to 5, for the strips of one leg."""
-        pieces = self.pieces(frame, grid, counted)
-        table = ratio_table(pieces.inside, pieces.beside)
-        usual = usual_ratios(table.at(pieces.inside, pieces.beside), pieces.rises)
-        credited = np.minimum(pieces.counted, before_and_after(pieces) + SURPLUS)
+        segments = self.segments(frame, grid, counted)
+        table = ratio_table(segments.inside, segments.beside)
+        usual = null_mean_ratios(table.at(segments.inside, segments.beside), segments.rises)
+        credited = np.minimum(segments.counted, before_and_after(segments) + SURPLUS)
         logarithms = table._replace(ratios=np.log(table.ratios))
-        of_pieces = logarithms.at(credited, pieces.beside) - np.log(usual)
+        of_segments = logarithms.at(credited, segments.beside) - np.log(usual)
 
         counts = self.counts(frame, grid if counted is None else grid[counted])
         log_ratios = np.zeros(counts.shape)
-        for piece, (slopes, steps) in enumerate(pieces.places):
-            # An image's last column may be cut short, and lack some of its pieces.
-            in_columns = of_pieces[piece :: len(pieces.places)]
+        for segment, (slopes, steps) in enumerate(segments.places):
+            # An image's last column may be cut short, and lack some of its segments.
+            in_columns = of_segments[segment :: len(segments.places)]
             log_ratios[: len(in_columns)] += moved(in_columns, slopes, steps, beyond=0)
         return np.where(counts > self.least, log_ratios, -np.inf)
 
 
 def ratio_table(inside: Ints, beside: Ints) -> RatioTable:
-    """Steps 2 and 3. The mean of each column, over the pieces that it serves, is 1."""
+    """Steps 2 and 3, from the count c and the level b of every segment."""
     has_row = np.bincount(inside.ravel()) > 0
     has_row[0] = True
     amounts, rows = np.flatnonzero(has_row), has_row.cumsum() - 1
@@ -107,7 +117,7 @@ def ratio_table(inside: Ints, beside: Ints) -> RatioTable:
 
 
 def _ratios(amounts: Ints, without_curve: Floats) -> Floats:
-    """From the chance that a piece holds each amount, the ratio for each.
+    """Step 3: r(c) for one level b, from the counts c and their null probabilities p₀(c).
 
     >>> _ratios(np.arange(4), np.array([0.6, 0.3, 0.09, 0.01])).round(1).tolist()
     [0.3, 1.2, 3.6, 10.6]
@@ -115,22 +125,22 @@ def _ratios(amounts: Ints, without_curve: Floats) -> Floats:
     mean = without_curve @ amounts
     added = LEAST_ADDED + ADDED_DEVIATIONS * math.sqrt(without_curve @ (amounts - mean) ** 2)
     seen = without_curve > 0
-    more = np.subtract.outer(amounts[seen], amounts[seen])  # what the curve would have to add
-    poisson = np.exp(xlogy(more, added) - added - gammaln(more + 1))  # 0 if that is negative
+    more = np.subtract.outer(amounts[seen], amounts[seen])  # a, which the curve must add
+    poisson = np.exp(xlogy(more, added) - added - gammaln(more + 1))  # 0 if a < 0
     with_curve = poisson @ without_curve[seen]
 
     ratios = np.zeros(len(amounts))
     ratios[seen] = with_curve / without_curve[seen]
-    rising = np.maximum.accumulate(ratios)  # more is never less like a curve
+    rising = np.maximum.accumulate(ratios)  # a higher count is never less like a curve
     tempered = GAPS + (1 - GAPS) * rising * CAP / (rising + CAP)
     return tempered / (without_curve @ tempered)
 
 
-def usual_ratios(ratios: Floats, rises: Ints) -> Floats:
-    """Step 4: what a run gains with each piece by chance, by column and height.
+def null_mean_ratios(ratios: Floats, rises: Ints) -> Floats:
+    """Step 4: m·κ, the factor by which a segment raises a run's product when there is no curve.
 
-    A flank holds too few points to tell all about the density. So one factor is the mean ratio in
-    the neighbourhood. The other is the mean product of two pieces in a row, which a clump raises.
+    `ratios` has r for every column, slope and height. The result has one value for all slopes.
+    A flank holds too few points to fix the local density, and m makes up for that. κ is at least 1.
     """
     from scipy.ndimage import uniform_filter
 
@@ -143,15 +153,19 @@ def usual_ratios(ratios: Floats, rises: Ints) -> Floats:
     return nearby * max(1.0, in_a_row)
 
 
-def before_and_after(pieces: Pieces) -> Ints:
-    """What the emptier of the two pieces holds that lie `AWAY` pieces off, on each piece's line.
+def before_and_after(segments: Segments) -> Ints:
+    """Step 4: min(c(i−2), c(i+2)) along each segment's own line.
 
-    A curve goes on, and a clump does not. Outside the window there is no limit.
+    A curve goes on beyond a segment, and a clump does not. Outside the window there is no limit.
     """
-    inside, slopes, no_limit = pieces.inside, np.arange(len(pieces.rises)), pieces.inside.max()
+    inside, slopes, no_limit = (
+        segments.inside,
+        np.arange(len(segments.rises)),
+        segments.inside.max(),
+    )
     least = np.full_like(inside, no_limit)
-    least[AWAY:] = moved(inside[:-AWAY], slopes, -AWAY * pieces.rises, no_limit)
-    after = moved(inside[AWAY:], slopes, AWAY * pieces.rises, no_limit)
+    least[AWAY:] = moved(inside[:-AWAY], slopes, -AWAY * segments.rises, no_limit)
+    after = moved(inside[AWAY:], slopes, AWAY * segments.rises, no_limit)
     least[:-AWAY] = np.minimum(least[:-AWAY], after)
     return least
 
@@ -160,26 +174,26 @@ def before_and_after(pieces: Pieces) -> Ints:
 class AmongPoints(LocalRatios, Flanked):
     flank = FLANK
 
-    def pieces(self, frame: BaseClass, grid: Ints, counted: Mask | None) -> Pieces:
-        """The pieces are the strips of a class that is as thick, and has more columns."""
+    def segments(self, frame: BaseClass, grid: Ints, counted: Mask | None) -> Segments:
+        """The segments are the strips of a class that is as thick, and has more columns."""
         assert isinstance(frame, Bands)
-        count = int(np.clip(frame.width / frame.thickness, 1, PIECES))
+        count = int(np.clip(frame.width / frame.thickness, 1, SEGMENTS))
         finer = count.bit_length() - 1
         short = replace(frame, j=frame.j + finer, depth=frame.depth + finer)
 
-        half, far = 2, 2 + 4 * FLANK  # steps of height from the midline: a strip is four thick
+        half, far = 2, 2 + 4 * FLANK  # in steps of δ₁ from the midline; a strip is 4δ₁ thick
         totals = running_totals(short, grid, far, None)
         inside, below, above = (
             between(totals, short.heights, *span)
             for span in ((-half, half), (-far, -half), (half, far))
         )
-        # The root of a count has the deviation ½, whatever its mean.
+        # The square root of a Poisson count has a standard deviation of about ½, whatever its mean.
         beside = (LEVELS * np.sqrt(np.maximum(below, above), dtype=np.float32)).astype(np.int64)
 
         l2 = np.arange(-frame.steepest, frame.steepest + 1)
         nearest_slope = np.round(l2 / count).astype(int).clip(-short.steepest, short.steepest)
         middles = (np.arange(count) + 0.5) / count - 0.5
-        return Pieces(
+        return Segments(
             inside,
             inside if counted is None else strip_totals(short, grid[counted]),
             beside,
@@ -193,10 +207,10 @@ class AmongPoints(LocalRatios, Flanked):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AmongPixels(LocalRatios, Scaled):
-    def pieces(self, frame: BaseClass, grid: Ints, counted: Mask | None) -> Pieces:
-        """A digital line is two halves, each of those is two more, and so on."""
+    def segments(self, frame: BaseClass, grid: Ints, counted: Mask | None) -> Segments:
+        """A digital line is made of two shorter ones, so a strip is halved into its segments."""
         assert isinstance(frame, Axoids)
-        short = replace(frame, long=max(frame.long // PIXEL_PIECES, 2 * frame.thick))
+        short = replace(frame, long=max(frame.long // PIXEL_SEGMENTS, 2 * frame.thick))
         sums, flank = short.sums(grid), FLANK * frame.thick
         padded = np.pad(sums, [(0, 0), (0, 0), (flank, flank)])
         lowest_rows = range(0, 2 * flank + 1, frame.thick)
@@ -210,7 +224,7 @@ class AmongPixels(LocalRatios, Scaled):
             rise, second_half = halves(rise)
             starts = [start + step for start in starts for step in (0, second_half)]
         slopes = np.arange(-short.steepest, short.steepest + 1) / short.steepest
-        return Pieces(
+        return Segments(
             inside,
             inside,
             _levels(np.asarray(brighter_flank)),
@@ -220,7 +234,7 @@ class AmongPixels(LocalRatios, Scaled):
 
 
 def _levels(sums: NDArray[np.int32]) -> Ints:
-    """Sums of pixels in whole steps of their own deviation, from 0. The far tails are pooled."""
+    """Sort sums of pixels into levels of ⅓ of their standard deviation, pooling the far tails."""
     step = max(sums[:, :: len(sums[0]) // SAMPLE_SLOPES + 1].std(), LEAST_DEVIATION) / LEVELS
     most = 2 * CLIP * LEVELS
     return (sums * np.float32(1 / step) + most).clip(0, 2 * most).astype(np.int32)

@@ -1,11 +1,14 @@
-"""The sum, over all runs of a class, of the run's prior times the product of its strips' ratios.
+"""The sum, over all runs of a class, of the run's prior times its strips' likelihood ratios.
 
-There are far too many runs to list. But all that a run does next depends on its last strip alone.
-So it is enough to keep, for each strip, the sum over the runs that end in it, layer after layer.
-This is the forward and backward algorithm of hidden Markov models (Rabiner 1989, Proc. IEEE 77).
+There are far too many runs to list. But a run is a Markov chain, so the forward–backward recursion
+of hidden Markov models gives the sum (Rabiner 1989, Proc. IEEE 77). For a strip R with the
+likelihood ratio Λ(R), let F(R) be the sum over the runs up to R. Then
 
-Sums are kept as logarithms, and each layer is worked on relative to its largest, so nothing
-overflows. What underflows is lost, which can only lower the sum.
+    F(R) = Λ(R) · [start(R) + Σ over its predecessors Q of F(Q) · step(Q, R)],
+    E = Σ over all strips R of F(R) · stop(R).
+
+F is kept as a logarithm, and each layer is scaled by its largest term, so nothing overflows. A term
+that underflows is lost, which can only lower E and so keeps the bound valid.
 """
 
 import math
@@ -21,7 +24,7 @@ TINY = 1e-300  # 1/TINY is still a float
 
 
 @dataclass(eq=False)
-class Sweep:
+class ForwardBackward:
     """`log_ratios` is indexed by layer, slope and height. A strip that is left out has −∞."""
 
     prior: Prior
@@ -29,7 +32,7 @@ class Sweep:
 
     @cached_property
     def log_ending(self) -> Floats:
-        """Forwards: for each layer and strip, the log of the sum over the runs up to that strip."""
+        """The forward pass: ln F(R), of shape (layers, strips in a layer)."""
         layers = len(self.log_ratios)
         log_ratios = self.log_ratios.reshape(layers, -1)
         log_ending = np.empty(log_ratios.shape)
@@ -44,17 +47,18 @@ class Sweep:
 
     @cached_property
     def log_sum(self) -> float:
-        """The log of the class's evidence."""
+        """ln E for the class."""
         tops = self.log_ending.max(axis=1) + self.prior.log_stops
         if (log_unit := tops.max()) == -math.inf:
             return -math.inf
         return float(log_unit + math.log(self._stopping(log_unit).sum()))
 
     def shares(self) -> Floats:
-        """Backwards: for each strip, the part of the sum that is due to the runs through it.
+        """The backward pass: each strip's posterior probability of lying on the run.
 
-        A strip's share is that of the runs that stop in it, and a part of the share of each of its
-        continuations: as much as it gave of what arrived there.
+            share(Q) = F(Q) · [stop(Q) / E + Σ over successors R of step(Q, R)·share(R) / A(R)],
+
+        where A(R) = F(R) / Λ(R) is all that arrives at R. The result has the shape of `log_ratios`.
         """
         if self.log_sum == -math.inf:
             return np.zeros(self.log_ratios.shape)
@@ -69,15 +73,15 @@ class Sweep:
         return shares.reshape(self.log_ratios.shape)
 
     def _stopping(self, log_unit: float) -> Floats:
-        """For each layer and strip, the sum over the runs that stop there, in some unit."""
+        """F(R)·stop(R) / exp(`log_unit`), of shape (layers, strips in a layer)."""
         return np.exp(self.log_ending + (self.prior.log_stops - log_unit)[:, np.newaxis])
 
     def _arriving(
         self, layer: int, log_ending: Floats
     ) -> tuple[Floats, float, list[tuple[Link, Floats]]]:
-        """What starts in each strip of a layer, or is handed on to it from an earlier one.
+        """A(R) = start(R) + Σ F(Q)·step(Q, R), for each strip R of a layer.
 
-        Returns that, the log of the unit that it is in, and what each link gave.
+        It returns A in some unit, the log of that unit, and each link's F(Q) in the same unit.
         """
         prior, links = self.prior, list(self.prior.links(layer))
         log_start = prior.log_starts[layer]

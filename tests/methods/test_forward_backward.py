@@ -14,16 +14,16 @@ from multiscale_runs.engine.graphs import good_continuations
 from multiscale_runs.families import Bands
 from multiscale_runs.families.image import Axoids
 from multiscale_runs.families.planar import Legs
+from multiscale_runs.methods.evidence.forward_backward import ForwardBackward
 from multiscale_runs.methods.evidence.lattice import Lattice, strip_totals
 from multiscale_runs.methods.evidence.prior import Prior
-from multiscale_runs.methods.evidence.ratios import PointRatios, points_added, price
+from multiscale_runs.methods.evidence.ratios import PointRatios, mean_penalty, points_added
 from multiscale_runs.methods.evidence.shares import (
     continuations,
     likeliest_run,
     significant_strips,
     weighted_graph,
 )
-from multiscale_runs.methods.evidence.sweep import Sweep
 
 PRIORS = {
     "one column": Prior(Lattice(Bands(0, 2, 1))),
@@ -79,20 +79,23 @@ def literal_terms(prior, log_ratios):
 @every_prior
 def test_the_sweep_and_its_shares_equal_the_literal_sum(prior):
     log_ratios = some_ratios(prior, 100)
-    sweep, terms = Sweep(prior, log_ratios), literal_terms(prior, log_ratios)
+    recursion, terms = ForwardBackward(prior, log_ratios), literal_terms(prior, log_ratios)
     total, shares = sum(terms.values()), np.zeros(log_ratios.size)
     for run, term in terms.items():
         shares[list(run)] += term / total
     assert max(map(len, terms)) >= prior.lattice.strip_class.columns + prior.turns_corners
-    assert sweep.log_sum == pytest.approx(math.log(total), abs=1e-10)
-    assert sweep.shares().ravel() == pytest.approx(shares, abs=1e-10)
+    assert recursion.log_sum == pytest.approx(math.log(total), abs=1e-10)
+    assert recursion.shares().ravel() == pytest.approx(shares, abs=1e-10)
 
 
 @every_prior
 @pytest.mark.parametrize("seed", range(3))
 def test_the_graphs_longest_path_is_the_largest_term(prior, seed):
     log_ratios = some_ratios(prior, 80, seed) + 3
-    strips, terms = significant_strips(Sweep(prior, log_ratios)), literal_terms(prior, log_ratios)
+    strips, terms = (
+        significant_strips(ForwardBackward(prior, log_ratios)),
+        literal_terms(prior, log_ratios),
+    )
     run = likeliest_run(weighted_graph(strips, continuations(strips, prior, Limits()), prior))
     positions = prior.lattice.positions_of(prior.lattice.strip_class.table(run))
     assert tuple(positions) == max(terms, key=terms.get)
@@ -107,7 +110,7 @@ def test_the_graphs_longest_path_is_the_largest_term(prior, seed):
     ],
 )
 def test_the_priors_add_up_to_at_most_their_weight(prior):
-    total = math.exp(Sweep(prior, np.zeros(prior.lattice.shape)).log_sum)
+    total = math.exp(ForwardBackward(prior, np.zeros(prior.lattice.shape)).log_sum)
     assert 0.1 * prior.weight < total <= prior.weight + 1e-12
 
 
@@ -116,9 +119,9 @@ def test_very_strong_runs_do_not_overflow():
     log_ratios = np.zeros(prior.lattice.shape)
     log_ratios[:2, prior.lattice.steepest, 3] = 1e6
     log_ratios[2:, prior.lattice.steepest, 25] = 3e6  # out of the first run's reach, and stronger
-    sweep = Sweep(prior, log_ratios)
-    assert sweep.log_sum == pytest.approx(6e6, abs=30)
-    assert sweep.shares()[2:, prior.lattice.steepest, 25] == pytest.approx(1, abs=1e-6)
+    recursion = ForwardBackward(prior, log_ratios)
+    assert recursion.log_sum == pytest.approx(6e6, abs=30)
+    assert recursion.shares()[2:, prior.lattice.steepest, 25] == pytest.approx(1, abs=1e-6)
 
 
 def test_every_strips_count_is_that_of_its_points():
@@ -150,13 +153,13 @@ def test_the_mean_evidence_over_every_outcome_is_at_most_one(density):
         orders = math.factorial(n) / math.prod(map(math.factorial, np.bincount(outcome)))
         chance = orders * chances[list(outcome)].prod()
         grid = (cells[list(outcome)] * ONE).astype(np.int64)
-        mean += chance * math.exp(Sweep(prior, law.log_ratios(strips, grid)).log_sum)
+        mean += chance * math.exp(ForwardBackward(prior, law.log_ratios(strips, grid)).log_sum)
         everything += chance
     assert everything == pytest.approx(1)
     assert mean <= 1
 
     # The same by the multinomial's generating function, less the outcomes with an empty strip.
-    added = points_added(n * strips.area, price(strips))
+    added = points_added(n * strips.area, mean_penalty(strips))
     grid, exact = (cells * ONE).astype(np.int64), 0
     for run, term in literal_terms(prior, np.zeros(prior.lattice.shape)).items():
         held = [strips.holds(s, grid) for s in strips.nodes(prior.lattice.strips_at(np.array(run)))]
