@@ -31,11 +31,23 @@ Strip = tuple[int, ...]  # in one class: the column k, the height l1 and the slo
 
 
 def strip_sizes(j: int, depth: int) -> tuple[float, float, float, float]:
-    """§2: the width w and thickness t of class j's strips, and the steps δ₁ and δ₂ between them.
+    """§2: the size of class j's strips, and the steps between them.
 
-    `depth` is the paper's J = ⌈log₂ n⌉. Every strip has the area 2/2ᴶ, and so holds about two
-    points by chance. Class 0 is long and thin, for straight curves; later ones follow bends.
+    Every strip has the area 2/2ᴶ, and so holds about two points by chance. Class 0 is long and
+    thin, for straight curves; later ones follow bends.
 
+    Parameters
+    ----------
+    j, depth : int
+        The class, from 0 to J; and the paper's J = ⌈log₂ n⌉.
+
+    Returns
+    -------
+    tuple of float
+        The width w, the thickness t, the step in height δ₁ and the step in slope δ₂.
+
+    Examples
+    --------
     >>> strip_sizes(j=1, depth=4)
     (0.5, 0.25, 0.0625, 0.125)
     """
@@ -50,9 +62,24 @@ def count_strips(points: Points, j: int, depth: int, l2: ArrayLike) -> pd.DataFr
     """§3, step 1: the count N(R) of each strip of class j and slope l2·δ₂ that holds any point.
 
     Strip (k, l1, l2) covers column k, and its midline crosses the middle of that column at the
-    height l1·δ₁. It holds the points from t/2 below its midline to just under t/2 above. `l2` may
-    be one slope or several.
+    height l1·δ₁. It holds the points from t/2 below its midline to just under t/2 above.
 
+    Parameters
+    ----------
+    points : (n, 2) array or DataFrame
+        Points in the unit square.
+    j, depth : int
+        The class, and J.
+    l2 : int or sequence of int
+        One slope or several, in steps of δ₂.
+
+    Returns
+    -------
+    DataFrame
+        A row for each strip: `k`, `l1`, `l2` and `count`.
+
+    Examples
+    --------
     This point is at 8.5·δ₁, and t/2 is 2·δ₁. So the level strips at 7 to 10 hold it:
 
     >>> count_strips(np.array([[0.25, 8.5 / 16]]), j=1, depth=4, l2=0)
@@ -88,6 +115,22 @@ def significant_strips(
 ) -> pd.DataFrame:
     """§3, step 2: the strips of class j with slopes up to ±S that hold more than N* points.
 
+    Parameters
+    ----------
+    points, j, depth
+        As in `count_strips`.
+    max_slope : float
+        S, the slope of the steepest strips.
+    count_threshold : int
+        N*.
+
+    Returns
+    -------
+    DataFrame
+        A row for each significant strip: `k`, `l1`, `l2` and `count`.
+
+    Examples
+    --------
     Of the level strips, one in each column holds all three of that column's points:
 
     >>> points = np.array([[1, 2], [2, 3], [3, 3.5], [5, 5], [6, 6], [7, 6.5]]) / 8
@@ -109,6 +152,18 @@ def significant_strips(
 def good_continuations(strip: Strip) -> list[Strip]:
     """§2: the 81 strips of the next column that go on from this one, with a small jump or bend.
 
+    Parameters
+    ----------
+    strip : tuple of int
+        (k, l1, l2).
+
+    Returns
+    -------
+    list of tuple
+        (k + 1, l1 + l2 + u, l2 + v) for |u| ≤ 4 and |v| ≤ 4, even where no such strip exists.
+
+    Examples
+    --------
     Carried straight on for one column, a strip rises by l2 steps. So (0, 10, 3) leads to
     (1, 13, 3), give or take four steps in height and four in slope:
 
@@ -125,6 +180,18 @@ def significance_graph(strips: pd.DataFrame) -> "nx.DiGraph[Strip]":
 
     The paper keeps all strips and labels the significant ones. No run uses the others.
 
+    Parameters
+    ----------
+    strips : DataFrame
+        The significant strips of one class.
+
+    Returns
+    -------
+    networkx.DiGraph
+        Its nodes are the tuples (k, l1, l2).
+
+    Examples
+    --------
     >>> strips = pd.DataFrame({"k": [0, 1, 1], "l1": [10, 17, 18], "l2": [3, 3, 3]})
     >>> list(significance_graph(strips).edges)
     [((0, 10, 3), (1, 17, 3))]
@@ -147,6 +214,18 @@ def longest_run(graph: "nx.DiGraph[Strip]") -> list[Strip]:
     before it. By induction it gets the length of the longest path that ends there, which is the
     maximum that a search through all those paths would find.
 
+    Parameters
+    ----------
+    graph : networkx.DiGraph
+        The significance graph of one class.
+
+    Returns
+    -------
+    list of tuple
+        The run's strips from left to right. An empty graph gives an empty list.
+
+    Examples
+    --------
     >>> longest_run(nx.DiGraph([("a", "b"), ("b", "c"), ("x", "c")]))
     ['a', 'b', 'c']
     """
@@ -154,11 +233,28 @@ def longest_run(graph: "nx.DiGraph[Strip]") -> list[Strip]:
 
 
 def statistic(points: Points, depth: int, max_slope: float, count_threshold: int) -> int:
-    """§3: Lₙᵐᵃˣ, the length of the longest run in any class, for points in the unit square.
+    """§3: Lₙᵐᵃˣ, the length of the longest run in any class.
 
     Step 4 is left to the caller: there is a curve if this exceeds a threshold L*, which comes from
     uniform clouds of the same size. The paper's example has J = 10, N* = 8 and L* = 3.
 
+    Parameters
+    ----------
+    points, depth, max_slope, count_threshold
+        Points in the unit square, J, S and N*, as in `significant_strips`.
+
+    Returns
+    -------
+    int
+        The number of strips in that run, or 0 if no strip is significant.
+
+    Raises
+    ------
+    ValueError
+        If a point is outside the unit square, or a setting is negative.
+
+    Examples
+    --------
     Three points in one place make a run of one strip, and two make none:
 
     >>> [statistic(np.full((n, 2), 0.5), depth=2, max_slope=1, count_threshold=2) for n in (3, 2)]

@@ -32,7 +32,7 @@ def test_on_curve_says_which_points_are_on_the_curve(name):
     assert points.on_curve.sum() == 40
 
 
-def test_fraction_is_a_chance_for_each_point():
+def test_fraction_is_a_probability_for_each_point():
     numbers = [simulate.filament(400, fraction=0.25, rng=s).on_curve.sum() for s in range(100)]
     assert np.mean(numbers) == pytest.approx(100, abs=3)
     assert np.std(numbers) == pytest.approx(75**0.5, abs=2)

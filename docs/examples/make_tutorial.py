@@ -47,7 +47,7 @@ def notebook():
 
 
 def carried():
-    """It is saved far from the manual, so its links become the names of files in a clone."""
+    """The lesson's notebook. It is saved away from the manual, so its links become file names."""
     made = notebook()
     for cell in made["cells"]:
         if cell["cell_type"] == "markdown":

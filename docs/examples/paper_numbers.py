@@ -93,7 +93,7 @@ def complexity(sizes: Sequence[int], clouds: int) -> pd.DataFrame:
 
 
 def power(trials: int) -> pd.DataFrame:
-    """The share of clouds rejected at the worked example, with 95% Wilson intervals."""
+    """The fraction of clouds rejected at the worked example, with 95% Wilson intervals."""
     rows = []
     for curve in simulate.CURVES:
         rng = np.random.default_rng([4, *curve.encode()])
@@ -112,7 +112,7 @@ def growth(trials: dict[int, int]) -> pd.DataFrame:
     """For each n, the number of points on the curve at which half of the clouds are rejected.
 
     A staircase keeps the trials near that number: about 10% fewer points after a rejection, and
-    10% more otherwise. `level_bound` is the proven bound on the chance of a false alarm.
+    10% more otherwise. `level_bound` is the proven bound on the probability of a false alarm.
     """
     rows = []
     options = {"count_threshold": COUNT_THRESHOLD, "length_threshold": GROWTH_LENGTH_THRESHOLD}

@@ -1,4 +1,4 @@
-"""Under every floor: names for arrays, errors, the checks of single options, and wording."""
+"""What every floor uses: names for arrays, errors, the checks of single options, and wording."""
 
 from multiscale_runs.basics.arrays import TINY, Floats, Ints, Mask
 from multiscale_runs.basics.checks import (

@@ -11,11 +11,37 @@ Seed = int | np.random.Generator | np.random.SeedSequence | None
 
 
 class InputError(ValueError):
-    """The data or an option cannot be used. The message says why, and what to do."""
+    """The data or an option cannot be used. The message says why, and what to do.
+
+    It is a `ValueError`. A job that is too large raises its subclass `LimitError`.
+
+    Examples
+    --------
+    >>> import multiscale_runs as msr
+    >>> try:
+    ...     msr.simulate.uniform(0)
+    ... except msr.InputError as error:
+    ...     print(error)
+    n must be a whole number from 1 to 100000000, not 0.
+    """
 
 
 class DataWarning(UserWarning):
-    """There is an answer, but something about the data makes it easy to misread."""
+    """There is an answer, but something about the data makes it easy to misread.
+
+    It is a `UserWarning`. Each entry of `Result.warnings` is also issued as a `DataWarning`, so
+    Python's warning filters can silence it or turn it into an error.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import multiscale_runs as msr
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", msr.DataWarning)
+    ...     result = msr.detect(msr.simulate.uniform(64, rounding=0.25, rng=0), length_threshold=3)
+    >>> len(result.warnings) > 0
+    True
+    """
 
 
 def require(module: str, *, extra: str) -> ModuleType:
@@ -40,7 +66,10 @@ def whole_number(name: str, value: object, least: int, most: float = math.inf) -
 def number(
     name: str, value: object, low: float, high: float = math.inf, *, ends: str = "[]"
 ) -> float:
-    """Return `value` as a float, if it is finite and in an interval; `ends` is such as "(]"."""
+    """Return `value` as a float, if it is finite and lies between `low` and `high`.
+
+    `ends` gives the interval's brackets: "(]", for example, excludes `low` and includes `high`.
+    """
     if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
         real = float(value)
         above = real >= low if ends[0] == "[" else real > low

@@ -11,13 +11,13 @@ from multiscale_runs.basics.arrays import Floats
 
 
 def to_seconds(times: pd.Series) -> Floats:
-    """Times without a zone are taken as UTC."""
+    """Convert times to seconds since 1970. A time without a zone is taken as UTC."""
     since = pd.to_datetime(times, utc=True) - pd.Timestamp(0, unit="s", tz="UTC")
     return (since / pd.Timedelta(seconds=1)).to_numpy(float, na_value=np.nan)
 
 
 def as_time(seconds: float, span: float) -> str:
-    """To about a thousandth of `span`.
+    """Write a time in ISO 8601, to a precision of about a thousandth of `span` seconds.
 
     >>> as_time(1614584599, span=86400), as_time(1614584599, span=1e9)
     ('2021-03-01T07:43Z', '2021-03-01')
@@ -28,7 +28,10 @@ def as_time(seconds: float, span: float) -> str:
 
 
 def as_bound(value: Any) -> Any:
-    """A time, or one written as 2021-03-01T07:43, in seconds. Anything else stays as it is."""
+    """Convert a window's bound to seconds, if it is a time or text such as 2021-03-01T07:43.
+
+    Any other value is returned as it is.
+    """
     written = isinstance(value, str) and re.match(r"\d{4}-\d\d-\d\d", value)
     if written or isinstance(value, date | np.datetime64):
         return float(to_seconds(pd.Series([pd.Timestamp(value)]))[0])

@@ -1,15 +1,17 @@
-"""Small pieces of wording that messages and tables share."""
+"""Wording that messages and tables have in common."""
 
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, Context
 
 
 def plural(count: float, noun: str) -> str:
+    """Write a count with its noun, as in "1 strip" or "1,024 points"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(items: Iterable[object]) -> str:
-    """
+    """Join items as a sentence does.
+
     >>> listed([1, 2, 3])
     '1, 2 and 3'
     """
@@ -18,7 +20,8 @@ def listed(items: Iterable[object]) -> str:
 
 
 def axis_names(dimensions: int) -> list[str]:
-    """
+    """The names of a cloud's coordinates.
+
     >>> axis_names(5)
     ['x', 'y', 'z', 'x4', 'x5']
     """
@@ -26,7 +29,7 @@ def axis_names(dimensions: int) -> list[str]:
 
 
 def rounded_up(limit: float, digits: int = 2) -> str:
-    """An upper limit in so many digits. Rounded to the nearest, it might no longer be true.
+    """Write an upper bound with `digits` significant digits, rounded up so that it stays true.
 
     >>> [rounded_up(p) for p in (0.0501, 0.05, 1.001e-30, 0.996)]
     ['0.051', '0.05', '1.1e-30', '1']

@@ -1,4 +1,4 @@
-"""Write a file so that it is either whole or as it was."""
+"""Write a file atomically: a failure leaves the old file as it was."""
 
 import os
 import shutil
@@ -10,7 +10,10 @@ from pathlib import Path
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a draft of the same name, which takes the file's place if the block ends well."""
+    """Yield a path for a draft, which replaces the file if the block raises no exception.
+
+    The draft has the file's name, in a temporary folder beside it.
+    """
     given = Path(path)
     if given.exists() and not given.is_file():  # a pipe or a device cannot be replaced
         yield given

@@ -1,6 +1,6 @@
-"""What the engine asks of a class of strips, whatever their shape.
+"""What the engine needs from a class of strips, whatever their shape.
 
-`strips.StripClass` is the paper's, and the place to start. The others are in `families`.
+`strips.StripClass` is the paper's class, and the place to start. Those of §7 are in `families`.
 """
 
 import math
@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 
 from multiscale_runs.basics import Floats, Ints, Mask
 
-Key: TypeAlias = int | tuple[int, ...]  # one class: j in the paper's test
+Key: TypeAlias = int | tuple[int, ...]  # names one class: j in the paper's test
 Table: TypeAlias = pd.DataFrame | Mapping[str, Ints]  # many strips, with a column for each field
 
-OUTLINE_SPOTS = 17  # along each side of a strip, enough to draw a curved one
+OUTLINE_SPOTS = 17  # positions along each border of a strip: enough to draw a curved one
 
 
 class Node(tuple[int, ...]):
@@ -38,9 +38,27 @@ def as_arrays(strips: pd.DataFrame) -> dict[str, Ints]:
 
 
 class BaseClass(ABC):
-    """Strips of one size. Each is a `node`, whose leading fields, `named_by`, name the class.
+    """An anisotropy class: all the strips of one size.
 
-    The other fields are its column k, its height l1, and then its shape, such as the slope l2.
+    A strip is a named tuple of whole numbers. Its leading fields name the class. The others are its
+    column k, its height l1, and then its shape, such as the slope l2.
+
+    One rule of good continuation serves every family. A strip has an *entry* and an *exit*, which
+    are vectors such as (column, height, slope). R′ continues R if, in every coordinate,
+
+        |entry(R′) − exit(R)| ≤ reach.
+
+    In the paper the entry is (k, l1, l2), the exit is (k + 1, l1 + l2, l2), and the reach is
+    (0, 4, 4).
+
+    Attributes
+    ----------
+    node : type
+        The named tuple of a strip.
+    named_by : tuple of str
+        Its leading fields, which name the class.
+    layer_name, cell_name : str
+        What pictures and explanations call the values of `layers` and of `cell`.
     """
 
     node: ClassVar[type]
@@ -49,19 +67,23 @@ class BaseClass(ABC):
 
     @property
     @abstractmethod
-    def columns(self) -> int: ...
+    def columns(self) -> int:
+        """How many values k takes."""
 
     @property
     @abstractmethod
-    def width(self) -> float: ...
+    def width(self) -> float:
+        """w, the extent of a column in the unit square."""
 
     @property
     @abstractmethod
-    def thickness(self) -> float: ...
+    def thickness(self) -> float:
+        """t, the extent of a strip in the direction of its height."""
 
     @property
     @abstractmethod
-    def height_step(self) -> float: ...
+    def height_step(self) -> float:
+        """δ₁, the distance between strips whose l1 differs by 1."""
 
     @property
     @abstractmethod
@@ -74,7 +96,8 @@ class BaseClass(ABC):
         """How far a continuation's entry may be from the exit, in each of their coordinates."""
 
     @abstractmethod
-    def __contains__(self, strip: Node) -> bool: ...
+    def __contains__(self, strip: Node) -> bool:
+        """Say whether a strip is of this class, with every index in its range."""
 
     @abstractmethod
     def holds(self, strip: Node, grid: Ints) -> Mask:
@@ -82,26 +105,36 @@ class BaseClass(ABC):
 
     @abstractmethod
     def count_strips(self, grid: Ints, threshold: int) -> Iterator[Ints]:
-        """Yield the strips above `threshold` in blocks: a row for each of `index`, and counts."""
+        """Yield, in blocks, the strips whose count is above `threshold`.
+
+        A block has a column for each strip. Its rows are the fields of `index`, and then the count.
+        """
 
     @abstractmethod
     def work(self, n: int) -> int:
-        """The steps that it takes to count n points into the strips."""
+        """The number of elementary steps that it takes to count n points into the strips."""
 
     @abstractmethod
     def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
-        """Return positions in the unit square or cube, with shape (strips, positions, d)."""
+        """Return positions in the unit square or cube, with shape (strips, positions, d).
+
+        `along` runs from −½ to ½ over a strip's width, and `across` over its thickness.
+        """
 
     @abstractmethod
     def entries(self, strips: Table) -> Ints:
-        """Where each strip takes up a run: a row for each strip, a column for each of `reach`."""
+        """The entry of each strip, with shape (strips, len(reach)).
+
+        If a strip has several entries, the shape is (entries, strips, len(reach)).
+        """
 
     @abstractmethod
     def exits(self, strips: Table) -> Ints:
-        """Where each strip hands a run on. With several ways out, a stack of such arrays."""
+        """The exit of each strip, or its several exits, in the same form as `entries`."""
 
     @property
     def name(self) -> dict[str, int]:
+        """The fields that name the class, with their values."""
         return {field: getattr(self, field) for field in self.named_by}
 
     @property
@@ -127,22 +160,25 @@ class BaseClass(ABC):
         return self.fields[len(self.named_by) :]
 
     def nodes(self, strips: Table) -> list[Node]:
+        """The rows of a table, as named tuples."""
         return list(map(self.node, *(strips[field].tolist() for field in self.fields)))
 
     def table(self, strips: Iterable[Node]) -> pd.DataFrame:
+        """Named tuples, as the rows of a table."""
         return pd.DataFrame(list(strips), columns=list(self.fields), dtype="int64")
 
     @property
     def area(self) -> float:
-        """The most of the unit square that one strip can cover."""
+        """The area w·t of a strip, but no more than that of the unit square."""
         return min(1.0, self.width * self.thickness)
 
     @property
     def tallness(self) -> float:
-        """How many times as thick as wide a strip is."""
+        """The aspect ratio t/w."""
         return self.thickness / self.width
 
     def count_in(self, strip: Node, grid: Ints) -> int:
+        """N(R), the count of one strip."""
         return int(self.holds(strip, grid).sum())
 
     @property
@@ -152,12 +188,12 @@ class BaseClass(ABC):
 
     @property
     def most_strips(self) -> int:
-        """No run is longer than this."""
+        """An upper bound on the length of a run."""
         return self.columns
 
     @property
     def per_column(self) -> int:
-        """No column has more strips than this."""
+        """An upper bound on the number of strips in one column."""
         return self.size // self.columns
 
     @property
@@ -166,19 +202,22 @@ class BaseClass(ABC):
         return 0 if self.name.get("axis") else 1
 
     def cell(self, strip: Node) -> object:
-        """Which `cell_name` a strip lies over."""
+        """The column that a strip lies in. For a slab it is the square that the slab lies over."""
         return strip.k
 
     def adjacent(self, strip: Node) -> list[tuple[Node, tuple[str, ...]]]:
-        """The strip moved to each side, with its fields in the order of the steps in `reach`."""
+        """Copies of a strip in each adjacent column.
+
+        Each comes with the names of its fields, in the order of the steps in `reach`.
+        """
         return [(strip._replace(k=strip.k + way), self.index) for way in (-1, 1)]
 
     def layers(self, strips: Table) -> Ints:
-        """A number for each strip, below `most_strips`, that rises along every edge."""
+        """The layer of each strip: a number below `most_strips` that rises along every edge."""
         return np.asarray(strips["k"])
 
     def without_repeats(self, path: list[Node]) -> list[Node]:
-        """Cut a path short where it starts to retrace itself, if paths can do that."""
+        """Cut a path where it starts to retrace itself. Only the family `planar` has such paths."""
         return path
 
     def outline(self, strips: Table, plane: tuple[int, int]) -> Floats:

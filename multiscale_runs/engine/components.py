@@ -1,4 +1,7 @@
-"""The connected parts of a graph that is still a list of edges."""
+"""The connected components of a significance graph, found from its (m, 2) array of edges.
+
+A run lies within one component, so a search or a picture can take the components one at a time.
+"""
 
 import numpy as np
 
@@ -6,7 +9,7 @@ from multiscale_runs.basics import Ints
 
 
 def component_labels(size: int, edges: Ints) -> Ints:
-    """Number the weakly connected components among `size` strips, and give each strip's."""
+    """Label each of `size` strips with the number of its weakly connected component."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -17,7 +20,7 @@ def component_labels(size: int, edges: Ints) -> Ints:
 
 
 def edges_among(chosen: Ints, size: int, edges: Ints) -> Ints:
-    """The edges between the `chosen` of `size` strips, as positions among the chosen."""
+    """The edges of the subgraph on the `chosen` strips, as pairs of positions in `chosen`."""
     position = np.full(size, -1)
     position[chosen] = np.arange(len(chosen))
     renumbered = position[edges]

@@ -26,9 +26,15 @@ def count_by_slope(
     steepest: int,
     threshold: int,
 ) -> Iterator[Ints]:
-    """Yield k, l1, l2 and count of the strips above `threshold`, some slopes at a time.
+    """Yield the strips whose count is above `threshold`, some slopes at a time.
 
-    The first three arguments place the points, as `StripClass.place` does.
+    `column`, `offset` and `height` have shape (n,), and place the points as `StripClass.place`
+    does. The class has 0 ≤ k < `columns`, 0 ≤ l1 < `heights` and |l2| ≤ `steepest`. At the slope
+    l2, a point lies in the cell
+
+        ⌊(height − l2·offset) / ONE⌋.
+
+    Each block has shape (4, strips), with the rows k, l1, l2 and count.
     """
     # A column's strips use cells −2 … heights. One more at each end collects the points that a
     # shear carries out of reach. A block numbers its cells by slope, then column, then height.
@@ -56,8 +62,11 @@ def count_by_slope(
 def _crowded_strips(cells: Ints, size: int, threshold: int) -> tuple[Ints, Ints]:
     """Find every four adjacent cells that hold more than `threshold` points together.
 
-    Returns the lowest cell and the count of each. This fills a histogram of all cells. Sorting
-    the occupied ones instead is quicker on some processors, but much slower on others.
+    `cells` has shape (slopes, n), and gives each point's cell at each slope as a number below
+    `size`. The result is the lowest cell and the count of each such strip.
+
+    This fills a histogram of all cells. Sorting the occupied ones instead is quicker on some
+    processors, but much slower on others.
 
     >>> _crowded_strips(np.array([[12, 5, 13, 30, 11]]), size=32, threshold=2)
     (array([10, 11]), array([3, 3]))

@@ -11,13 +11,14 @@ from multiscale_runs.basics import Ints
 from multiscale_runs.engine.classes import BaseClass, Node, as_arrays
 from multiscale_runs.engine.limits import Limits
 
-FEW = 5000  # strips whose edges always fit in memory
+FEW = 5000  # the edges among this many strips always fit in memory
 
 
 def good_continuations(strips: pd.DataFrame, strip_class: BaseClass, limits: Limits) -> Ints:
-    """Return the edges among `strips`, as pairs of row positions.
+    """Return the edges among `strips`, as an (edges, 2) array of row positions.
 
-    A strip continues another if its entry is within reach of the other's exit.
+    A strip continues another if its entry is within reach of the other's exit; see `BaseClass`.
+    A k-d tree finds those pairs, so the 81 continuations of a strip are never listed.
 
     >>> from multiscale_runs.engine import StripClass
     >>> strips = pd.DataFrame({"k": [0, 1, 1], "l1": [10, 17, 18], "l2": [3, 3, 3]})
@@ -27,8 +28,9 @@ def good_continuations(strips: pd.DataFrame, strip_class: BaseClass, limits: Lim
     if len(strips) < 2 or strip_class.most_strips < 2:
         return np.empty((0, 2), np.int64)
     columns = as_arrays(strips)
-    # In these units, within reach is within 1. The quarter keeps whole and half steps clear of
-    # that limit, where rounding would decide.
+    # Divided by `unit`, two strips are within reach if their distance in the maximum norm is at
+    # most 1. Differences are whole or half steps, so the extra quarter keeps them clear of that
+    # limit, where rounding would decide.
     unit = np.array(list(strip_class.reach.values())) + 0.25
     exits = cKDTree(strip_class.exits(columns).reshape(-1, len(unit)) / unit)
     entries = cKDTree(strip_class.entries(columns).reshape(-1, len(unit)) / unit)
@@ -37,7 +39,7 @@ def good_continuations(strips: pd.DataFrame, strip_class: BaseClass, limits: Lim
     pairs = exits.sparse_distance_matrix(entries, 1, np.inf, output_type="ndarray")
     limits.check_graph(len(strips) + len(pairs), strip_class)
     edges = np.column_stack([pairs["i"], pairs["j"]])[np.lexsort([pairs["j"], pairs["i"]])]
-    return edges % len(strips)  # a strip may have several of each, so their numbers go round
+    return edges % len(strips)  # if strips have several exits or entries, the rows repeat in turn
 
 
 def significance_graph(

@@ -1,4 +1,4 @@
-"""How large a job may be. Past a limit it is refused early, with what to change."""
+"""How large a job may be. A larger job is refused early, and the error says what to change."""
 
 from dataclasses import dataclass, fields, replace
 
@@ -8,21 +8,49 @@ from multiscale_runs.engine.strips import StripClass
 
 
 class LimitError(InputError):
-    """The job is larger than its `Limits` allow."""
+    """The job is larger than its `Limits` allow.
+
+    It is an `InputError`. The message names the limit, and says how to make the job smaller or how
+    to raise the limit.
+
+    Examples
+    --------
+    >>> import multiscale_runs as msr
+    >>> try:
+    ...     msr.analyze(msr.simulate.uniform(200, rng=0), limits=msr.Limits(points=100))
+    ... except msr.LimitError as error:
+    ...     print(error)
+    There are 200 points, above the limit of 100. Test a part or a sample; or raise the limit, ...
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """The defaults keep one analysis within about 2 GB, and one class within about a minute.
+    """How large a job to accept. Pass it as `limits` to `analyze`, `detect` or `find`.
 
-    Attributes
+    A job that is past a limit raises `LimitError`. The defaults keep one analysis within about
+    2 GB, and one class within about a minute. The arguments are keyword-only, and each becomes an
+    attribute of the same name.
+
+    Parameters
     ----------
-    points
-        The number of points.
-    work
-        The steps of counting one class: its slopes, times its points and cells.
-    graph
-        The significant strips and the edges of one class, together.
+    points : float, default 5e6
+        The largest number of points.
+    work : float, default 3e10
+        The largest number of steps for counting one class. In the paper's test, a class takes
+        n × (its number of slopes) + (its number of strips) steps.
+    graph : float, default 2e6
+        The largest number of significant strips and edges, together, in one class.
+
+    Raises
+    ------
+    InputError
+        If a limit is not a finite number of at least 1.
+
+    Examples
+    --------
+    >>> Limits(work=1e11).work
+    100000000000.0
     """
 
     points: float = 5e6
@@ -34,11 +62,12 @@ class Limits:
             number(f"The limit on {field.name}", getattr(self, field.name), 1)
 
     def check_points(self, n: int) -> None:
+        """Raise `LimitError` if n points are too many."""
         if n > self.points:
             raise self._refusal("points", f"There are {n:,} points", "Test a part or a sample")
 
     def check_work(self, n: int, strip_class: BaseClass) -> None:
-        """Refuse a class that would take too long to count."""
+        """Raise `LimitError` if it takes too many steps to count n points into a class."""
         if (work := strip_class.work(n)) <= self.work:
             return
         remedy = "Test a part of the data"
@@ -50,7 +79,7 @@ class Limits:
         raise self._refusal("work", problem, remedy)
 
     def check_graph(self, size: int, strip_class: BaseClass) -> None:
-        """Refuse a class with so many significant strips and edges."""
+        """Raise `LimitError` if `size` significant strips and edges are too many for a class."""
         if size > self.graph:
             raise self._refusal(
                 "graph",

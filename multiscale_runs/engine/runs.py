@@ -8,7 +8,7 @@ import networkx as nx
 
 from multiscale_runs.engine.classes import Node
 
-START = Node()  # equal to no strip
+START = Node()  # an extra node, equal to no strip, from which every run sets out
 
 
 def longest_run(graph: nx.DiGraph[Node]) -> list[Node]:
@@ -29,11 +29,11 @@ def longest_run(graph: nx.DiGraph[Node]) -> list[Node]:
 
 
 def heaviest_run(graph: nx.DiGraph[Node], weights: Mapping[Node, float]) -> list[Node]:
-    """Return a path whose strips have the largest total weight. Weights are positive.
+    """Return a path whose strips have the largest total weight. The weights must be positive.
 
-    `networkx.dag_longest_path` adds up edges, not nodes. So it gets a copy of the graph in which
-    an edge weighs what its target does, and an extra node leads to each possible first strip.
-    Ties follow the order of the graph's nodes and edges.
+    `networkx.dag_longest_path` adds up the weights of edges, not of nodes. So it gets a copy of the
+    graph in which each edge has the weight of the strip that it leads to. An extra node, `START`,
+    leads to each possible first strip. Ties follow the order of the graph's nodes and edges.
     """
     if not weights:
         return []

@@ -1,4 +1,4 @@
-"""§3 for one cloud on the grid. The user's data and every simulated cloud take this same path."""
+"""§3, steps 1 to 3 for one cloud. The user's data and every null cloud go through this code."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from multiscale_runs.engine.significance import Significance, significant_strips
 
 @dataclass(eq=False)
 class ClassSearch:
-    """The steps for one class. Each is taken when it is first needed, and kept."""
+    """The steps for one class. Each result is computed when it is first needed."""
 
     grid: Ints
     significance: Significance
@@ -31,28 +31,34 @@ class ClassSearch:
 
     @cached_property
     def strips(self) -> pd.DataFrame:
+        """Steps 1 and 2: the significant strips, with their counts."""
         return significant_strips(self.grid, self.significance, self.limits)
 
     def significant(self, strips: Table) -> Mask:
+        """s(R) for any strips of the class, given their counts."""
         return self.significance.significant(strips)
 
     @cached_property
     def edges(self) -> Ints:
+        """The good continuations among the significant strips, as pairs of rows of `strips`."""
         return good_continuations(self.strips, self.strip_class, self.limits)
 
     def graph(self) -> nx.DiGraph[Node]:
+        """The significance graph Σ(j). Each call builds a new one."""
         return significance_graph(self.strips, self.edges, self.strip_class)
 
     def best_run(self, graph: nx.DiGraph[Node]) -> list[Node]:
+        """Step 3: the longest run in Σ(j), or in a subgraph of it."""
         return self.strip_class.without_repeats(longest_run(graph))
 
     @cached_property
     def run(self) -> list[Node]:
+        """The best run of the class. It is empty if no strip is significant."""
         return self.best_run(self.graph()) if len(self.strips) else []
 
     @property
     def course(self) -> list[Node]:
-        """The strips that the fit of a curve sets out from."""
+        """The strips whose midlines are the initial curve for the estimate of §7.2."""
         return self.run
 
 
@@ -78,6 +84,7 @@ class Search:
 
     @property
     def finished(self) -> bool:
+        """Whether `run` has been computed."""
         return "run" in vars(self)
 
     @property

@@ -13,7 +13,7 @@ from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine.classes import BaseClass, Table
 from multiscale_runs.engine.limits import Limits
 
-TAIL_PROBABILITY = 0.00024  # how often a strip is significant by chance in the paper's example
+TAIL_PROBABILITY = 0.00024  # P(N(R) > N*) under H₀, in the worked example of §3
 
 
 def binomial_tail(n: int, p: float, count: int) -> float:
@@ -35,7 +35,14 @@ def binomial_threshold(n: int, p: float, tail: float = TAIL_PROBABILITY) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Significance:
-    """N* for a class: what a strip of n uniform points exceeds with chance `tail`, plus `shift`."""
+    """The null distribution of a strip's count in one class, and the threshold N* that follows.
+
+    Under H₀ the count is N(R) ~ Binomial(n, area). N* is the smallest whole number with
+    P(N(R) > N*) ≤ `tail`, plus `shift`. A user's own `count_threshold` sets that shift.
+
+    Here all the strips have the same distribution. In the subclass `families.uneven.Uneven` they
+    differ, so the methods take a table of strips and return a value for each.
+    """
 
     strip_class: BaseClass
     n: int
@@ -46,28 +53,35 @@ class Significance:
 
     @property
     def least(self) -> int:
-        """N*. In a subclass whose strips have their own thresholds, the lowest."""
+        """N*. In a subclass whose strips have their own thresholds, this is the lowest of them."""
         return max(0, binomial_threshold(self.n, self.strip_class.area, self.tail) + self.shift)
 
     def thresholds(self, strips: Table) -> Ints:
+        """The threshold of each strip."""
         return np.full(len(strips["k"]), self.least)
 
     def significant(self, strips: Table) -> Mask:
+        """The indicator s(R) of each strip: whether its count is above its threshold."""
         return np.asarray(strips["count"]) > self.thresholds(strips)
 
     def expected(self, strips: Table) -> Floats:
+        """The mean μ of each strip's count under H₀."""
         return np.full(len(strips["k"]), self.n * self.strip_class.area)
 
     def variances(self, strips: Table) -> Floats:
+        """The variance of each strip's count under H₀, in the Poisson approximation."""
         return self.expected(strips)
 
     def evidence(self, strips: Table) -> Floats:
-        """The log of how much likelier each count is if it is its own mean, under Poisson's law."""
+        """The log likelihood ratio of each count c, for the Poisson mean c against the null mean μ.
+
+        It is c·ln(c/μ) − (c − μ) if c > μ, and 0 otherwise.
+        """
         expected = self.expected(strips)
         return kl_div(np.maximum(np.asarray(strips["count"]), expected), expected)
 
     def columns(self, strips: Table) -> dict[str, Floats | Ints]:
-        """What a table must say about each strip's threshold: nothing, where N* serves all."""
+        """The extra columns that a table of strips needs. With one N* for all, it needs none."""
         return {}
 
 
@@ -94,4 +108,5 @@ def significant_strips(grid: Ints, significance: Significance, limits: Limits) -
 
 @cache
 def _header(fields: tuple[str, ...]) -> pd.Index:
+    """The column names of a table of strips. They are cached, since pandas is slow to make them."""
     return pd.Index([*fields, "count"])

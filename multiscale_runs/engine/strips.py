@@ -19,7 +19,7 @@ from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.engine.classes import BaseClass, Node, Table
 from multiscale_runs.engine.counts import ONE, count_by_slope
 
-REACH = {"k": 0, "u": 4, "v": 4}  # how far a continuation may miss in column, height and slope
+REACH = {"k": 0, "u": 4, "v": 4}  # §2: the next column exactly, with |u| ≤ 4 and |v| ≤ 4
 
 
 def default_depth(n: int) -> int:
@@ -37,7 +37,33 @@ def to_grid(unit: Floats) -> Ints:
 
 
 class Strip(NamedTuple):
-    """The paper's R(j, k, ℓ₁, ℓ₂): class, column, height in steps of δ₁, slope in steps of δ₂."""
+    """The paper's strip R(j, k, ℓ₁, ℓ₂), as a named tuple. It is a node of `Analysis.graph`.
+
+    At the depth J, a strip is a parallelogram with vertical sides, w = 2⁻ʲ wide and t = 2^(j−J+1)
+    thick. With the steps δ₁ = t/4 and δ₂ = δ₁/w, its midline is
+
+        m(x) = l1·δ₁ + l2·δ₂·(x − (k + ½)·w).
+
+    It holds the points of the unit square with k·w ≤ x < (k + 1)·w and −t/2 ≤ y − m(x) < t/2.
+
+    Attributes
+    ----------
+    j : int
+        The class, from 0 to J.
+    k : int
+        The column, from 0 to 2ʲ − 1.
+    l1 : int
+        The height of the strip's centre in steps of δ₁, from 0 to 1/δ₁ − 1.
+    l2 : int
+        The slope of its midline in steps of δ₂, with |l2| ≤ S/δ₂.
+
+    Examples
+    --------
+    >>> import multiscale_runs as msr
+    >>> analysis = msr.analyze([(0.1, 0.5), (0.2, 0.9), (0.7, 0.5)], depth=4)
+    >>> analysis.members(msr.Strip(j=1, k=0, l1=8, l2=0)).to_numpy().tolist()
+    [[0.1, 0.5]]
+    """
 
     j: int
     k: int
@@ -68,22 +94,22 @@ class StripClass(BaseClass):
 
     @property
     def width(self) -> float:
-        """w"""
+        """w = 2⁻ʲ."""
         return 2.0**-self.j
 
     @property
     def thickness(self) -> float:
-        """t, measured vertically."""
+        """t = 2^(j−J+1), measured vertically."""
         return 2.0 ** (self.j - self.depth + 1)
 
     @property
     def height_step(self) -> float:
-        """δ₁"""
+        """δ₁ = t/4."""
         return self.thickness / 4
 
     @property
     def slope_step(self) -> float:
-        """δ₂: over one width, a step in slope makes a step in height."""
+        """δ₂ = δ₁/w. Over one width, a step in slope makes a step in height."""
         return self.height_step / self.width
 
     @property
@@ -117,7 +143,7 @@ class StripClass(BaseClass):
         )
 
     def place(self, grid: Ints) -> tuple[Ints, Ints, Ints]:
-        """Return each point's column, offset and height.
+        """Return each point's column, offset and height, as three arrays of shape (n,).
 
         The offset is from the column's centre, in widths, and the height is in steps of δ₁; both
         are multiplied by `ONE`. In these units a strip's midline is ``l1·ONE + l2·offset``.

@@ -1,8 +1,11 @@
-"""The paper's parallelograms with a freer rule: a strip continues another where their ends meet.
+"""Bands: the paper's parallelograms, with a freer rule of good continuation.
 
 The paper lets the slope change by 4δ₂ from one strip to the next. A curve can bend eight times as
-much and still fit in the strips, and these allow that. They also take only every fourth slope,
-which loses little and makes counting four times as quick.
+much and still fit in the strips. So a band continues another if their midlines meet within 2δ₁ at
+the shared side, and their slopes differ by at most 32δ₂.
+
+Bands also take only every fourth slope. That loses little power, and makes counting four times as
+quick.
 """
 
 from collections.abc import Iterator, Mapping
@@ -19,6 +22,8 @@ STRIDE = 4  # a step of l2 is this many δ₂, and so raises the right end by 2�
 
 
 class Band(NamedTuple):
+    """A strip at any depth. Its slope is l2·4δ₂, and its other fields are those of `Strip`."""
+
     depth: int
     j: int
     k: int
@@ -28,10 +33,45 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True)
 class Bands(StripClass):
-    """One class of such strips. A subclass is a family: pass it to `detect` as `family`.
+    """One class of bands. Subclass it to make a family, and pass the subclass as `family`.
 
-    It may override `to_frame` and `from_frame`, to look for graphs of functions in other
-    coordinates, and set `bend` and `thickest`. The other members are not public.
+    Bands are the paper's strips at every fourth slope, so l2 counts steps of 4δ₂. The band
+    (k + 1, l1′, l2′) continues (k, l1, l2) if
+
+        |(l1′ − 2·l2′) − (l1 + 2·l2)| ≤ 2   and   |l2′ − l2| ≤ `bend`.
+
+    The first condition says that their midlines meet within 2δ₁ at the shared side.
+
+    A subclass may override four members. `to_frame` and `from_frame` give the coordinates in which
+    its curves are graphs of functions, and `bend` and `thickest` are described below. The other
+    members are not public. The package makes the instances, one for each class.
+
+    Attributes
+    ----------
+    bend : int, default 8
+        The largest change in l2 from one strip of a run to the next.
+    thickest : float, default 1
+        The largest ratio t/w of thickness to width among the classes. Class 0 is exempt.
+
+    Notes
+    -----
+    The p-value of your own family comes from simulation, since no bound is proven for it. Those
+    simulations are not cached, because the subclass's code may change.
+
+    Examples
+    --------
+    This family swaps the coordinates, and so looks for graphs x = f(y):
+
+    >>> import multiscale_runs as msr
+    >>> class Upright(msr.families.Bands):
+    ...     def to_frame(self, unit):
+    ...         return unit[..., ::-1]
+    ...
+    ...     def from_frame(self, framed):
+    ...         return framed[..., ::-1]
+    >>> points = msr.simulate.filament(256, "vertical", on_curve=128, rng=0)
+    >>> msr.analyze(points, family=Upright).statistic
+    8
     """
 
     axis: int = 0  # the coordinate along which the columns are counted
@@ -42,15 +82,42 @@ class Bands(StripClass):
     named_by: ClassVar[tuple[str, ...]] = ("depth", "j")
 
     def to_frame(self, unit: Floats) -> Floats:
-        """Map positions (…, 2) in the unit square to the frame of the strips, keeping areas."""
+        """Map positions in the unit square to the coordinates in which the strips are laid out.
+
+        The map should preserve areas, since the thresholds assume that it does. The p-value is
+        valid either way.
+
+        Parameters
+        ----------
+        unit : array of shape (..., 2)
+            Positions in the unit square.
+
+        Returns
+        -------
+        array of shape (..., 2)
+            The first coordinate is cut into columns, and must lie in [0, 1]. The second is the
+            height. It must lie in [−4, 4], and the strips' centres cover [0, 1).
+        """
         return unit[..., ::-1] if self.axis else unit
 
     def from_frame(self, framed: Floats) -> Floats:
-        """Undo `to_frame`."""
+        """The inverse of `to_frame`. It puts strips back in the unit square.
+
+        Parameters
+        ----------
+        framed : array of shape (..., 2)
+            Positions in the strips' coordinates. A strip's border may be below 0 or above 1.
+
+        Returns
+        -------
+        array of shape (..., 2)
+            Positions in the unit square.
+        """
         return framed[..., ::-1] if self.axis else framed
 
     @classmethod
     def at_depth(cls, depth: int, max_slope: float, *shape: float) -> list[Self]:
+        """The classes at one depth: class 0, and those with t ≤ `thickest`·w."""
         every = [cls(j, depth, max_slope) for j in range(depth + 1)]
         return [c for c in every if c.j == 0 or c.thickness <= cls.thickest * c.width]
 
@@ -68,7 +135,7 @@ class Bands(StripClass):
         return column, STRIDE * offset, height
 
     def parts(self, strips: Table) -> Iterator[tuple[Mask, StripClass]]:
-        """Groups of the strips, each with a class whose `place` is the one that counts them."""
+        """Split the strips into groups, and yield each with the class whose `place` counts it."""
         yield np.ones(len(strips["k"]), dtype=bool), self
 
     def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
@@ -81,7 +148,10 @@ class Bands(StripClass):
         return self._ends(strips, +1)
 
     def _ends(self, strips: Table, side: int | Ints) -> Ints:
-        """The column border, the height and the slope at the left (−1) or right (+1) ends."""
+        """The left (`side` = −1) or right (+1) ends of the strips, with shape (strips, 3).
+
+        The columns are the number of the border, the height l1 ± 2·l2, and the slope l2.
+        """
         k, l1, l2 = super().entries(strips).T
         return np.column_stack([k + (side + 1) // 2, l1 + side * l2 * STRIDE // 2, l2])
 

@@ -13,15 +13,24 @@ from multiscale_runs.families.uneven import Landscape, Uneven
 
 Positions: TypeAlias = Callable[[int, np.random.Generator], Floats]  # draws from the background
 
-# A class is left out if counting it takes more steps than both of these. The first lets every
-# class of bands through at the paper's 1024 points; the second keeps the work linear in n.
-STEPS_PER_CLASS = 7e6
-STEPS_PER_POINT = 150
+# A class is left out if counting it takes more than max(STEPS_PER_CLASS, STEPS_PER_POINT·n) steps.
+STEPS_PER_CLASS = 7e6  # enough for every class of bands at the paper's 1024 points
+STEPS_PER_POINT = 150  # keeps the work linear in n for large clouds
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The data that a family takes: coordinates, and then `marks`; or a `raster` of pixels."""
+    """The data that a family takes.
+
+    Attributes
+    ----------
+    dimensions : range
+        The possible numbers of coordinates.
+    marks : tuple of str
+        The columns that follow the coordinates, such as "angle".
+    raster : bool
+        Whether the data are pixels and not points.
+    """
 
     dimensions: range = range(2, 3)
     marks: tuple[str, ...] = ()
@@ -33,26 +42,39 @@ class Layout:
 
     @property
     def widths(self) -> list[int]:
+        """The possible numbers of columns in the data."""
         return [dimensions + len(self.marks) for dimensions in self.dimensions]
 
     def names(self, width: int) -> list[str]:
+        """The names of the columns, for data with `width` of them."""
         return [*axis_names(width - len(self.marks)), *self.marks]
 
 
 @dataclass(frozen=True)
 class Budget:
-    """How much work a class may take, and how many of its strips chance may make significant."""
+    """How much work a class may take, and how many of its strips may be significant under H₀.
 
-    effort: float = 1.0  # times `STEPS_PER_CLASS`
-    tail: float = TAIL_PROBABILITY  # the share of its strips, for the longest run
-    most_by_chance: int = 4000  # their number, for the heaviest run: a graph that is quick to build
+    Attributes
+    ----------
+    effort : float
+        A factor on `STEPS_PER_CLASS`.
+    tail : float
+        For the longest run, the probability under H₀ that a strip is significant.
+    most_by_chance : int
+        For the heaviest run, the largest expected number of significant strips in a class under
+        H₀. It keeps the graph quick to build.
+    """
+
+    effort: float = 1.0
+    tail: float = TAIL_PROBABILITY
+    most_by_chance: int = 4000
 
 
 @dataclass(frozen=True)
 class Words:
     """What a report says about a family."""
 
-    searches: str | None = "curves of every direction"  # None for those within the slopes ±S
+    searches: str | None = "curves of every direction"  # None for graphs with slopes within ±S
     null_name: str = "uniformity"
     null_data: str = "uniform points"
     hint: str = ""  # what to try if it finds nothing
@@ -64,20 +86,20 @@ class Family:
 
     name: str
     at_depth: Callable[..., Sequence[BaseClass]]  # the classes for J, S and `shape`
-    law: type[Uneven] = Uneven  # what chance gives one strip
+    law: type[Uneven] = Uneven  # the null distribution of one strip's count
     layout: Layout = Layout()
     budget: Budget = Budget()
     words: Words = Words()
     refuses: tuple[str, ...] = ()  # the options that make no sense for it
     shape: tuple[float, ...] = ()  # what its classes need to know about the window; see `fitted`
 
-    graphs: ClassVar[bool] = False  # whether all that it finds are graphs of functions y = f(x)
+    graphs: ClassVar[bool] = False  # whether it finds only graphs of functions y = f(x)
     finds: ClassVar[str] = "curve"  # or "surface"
     built_in: ClassVar[bool] = True
 
     @property
     def takes_local(self) -> bool:
-        """Whether its data can be turned in tiles, for the local background."""
+        """Whether the local background applies. Its null clouds rotate the points within tiles."""
         return not self.layout.marks and "background" not in self.refuses
 
     def classes(self, depth: int, max_slope: float, n: int) -> list[BaseClass]:
@@ -105,7 +127,7 @@ class Family:
         return replace(self, shape=self.shape_of(extent))
 
     def draw(self, n: int, positions: Positions, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        """The positions of a null cloud in the unit square, and what else its points carry."""
+        """Draw a null cloud: its (n, d) positions in the unit square or cube, and its marks."""
         return positions(n, rng), np.empty((n, 0))
 
     def grid(self, unit: Floats, marks: Floats) -> Ints:
@@ -113,24 +135,24 @@ class Family:
         return to_grid(unit)
 
     def traces(self, grid: Ints, held: Mask) -> Mask:
-        """The points that may belong to the curve of a run which holds those marked `held`."""
+        """The points to which a run's curve may be fitted. `held` marks those in the run."""
         return np.ones_like(held)
 
     def picture(self, grid: Ints) -> Floats | None:
-        """Pixels by row and column, in deviations of their noise. None for points."""
+        """The pixels by row and column, in standard deviations of the noise. None for points."""
         return None
 
     def caution(self, grid: Ints, marks: Floats) -> str | None:
-        """A warning that is peculiar to this kind of data."""
+        """The text of a warning that is peculiar to this kind of data, if one applies."""
         return None
 
     def contents(self, counts: Sequence[int]) -> str:
-        """What one strip holds, or two."""
+        """Words for the counts of one or two strips, such as "holds 3 points"."""
         verb = "holds" if len(counts) == 1 else "hold"
         return f"{verb} {listed([*counts[:-1], plural(counts[-1], 'point')])}"
 
     def run_contents(self, counts: Ints, expected: Floats) -> str:
-        """What a whole run holds."""
+        """Words for the total count of a run."""
         return f"holding {plural(counts.sum(), 'point')} where {expected.sum():,.1f} are expected"
 
 
@@ -141,6 +163,6 @@ class GraphFamily(Family):
 
 
 class OwnFamily(Family):
-    """A user's subclass of `Bands`. Nothing is proven or cached for it."""
+    """A user's subclass of `Bands`. It has no proven bound, and its simulations are not cached."""
 
     built_in = False

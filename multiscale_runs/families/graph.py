@@ -1,4 +1,7 @@
-"""Graphs of functions y = f(x): the paper's own strips, and for several depths at once, bands."""
+"""Graphs of functions y = f(x).
+
+A search at one depth uses the paper's own strips. A search over several depths uses `Bands`.
+"""
 
 from multiscale_runs.engine import BaseClass, Significance, StripClass
 from multiscale_runs.families.bands import Bands

@@ -1,8 +1,11 @@
-"""§7.3.3: images. A strip adds up pixels, and its threshold comes from the normal law.
+"""§7.3.3: images. A strip adds up pixels, and its threshold comes from the normal distribution.
 
-A strip's `count` is its sum in tenths of a standard deviation of such sums, rounded down. A
-digital line of any length is two of half the length, end to end. So the sums of all lengths and
-slopes take a few passes over the image, as in Brady's fast Radon transform.
+The pixels are standardised first. A strip of m pixels then has
+
+    z = (the sum of its pixels) / √m   and   count = ⌊10·z⌋.
+
+A digital line of any length is two lines of half the length, end to end. So the sums for all
+lengths and slopes take a few passes over the image, as in Brady's fast Radon transform.
 
 References
 ----------
@@ -27,18 +30,18 @@ from multiscale_runs.families.family import Budget, Family, Layout, Positions, W
 from multiscale_runs.families.uneven import Uneven
 
 LENGTHS = (256, 128, 64, 32, 16, 8)  # of the strips, in pixels
-THICKNESSES = (1, 2, 4)
-TENTHS = 10  # a strip's count for one standard deviation
-MAD = 0.6745  # the median absolute deviation of the standard normal law
-USUAL = 4  # robust deviations, within which a pixel is taken for noise
-LONGEST_FOR_SPREAD = 64  # pixels: longer strips are too few to measure their spread by
-BEND = 8  # thicknesses by which the rise may change, as `Bands.bend` allows
-SIGMA = 1024  # one standard deviation of the noise, in the whole numbers that strips add up
-CLIP = 3  # standard deviations. A star then counts for no more than a faint streak of its size.
+THICKNESSES = (1, 2, 4)  # in pixels
+TENTHS = 10  # a strip's count at z = 1
+MAD = 0.6745  # the median absolute deviation of the standard normal distribution
+INLIER = 4  # a pixel within this many robust standard deviations of the median is taken for noise
+LONGEST_FOR_SPREAD = 64  # in pixels. Longer strips are too few to estimate a standard deviation.
+BEND = 8  # l2 may change by this many thicknesses from strip to strip, as `Bands.bend` allows
+SIGMA = 1024  # pixels are stored as whole numbers, in which the noise has this standard deviation
+CLIP = 3  # pixels are clipped at this many standard deviations, so a star cannot outweigh a streak
 
 
 class Axoid(NamedTuple):
-    """`long` by `thick` pixels along `axis`. It starts at height l1, and ends l2 pixels higher."""
+    """A strip of `long` by `thick` pixels along `axis`. It starts at height l1, and rises by l2."""
 
     long: int
     thick: int
@@ -50,7 +53,10 @@ class Axoid(NamedTuple):
 
 @dataclass(frozen=True)
 class Axoids(BaseClass):
-    """The grid's columns are a pixel's x, y and value, in units of `SIGMA`."""
+    """One class of strips of pixels.
+
+    Its grid has a row for each pixel: x, y, and the standardised value times `SIGMA`.
+    """
 
     long: int
     thick: int
@@ -89,7 +95,7 @@ class Axoids(BaseClass):
 
     @property
     def tallness(self) -> float:
-        """In pixels, which are square whatever the shape of the image."""
+        """The aspect ratio in pixels, which are square whatever the shape of the image."""
         return self.thick / self.long
 
     @property
@@ -116,7 +122,11 @@ class Axoids(BaseClass):
         )
 
     def holds(self, strip: Node, grid: Ints) -> Mask:
-        """Follow the digital line down to each pixel's own step, one halving at a time."""
+        """Say which pixels lie in a strip.
+
+        The strip's digital line is halved again and again, each time keeping the half with the
+        pixel's own column. What remains is the height of the line at that pixel.
+        """
         column, step = np.divmod(grid[:, self.axis], self.long)
         held = column == strip.k
         # Only the pairs of a pixel and a strip that share a column need the work below.
@@ -149,20 +159,24 @@ class Axoids(BaseClass):
         yield np.array([k, l1, rise - self.long + 1, counts])[:, counts > threshold]
 
     def spread(self, grid: Ints) -> float:
-        """The robust deviation of level strips up to 64 pixels long, over that in white noise."""
+        """The robust standard deviation of z among the level strips. In white noise it is 1.
+
+        For a class of longer strips, it is estimated from strips of `LONGEST_FOR_SPREAD` pixels.
+        """
         pixels = grid if isinstance(grid, PixelGrid) else grid.view(PixelGrid)
         long = min(self.long, LONGEST_FOR_SPREAD)
         level = pixels.line_sums(self.axis, (self.along, self.across), long)[:, long - 1]
         sums = sliding_window_view(level[: self.along // long], self.thick, axis=1).sum(axis=-1)
-        sums = np.append(sums[sums != 0], 0)  # the others have no pixels
+        sums = np.append(sums[sums != 0], 0)  # a sum of 0 means that the pixels are missing
         return np.median(np.abs(sums)) / MAD / SIGMA / math.sqrt(long * self.thick)
 
     def count_in(self, strip: Node, grid: Ints) -> int:
         return int(self.counts(np.asarray(grid)[self.holds(strip, grid), 2].sum()))
 
     def counts(self, sums: NDArray[np.integer]) -> Ints:
-        deviation = SIGMA * math.sqrt(self.long * self.thick)
-        return np.floor(TENTHS * sums / deviation).astype(np.int64)
+        """⌊10·z⌋ for strips with these sums."""
+        standard_deviation = SIGMA * math.sqrt(self.long * self.thick)
+        return np.floor(TENTHS * sums / standard_deviation).astype(np.int64)
 
     def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
         along, across = np.broadcast_arrays(np.atleast_1d(along), across)
@@ -190,7 +204,10 @@ def halves(rise: Ints) -> tuple[Ints, Ints]:
 
 
 def _doubled(sums: NDArray[np.int32]) -> NDArray[np.int32]:
-    """From the sums along lines of one length, by column, rise and height, to twice the length."""
+    """From the sums along the lines of one length, compute those for twice the length.
+
+    Both arrays have shape (columns, 2·length − 1 rises, heights), each with its own length.
+    """
     columns, rises, heights = sums.shape
     length = (rises + 1) // 2
     padded = np.zeros((columns + columns % 2, rises, heights + 2 * length), sums.dtype)
@@ -201,7 +218,7 @@ def _doubled(sums: NDArray[np.int32]) -> NDArray[np.int32]:
 
 
 class PixelGrid(np.ndarray):
-    """An image's grid. It keeps the sums along lines, which all its classes build on."""
+    """An image's grid. It caches the sums along lines, which all the classes build on."""
 
     @cached_property
     def _sums(self) -> dict[tuple[int, int], NDArray[np.int32]]:
@@ -220,12 +237,13 @@ class PixelGrid(np.ndarray):
 
 
 class Normal(Uneven):
-    """In white noise a strip's sum has the normal law, and the same one in every strip."""
+    """In white noise, z has the standard normal distribution in every strip."""
 
     counts_points = False
 
     @property
     def least(self) -> int:
+        """N* = ⌈10·Φ⁻¹(1 − tail)⌉ − 1, plus `shift`. At the paper's tail probability it is 34."""
         return max(0, math.ceil(-TENTHS * ndtri(self.tail)) - 1 + self.shift)
 
     @property
@@ -239,14 +257,16 @@ class Normal(Uneven):
         return np.full(len(strips["k"]), float(TENTHS**2))
 
     def evidence(self, strips: Table) -> Floats:
+        """The log likelihood ratio max(0, z)²/2, for the normal mean z against the mean 0."""
         return (np.maximum(0, np.asarray(strips["count"])) / TENTHS) ** 2 / 2
 
 
 def standardised(values: Floats) -> Ints:
-    """Measure the pixels against the mean and the standard deviation of those that are usual.
+    """Standardise the pixels, clip them at ±`CLIP`, and return whole numbers in units of 1/`SIGMA`.
 
-    Those are within four robust deviations of the median. The median and its deviation would not
-    do by themselves: on pixels with whole values they move in steps.
+    The mean and the standard deviation are those of the inliers: the pixels within `INLIER` robust
+    standard deviations of the median. The median and the median absolute deviation would not do by
+    themselves, because they move in steps if the pixels have whole values.
     """
     distance = np.abs(values - np.median(values))
     robust = np.median(distance) / MAD
@@ -255,9 +275,9 @@ def standardised(values: Floats) -> Ints:
             "More than half of the pixels have the same value, so the noise cannot be estimated. "
             "Use find, or prepare_image (--prepare), which take counts and blank borders."
         )
-    usual = values[distance <= USUAL * robust]
-    deviations = (values - usual.mean()) / usual.std()
-    return np.round(deviations.clip(-CLIP, CLIP) * SIGMA).astype(np.int64)
+    inliers = values[distance <= INLIER * robust]
+    z = (values - inliers.mean()) / inliers.std()
+    return np.round(z.clip(-CLIP, CLIP) * SIGMA).astype(np.int64)
 
 
 @lru_cache(maxsize=1)
@@ -279,6 +299,7 @@ class Image(Family):
         return np.column_stack([(unit * self.shape).astype(np.int64), values]).view(PixelGrid)
 
     def traces(self, grid: Ints, held: Mask) -> Mask:
+        """A curve is fitted to the pixels that are more than one standard deviation high."""
         return np.asarray(grid[:, 2] > SIGMA)
 
     def picture(self, grid: Ints) -> Floats:
@@ -290,7 +311,7 @@ class Image(Family):
         return f"count{'s' if len(counts) == 1 else ''} {listed(counts)}"
 
     def run_contents(self, counts: Ints, expected: Floats) -> str:
-        return f"whose sums are {counts.mean() / TENTHS:.1f} deviations high on average"
+        return f"whose sums are {counts.mean() / TENTHS:.1f} standard deviations high on average"
 
 
 IMAGE = Image(

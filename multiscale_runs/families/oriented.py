@@ -1,7 +1,7 @@
 """§7.3.2: each point has a direction, and a strip holds it only if that matches its slope.
 
-A point then lies in just 16 strips of a class. Listing those, in place of sweeping every slope,
-makes the work grow as n log n.
+A point then lies in at most 16 strips of a class: four slopes, and four heights at each. Listing
+those, in place of going through every slope, makes the work grow as n log n.
 """
 
 import math
@@ -17,15 +17,19 @@ from multiscale_runs.families.bands import Bands
 from multiscale_runs.families.family import Family, Layout, Positions
 from multiscale_runs.families.uneven import Uneven
 
-MATCH = 2  # steps of l2, each t/w, by which a direction may differ from the strip's slope
+MATCH = 2  # a point's slope may differ from the strip's by this many steps of t/w
 NEAR = np.arange(-1, 3)  # from a point's own cell to the four heights, or slopes, that hold it
-FULL_TURN = 2.01 * math.pi  # with room for rounding: a larger direction is hardly in radians
-# Directions favour one if Rayleigh's test says so at this level, and their mean has this length.
-# A curve alone holds too few of the points for that.
-RARE, NOTABLE_AGREEMENT = 0.001, 0.15
+FULL_TURN = 2.01 * math.pi  # with room for rounding. Larger directions are probably in degrees.
+
+# The directions θ get a warning if they fail Rayleigh's test of uniformity by a clear margin. With
+# the mean resultant length R = |mean of exp(2iθ)|, that test has the p-value exp(−n·R²).
+RAYLEIGH_LEVEL = 0.001
+LEAST_RESULTANT = 0.15  # a curve alone usually holds too few of the points to raise R so far
 
 
 class Heading(NamedTuple):
+    """A band whose columns are in x (`axis` = 0) or in y (1)."""
+
     depth: int
     j: int
     axis: int
@@ -36,7 +40,10 @@ class Heading(NamedTuple):
 
 @dataclass(frozen=True)
 class Headings(Bands):
-    """The grid's third column is the direction in the user's coordinates, as a share of π."""
+    """One class of bands that match directions.
+
+    The grid's third column is each point's direction in the user's coordinates, as a fraction of π.
+    """
 
     aspect: float = 1.0  # the window's width over its height
 
@@ -94,6 +101,7 @@ class Directed(Uneven):
     lowest = 1  # a single point is never evidence of a curve
 
     def areas(self, strips: Table) -> Floats:
+        """w·t times the fraction of all directions that each strip matches."""
         l2, steps = np.asarray(strips["l2"]), self.strip_class.steps_per_slope
         low, high = (np.arctan((l2 + end) / steps) for end in (-MATCH, MATCH))
         return self.strip_class.area * (high - low) / np.pi
@@ -113,18 +121,19 @@ class Oriented(Family):
         return to_grid(np.hstack([unit, marks / np.pi % 1]))
 
     def traces(self, grid: Ints, held: Mask) -> Mask:
+        """A curve is fitted to the run's own points, since only their directions match it."""
         return held
 
     def caution(self, grid: Ints, marks: Floats) -> str | None:
-        """Directions that are in degrees, or are not uniform as the null takes them."""
+        """Warn of directions that seem to be in degrees, or that are not uniform as H₀ assumes."""
         angles = marks[:, 0]
         if (largest := np.abs(angles).max()) > FULL_TURN:
             return (
                 f"The directions reach {largest:.4g}, so they may be in degrees, but are taken as "
                 "radians. Convert them with numpy.radians, or pass --degrees."
             )
-        agreement = abs(np.exp(2j * angles).mean())
-        if math.exp(-len(angles) * agreement**2) < RARE and agreement > NOTABLE_AGREEMENT:
+        resultant = abs(np.exp(2j * angles).mean())
+        if math.exp(-len(angles) * resultant**2) < RAYLEIGH_LEVEL and resultant > LEAST_RESULTANT:
             return (
                 "The directions are not uniform: they favour one. The null takes all as equally "
                 "likely, so a long run can arise without any curve. Compare with the family "

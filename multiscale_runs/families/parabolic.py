@@ -1,7 +1,12 @@
 """§7.1, 2 < α ≤ 3: strips with parabolic midlines, linked by position, slope and curvature.
 
-A step of l3 lowers a strip's centre by δ₁ and raises both its ends by δ₁. Take that bend out of
-the points' heights, and the strips of one curvature are counted as straight ones are.
+Let s run from −½ to ½ across a column. A strip with the curvature index l3 has the midline of a
+band, plus
+
+    l3·δ₁·(8s² − 1).
+
+So a step of l3 lowers the centre by δ₁ and raises both ends by δ₁. Once that term is subtracted
+from the points' heights, the strips of one curvature are counted as straight ones are.
 """
 
 from collections.abc import Iterator, Mapping
@@ -18,6 +23,8 @@ from multiscale_runs.families.family import Budget, GraphFamily, Words
 
 
 class Parabola(NamedTuple):
+    """A band with the curvature index l3."""
+
     depth: int
     j: int
     k: int
@@ -28,7 +35,7 @@ class Parabola(NamedTuple):
 
 @dataclass(frozen=True)
 class _Bent(Bands):
-    """The strips of one curvature. Their ends have the slopes l2 ± 2·l3, and those stay in ±S."""
+    """The strips of one curvature. The slopes at their ends, l2 ± 2·l3, must be within ±S."""
 
     l3: int = 0
 
@@ -38,11 +45,13 @@ class _Bent(Bands):
 
     def place(self, grid: Ints) -> tuple[Ints, Ints, Ints]:
         column, offset, height = super().place(grid)
-        bend = ((offset // STRIDE) ** 2 >> (BITS - 3)) - ONE  # 8·offset² − 1, rounded down
+        bend = ((offset // STRIDE) ** 2 >> (BITS - 3)) - ONE  # 8s² − 1, rounded down
         return column, offset, height - self.l3 * bend
 
 
 class Parabolas(Bands):
+    """One class of the family: the strips of every curvature."""
+
     node = Parabola
 
     def bent(self, l3: int) -> _Bent:
@@ -76,12 +85,14 @@ class Parabolas(Bands):
         return spots
 
     def _ends(self, strips: Table, side: int | Ints) -> Ints:
+        """As for bands, with the height l1 ± 2·l2 + l3, the slope l2 ± 2·l3, and l3 itself."""
         border, height, slope = super()._ends(strips, side).T
         l3 = np.asarray(strips["l3"])
         return np.column_stack([border, height + l3, slope + side * 2 * l3, l3])
 
     @property
     def reach(self) -> Mapping[str, int]:
+        """The limits on the change in column, height (u), slope (v) and curvature (c)."""
         return {"k": 0, "u": 2, "v": 4, "c": 4}
 
 

@@ -19,10 +19,12 @@ from multiscale_runs.families.family import Budget, Family
 
 HEADINGS = ("east", "north", "west", "south")
 LEGS = len(HEADINGS)
-HEADING = np.array([1, 1, -1, -1, 0])  # whether each leg's coordinate rises or falls; no fifth leg
+HEADING = np.array([1, 1, -1, -1, 0])  # +1 if k rises along a leg, −1 if it falls; 0 after the last
 
 
 class Stretch(NamedTuple):
+    """A band on one of the four legs. Legs 0 and 2 have columns in x, and legs 1 and 3 in y."""
+
     depth: int
     j: int
     leg: int
@@ -32,11 +34,14 @@ class Stretch(NamedTuple):
 
 
 class Legs(Bands):
+    """One class of the family: a copy of its bands for each of the four legs."""
+
     node = Stretch
     thickest = 0.5
     layer_name = "columns passed, going east, north, west and south"
 
     def over(self, axis: int) -> Bands:
+        """The bands of this size whose columns are in x (`axis` = 0) or in y (1)."""
         return Bands(self.j, self.depth, self.max_slope, axis)
 
     @property
@@ -63,7 +68,7 @@ class Legs(Bands):
         return ((np.asarray(strips["leg"]) % 2 == axis, self.over(axis)) for axis in (0, 1))
 
     def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
-        """`along` rises in the direction of travel."""
+        """As `StripClass.locate`, but `along` rises in the direction of travel."""
         leg = np.asarray(strips["leg"])[:, np.newaxis, np.newaxis]
         onward, back = (
             self.over(0).locate(strips, way * np.array(along), across) for way in (1, -1)
@@ -80,10 +85,17 @@ class Legs(Bands):
         return np.column_stack([leg, self._ends(strips, -HEADING[leg])])
 
     def exits(self, strips: Table) -> Ints:
-        """Straight on; or round a corner, for a strip that already leans towards the next leg.
+        """Two exits for each strip: straight on, and round the corner into the next leg.
 
-        There the midline is drawn on to the first border of the next leg's columns, so that the
-        two strips cover different stretches.
+        A strip can turn the corner only if its slope s already leans towards the next leg. Its
+        midline is then extended from its end (`along`, `across`) to the first border b of that
+        leg's columns, so that the two strips cover different parts of the curve. In the next leg's
+        coordinates, the exit has
+
+            the height along + (b − across)/s   and   the slope 1/s.
+
+        Both are rounded to whole steps. A strip that cannot turn gets the leg −1, which matches no
+        entry.
         """
         leg = np.asarray(strips["leg"])
         ends = self._ends(strips, HEADING[leg])
@@ -109,9 +121,10 @@ class Legs(Bands):
         return leg * self.columns + np.where(HEADING[leg] > 0, k, self.columns - 1 - k)
 
     def without_repeats(self, path: list[Node]) -> list[Node]:
-        """Stop before the first strip that runs along a strip of an earlier leg.
+        """Cut a path before the first strip that retraces an earlier leg.
 
-        It does if half of its midline is within one thickness of the earlier legs' midlines.
+        A strip does so if at least half of its midline is within one thickness of the midlines of
+        earlier legs. That is judged at eight positions along it.
         """
         if not path or path[0].leg == path[-1].leg:
             return path

@@ -6,7 +6,7 @@ from typing import Self
 from multiscale_runs.families.bands import Bands
 from multiscale_runs.families.family import Budget, GraphFamily, Words
 
-TALLEST = 1 / 4  # of the window. Taller rectangles say little about where a curve is.
+TALLEST = 1 / 4  # the largest thickness t. Taller rectangles say little about where a curve is.
 
 
 class Rectangles(Bands):
@@ -24,7 +24,7 @@ class Rectangles(Bands):
 
 
 # A rectangle has 9 continuations where the paper's strips have 81, and there are far fewer
-# rectangles. So many more of them can be significant before chance makes long runs.
+# rectangles. So the tail probability can be much higher before null clouds have long runs.
 ROUGH = GraphFamily(
     "rough",
     Rectangles.at_depth,

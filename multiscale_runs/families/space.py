@@ -25,6 +25,7 @@ from multiscale_runs.families.family import Budget, Family, Layout, Positions
 
 @cache
 def tube_type(dimensions: int) -> type:
+    """The named tuple of a tube: depth, j, axis, k, then l1a, l1b, … and l2a, l2b, …."""
     letters = ascii_lowercase[: dimensions - 1]
     fields = ["depth", "j", "axis", "k", *(name + c for name in ("l1", "l2") for c in letters)]
     tube = namedtuple("Tube", fields)  # type: ignore[misc]
@@ -39,6 +40,8 @@ def _make_tube(dimensions: int, *values: int) -> Node:
 
 @dataclass(frozen=True)
 class Tubes(BaseClass):
+    """One class of tubes along the coordinate `axis`. Each is w long, with square sides t = 2δ₁."""
+
     j: int
     depth: int
     max_slope: float
@@ -54,10 +57,11 @@ class Tubes(BaseClass):
             for j in range(depth + 1)
             for axis in range(dimensions)
         )
-        # Stout tubes give a small cloud enough columns, and are the only cheap ones for large d.
-        stoutest = 3 ** (dimensions - 2)
+        # Tubes may be thicker than they are long. Such tubes give a small cloud enough columns, and
+        # in many dimensions they are the only ones that are quick to count.
+        thickest = 3 ** (dimensions - 2)
         return [
-            c for c in every if c.j == 0 or (c.j <= depth - 4 and c.thickness <= stoutest * c.width)
+            c for c in every if c.j == 0 or (c.j <= depth - 4 and c.thickness <= thickest * c.width)
         ]
 
     @property
@@ -112,7 +116,7 @@ class Tubes(BaseClass):
         return self.slopes * (n * (self.dimensions - 1) + cells)
 
     def _split(self, strips: Table) -> tuple[Ints, Ints, Ints]:
-        """k, the heights and the slopes; the last two with a column for each of `others`."""
+        """k with shape (strips,), and the heights and the slopes with shape (strips, d − 1)."""
         k, *rest = (np.atleast_1d(strips[field]) for field in self.index)
         l1, l2 = np.hsplit(np.column_stack(rest), 2)
         return k, l1, l2
@@ -139,7 +143,7 @@ class Tubes(BaseClass):
         return (column == k) & np.all((beside >= -ONE) & (beside < ONE), axis=1)
 
     def locate(self, strips: Table, along: ArrayLike, across: ArrayLike = 0) -> Floats:
-        """`across` moves in the first of `others`."""
+        """As `StripClass.locate`. `across` moves in the first coordinate of `others`."""
         along, across = np.broadcast_arrays(np.atleast_1d(along), across)
         k, l1, l2 = (values[:, np.newaxis] for values in self._split(strips))
         spots = (l1 + l2 * along[:, np.newaxis]) * self.height_step
@@ -197,7 +201,12 @@ class Tubes(BaseClass):
 
 
 def shadow(centre: Floats, sides: Floats, plane: tuple[int, int]) -> Floats:
-    """Of each box: walk along its three `sides` in order of direction, and back again."""
+    """The outlines of parallelepipeds, projected on the plane of two coordinates.
+
+    `centre` has shape (boxes, d), and `sides` has the three edge vectors, with shape (boxes, 3, d).
+    The projection is a hexagon. Its corners are reached by walking along the three edges in order
+    of direction, and then back along them. The result has shape (boxes, 6, d).
+    """
     angle = np.arctan2(sides[..., plane[1]], sides[..., plane[0]])
     sides[(angle < 0) | (angle == np.pi)] *= -1
     sides = np.take_along_axis(sides, np.argsort(angle % np.pi)[..., np.newaxis], axis=1)

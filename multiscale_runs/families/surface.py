@@ -18,11 +18,14 @@ from multiscale_runs.engine.counts import BLOCK
 from multiscale_runs.families.family import Budget, Family, Layout, Positions, Words
 from multiscale_runs.families.space import shadow
 
-# At the shared side: the height at its middle, and the slopes across it and along it.
+# The limits of good continuation, at the side that two slabs share: on the height at its middle
+# (u), and on the slopes across it and along it (v).
 REACH = {"k": 0, "m": 0, "u": 1, "v_across": 3, "v_along": 1}
 
 
 class Slab(NamedTuple):
+    """A slab over the square (k, m), with the height l1 and the slopes l2a and l2b."""
+
     depth: int
     j: int
     k: int
@@ -34,7 +37,11 @@ class Slab(NamedTuple):
 
 @dataclass(frozen=True)
 class Slabs(BaseClass):
-    """Heights step by half a thickness t, and slopes by t over the square's side w."""
+    """One class of slabs, over squares of side w.
+
+    The middle plane has the height l1·t/2 over the square's centre, and the slopes l2a·t/w and
+    l2b·t/w. A slab holds the points from t/2 below that plane to just under t/2 above it.
+    """
 
     j: int
     depth: int
@@ -47,12 +54,12 @@ class Slabs(BaseClass):
 
     @classmethod
     def at_depth(cls, depth: int, max_slope: float, up: int) -> list[Self]:
-        """Those that are no thicker than wide."""
+        """The classes at one depth whose slabs are no thicker than they are wide."""
         return [cls(j, max(1, depth), max_slope, up) for j in range(max(0, depth - 1) // 3 + 1)]
 
     @property
     def axes(self) -> list[int]:
-        """a, b and the height."""
+        """The positions of a, b and the height among the coordinates."""
         return [*(axis for axis in range(3) if axis != self.up), self.up]
 
     @property
@@ -61,6 +68,7 @@ class Slabs(BaseClass):
 
     @property
     def side(self) -> int:
+        """How many values k takes, and likewise m."""
         return 2**self.j
 
     @property
@@ -73,7 +81,7 @@ class Slabs(BaseClass):
 
     @property
     def thickness(self) -> float:
-        """It makes the volume 2/2ᴶ."""
+        """t = 2^(2j+1−J), which makes the volume w²·t equal to 2/2ᴶ."""
         return 2.0 ** (2 * self.j + 1 - self.depth)
 
     @property
@@ -113,7 +121,11 @@ class Slabs(BaseClass):
         )
 
     def place(self, grid: Ints) -> tuple[Ints, Ints, Ints]:
-        """Each point's square; what a step in each slope adds to a slab there; and its height."""
+        """Return each point's square (2, n), offset from the square's centre (2, n) and height.
+
+        The offsets are in half widths, and the height is in steps of t/2. Both are multiplied by
+        `ONE`. In these units the middle plane is ``l1·ONE + l2a·a + l2b·b`` at the offsets a and b.
+        """
         square, within = np.divmod(grid[:, self.axes[:2]].T * self.side, ONE)
         return square, 2 * within - ONE, grid[:, self.up] * self.cells
 
@@ -157,7 +169,11 @@ class Slabs(BaseClass):
         return shadow(centre[:, 0], self.spots(strips, *np.eye(3)) - centre, plane)
 
     def _sides(self, strips: Table, way: int) -> Ints:
-        """The lower (−1) or upper (+1) side in a, and in b. Their middles are at half squares."""
+        """The slabs' lower (`way` = −1) or upper (+1) sides, with shape (2, strips, 5).
+
+        The first of the two is the side in a, and the second is that in b. The five columns are
+        those of `REACH`. The position of a side's middle is counted in half squares.
+        """
         k, m, l1, l2a, l2b = (np.asarray(strips[name]) for name in self.index)
         in_a = [2 * k + way, 2 * m, l1 + way * l2a, l2a, l2b]
         in_b = [2 * k, 2 * m + way, l1 + way * l2b, l2b, l2a]

@@ -1,4 +1,4 @@
-"""Named curves, and the checks of any curve."""
+"""The named curves and surfaces, and the checks of a curve that a user gives."""
 
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
@@ -22,6 +22,7 @@ CURVES: Mapping[str, Function] = MappingProxyType(
 
 
 def _round(radius: Floats | float, turns: Floats) -> Floats:
+    """Positions (m, 2) at these radii and angles round the square's centre. Angles are in turns."""
     angle = 2 * np.pi * turns
     return 0.5 + np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
 
@@ -52,7 +53,10 @@ _SEGMENTS = 2**14  # arc length is measured on a polygon with this many sides
 
 
 def trace(curve: str | Function, span: tuple[float, float] | None) -> tuple[Function, Floats]:
-    """Return a curve as a function to rows of coordinates, and closely spaced arguments for it."""
+    """Check a curve, and return it as a path with closely spaced values of its parameter.
+
+    The path maps m values of the parameter to positions (m, d). For a graph the parameter is x.
+    """
     named = {**CURVES, **PATHS}
     if not callable(curve):
         if curve not in named:

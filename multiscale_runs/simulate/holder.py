@@ -9,7 +9,22 @@ from multiscale_runs.basics import Floats, Seed, generator, number
 
 @dataclass(frozen=True, eq=False)
 class HolderCurve:
-    """A line plus a sum of waves. Made by `holder_curve`; call it with an array of x."""
+    """A function from a Hölder class, as `holder_curve` draws it.
+
+    It is a line plus a sum of sine waves:
+
+        f(x) = a + b·x + Σᵢ Aᵢ·sin(ωᵢ·x + φᵢ)
+
+    Call it with an array of x to get f(x). `filament` and `theory.associated_tube` take it as their
+    curve. Make one with `holder_curve`, since its fields are private.
+
+    Examples
+    --------
+    >>> f = holder_curve(alpha=2, beta=1, max_slope=2, rng=0)
+    >>> x = np.linspace(0, 1, 101)
+    >>> f(x).shape, bool(np.abs(f.derivative(x)).max() <= 2)
+    ((101,), True)
+    """
 
     _intercept: float
     _slope: float
@@ -18,11 +33,23 @@ class HolderCurve:
     _phases: Floats
 
     def __call__(self, x: Floats) -> Floats:
+        """Return f(x), with the shape of x."""
         waves = np.sin(np.multiply.outer(x, self._frequencies) + self._phases)
         return self._intercept + self._slope * np.asarray(x) + waves @ self._amplitudes
 
     def derivative(self, x: Floats) -> Floats:
-        """The exact slope at each x."""
+        """The exact slope f′(x).
+
+        Parameters
+        ----------
+        x : array of float
+            Positions in [0, 1].
+
+        Returns
+        -------
+        array of float
+            The slope at each position.
+        """
         waves = np.cos(np.multiply.outer(x, self._frequencies) + self._phases)
         return self._slope + waves @ (self._amplitudes * self._frequencies)
 
@@ -30,13 +57,46 @@ class HolderCurve:
 def holder_curve(
     alpha: float = 2.0, beta: float = 1.0, *, max_slope: float = 2.0, rng: Seed = None
 ) -> HolderCurve:
-    """Draw a function from Hölder(α, β, S), for 0 < α ≤ 2.
+    """Draw a random function from the class Hölder(α, β, S) of §3.
 
-    It maps [0, 1] into [0, 1], has |f′| ≤ S, and obeys |f′(x) − f′(y)| ≤ αβ|x − y|^(α−1). It is a
-    random line plus ten octaves of waves, scaled until a bound on its Hölder constant equals αβ,
-    and flattened if it would then be too tall or too steep. For α ≤ 1 it obeys
-    |f(x) − f(y)| ≤ β|x − y|^α instead; it is then waves alone, and S plays no part.
+    The function maps [0, 1] into [0, 1]. For 1 < α ≤ 2 it obeys
 
+        |f′(x)| ≤ S   and   |f′(x) − f′(y)| ≤ αβ·|x − y|^(α−1).
+
+    For α ≤ 1 it is a rough curve of §7.1, and obeys
+
+        |f(x) − f(y)| ≤ β·|x − y|^α.
+
+    Parameters
+    ----------
+    alpha : float, default 2
+        The smoothness α, with 0 < α ≤ 2.
+    beta : float, default 1
+        The Hölder constant β, above 0.
+    max_slope : float, default 2
+        S, the limit on the slope. It plays no part if α ≤ 1.
+    rng : int, numpy.random.Generator or None, default None
+        A seed or a generator. None draws afresh.
+
+    Returns
+    -------
+    HolderCurve
+        A function of an array of x, with a `derivative`.
+
+    Raises
+    ------
+    InputError
+        If an option is outside its range.
+
+    Notes
+    -----
+    The function is a sum of ten sine waves, each with twice the frequency of the one before. The
+    waves are scaled until an upper bound on their Hölder constant equals the class's constant. They
+    are scaled down further if the function would be too tall or too steep. For α > 1 a random line
+    is added.
+
+    Examples
+    --------
     >>> from multiscale_runs.simulate import filament
     >>> f = holder_curve(alpha=1.5, beta=1, rng=0)
     >>> int(filament(1024, f, on_curve=60, rng=0).on_curve.sum())
@@ -49,10 +109,11 @@ def holder_curve(
     amplitudes = rng.uniform(0.5, 1, 10) * frequencies ** -(alpha + (alpha == 2))
     phases = rng.uniform(0, 2 * np.pi, 10)
 
-    # Over a distance h a wave's slope changes by at most its largest slope times min(2, ωh). The
-    # sum over h^(α−1) peaks at h = 1, or where one of those minima switches.
+    # Over a distance h, the slope of the wave A·sin(ωx + φ) changes by at most Aω·min(2, ωh). So
+    # the Hölder constant is at most the maximum over h of Σ Aω·min(2, ωh) / h^(α−1). That maximum
+    # is at h = 1 or at one of the h = 2/ω.
     h = np.append(2 / frequencies, 1.0)
-    if alpha <= 1:  # the same holds for the heights
+    if alpha <= 1:  # the constant of f itself is at most the maximum of Σ A·min(2, ωh) / h^α
         amplitudes *= beta / (np.minimum(2, np.outer(h, frequencies)) @ amplitudes / h**alpha).max()
         amplitudes *= min(1, 0.5 / amplitudes.sum())
         return HolderCurve(0.5, 0.0, amplitudes, frequencies, phases)
@@ -60,6 +121,7 @@ def holder_curve(
     amplitudes *= alpha * beta / (change / h ** (alpha - 1)).max()
     amplitudes *= min(1, 0.4 / amplitudes.sum(), 0.9 * max_slope / (amplitudes @ frequencies))
 
+    # The line gets the height and the slope that the waves leave over.
     room = 1 - 2 * amplitudes.sum()
     slope = rng.uniform(-1, 1) * min(0.6 * room, max_slope - float(amplitudes @ frequencies))
     centre = 0.5 + rng.uniform(-0.4, 0.4) * (room - abs(slope))

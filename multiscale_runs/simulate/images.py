@@ -14,12 +14,37 @@ def image(
     span: tuple[float, float] | None = None,
     rng: Seed = None,
 ) -> Floats:
-    """Standard normal pixels, by row and column, plus `amplitude` on a curve one pixel wide.
+    """§7.3.3: an image of white noise with a curve one pixel wide.
 
-    `curve` and `span` are as for `filament`, with x along the columns and y along the rows. The
-    curve lights one pixel in each column where it is flat, and one in each row where it is steep.
-    An `amplitude` of 0 gives H₀.
+    The curve lights one pixel in each column where it is flat, and one in each row where it is
+    steep.
 
+    Parameters
+    ----------
+    shape : (int, int), default (256, 256)
+        The numbers of rows and of columns, each from 1 to 8192.
+    curve : str or callable, default "bow"
+        A curve in the plane, as in `filament`. The image is the unit square: x grows with the
+        column's index, and y with the row's.
+    amplitude : float, default 1.5
+        What the curve adds to each of its pixels, in standard deviations of the noise. 0 gives H₀.
+    span : (float, float), optional
+        As in `filament`.
+    rng : int, numpy.random.Generator or None, default None
+        A seed or a generator. None draws afresh.
+
+    Returns
+    -------
+    ndarray of shape (rows, columns)
+        Independent standard normal pixels, plus `amplitude` on the curve.
+
+    Raises
+    ------
+    InputError
+        If an option is outside its range, or the curve does not lie in the unit square.
+
+    Examples
+    --------
     >>> lit = image((64, 100), "line", amplitude=100, rng=0) > 50
     >>> lit.sum(axis=0).tolist() == [1] * 100
     True

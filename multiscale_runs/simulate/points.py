@@ -1,7 +1,7 @@
 """Clouds in the unit square under H₀ and H₁ (§1), with the variations of §7.
 
-Each cloud is a DataFrame with columns `x`, `y` and `on_curve`, which `detect` takes as it is. In
-space it has `z` too, and with directions `angle`.
+Each cloud is a DataFrame with the columns `x`, `y` and `on_curve`, which `detect` takes as it is.
+A cloud in space also has `z`, and a cloud with directions also has `angle`.
 """
 
 import math
@@ -32,8 +32,33 @@ def uniform(
     rounding: float | None = None,
     rng: Seed = None,
 ) -> pd.DataFrame:
-    """H₀: n independent uniform points. The options are those of `filament`.
+    """H₀: independent uniform points in the unit square or cube.
 
+    Parameters
+    ----------
+    n : int
+        The number of points, from 1 to 10⁸.
+    dimensions : int, default 2
+        The number of coordinates, from 2 to 8. They are named `x`, `y`, `z`, `x4`, `x5` and so on.
+    directed : bool, default False
+        Give each point an `angle`, uniform from 0 to π. The points must be in the plane.
+    rounding : float, optional
+        Round every coordinate to a multiple of this step.
+    rng : int, numpy.random.Generator or None, default None
+        A seed or a generator. None draws afresh.
+
+    Returns
+    -------
+    DataFrame
+        The columns of `filament`. `on_curve` is False in every row.
+
+    Raises
+    ------
+    InputError
+        If an option is outside its range.
+
+    Examples
+    --------
     >>> uniform(1000, rng=0).shape
     (1000, 3)
     """
@@ -56,30 +81,59 @@ def filament(
     rounding: float | None = None,
     rng: Seed = None,
 ) -> pd.DataFrame:
-    """H₁: n points, some uniform in arc length on a curve and the rest uniform.
+    """H₁: a cloud in which some points lie on a curve, and the others are uniform.
+
+    By default the points are independent, and their distribution is that of §1:
+
+        (1 − ε)·Uniform(unit square) + ε·Uniform(curve)
+
+    The distribution on the curve is uniform in arc length. `span`, `thickness`, `density` and
+    `rounding` give the variations of §7.1, and `directed` gives that of §7.3.2.
 
     Parameters
     ----------
-    curve
-        A name in `CURVES` or `PATHS`, or a function of an array of x in [0, 1]. It returns y, for
-        a graph; or a row of coordinates for each x, for any path in the unit square or cube.
-    fraction, on_curve
-        Either ε, the chance of each point to lie on the curve, or the exact number that do. The
-        default is the paper's ε = 1/20.
-    span
-        The range of x that the curve covers, for a fragment.
-    thickness
+    n : int
+        The number of points in all, from 1 to 10⁸.
+    curve : str or callable, default "bow"
+        A name in `CURVES` or `PATHS`, or a function of an array of m values in [0, 1]. A function
+        that returns m values gives the graph y = f(x). One that returns an (m, d) array gives any
+        path in the unit square or cube.
+    fraction : float, optional
+        ε, the probability that a point lies on the curve. The default is the paper's 1/20.
+    on_curve : int, optional
+        The exact number of points on the curve, in place of `fraction`.
+    span : (float, float), optional
+        The range of x, or of a path's parameter, that the curve covers. The default is (0, 1),
+        except that the curve "fragment" has (0.3, 0.7).
+    thickness : float, default 0
         The standard deviation of Gaussian noise on each coordinate of the curve's points. Noise
         that would carry a point out of the square is drawn again.
-    density
-        A function of x: the relative number of points per unit of arc length.
-    directed, angle_noise
-        Give each point an `angle` in radians: uniform off the curve, and on it the tangent's, plus
-        Gaussian noise of this standard deviation.
-    rounding
-        Round every coordinate to a multiple of this.
-    rng
-        A seed or a NumPy generator. The default draws afresh.
+    density : callable, optional
+        The relative number of points per unit of arc length, as a function of x or of a path's
+        parameter. The default is constant.
+    directed : bool, default False
+        Give each point an `angle` from 0 to π. On the curve it is the direction of the tangent, and
+        elsewhere it is uniform. The curve must be in the plane.
+    angle_noise : float, default 0
+        The standard deviation, in radians, of Gaussian noise on the angles of the curve's points.
+        It needs `directed`.
+    rounding : float, optional
+        Round every coordinate to a multiple of this step.
+    rng : int, numpy.random.Generator or None, default None
+        A seed or a generator. None draws afresh.
+
+    Returns
+    -------
+    DataFrame
+        The points in random order, with the columns `x`, `y` and the boolean `on_curve`. A path in
+        space adds `z`, `x4` and so on, and `directed` adds `angle`. `detect` takes the table as it
+        is, and does not look at `on_curve`.
+
+    Raises
+    ------
+    InputError
+        If the curve is unknown or leaves the unit square, if both `fraction` and `on_curve` are
+        given, or if an option is outside its range.
 
     Examples
     --------
@@ -112,11 +166,40 @@ def sheet(
     rounding: float | None = None,
     rng: Seed = None,
 ) -> pd.DataFrame:
-    """§7.3.1: n points in the unit cube, some on a surface z = f(x, y) and uniform in x and y.
+    """§7.3.1: a cloud in the unit cube, in which some points lie on a surface z = f(x, y).
 
-    `surface` is a name in `SURFACES`, or a function of two arrays. The other options are those of
-    `filament`, and the column `on_curve` marks the surface's points.
+    The points on the surface are uniform in x and y. The others are uniform in the cube.
 
+    Parameters
+    ----------
+    n : int
+        The number of points in all, from 1 to 10⁸.
+    surface : str or callable, default "dome"
+        A name in `SURFACES`, or a function of the two arrays x and y that returns z.
+    fraction : float, optional
+        The probability that a point lies on the surface. The default is 1/20.
+    on_curve : int, optional
+        The exact number of points on the surface, in place of `fraction`.
+    thickness : float, default 0
+        As in `filament`.
+    rounding : float, optional
+        As in `filament`.
+    rng : int, numpy.random.Generator or None, default None
+        A seed or a generator. None draws afresh.
+
+    Returns
+    -------
+    DataFrame
+        The points in random order: `x`, `y`, `z`, and `on_curve`, which marks those on the surface.
+
+    Raises
+    ------
+    InputError
+        If the surface is unknown or leaves the unit cube, if both `fraction` and `on_curve` are
+        given, or if an option is outside its range.
+
+    Examples
+    --------
     >>> points = sheet(1000, lambda x, y: x * y, on_curve=200, rng=0).query("on_curve")
     >>> len(points), bool(np.allclose(points.z, points.x * points.y))
     (200, True)
@@ -135,6 +218,7 @@ def sheet(
 def _how_many(
     n: int, fraction: float | None, on_curve: int | None, rng: np.random.Generator
 ) -> int:
+    """The number of points on the curve: `on_curve`, or else a draw from Binomial(n, ε)."""
     if on_curve is None:
         return rng.binomial(n, number("fraction", 0.05 if fraction is None else fraction, 0, 1))
     if fraction is not None:
@@ -146,9 +230,9 @@ def _along(
     curve: str | Function,
     span: tuple[float, float] | None,
     density: Function | None,
-    shares: Floats,
+    quantiles: Floats,
 ) -> tuple[Floats, Floats]:
-    """The points that lie the given shares of the way along a curve, and its tangents there."""
+    """The points (m, d) at m quantiles of the distribution along a curve, and the tangents."""
     path, t = trace(curve, span)
     sides = np.diff(path(t), axis=0)
     mass = np.hypot.reduce(sides, axis=1)
@@ -156,15 +240,16 @@ def _along(
         mass = mass * density((t[:-1] + t[1:]) / 2)
         if not (np.all(mass >= 0) and 0 < mass.sum() < np.inf):
             raise InputError("density must be finite, nowhere negative and somewhere positive.")
-    chosen = np.interp(shares * mass.sum(), np.append(0, mass.cumsum()), t)
+    chosen = np.interp(quantiles * mass.sum(), np.append(0, mass.cumsum()), t)
     return path(chosen).clip(0, 1), sides[t[1:-1].searchsorted(chosen)]
 
 
-def _blur(points: Floats, deviation: float, rng: np.random.Generator) -> Floats:
+def _blur(points: Floats, sigma: float, rng: np.random.Generator) -> Floats:
+    """Add Normal(0, σ²) noise to each coordinate of (m, d) points, truncated to stay in [0, 1]."""
     blurred = points.copy()
-    redraw = np.full(points.shape, deviation > 0)
+    redraw = np.full(points.shape, sigma > 0)
     while redraw.any():
-        blurred[redraw] = rng.normal(points[redraw], deviation)
+        blurred[redraw] = rng.normal(points[redraw], sigma)
         redraw = (blurred < 0) | (blurred > 1)
     return blurred
 
@@ -172,7 +257,10 @@ def _blur(points: Floats, deviation: float, rng: np.random.Generator) -> Floats:
 def _cloud(
     n: int, planted: Floats, angles: Floats | None, rounding: float | None, rng: np.random.Generator
 ) -> pd.DataFrame:
-    """Add uniform points up to n, round them all, and shuffle."""
+    """Add uniform points to the (m, d) planted ones until there are n. Round them, and shuffle.
+
+    `angles` has the m directions of the planted points, or is None in a cloud without directions.
+    """
     points = np.vstack([planted, rng.random((n - len(planted), planted.shape[1]))])
     if rounding is not None:
         step = number("rounding", rounding, 1e-12, 1)

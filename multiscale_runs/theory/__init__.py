@@ -30,10 +30,33 @@ __all__ = [
 
 
 def adapted_class(alpha: float, beta: float, n: int) -> int:
-    """j* of Lemma 2.1: the class with 2βw^α ≤ t < 16βw^α, whose strips fit Hölder(α, β) curves.
+    """j* of Lemma 2.1: the class whose strips fit the curves of Hölder(α, β).
 
-    The lemma needs n to be large enough that this class exists.
+    Its width w and thickness t obey (2.1), 2β·w^α ≤ t < 16β·w^α. With J = ⌈log₂ n⌉, it is
 
+        j* = ⌈(J + log₂ β) / (1 + α)⌉.
+
+    Parameters
+    ----------
+    alpha : float
+        The smoothness α, from 1 to 2.
+    beta : float
+        The Hölder constant β, above 0.
+    n : int
+        The number of points.
+
+    Returns
+    -------
+    int
+        The class j*.
+
+    Raises
+    ------
+    InputError
+        If j* is not among the classes 0 to J. The lemma holds only for sufficiently large n.
+
+    Examples
+    --------
     >>> adapted_class(alpha=2, beta=1, n=1024)
     4
     """
@@ -57,10 +80,32 @@ def associated_tube(
 ) -> list[Strip]:
     """The tube of Lemmas 2.2 and 2.3: in each column, the strip nearest to f's tangent.
 
-    At j = j* the tube covers the graph of f, and each strip is a good continuation of the one
-    before. Without `derivative`, slopes come from a central difference. Where f is near 1, or its
-    slope is near S, a strip may lie outside the index ranges that the test searches.
+    Let x be the middle of column k. That column's strip has
 
+        l1 = round(f(x) / δ₁)   and   l2 = round(f′(x) / δ₂).
+
+    At j = j* the tube covers the graph of f (Lemma 2.2), and each strip is a good continuation of
+    the one before (Lemma 2.3). In a coarser class the tube may cover the graph and yet not link.
+
+    Parameters
+    ----------
+    f : callable
+        A function of an array of x in [0, 1].
+    j : int
+        The class, from 0 to J.
+    n : int
+        The number of points, which gives J = ⌈log₂ n⌉.
+    derivative : callable, optional
+        f′. By default the slopes come from a central difference.
+
+    Returns
+    -------
+    list of Strip
+        The 2ʲ strips, from left to right. Where f is near 1, or its slope is near S, a strip may
+        lie outside the ranges of l1 and l2 that the test searches.
+
+    Examples
+    --------
     >>> associated_tube(lambda x: x / 2, j=1, n=64)
     [Strip(j=1, k=0, l1=8, l2=16), Strip(j=1, k=1, l1=24, l2=16)]
     """
@@ -78,6 +123,20 @@ def associated_tube(
 def poisson_threshold(epsilon: float, mean: float) -> int:
     """N⁺(ε, λ) of §4.1: the smallest count that Poisson(λ) exceeds with probability at most ε.
 
+    Parameters
+    ----------
+    epsilon : float
+        The tail probability ε, strictly between 0 and 1.
+    mean : float
+        The mean λ, from 0 to 10⁶.
+
+    Returns
+    -------
+    int
+        The smallest N with P(Poisson(λ) > N) ≤ ε.
+
+    Examples
+    --------
     >>> poisson_threshold(0.00024, 2)
     8
     """
@@ -86,8 +145,24 @@ def poisson_threshold(epsilon: float, mean: float) -> int:
 
 
 def count_threshold(p0: float) -> int:
-    """N* = N⁺(p₀/162, 2) of §4.1. By chance, a run then goes on with probability at most p₀.
+    """N* of §4.1: the count threshold that the proofs use.
 
+    A strip has 81 good continuations, and the paper allows a factor 2 for the Poisson approximation
+    to the binomial. That gives the divisor 162.
+
+    Parameters
+    ----------
+    p0 : float
+        p₀, strictly between 0 and 1. Under H₀, the probability that some continuation of a strip
+        is significant is then at most p₀.
+
+    Returns
+    -------
+    int
+        N* = N⁺(p₀/162, 2); see `poisson_threshold`.
+
+    Examples
+    --------
     >>> count_threshold(p0=0.04)
     8
     """
@@ -95,8 +170,22 @@ def count_threshold(p0: float) -> int:
 
 
 def length_threshold(n: int, p0: float) -> float:
-    """L*ₙ of equation (4.2): three times the logarithm of n to the base 1/p₀.
+    """L*ₙ of equation (4.2): the length threshold that the proofs use.
 
+    Parameters
+    ----------
+    n : int
+        The number of points.
+    p0 : float
+        p₀, as in `count_threshold`.
+
+    Returns
+    -------
+    float
+        L*ₙ = 3·ln n / ln(1/p₀). The test rejects H₀ if the longest run is longer.
+
+    Examples
+    --------
     >>> round(length_threshold(1024, p0=0.04), 2)
     6.46
     """
@@ -104,10 +193,27 @@ def length_threshold(n: int, p0: float) -> float:
 
 
 def intensity_threshold(epsilon: float, count_threshold: int) -> float:
-    """Λ⁺(ε) of §4.3: the least mean at which a Poisson count is at most N* with probability ε.
+    """Λ⁺(ε) of §4.3: the mean count at which a strip is significant with probability 1 − ε.
 
-    The paper writes "below N*". A significant strip needs a count above N*, so (5.1) needs this.
+    Parameters
+    ----------
+    epsilon : float
+        ε, the probability that the strip is not significant. It is strictly between 0 and 1.
+    count_threshold : int
+        N*.
 
+    Returns
+    -------
+    float
+        The smallest Λ with P(Poisson(Λ) ≤ N*) ≤ ε.
+
+    Notes
+    -----
+    The paper has < N* in this definition. But a count equal to N* is not significant either, so
+    (5.1) needs ≤ N*.
+
+    Examples
+    --------
     >>> round(intensity_threshold(0.05, count_threshold=8), 2)
     14.43
     """
@@ -116,8 +222,30 @@ def intensity_threshold(epsilon: float, count_threshold: int) -> float:
 
 
 def detection_constant(alpha: float, beta: float, max_slope: float, p0: float) -> float:
-    """T*(α, β, S) of §4.3, with the paper's choice p₁ = p₀^(1/18).
+    """T*(α, β, S) of §4.3: the constant in the detection threshold of Theorem 3.1.
 
+    With the paper's choice p₁ = p₀^(1/18), it is
+
+        T* = 2λ*·β^(1/(1+α))·√(1 + S²),   where λ* = Λ⁺((1 − p₁)/2).
+
+    Parameters
+    ----------
+    alpha : float
+        The smoothness α, from 1 to 2.
+    beta : float
+        The Hölder constant β, above 0.
+    max_slope : float
+        S, the limit on the curve's slope.
+    p0 : float
+        p₀, as in `count_threshold`.
+
+    Returns
+    -------
+    float
+        T*. It uses Λ⁺ as `intensity_threshold` corrects it.
+
+    Examples
+    --------
     >>> round(detection_constant(alpha=2, beta=1, max_slope=2, p0=0.04), 1)
     60.0
     """
@@ -129,10 +257,24 @@ def detection_constant(alpha: float, beta: float, max_slope: float, p0: float) -
 
 
 def detectable_fraction(n: int, alpha: float, beta: float, max_slope: float, p0: float) -> float:
-    """The share of points on the curve above which (4.4) proves detection, as n grows.
+    """The right side of (4.4): the fraction of points on a curve that Theorem 3.1 asks for.
 
-    A value above 1 means that the theorem promises nothing at this n.
+    If ε is above this fraction, the power of the test tends to 1 as n grows.
 
+    Parameters
+    ----------
+    n : int
+        The number of points.
+    alpha, beta, max_slope, p0 : float
+        α, β, S and p₀, as in `detection_constant`.
+
+    Returns
+    -------
+    float
+        T*·n^(−α/(1+α)). A value above 1 means that no curve meets the condition at this n.
+
+    Examples
+    --------
     >>> round(detectable_fraction(1024, alpha=2, beta=1, max_slope=2, p0=0.04), 2)
     0.59
     """
