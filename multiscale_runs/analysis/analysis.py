@@ -37,48 +37,110 @@ def analyze(
     height: str | int | None = None,
     limits: Limits | None = None,
 ) -> Analysis:
-    """Prepare steps 1 to 3 of §3 for a cloud. Nothing is random, and nothing is counted yet.
+    """Set up the strips, graphs and runs of one cloud, without a test.
+
+    These are steps 1 to 3 of the paper's §3. Nothing is random, and no strip is counted until you
+    ask a question of the result. `detect` takes the same options, and adds the decision.
 
     Parameters
     ----------
-    points
+    points : array_like, DataFrame or Frame
         An array of shape (n, 2), or a DataFrame with two columns or with columns `x` and `y`.
-        The family "oriented" takes a third column, `angle`, in radians; "space" takes three or
-        more coordinates; and "image" a 2-D array of pixels, or a `Frame` from `prepare_image`.
-    window
-        The observed rectangle, ``(x0, x1, y0, y1)``, or a shapely polygon. By default the unit
-        square if it holds every point, else the points' bounding box.
-    max_slope
-        S, the steepest slope searched, measured with the window scaled to the unit square.
-    count_threshold
-        N*: a strip is significant with more points than this. By default the smallest number
-        that a strip of a uniform cloud exceeds with probability at most 0.00024.
-    depth
-        J: a strip's area is 2/2ᴶ of the window's. By default ⌈log₂ n⌉. A lower depth means larger
-        strips, which suit thick curves and cost less.
-    family
-        The kind of strips (§7): "graph", the paper's; "planar", for curves of every direction;
-        "rough", "parabolic", "oriented", "space" or "image"; or a subclass of `families.Bands`.
-    method
-        "longest", the paper's; or "heaviest", which weighs each strip by its count and searches
-        the lower depths too. That finds fainter and thicker curves, and takes longer. Or
-        "evidence", which adds up all runs, for the families "graph", "planar" and "image".
-    background
-        Where points fall without a curve (§7.4): "uniform"; "smooth", fitted to the points;
-        "local", as clumpy as the points themselves; a function of x and y; a 2-D map over the
-        window, lowest y first; or a larger catalogue of random points. Each strip's threshold then
-        follows its expected count.
-    equal_area
-        The coordinates are longitude and latitude in degrees, and densities are on the sphere.
-        The field may cross 0/360 or ±180.
-    dark
-        In an image, look for a curve that is darker than the rest, and not brighter.
-    height
-        For the family "surface", the coordinate that is the height: its name or its position.
-    compass
-        Whether directions are clockwise from north, the y axis, and not anticlockwise from x.
-    limits
-        How large a job to accept; see `Limits`.
+        Some families take other data. "oriented" takes a third column, `angle`, in radians.
+        "space" takes three or more coordinates, and "surface" takes three. "image" takes a 2-D
+        array of pixels, or a `Frame` from `prepare_image`.
+    window : tuple of float or shapely polygon, optional
+        The region that was observed: a rectangle ``(x0, x1, y0, y1)``, or a polygon. In space, add
+        two bounds for each further coordinate. By default it is the unit square if that holds every
+        point, and otherwise the points' bounding box. The search scales it to the unit square.
+    max_slope : float, default 2
+        The paper's S, the steepest slope that is searched. It is measured after the window has been
+        scaled to the unit square.
+    count_threshold : int, optional
+        The paper's N*. A strip is significant if it holds more points than this. In the paper's
+        test, the default is the smallest N* with
+
+            P(X > N*) ≤ 0.00024,  where X ~ Binomial(n, 2/2ᴶ).
+
+        With another family, method or background, the thresholds differ between classes or strips.
+        N* is then the lowest threshold of the finest class, against a uniform background. Setting
+        it moves all the thresholds by the same amount.
+    depth : int, optional
+        The paper's J, from 0 to 24. A strip covers the fraction 2/2ᴶ of the window. The default is
+        ⌈log₂ n⌉, at which a strip expects at most 2 points. Each step down doubles the strips'
+        area, which suits thicker curves and takes less time.
+    family : str or subclass of `families.Bands`, default "graph"
+        The kind of strips, and so the kind of curve that is sought (§7). docs/families.md describes
+        each, and how to write your own.
+
+        - "graph" is the paper's, for smooth graphs y = f(x).
+        - "planar" is for curves of every direction, closed ones too.
+        - "rough" is for graphs that have no derivative.
+        - "parabolic" is for very smooth graphs, and has bent strips.
+        - "oriented" is for points that have directions.
+        - "space" is for curves in three or more dimensions.
+        - "surface" is for surfaces in three dimensions.
+        - "image" is for curves in an array of pixels.
+    method : {"longest", "heaviest", "evidence"}, default "longest"
+        How the runs make a statistic.
+
+        - "longest" is the paper's. The statistic L is the most strips in a run.
+        - "heaviest" scores each strip by its log likelihood ratio, and searches the lower depths
+          too. The statistic is the largest total score of a run, less a penalty. It finds fainter
+          and thicker curves, and takes longer. See docs/heaviest.md.
+        - "evidence" averages the likelihood ratio over all runs. The statistic is the logarithm of
+          that average E. It is for the families "graph", "planar" and "image". See
+          docs/evidence.md.
+    background : str, callable, array_like or DataFrame, default "uniform"
+        How the points are distributed if there is no curve (§7.4). Each strip's threshold follows
+        its expected count. See docs/real-data.md.
+
+        - "uniform" is the paper's null hypothesis.
+        - "smooth" is a smooth density that is fitted to the points.
+        - "local" is as clustered as the points themselves. Each strip is compared with its flanks,
+          the bands on either side of it.
+        - A function of x and y gives the density, up to a constant factor.
+        - A 2-D array is a map of the density over the window, with the lowest y first.
+        - A table of points is a catalogue drawn from the background. It needs at least 5n points.
+
+        An image takes "uniform" or "local" alone.
+    equal_area : bool, default False
+        Whether the coordinates are longitude and latitude in degrees, so that densities are
+        measured on the sphere. The field may cross longitude 0/360 or ±180.
+    dark : bool, default False
+        For the family "image": whether to seek a dark curve instead of a bright one.
+    compass : bool, default False
+        For the family "oriented": whether directions are measured clockwise from north, the y axis.
+        By default they are measured anticlockwise from the x axis.
+    height : str or int, optional
+        For the family "surface": the name or position of the coordinate that is the surface's
+        height. The default is the last coordinate.
+    limits : Limits, optional
+        How large a job to accept. The default is ``Limits()``. See docs/size.md.
+
+    Returns
+    -------
+    Analysis
+        It gives the statistic, and the strips, graph and best run of each class.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used. An option that means nothing for the family is
+        refused too, such as `max_slope` for "rough" or `background` for "space".
+    LimitError
+        If the job is beyond `limits`. This is a kind of `InputError`. A class that is too large
+        raises it later, when that class is first needed.
+
+    Warns
+    -----
+    DataWarning
+        If there is something to know about how the data were read.
+
+    References
+    ----------
+    Arias-Castro, E., Donoho, D. L. and Huo, X. (2006). Adaptive multiscale detection of filamentary
+    structures in a background of uniform random points. Annals of Statistics 34, 326–349.
 
     Examples
     --------
@@ -96,7 +158,43 @@ def analyze(
 
 
 class Analysis:
-    """The classes of one cloud, each computed when it is first asked for. Made by `analyze`."""
+    """The strips, graphs and runs of one cloud.
+
+    `analyze` makes it, and a `Result` has one as its `analysis`. Each class is computed when it is
+    first needed. A pickled analysis opens only in the version that made it, but its pickled graphs
+    open in later versions too.
+
+    Notes
+    -----
+    In the paper's test, a class is a whole number j, and a strip is the named tuple
+    ``Strip(j, k, l1, l2)``. With any other family or method, the same calls differ in these ways.
+
+    - A class is a tuple such as ``(depth, j)``, and a strip is a named tuple that starts with those
+      fields. They lead every table.
+    - The thresholds differ between classes, so `strips` always has `expected` and `threshold`.
+      `count_threshold` is the lowest threshold of the finest class.
+    - Where strips can be vertical, `angle` in radians replaces `slope`. In space there is neither,
+      and `z_start`, `z_end`, `x4_start` and so on follow the columns for y.
+    - A run of the family "planar" may pass through a strip in either direction. So `strips` has a
+      row for each `heading`.
+    - With the method "heaviest", `longest_run` gives the run with the largest total score. Strips,
+      nodes and `summary` have a `score`.
+    - With the method "evidence", `longest_run` gives the most probable run. Strips and nodes have a
+      `score`, which is a log likelihood ratio, and a `share`, which is the posterior probability
+      that the class's run passes through the strip. Edges have a `weight`. The `score` in `summary`
+      is the logarithm of the class's evidence.
+    - Against the background "local", strips have a `contrast` with their flanks. `expected` is then
+      the count that those flanks suggest.
+
+    Examples
+    --------
+    >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
+    >>> analysis.classes
+    [0, 1, 2, 3, 4, 5, 6]
+    >>> run = analysis.longest_run()
+    >>> len(run), len(analysis.members(run))
+    (8, 64)
+    """
 
     def __init__(self, study: Study) -> None:
         self._study = study
@@ -109,22 +207,25 @@ class Analysis:
 
     @property
     def window(self) -> tuple[float, ...]:
-        """``(x0, x1, y0, y1)``, as given or as chosen."""
+        """The window's bounds ``(x0, x1, y0, y1)``, as given or as chosen."""
         return self._study.cloud.window.stated.bounds
 
     @property
     def depth(self) -> int:
-        """J"""
+        """The depth J in force."""
         return self._study.settings.depth
 
     @property
     def max_slope(self) -> float:
-        """S, in the unit square."""
+        """The steepest slope S in force, measured in the unit square."""
         return self._study.settings.max_slope
 
     @property
     def count_threshold(self) -> int:
-        """N*. Where thresholds differ, the finest class's lowest against a uniform background."""
+        """The count threshold N* in force.
+
+        Where thresholds differ, it is the lowest of the finest class, against a uniform background.
+        """
         return self._study.settings.count_threshold
 
     @property
@@ -138,11 +239,15 @@ class Analysis:
 
     @property
     def statistic(self) -> float:
-        """L, the longest run's number of strips; the heaviest run's score; or the log evidence."""
+        """The test statistic.
+
+        With the method "longest" it is L, the number of strips in the longest run. With "heaviest"
+        it is the heaviest run's score less its penalty, and with "evidence" it is ln E.
+        """
         return self._study.search.statistic
 
     def summary(self) -> pd.DataFrame:
-        """Return a row for each class. This computes every class, the costly coarse ones too.
+        """Return a row for each class. This computes every class, the slow coarse ones too.
 
         Returns
         -------
@@ -174,10 +279,9 @@ class Analysis:
         DataFrame
             A new table with j, k, l1, l2 and count, and then the geometry in the user's units. The
             midline runs from (`x_start`, `y_start`) to (`x_end`, `y_end`) with `slope`, and
-            `thickness` is measured vertically. Beyond the paper's test and null, each strip's
-            `expected` count and `threshold` follow. A planar run may pass a strip either way, so
-            there it has a row for each `heading`. docs/api.md lists the columns of other families
-            and methods.
+            `thickness` is measured vertically. Against a background or in a polygon, each strip's
+            `expected` count and `threshold` follow. The notes of `Analysis` list the columns of
+            other families and methods.
 
         Raises
         ------
@@ -240,7 +344,7 @@ class Analysis:
 
         With the method "longest" it has the most strips, and of such runs the largest total count.
         The winner comes from the finest class that reaches L. With "heaviest" it has the largest
-        total score, and with "evidence" it is the likeliest. A planar run ends before it would
+        total score, and with "evidence" it is the most probable. A planar run ends before it would
         retrace itself.
 
         Parameters
@@ -262,7 +366,7 @@ class Analysis:
         ------
         InputError
             If there is no class j, if j is needed and not given, or if `within` has a strip or an
-            edge that the analysis's graphs have not.
+            edge that is in none of the analysis's graphs.
 
         Examples
         --------
@@ -493,7 +597,7 @@ class Analysis:
 
         Parameters
         ----------
-        count : int
+        count : int, default 3
             The most runs to return.
         j : int or tuple, optional
             One of `classes`. By default all classes compete.
@@ -579,5 +683,5 @@ class Analysis:
 
 
 def study_of(analysis: Analysis) -> Study:
-    """For the package's upper floors, what an analysis shows."""
+    """Return the `Study` behind an analysis. This is for the package's upper floors."""
     return analysis._study  # noqa: SLF001

@@ -15,7 +15,7 @@ NO_CORNERS = "the runs of this class's sum turn no corners"
 
 
 def continuations(study: Study, strip: Node, *, backwards: bool = False) -> pd.DataFrame:
-    """With `backwards`, the strips that `strip` continues."""
+    """See `Analysis.continuations`; or, with `backwards`, `Analysis.predecessors`."""
     search = study.class_of([strip])
     strip_class, limits = search.strip_class, step_limits(search.strip_class)
     most = np.array(list(limits.values()))
@@ -71,7 +71,7 @@ def explain_edge(study: Study, source: Node, target: Node) -> str:
 
 
 def _shortfall(study: Study, search: ClassSearch, strips: pd.DataFrame) -> str:
-    """Why the first of some strips is not significant."""
+    """Say why the strip in the first row of `strips` is not significant."""
     count, needed = strips["count"].iloc[0], search.significance.thresholds(strips)[0] + 1
     lack = f"and needs {needed}"
     if count >= needed and (criterion := study.method.criterion(search)):
@@ -111,7 +111,10 @@ def explain_run(study: Study, search: ClassSearch) -> str:
 def why_not_on(
     study: Study, search: ClassSearch, near: pd.DataFrame, *, backwards: bool
 ) -> tuple[str, list[Node]]:
-    """Why a run goes no further, given the `continuations` of its end; and the strips named."""
+    """Say why a class's best run goes no further at one end, and list the strips that this names.
+
+    `near` is the table of `continuations` for that end.
+    """
     end = search.run[0 if backwards else -1]
     strip_class, limits = search.strip_class, step_limits(search.strip_class)
     if study.family.graphs and end.k == (0 if backwards else strip_class.columns - 1):
@@ -162,7 +165,7 @@ def _why_not_taken(
         return reason
     longer = ([strip, *search.run] if backwards else [*search.run, strip] for strip in linked)
     if study.method.whole or any(strip_class.without_repeats(run) != run for run in longer):
-        return "to go on, it would retrace a stretch that it has counted already.", []
+        return "to go on, it would retrace a section that it has counted already.", []
     return (
         "significant strips adjoin it. But their column is crowded, and a run chooses only from "
         "the strips that score most there."

@@ -10,9 +10,10 @@ from multiscale_runs.inputs.window import Window
 def measures(
     strip_class: BaseClass, strips: Table, window: Window, slopes: bool
 ) -> dict[str, Floats]:
-    """The ends of each midline, its direction and the thickness.
+    """Return the ends of each strip's midline, its direction and its thickness, by column name.
 
-    The direction is a `slope` if strips are never vertical; else, in the plane, an `angle`.
+    With `slopes`, which means that no strip is vertical, the direction is a `slope`. Otherwise it
+    is an `angle` in the plane, and is left out in space. Each array has the shape (strips,).
     """
     spots = strip_class.locate(strips, [-0.5, 0.5, 0, 0], [0, 0, -0.5, 0.5])
     start, end, below, above = window.from_unit(spots).swapaxes(0, 1)

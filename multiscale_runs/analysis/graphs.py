@@ -54,7 +54,7 @@ class DiGraph(nx.DiGraph):  # type: ignore[type-arg]
 
 
 class Graph(nx.Graph):  # type: ignore[type-arg]
-    """The same without directions, which `to_undirected` returns."""
+    """networkx's `Graph`, with `Attributes` on its nodes. `to_undirected` returns one."""
 
     node_attr_dict_factory = Attributes
 

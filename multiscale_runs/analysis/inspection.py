@@ -16,7 +16,7 @@ from multiscale_runs.inputs.cloud import make_cloud
 
 
 def class_summary(study: Study, search: ClassSearch) -> dict[str, float]:
-    """A row for each class. This searches them all."""
+    """Return one class's row of `Analysis.summary`."""
     strip_class, extent = search.strip_class, study.cloud.window.extent
     run, across = strip_class.table(search.run), strip_class.height_axis
     axis = strip_class.name.get("axis", 0 if across else 1)
@@ -51,6 +51,7 @@ def strips_holding(
 
 
 def _on_grid(study: Study, point: Hashable | Sequence[float]) -> Ints:
+    """Return a row's label, or coordinates, as a point on the grid, with shape (1, columns)."""
     cloud, family = study.cloud, study.family
     if np.ndim(given := np.asarray(point, object)) > 0:
         window, stated = cloud.window, cloud.window.stated
@@ -111,11 +112,16 @@ def distinct_runs(study: Study, count: int, j: Key | None) -> list[list[Node]]:
 
 
 def _recounted(study: Study, keys: list[Key], aside: Mask) -> tuple[list[Node], nx.DiGraph[Node]]:
-    """The best run among the other points, and its graph. Each strip keeps its threshold."""
+    """Return the best run once the points `aside` are removed, and the graph of its class.
+
+    `aside` has the shape (n,). The other points are counted again, and each strip keeps its
+    threshold.
+    """
     whole = [study.search.classes[key] for key in keys]
-    laws = [each.significance for each in whole]
-    rest = study.method.search(study.grid[~aside], laws, study.settings.limits)
-    if not study.family.law.counts_points:  # without a dark pixel a sum rises; a count only falls
+    rules = [each.significance for each in whole]
+    rest = study.method.search(study.grid[~aside], rules, study.settings.limits)
+    # Removing a dark pixel raises a sum, and so could make a new strip significant.
+    if not study.family.law.counts_points:
         for own, other in zip(whole, rest.classes.values(), strict=True):
             other.strips = other.strips.merge(own.strips[list(own.strip_class.fields)])
     run = rest.run if len(keys) > 1 else rest.classes[keys[0]].run
@@ -123,7 +129,11 @@ def _recounted(study: Study, keys: list[Key], aside: Mask) -> tuple[list[Node], 
 
 
 def _untouched(study: Study, keys: list[Key], aside: Mask) -> tuple[list[Node], nx.DiGraph[Node]]:
-    """The same for shares, which all change with any point: among the strips that lose none."""
+    """Return the best run among the strips that hold no point of `aside`, and its graph.
+
+    This replaces `_recounted` for the method "evidence". There, removing any point would change the
+    posterior probability of every strip.
+    """
     found, gone = [], study.grid[aside]
     for search in (study.search.classes[key] for key in keys):
         graph = search.graph()

@@ -1,4 +1,4 @@
-"""A cloud, its settings and its search: what `Analysis` shows, and the floors above work with."""
+"""A cloud with its settings and its search. `Analysis` is the public face of a `Study`."""
 
 import operator
 from collections.abc import Iterable, Mapping, Sequence
@@ -24,7 +24,10 @@ PAPER_FIELDS = Strip._fields[1:]  # `paper.py` works in one class at a time, and
 
 
 def _numbers(given: StripLike, fields: tuple[str, ...]) -> list[int]:
-    """A row that also has measurements keeps its whole numbers as floats."""
+    """Return the `fields` of a strip, given as a tuple, a mapping or a table's row, as integers.
+
+    A row that also has measurements holds its indices as floats, so whole floats are accepted.
+    """
     if isinstance(given, pd.DataFrame):
         (given,) = given.to_dict("records")
     names = getattr(given, "_fields", ())
@@ -128,12 +131,12 @@ class Study:
         return strip
 
     def all_checked(self, given: StripsLike, j: Key | None = None) -> list[Node]:
-        """The same for a graph, a table, a run or a list of runs; or for one strip."""
+        """Apply `checked` to one strip, or to each of a graph, table, run or list of runs."""
         key = None if j is None else self.class_at(j).strip_class.key
         return [self.checked(each, key) for each in _one_by_one(given)]
 
     def held_by(self, strips: Sequence[Node]) -> Mask:
-        """Say which points lie in any of `strips`."""
+        """Return a mask of shape (n,) for the points that lie in any of `strips`."""
         held = np.zeros(self.n, dtype=bool)
         for strip in strips:
             held |= self.class_of([strip]).strip_class.holds(strip, self.grid)
@@ -157,13 +160,13 @@ class Study:
         )
 
     def against_uniform(self) -> "Study":
-        """The same data and holes, whatever background this search had."""
+        """Return the study of the same data and holes against a uniform background."""
         own = self.settings.background
         uniform = Background(density=own.density, clearings=own.clearings)
         return Study(self.cloud, replace(self.settings, background=uniform), self.grid)
 
     def with_threshold(self, count_threshold: int) -> "Study":
-        """The same at another N*. Strips that were counted for a lower one are not recounted."""
+        """Return the study at another N*. Counts made for a lower threshold are reused."""
         other = Study(self.cloud, self.settings.with_threshold(count_threshold), self.grid)
         rises = self.settings.shift <= other.settings.shift
         for j, search in other.search.classes.items():

@@ -24,15 +24,15 @@ class Subgraph:
     whole: dict[ClassSearch, nx.DiGraph[Node]]
 
     def added_strips(self) -> set[Node]:
-        """Those that are not significant."""
+        """The user's strips that are not significant."""
         return set(self.strips).difference(*self.whole.values())
 
     def added_edges(self) -> set[tuple[Node, Node]]:
-        """Those that no graph of the analysis has."""
+        """The user's edges that are in no graph of the analysis."""
         return set(self.edges).difference(*(graph.edges for graph in self.whole.values()))
 
     def checked(self) -> Subgraph:
-        """Return it, if the user has only taken strips and edges away."""
+        """Return this subgraph. Raise `InputError` if the user has added a strip or an edge."""
         if strips := self.added_strips():
             raise InputError(
                 f"`within` has {plural(len(strips), 'strip')} that this analysis does not find "

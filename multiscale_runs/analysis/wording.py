@@ -25,7 +25,7 @@ def as_text(title: str, rows: Lines) -> str:
 
 
 def as_html(title: str, rows: Lines) -> str:
-    """The same for a notebook. The classes keep MathJax from reading a name as a formula."""
+    """The lines as a notebook's table. The CSS classes keep MathJax away from users' names."""
     left = 'style="text-align: left; vertical-align: top"'
     cells = "".join(
         f"<tr><th {left}>{escape(label)}</th><td {left}>{escape(text)}</td></tr>"
@@ -69,7 +69,7 @@ def searched(study: Study) -> str:
 
 
 def _slopes(study: Study) -> str:
-    """±S in the user's units."""
+    """Describe the range of slopes, −S to S, in the user's units."""
     window, (x, y) = study.cloud.window, study.cloud.names
     rise, units = window.extent[1], f"{y} per {'second' if 0 in window.times else 'unit'} of {x}"
     if window.equal_area:
@@ -79,7 +79,7 @@ def _slopes(study: Study) -> str:
 
 
 def position(window: Window, point: Iterable[float]) -> str:
-    """A point, to about a thousandth of the window."""
+    """Write a point's coordinates, to about a thousandth of the window."""
     return f"({', '.join(_written(window, point, [f'.{decimals(e)}f' for e in window.extent]))})"
 
 

@@ -1,4 +1,4 @@
-"""Pictures. matplotlib is imported when one is drawn, not before."""
+"""Pictures of a result, and the explorer. matplotlib is imported only when a picture is drawn."""
 
 from multiscale_runs.view.frame import plot_frame
 from multiscale_runs.view.graph import plot_graph

@@ -14,7 +14,7 @@ from multiscale_runs.view import canvas
 
 
 def draw_box(ax: Any, study: Study, sheets: Sequence[Estimate]) -> None:
-    """`ax` has the projection "3d"."""
+    """Draw the points, the best run and the fitted surfaces on axes of the projection "3d"."""
     from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
     cloud, size = study.cloud, float(np.clip(5000 / study.n, 0.3, 20))
@@ -29,7 +29,7 @@ def draw_box(ax: Any, study: Study, sheets: Sequence[Estimate]) -> None:
         ax.add_collection3d(planes)
     for number, sheet in enumerate(sheets):
         label = "_" * number + "estimated surface"  # the legend leaves out those with a "_"
-        for line, _ in canvas.curve_pieces(study, sheet):
+        for line, _ in canvas.curve_sections(study, sheet):
             ax.plot(*line.T, color=canvas.BLUE, lw=0.6, label=label)
             label = "_"
     if sheets:

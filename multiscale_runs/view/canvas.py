@@ -141,7 +141,7 @@ class Canvas:
         self.strips(run, zorder=2, label=label, **solid)
 
     def curve(self, curve: Estimate, label: str, colour: str = BLUE) -> None:
-        for line, band in curve_pieces(self.study, curve):
+        for line, band in curve_sections(self.study, curve):
             self.ax.plot(
                 *line[:, self.plane].T,
                 color=colour,
@@ -171,15 +171,19 @@ def _mark_times(axis: Axis, low: float, high: float) -> None:
     )
 
 
-def curve_pieces(study: Study, curve: Estimate) -> Iterator[tuple[Floats, Floats | None]]:
-    """The line and, in the plane, the outline of its band; in pieces, where it crosses a seam."""
+def curve_sections(study: Study, curve: Estimate) -> Iterator[tuple[Floats, Floats | None]]:
+    """Yield a fitted curve in sections, which break where it crosses a seam of the window.
+
+    Each section is its line, of shape (m, coordinates), and the outline of its confidence band. The
+    outline is None in space. For a surface, the sections are the lines of its mesh.
+    """
     window, flat = study.cloud.window, len(study.cloud.names) == 2
     line, left, right = (window.unwrap(curve.places(side * flat)) for side in (0, 1, -1))
     jumps = np.abs(np.diff(line[:, 0])) > window.extent[0] / 4
-    pieces = np.split(np.arange(len(line)), np.flatnonzero(jumps) + 1)
-    for piece in curve.pieces() if isinstance(curve, Sheet) else pieces:
-        whole = piece[np.abs(left - right)[piece, 0] < window.extent[0] / 2]
-        yield line[piece], np.vstack([left[whole], right[whole][::-1]]) if flat else None
+    sections = np.split(np.arange(len(line)), np.flatnonzero(jumps) + 1)
+    for rows in curve.pieces() if isinstance(curve, Sheet) else sections:
+        whole = rows[np.abs(left - right)[rows, 0] < window.extent[0] / 2]
+        yield line[rows], np.vstack([left[whole], right[whole][::-1]]) if flat else None
 
 
 def axis_labels(study: Study) -> list[str]:
@@ -191,7 +195,7 @@ def axis_labels(study: Study) -> list[str]:
 
 
 def picture(study: Study) -> Floats | None:
-    """An image's pixels in deviations of their noise, with the bright ones high."""
+    """An image's pixels in standard deviations of their noise; None if the data are points."""
     if (frame := getattr(study.cloud, "frame", None)) and study.method.keeps_stars:
         return np.nan_to_num(whole_residual(frame)).clip(-CLIP, CLIP).astype(float)
     image = study.family.picture(study.grid)
@@ -199,7 +203,10 @@ def picture(study: Study) -> Floats | None:
 
 
 def direction_ticks(study: Study) -> Floats | None:
-    """The ends of a short line through each point, if the points have directions."""
+    """Return a short line through each point, or None if the points have no directions.
+
+    The lines are given by their ends, with the shape (n, 2, 2).
+    """
     cloud = study.cloud
     if not study.family.layout.marks:
         return None
@@ -209,7 +216,7 @@ def direction_ticks(study: Study) -> Floats | None:
 
 
 def named(classes: list[ClassSearch]) -> str:
-    """How a title starts."""
+    """Name some classes, for the start of a title."""
     keys = [search.strip_class.key for search in classes]
     if len(keys) > 3:
         return f"{len(keys)} classes"

@@ -15,7 +15,34 @@ if TYPE_CHECKING:
 
 
 def plot_frame(frame: Frame, figure: Figure | SubFigure | None = None) -> Figure | SubFigure:
-    """Draw the image as given, the sky, the noise, and the pixels that were left out."""
+    """Draw what `prepare_image` did to an image.
+
+    The four panels show the image as given, the sky that was subtracted, the noise that it was
+    divided by, and the pixels that were left out.
+
+    Parameters
+    ----------
+    frame : Frame
+        What `prepare_image` returned.
+    figure : matplotlib.figure.Figure or SubFigure, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure or SubFigure
+
+    Raises
+    ------
+    InputError
+        If `frame` is something else.
+
+    Examples
+    --------
+    >>> from multiscale_runs import prepare_image, simulate
+    >>> figure = plot_frame(prepare_image(simulate.image((64, 64), rng=0)))
+    >>> [ax.get_title() for ax in figure.axes[:4]]
+    ['As given', 'Sky, subtracted', 'Noise, divided by', 'Left out']
+    """
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 

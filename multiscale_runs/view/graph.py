@@ -35,7 +35,7 @@ def plot_graph(
     """Draw the significance graph of class j, or a graph of your own, with its best run marked.
 
     Each column is a layer, in which the strips are stacked by height and then by slope. Of a class
-    with over 20,000 edges, an even sample of those is drawn.
+    with over 20,000 edges, a regular sample of the edges is drawn.
 
     Parameters
     ----------
@@ -49,7 +49,7 @@ def plot_graph(
     strips : networkx graph, DataFrame, run or list of runs, optional
         Draw these instead. A graph is drawn with exactly its own nodes and edges. Strips in another
         form get the analysis's edges among them. Each class has a band of its own. A strip that is
-        not significant is hollow, an edge that the analysis has not is black, and the marked run
+        not significant is hollow, an edge that the analysis lacks is black, and the marked run
         uses neither.
     color_by : str, sequence, Series or dict, optional
         What to colour the strips by. A name is that of a column or node attribute of `strips`, or
@@ -145,7 +145,7 @@ def _lay_out(
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     else:
         ax.set(xlim=(0, 1), ylim=(0, len(groups) + 0.04), ylabel="class")
-        ax.set_xlabel(f"{strip_class.layer_name}, as a share of the class's range")
+        ax.set_xlabel(f"{strip_class.layer_name}, as a fraction of the class's range")
         ax.set_yticks(np.arange(len(groups)) + 0.5, [str(each.strip_class.key) for each in groups])
         ax.set_yticks(range(len(groups)), minor=True)
         ax.grid(axis="y", which="minor")

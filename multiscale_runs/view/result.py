@@ -1,4 +1,4 @@
-"""Pictures of a result: its run over the points, and its statistic by class and by chance."""
+"""Pictures of a result: its run over the points, its classes, and the null distribution."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from multiscale_runs.view.frame import plot_frame
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-THINNEST_BAND = 0.002  # of the window, on each side: a thinner one is hidden under its line
+THINNEST_BAND = 0.002  # half-width, as a fraction of the window; a line hides a thinner band
 NO_FIND = "best run, which is no find"
 
 
@@ -44,7 +44,7 @@ def plot_result(
         What `detect`, `find` or `analyze` returned. An analysis has no curve to draw.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, in a new figure.
-    plane : pair of int
+    plane : pair of int, default (0, 1)
         In space, which two coordinates to show. A surface is drawn in three dimensions, unless
         `plane` is changed or `ax` is flat.
 
@@ -93,13 +93,16 @@ def plot_result(
 
 
 def is_no_find(answer: Answer) -> bool:
-    """Whether the first run failed. One that `detect` rejects with a doubt is still shown."""
+    """Whether the first run is drawn as one that was not accepted as a curve.
+
+    If `detect` rejects but doubts that the cause is a curve, the run is still drawn in full.
+    """
     rejected = any(each.decision.reject for each in answer.findings)
     return answer.first.verdict != "curve" and bool(answer.level or not rejected)
 
 
 def _draw_failed(drawing: canvas.Canvas) -> None:
-    """Grey and dashed: a run that failed the test must not look like a find."""
+    """Grey and dashed: a run that failed the test must not look like a detection."""
     if run := drawing.study.search.run:
         outline = {"facecolors": "none", "edgecolors": "#444444", "linestyles": "--"}
         table = drawing.study.class_of(run).strip_class.table(run)
@@ -109,9 +112,7 @@ def _draw_failed(drawing: canvas.Canvas) -> None:
 def _draw_runs(first: canvas.Canvas, found: list[Finding]) -> None:
     for study in (first.study, *(each.study for each in found[1:])):
         drawing, run = replace(first, study=study), study.search.run
-        hide = (
-            "" if study is first.study else "_"
-        )  # matplotlib leaves such labels out of the legend
+        hide = "" if study is first.study else "_"  # the legend leaves out labels with a "_"
         if run:
             key = study.class_at(None).strip_class.key
             drawing.run(study.class_of(run).strip_class.table(run), f"{hide}best run, class {key}")

@@ -1,4 +1,4 @@
-"""For the method "evidence": the window, shaded by the chance that the curve passes there."""
+"""For the method "evidence": each place, shaded by the probability that the curve is there."""
 
 import math
 
@@ -10,11 +10,15 @@ from multiscale_runs.engine import BaseClass
 from multiscale_runs.view.canvas import BLUE, Canvas
 
 SIDE = 256  # cells on each side of the shading
-SPOTS_PER_CELL = 3  # each way, at which a strip is sampled
+SPOTS_PER_CELL = 3  # a strip is sampled this many times per cell, along it and across it
 
 
 def chance_of_passing(strips: pd.DataFrame, strip_class: BaseClass) -> Floats:
-    """For each cell, by x and y, the sum of the shares of the strips that cover it."""
+    """Return the posterior probability that the curve passes through each cell of the shading.
+
+    That is the sum of the `share` of the strips that cover the cell. The shape is (SIDE, SIDE),
+    by x and then by y.
+    """
     along, across = (
         (np.arange(spots) + 0.5) / spots - 0.5
         for size in (strip_class.width, strip_class.thickness)

@@ -134,7 +134,7 @@ def plot_class(
     """Draw the significant strips of class j over the points, with its best run marked.
 
     Of a huge class, the fullest 5000 strips are drawn. With the method "evidence" and no
-    `color_by`, the strips' shares shade the window, by the chance that the curve passes there.
+    `color_by`, each place is shaded by the posterior probability that the curve passes there.
 
     Parameters
     ----------
@@ -145,7 +145,7 @@ def plot_class(
         the strips of `paper.py`, which are (k, l1, l2) alone.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, in a new figure.
-    plane : pair of int
+    plane : pair of int, default (0, 1)
         In space, which two coordinates to show.
     strips : networkx graph, DataFrame, run or list of runs, optional
         Draw all of these strips and their points instead. They need not be significant. If they

@@ -23,12 +23,21 @@ from multiscale_runs.view.pages.content import prepare
 
 @dataclass(frozen=True)
 class Page:
-    """A web page that needs no server and no network. A notebook shows it inline."""
+    """A web page in one file, which needs no server and no network.
+
+    `explore` makes it. A notebook shows it inline, and `save` writes it to a file.
+    """
 
     _html: str = field(repr=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the page to an HTML file."""
+        """Write the page to an HTML file.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write. A file of that name is replaced.
+        """
         write_text(path, self._html)
 
     def _repr_html_(self) -> str:
@@ -40,10 +49,32 @@ class Page:
 
 
 def explore(result: Result | Analysis) -> Page:
-    """Return a page of the points, strips and graphs behind a result, and of why its run ends.
+    """Make an interactive page of the points, strips and graphs behind a result.
 
-    An `Analysis` gives the same without the verdict, the null and the curve. Show the page in a
-    notebook, or write it with ``.save("page.html")``. It holds the data's own rows.
+    The page says why a strip is significant or not, and why the run starts and stops where it does.
+    docs/explorer.md describes it. It holds your own rows, so mind whom you send it to.
+
+    Parameters
+    ----------
+    result : Result or Analysis
+        What `detect`, `find` or `analyze` returned. An analysis gives the page without the verdict,
+        the null distribution and the curves.
+
+    Returns
+    -------
+    Page
+        A notebook shows it inline, and ``.save("page.html")`` writes it to a file.
+
+    Raises
+    ------
+    InputError
+        If `result` is something else.
+
+    Examples
+    --------
+    >>> from multiscale_runs import analyze
+    >>> analysis = analyze([(i / 16, i / 16) for i in range(16)], count_threshold=7)
+    >>> explore(analysis).save("page.html")
     """
     return make_page(result, source="")
 

@@ -136,11 +136,12 @@ function answer(now, asked) {
 function glossary() {
   const has = (field) => data.fields.includes(field), { name, needs } = data.deciding;
   const terms = [
+    data.noFind && ["no find", "The best run is drawn grey and dashed, because it was not accepted as a curve."],
     has("leg") && ["leg", "A run may go east, then north, then west, then south. These are its legs 0, 1, 2 and 3. On legs 1 and 3, x and y change places."],
     has("l1") && ["k, l1, l2", "A strip's column, its height and its slope, each counted in the class's own steps."],
-    name === "share" && ["share", `The evidence of a class is a sum over all its runs. A strip's share is the part of that sum from the runs through it. So it is the chance that the curve passes there, if there is a curve. A significant strip has a share of ${needs}.`],
+    name === "share" && ["share", `The evidence of a class is a sum over all its runs. A strip's share is the part of that sum from the runs through it. So it is the posterior probability that the curve passes there, if there is a curve. A significant strip has a share of ${needs}.`],
     name === "contrast" && ["contrast", `How much fuller a strip is than the bands on either side, its flanks, in standard deviations. A significant strip has enough points, and a contrast of ${needs}.`],
-    !data.method.whole && ["score", name === "share" ? "The log of how much likelier a strip's contents are with a curve than without." : "The weight that a strip adds to a run."],
+    !data.method.whole && ["score", name === "share" ? "The log likelihood ratio of a strip's contents, with a curve against without one." : "The weight that a strip adds to a run."],
   ];
   return terms.filter(Boolean).map(([term, meaning]) => note([element("b", `${term}: `), meaning]));
 }
@@ -152,7 +153,7 @@ function status(now) {
   const threshold = data.deciding.needs ? `With a ${data.deciding.name} of ${data.deciding.needs}` : strips.length ? `N* = ${low}${high > low ? ` to ${high}` : ""}` : "No strip is above N*";
   const moved = shift ? `, ${Math.abs(shift)} ${shift > 0 ? "above" : "below"} the tested one` : "";
   const total = level.totals.score?.toFixed(1);
-  const score = now.priors ? `, and the class's log evidence is ${total}` : run.length && total ? `, and scores ${total} after the class's handicap` : "";
+  const score = now.priors ? `, and the class's log evidence is ${total}` : run.length && total ? `, and scores ${total} after the class's penalty` : "";
   return `${threshold}${moved}: ${plural(level.significant, "significant strip")}` +
     `${strips.length < level.significant ? ` (${strips.length} shown)` : ""} and ${plural(level.edges, "edge")}. ` +
     `The class's ${data.method.best} has ${plural(run.length, "strip")}${score}.`;

@@ -54,7 +54,7 @@ def pack_classes(
         own = [run for run in runs if run[0] in tested.strip_class]
         too_large = not own and tested.strip_class.work(study.n) > MAX_WORK
         levels = _levels(study, key, [] if too_large else affordable)
-        if _share(study, None) == 1:
+        if _allowance(study, None) == 1:
             affordable = sorted(levels)
         if own:
             levels[study.settings.count_threshold] = tested
@@ -70,19 +70,22 @@ def _levels(study: Study, key: Key, thresholds: list[int]) -> dict[int, ClassSea
     if not study.method.by_count:
         return {thresholds[0]: study.class_at(key)}
     lowest = study.with_threshold(thresholds[0])
-    levels, share = {}, _share(study, key)
+    levels, part = {}, _allowance(study, key)
     with contextlib.suppress(LimitError):  # the page says which levels it lacks
         lowest.class_at(key).strips  # noqa: B018 (counted once here, and reused by each level)
         for threshold in reversed(thresholds):
             search = lowest.with_threshold(threshold).class_at(key)
-            if len(search.strips) > MAX_STRIPS * share or len(search.edges) > MAX_EDGES * share:
+            if len(search.strips) > MAX_STRIPS * part or len(search.edges) > MAX_EDGES * part:
                 break
             levels[threshold] = search
     return levels
 
 
-def _share(study: Study, key: Key | None) -> float:
-    """How much of the limits a class gets. Where strips come in many areas, they share them."""
+def _allowance(study: Study, key: Key | None) -> float:
+    """The fraction of the size limits that a class may use.
+
+    The winning class may use them in full. Any other gets 1/a, if the strips come in a areas.
+    """
     areas = {strips.area for strips in study.settings.classes}
     return 1.0 if key == study.class_at(None).strip_class.key else 1 / len(areas)
 
@@ -123,7 +126,7 @@ def _pack(
 
 def _rule(study: Study, search: ClassSearch) -> dict[str, object] | None:
     """What the page needs in order to count any strip of a class; None if it cannot."""
-    strips, law = search.strip_class, search.significance
+    strips, significance = search.strip_class, search.significance
     if not isinstance(strips, StripClass) or type(strips) not in COUNTABLE:
         return None
     if max(strips.heights, strips.steepest) > MOST_STEPS:
@@ -135,15 +138,15 @@ def _rule(study: Study, search: ClassSearch) -> dict[str, object] | None:
         "stride": round(strips.slope_step * strips.width / strips.height_step),
         "limits": list(step_limits(strips).values()),
         "directed": directed,
-        "least": law.least,
-        "varies": study.method.by_count and getattr(law, "varies", False),
+        "least": significance.least,
+        "varies": study.method.by_count and getattr(significance, "varies", False),
     }
 
 
 def _priors(
     study: Study, search: ClassSearch, strips: pd.DataFrame, edges: Ints
 ) -> dict[str, Floats] | None:
-    """The log priors of starting, of stopping and of each step, if the method has such."""
+    """The log priors of starting, of stopping and of each step, if the method has any."""
     if not (priors := study.method.priors(search, strips, edges)):
         return None
     scores = study.method.columns(search, strips)["score"]
@@ -158,11 +161,11 @@ def _strips(
     members = [np.flatnonzero(strip_class.holds(s, study.grid)) for s in strip_class.nodes(strips)]
     drawn[np.concatenate([np.empty(0, int), *members])] = True
     measures = strips if "score" in strips else study.method.columns(search, strips)
-    flanks, law = {}, search.significance
-    if isinstance(law, Flanked):
-        reach = 0.5 + law.flank
+    flanks, rule = {}, search.significance
+    if isinstance(rule, Flanked):
+        reach = 0.5 + rule.flank
         corners = strip_class.locate(strips, [-0.5, 0.5, 0.5, -0.5], [-reach, -reach, reach, reach])
-        flanks = {name: law.columns(strips)[name].round(4) for name in ("contrast", "expected")}
+        flanks = {name: rule.columns(strips)[name].round(4) for name in ("contrast", "expected")}
         flanks["flanks"] = corners.round(5)
     return {
         "index": strips[list(strip_class.index)].to_numpy(),
@@ -222,8 +225,8 @@ def _choose(base: ClassSearch, runs: list[list[Node]], study: Study) -> Ints:
     rank = np.argsort(order)
     edges_added = np.bincount(rank[edges].max(axis=1), minlength=len(order))
     fits = (edges_added.cumsum() <= SHOWN_EDGES) & (counts[order].cumsum() <= SHOWN_MEMBERS)
-    share = _share(study, base.strip_class.key)
-    size = int(min(fits.sum(), share * min(SHOWN_STRIPS, MEMBER_TESTS // study.n)))
+    part = _allowance(study, base.strip_class.key)
+    size = int(min(fits.sum(), part * min(SHOWN_STRIPS, MEMBER_TESTS // study.n)))
     return np.sort(order[: max(size, int(in_run.sum()))])
 
 

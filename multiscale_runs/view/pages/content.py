@@ -106,7 +106,7 @@ def _search(
 
 
 def _verdict(answer: Answer | None) -> dict[str, object]:
-    """The top of the page. Without a curve, it says that first."""
+    """The heading of the page. If there is no curve, it says so first."""
     if answer is None:
         return {"headline": "Use detect or find for a verdict."}
     first, it = answer.first, answer.study.family.finds
@@ -137,14 +137,17 @@ def _axis(study: Study, axis: int) -> Floats:
 
 
 def _deciding(study: Study) -> dict[str, object]:
-    """What makes a strip significant once it has enough points, and how much of that it needs."""
+    """The quantity that decides whether a full enough strip is significant, and its limit."""
     if criterion := study.method.criterion(study.class_at(None)):
         return {"name": criterion.name, "limit": criterion.limit, "needs": criterion.needs}
     return {"name": "count"}
 
 
 def _null(finding: Finding) -> dict[str, object]:
-    """The test's own null clouds. If it needed none, a few show what is usual, if that is quick."""
+    """The statistics of null clouds, for the page's histogram.
+
+    They are the test's own. If the test needed none, a few are simulated, provided that is quick.
+    """
     decision, study = finding.decision, finding.study
     used = decision.n_simulated if decision.pvalue_method == "monte_carlo" else 0
     quick = isinstance(finding, Tested) and study.n <= QUICK and study.method.by_count

@@ -90,7 +90,7 @@ function searchAt(plot, place) {
     const share = clamp(((x - x0) * (x1 - x0) + (y - y0) * (y1 - y0)) / ((x1 - x0) ** 2 + (y1 - y0) ** 2) || 0, 0, 1);
     return Math.hypot(x - x0 - share * (x1 - x0), y - y0 - share * (y1 - y0));
   };
-  const distances = data.curves.map(({ pieces }) => Math.min(...pieces.flatMap(({ line }) =>
+  const distances = data.curves.map(({ sections }) => Math.min(...sections.flatMap(({ line }) =>
     line.slice(1).map((to, i) => toSegment(plot.toPixel(line[i]), plot.toPixel(to))))));
   const least = Math.min(...distances);
   return (least < 10 ? searchOfCurve[distances.indexOf(least)] : null) ?? data.search;

@@ -16,28 +16,31 @@ MOST_MEMBERS = 5000  # of one curve, that are drawn
 
 
 def in_unit_square(study: Study, places: Floats) -> Floats:
-    """From the window's first two coordinates."""
+    """Map places of shape (..., coordinates) to the unit square, by their first two."""
     window = study.cloud.window
     return replace(window, bounds=window.bounds[:4]).to_unit(places[..., :2]).round(5)
 
 
 def overlay(answer: Answer) -> dict[str, object]:
-    """A rejection that is in doubt has a fitted curve too, but no points of its own."""
+    """Pack the curves and the nodes of their network.
+
+    A rejection that is in doubt has a fitted curve too, but no points are labelled as its own.
+    """
     study, labels = answer.study, answer.numbers
     doubted = [answer.first] if not answer.found and not is_no_find(answer) else []
     curves = []
     for (number, each), colour in zip(enumerate(answer.found or doubted), cycle(COLOURS)):
         members = study.cloud.unit[study.cloud.as_dots(labels == number), :2]
-        pieces = [
+        sections = [
             {
                 "line": in_unit_square(study, line),
                 "band": None if band is None else in_unit_square(study, band),
             }
-            for line, band in canvas.curve_pieces(study, each.fit)
+            for line, band in canvas.curve_sections(study, each.fit)
         ]
         shown = members[:: len(members) // MOST_MEMBERS + 1].round(5)
         name = f"possible {study.family.finds}" if doubted else f"{study.family.finds} {number}"
-        curves.append({"name": name, "pieces": pieces, "members": shown, "colour": colour})
+        curves.append({"name": name, "sections": sections, "members": shown, "colour": colour})
     joints = [
         {
             "kind": node["kind"],

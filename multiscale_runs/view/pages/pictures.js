@@ -13,10 +13,10 @@ if (picture) {
   picture.getContext("2d").putImageData(pixels, 0, 0);
 }
 
-// A run that failed the test must not look like a find.
+// A run that failed the test must not look like a detection.
 const runStyle = () => (data.noFind ? { colour: NO_FIND, fill: "#0000", width: 1.3, dash: [5, 3] } : { colour: INK, fill: `${YELLOW}99`, width: 1 });
 
-// Even by chance the significant strips line up like a curve. So without a find they are drawn only on request.
+// Even by chance the significant strips line up like a curve. So without a detection they are drawn only on request.
 const drawnStrips = () => ($("others").checked ? now.strips : []);
 
 // The strips that the answer names, and the one that the reader chose among them.
@@ -40,9 +40,9 @@ function paintCloud(plot) {
   }
   plot.lines((asked?.listed ?? []).slice(0, PAGE_ROWS).map(({ strip }) => strip.outline), { colour: `${VIOLET}18`, fill: "#0000" });
   if (!picture) plot.dots(places, radius, "#666");
-  for (const { pieces, members, colour } of data.curves) {
+  for (const { sections, members, colour } of data.curves) {
     plot.dots(members, radius + 0.4, colour);
-    for (const { line, band } of pieces) {
+    for (const { line, band } of sections) {
       if (band) plot.lines([band], { fill: colour + (asked ? "11" : "33") });
       plot.lines([line], { colour: asked ? `${colour}66` : colour, width: 1.5 });
     }
@@ -76,9 +76,9 @@ function labelInSight(plot, text, outline, below, colour) {
 }
 
 // A curve's number stands a third of the way along the part of it that is in sight.
-function paintNumber(plot, { pieces, colour }, number) {
+function paintNumber(plot, { sections, colour }, number) {
   const { x, y, size } = plot.view, inSight = ([a, b]) => a >= x && a <= x + size && b >= y && b <= y + size;
-  const line = pieces.flatMap((piece) => piece.line).filter(inSight);
+  const line = sections.flatMap((section) => section.line).filter(inSight);
   if (line.length) labelInSight(plot, `curve ${number}`, [line[Math.floor(line.length / 3)]], false, colour);
 }
 
