@@ -1,4 +1,8 @@
-"""Check another implementation against this one. docs/verify.md is the guide."""
+"""Check another implementation against this one.
+
+`verify` compares its answers on given clouds (docs/verify.md). `check_null` compares its null
+distribution (docs/verify-null.md).
+"""
 
 from multiscale_runs.conformance.catalogue import case_from, cases
 from multiscale_runs.conformance.null_law import check_null

@@ -30,7 +30,7 @@ Candidate: TypeAlias = Function | Sequence[str | os.PathLike[str]]
 
 
 class Asker:
-    """Call it for the candidate's answer to a case; it raises `NoAnswer` if there is none."""
+    """Calling it with a case returns the candidate's answer, or raises `NoAnswer`."""
 
     def __init__(
         self, candidate: Candidate, timeout: float, max_output: float, batch: bool
@@ -40,7 +40,7 @@ class Asker:
         self.candidate = candidate if callable(candidate) else _command(candidate)
         self.batch = batch
         self.process: Process | None = None
-        self.seconds = 0.0  # that the last answer took, without reading it
+        self.seconds = 0.0  # the time that the last answer took, without parsing it
 
     def __call__(self, case: Case) -> Answer:
         if callable(self.candidate):

@@ -27,30 +27,77 @@ def cases(
     family: str | type[Bands] = "graph",
     method: str = "longest",
 ) -> list[Case]:
-    """Return the fixed cases, and then `random` seeded clouds of up to `max_points` points.
+    """Return the test cases: first the fixed ones, and then some seeded random clouds.
 
-    `thorough` adds larger and slower ones. The family "graph" has fixed cases for the methods
-    "longest" and "heaviest". Any other `family` or `method` has seeded cases alone, which only a
-    function can be given, and on which a pass means little.
+    The names and inputs of the cases are permanent. docs/verify.md says what they cover.
 
+    Parameters
+    ----------
+    random : int, default 12
+        The number of random clouds.
+    max_points : int, default 300
+        The most points in a random cloud.
+    seed : int, default 0
+        The seed of the random clouds.
+    thorough : bool, default False
+        Whether to add larger and slower fixed cases.
+    family : str or subclass of `families.Bands`, default "graph"
+        As in `analyze`.
+    method : str, default "longest"
+        As in `analyze`. There are fixed cases only for the family "graph" with the method "longest"
+        or "heaviest". Any other choice has random clouds alone. Only a function can be given those,
+        and a pass on them means little.
+
+    Returns
+    -------
+    list of Case
+
+    Raises
+    ------
+    InputError
+        If a number is not a whole number in its range, or if there is no such family or method.
+
+    Examples
+    --------
     >>> [case.name for case in cases(random=0)][:2]
     ['threshold', 'threshold-zero']
     """
     max_points, seed = whole_number("max_points", max_points, 2), whole_number("seed", seed, 0)
     numbers = range(whole_number("random", random, 0))
     if (family, method) != ("graph", "longest"):
-        borders = heaviest_cases(thorough) if (family, method) == ("graph", "heaviest") else []
-        return borders + [_beyond(family, method, seed, max_points, number) for number in numbers]
+        fixed = heaviest_cases(thorough) if (family, method) == ("graph", "heaviest") else []
+        return fixed + [_other_random(family, method, seed, max_points, i) for i in numbers]
     fixed = [*rule_cases(), *shortcut_cases(), *(huge_cases() if thorough else ())]
     return fixed + [_random(seed, max_points, number) for number in numbers]
 
 
 def case_from(points: Points, name: str = "data", **options: Any) -> Case:
-    """Make a case of your own data, as `analyze` would see them with these options.
+    """Make a test case of your own data.
 
-    The options are `window`, `equal_area`, `depth`, `max_slope`, `count_threshold` and `method`,
-    which is "longest" or "heaviest".
+    Parameters
+    ----------
+    points : array_like or DataFrame
+        Points in the plane, as in `analyze`.
+    name : str, default "data"
+        The name of the case.
+    **options
+        Any of `window`, `equal_area`, `depth`, `max_slope`, `count_threshold` and `method`, as in
+        `analyze`. The method is "longest" or "heaviest".
 
+    Returns
+    -------
+    Case
+        Its points are scaled to the unit square and put on the grid, as `analyze` would see them.
+
+    Raises
+    ------
+    InputError
+        If the data or the value of an option cannot be used.
+    TypeError
+        If any other option is given.
+
+    Examples
+    --------
     >>> print(case_from([(10, 0), (15, 3), (20, 4)], window=(10, 30, 0, 8)).input)
     3 2 2 3
     0.0 0.0
@@ -76,7 +123,7 @@ def growing_cases(method: str) -> Iterator[Case]:
 
 
 def _random(seed: int, max_points: int, number: int) -> Case:
-    """A uniform cloud: by turns plain, with a planted arc, and on a coarse lattice."""
+    """A random cloud for the paper's test. By turns it is uniform, has an arc, or is rounded."""
     # NumPy keeps a bit generator's raw output the same in every version.
     bits = np.random.PCG64([seed, max_points, number])
     size, slope, lower, deeper = bits.random_raw(4).tolist()
@@ -101,10 +148,10 @@ def _random(seed: int, max_points: int, number: int) -> Case:
     )
 
 
-def _beyond(
+def _other_random(
     family: str | type[Bands], method: str, seed: int, max_points: int, number: int
 ) -> Case:
-    """Data of the family's kind: by turns without a curve, with a thin one and with a thick one."""
+    """Random data for any other family or method, with no curve, a thin or a thick one."""
     found, rng = find_family(family), np.random.default_rng([seed, max_points, number])
     n, layout = int(rng.integers(max_points // 2, max_points + 1)), found.layout
     data: Floats

@@ -20,9 +20,10 @@ _SUBJECT = {kind: slice(None if kind == "edge" else -1) for kind in KINDS if kin
 
 @dataclass(frozen=True)
 class Difference:
-    """The lines of one kind that differ. `wanted` and `got` are all those about the first thing.
+    """How two answers differ in one `kind` of line.
 
-    `subjects` names every thing that differs: a strip, an edge or a class.
+    A line's *subject* is what it is about: a strip, an edge or a class. `subjects` lists all those
+    on which the answers differ. `wanted` and `got` are the lines about the first of them.
     """
 
     kind: str
@@ -32,7 +33,10 @@ class Difference:
 
 
 def first_difference(wanted: Answer, got: Answer, kinds: Collection[str]) -> Difference | None:
-    """Compare the given kinds of line whole, in any order; but not runs, as many are right."""
+    """Return the earliest of these `kinds` of line in which two answers differ, if any.
+
+    The order of the lines does not matter. Runs are not compared, since many runs can be right.
+    """
     for kind, part in _SUBJECT.items():
         if kind not in kinds or sorted(wanted[kind]) == sorted(got[kind]):
             continue
@@ -45,7 +49,7 @@ def first_difference(wanted: Answer, got: Answer, kinds: Collection[str]) -> Dif
 
 @dataclass(frozen=True)
 class Judge:
-    """Holds answers to the reference: in these `kinds` of line, and scores within `tolerance`."""
+    """Compares answers with the reference, in these `kinds` of line and to this `tolerance`."""
 
     kinds: Collection[str] = KINDS
     tolerance: float = 0.0
@@ -53,6 +57,7 @@ class Judge:
     def difference(
         self, analysis: Analysis, got: Answer, wanted: Answer | None = None
     ) -> Difference | None:
+        """Return the earliest difference of `got` from the reference's answer, if any."""
         wanted = wanted or answer_of(analysis, self.kinds)
         if len(got["statistic"]) == 1 and self._reaches(analysis, got["statistic"][0][0]):
             got = {**got, "statistic": wanted["statistic"]}
@@ -65,7 +70,11 @@ class Judge:
         return found
 
     def run_fault(self, analysis: Analysis, run: list[Numbers]) -> tuple[str, list[Numbers]] | None:
-        """Say why `run` is no best run: a `strip`, a `step` between two, or its `worth`."""
+        """Return None if `run` is a best run. Otherwise return its fault and the strips at fault.
+
+        The fault is "strip" if a strip is not significant, and "step" if two are not joined by an
+        edge. It is "statistic" if the strips form a run, but a better one exists.
+        """
         study, strips = study_of(analysis), []
         for row in sorted(run):
             try:
@@ -73,7 +82,7 @@ class Judge:
             except InputError:
                 return "strip", [row]
         search = study.class_of(strips)
-        strip_class, worth = search.strip_class, 0.0
+        strip_class = search.strip_class
         if strips:
             if strips[-1] not in strip_class:
                 return "step", [strips[0], strips[-1]]
@@ -84,21 +93,18 @@ class Judge:
             pairs = good_continuations(table, strip_class, search.limits)
             edges = {(nodes[a], nodes[b]) for a, b in pairs}
             layer = dict(zip(nodes, strip_class.layers(table), strict=True))
-            for step in pairwise(sorted(strips, key=layer.__getitem__)):
+            strips.sort(key=layer.__getitem__)
+            for step in pairwise(strips):
                 if step not in edges:
                     return "step", list(step)
-            if not study.method.by_count:  # the statistic is a sum, and no one run's worth
-                return (
-                    None
-                    if self._likeliest(study, sorted(strips, key=layer.__getitem__))
-                    else ("worth", [])
-                )
-            worth = max(0, study.method.totals(search, table).get("score", len(strips)))
-        elif not study.method.by_count:
-            return ("worth", []) if study.search.run else None
-        return None if self._reaches(analysis, worth) else ("worth", [])
+        if not study.method.by_count:  # the statistic is a sum over all runs
+            best = self._most_probable(study, strips) if strips else not study.search.run
+        else:
+            total = study.method.totals(search, table).get("score", len(strips)) if strips else 0
+            best = self._reaches(analysis, max(0, total))
+        return None if best else ("statistic", [])
 
-    def _likeliest(self, study: Study, run: list[Node]) -> bool:
+    def _most_probable(self, study: Study, run: list[Node]) -> bool:
         search = study.class_at(None)
         graph = search.graph()
         if not nx.is_path(graph, run):
@@ -107,8 +113,10 @@ class Judge:
         return given > best or self.close(best, given)
 
     def close(self, wanted: float, got: float) -> bool:
+        """Whether |got − wanted| ≤ tolerance · max(1, |wanted|)."""
         return abs(got - wanted) <= self.tolerance * max(1, abs(wanted))
 
     def _reaches(self, analysis: Analysis, value: float) -> bool:
+        """Whether `value` is the statistic: exactly for a length, or nearly for a score."""
         exact = study_of(analysis).method.whole
         return value == analysis.statistic if exact else self.close(analysis.statistic, value)

@@ -1,4 +1,4 @@
-"""Turn a failing case into a small one, and say no more about its cause than the evidence shows."""
+"""Shrink a failing case, and say as much about its cause as the candidate's answers show."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
@@ -107,7 +107,7 @@ def _fits(
 
 
 def _size_signs(failing: list[Case], right: list[Case]) -> Iterator[str]:
-    """Name the measure that parts the failing cases from most of the right ones, if any does."""
+    """Name the measure of size, if any, that separates the failing cases from most others."""
     measures: dict[str, Callable[[Case], int]] = {
         "n": lambda case: len(case.points),
         "J": lambda case: case.depth,

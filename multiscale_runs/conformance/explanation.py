@@ -1,21 +1,36 @@
-"""A difference in words: why the wanted lines are right."""
+"""Put a difference into words: say why the wanted lines are right.
+
+For the paper's test, the sentences go down to single points and borders. For any other family or
+method they name the class that differs, and give its constants and its best run.
+"""
 
 from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
 
-from multiscale_runs.basics import plural
-from multiscale_runs.conformance.beyond import explain_beyond
+from multiscale_runs.analysis.analysis import Analysis, study_of
+from multiscale_runs.basics import InputError, listed, plural
 from multiscale_runs.conformance.compare import Difference, Judge
-from multiscale_runs.conformance.protocol import Case, edge_ends, is_paper
-from multiscale_runs.engine import ONE, Limits, Strip, StripClass, to_grid
+from multiscale_runs.conformance.protocol import (
+    Case,
+    Numbers,
+    answer_of,
+    edge_ends,
+    in_protocol,
+    is_paper,
+)
+from multiscale_runs.engine import ONE, ClassSearch, Limits, Strip, StripClass, to_grid
 from multiscale_runs.engine.graphs import good_continuations
+from multiscale_runs.methods.scores import start_penalty
 
-MOST_SHOWN = 6
+MOST_SHOWN = 6  # points near a strip, or strips of a longest run
+MOST_SCORED = 8  # strips of a heaviest run
 
 
 class _TwiceTheReach(StripClass):
+    """A class that allows steps twice as large, so that its edges include the near misses."""
+
     @property
     def reach(self) -> dict[str, int]:
         return {name: 2 * steps for name, steps in super().reach.items()}
@@ -26,7 +41,7 @@ def explain(case: Case, difference: Difference, judge: Judge) -> list[str]:
     if len(difference.got) > 1 and difference.kind != "run":
         return [f"This {difference.kind} was printed {len(difference.got)} times; print it once."]
     if not is_paper(case):
-        return explain_beyond(case, difference, judge)
+        return _other_method(case, difference, judge)
     row = (difference.wanted or difference.got or [()])[0]
     if difference.kind == "strip":
         return _strip(case, Strip(*row[:4]))
@@ -47,6 +62,7 @@ def _name(strip: Strip) -> str:
 
 
 def _strip(case: Case, strip: Strip) -> list[str]:
+    """Say how many points a strip holds, and which points are nearest to its borders."""
     if not 0 <= strip.j <= case.depth:
         return [f"There is no {_name(strip)}: the classes are j = 0 to {case.depth}."]
     strips = StripClass(strip.j, case.depth, case.max_slope)
@@ -94,10 +110,12 @@ def _distance(units: Fraction) -> str:
 
 
 def _steps(a: Strip, b: Strip) -> tuple[int, int]:
+    """The paper's height step u and slope step v, from strip a to strip b."""
     return b.l1 - a.l1 - a.l2, b.l2 - a.l2
 
 
 def _step(case: Case, a: Strip, b: Strip) -> list[str]:
+    """Say why there is an edge from strip a to strip b, or why there is none."""
     if (b.j, b.k) != (a.j, a.k + 1):
         return [f"The {_name(b)} is not in the next column of the class of {_name(a)}."]
     strips, grid = StripClass(a.j, case.depth, case.max_slope), to_grid(case.points)
@@ -114,7 +132,7 @@ def _step(case: Case, a: Strip, b: Strip) -> list[str]:
 
 
 def _run(case: Case, difference: Difference, judge: Judge) -> list[str]:
-    fault, rows = judge.run_fault(case.analyze(), difference.got) or ("worth", [])
+    fault, rows = judge.run_fault(case.analyze(), difference.got) or ("statistic", [])
     if fault == "strip":
         return ["Every strip of a run must be significant.", *_strip(case, Strip(*rows[0]))]
     if fault == "step":
@@ -151,3 +169,92 @@ def _length(case: Case, j: int | None, *, too_long: bool) -> list[str]:
         if closest := min((gap for gap in gaps if gap[0] > 4), default=None):
             return [*lines, "The nearest miss of an edge:", *_step(case, *closest[1:])]
     return [*lines, "Print strip and edge lines too, to learn which one is wrong."]
+
+
+def _other_method(case: Case, difference: Difference, judge: Judge) -> list[str]:
+    """Explain a difference for any family or method other than the paper's."""
+    analysis, kind = case.analyze(), difference.kind
+    if kind == "run" and (found := judge.run_fault(analysis, difference.got)) and found[1]:
+        return [_about(analysis, *found[1])]
+    if not in_protocol(case):
+        best = f"The statistic is {analysis.statistic}; the tolerance is {judge.tolerance:g}."
+        return [best, *analysis.explain_run().splitlines()[:1]]
+    if kind in ("statistic", "run"):
+        return _winner(analysis, difference, judge)
+
+    first, classes = difference.subjects[0], study_of(analysis).search.classes
+    names = [str(name) for name in dict.fromkeys(row[:2] for row in difference.subjects)]
+    lines = [f"The classes (d, j) whose {kind} lines differ: {listed(names)}."]
+    if first[:2] not in classes:
+        every = listed(map(str, classes))
+        return [*lines, f"The class {first[:2]} is not searched. Those that are: {every}."]
+    search = classes[first[:2]]
+    if kind == "score":
+        return lines + _best_run(analysis, search)
+    strips = edge_ends(first) if kind == "edge" else [first]
+    return [*lines, _constants(search), _about(analysis, *strips)]
+
+
+def _about(analysis: Analysis, *strips: Numbers) -> str:
+    """Say why one strip is significant or not, or why two are joined or not."""
+    try:
+        if len(strips) == 2:
+            return f"From {strips[0]} to {strips[1]}: {analysis.explain_edge(*strips)}"
+        study = study_of(analysis)
+        table = study.counted([strip := study.checked(strips[0])])
+    except InputError as error:
+        return str(error)
+    verdict = "is" if study.class_of([strip]).significant(table)[0] else "is not"
+    return f"The strip {strips[0]} has the count {table['count'][0]}, and {verdict} significant."
+
+
+def _winner(analysis: Analysis, difference: Difference, judge: Judge) -> list[str]:
+    """Describe the winning class, when only the statistic or the run differs.
+
+    A statistic does not name its class. But a wrong one may equal the score of another class.
+    """
+    lines = ["No class has a score above 0, so the statistic is 0."]
+    if analysis.statistic > 0:
+        search = study_of(analysis).class_at(None)
+        lines = [f"The class (d, j) = {search.strip_class.key} has the greatest score."]
+        lines += _best_run(analysis, search)
+    if difference.kind == "run":
+        return ["The run is a path of significant strips, but not a heaviest one.", *lines]
+    for (got,) in difference.got:
+        scores = answer_of(analysis, ["score"])["score"]
+        if same := [str(row[:2]) for row in scores if judge.close(row[2], got)]:
+            lines.append(f"The statistic that came is the score of the class {same[0]}.")
+        elif got > analysis.statistic:
+            lines.append("The statistic that came is higher, and any class may have given it.")
+        if got < analysis.statistic:
+            lines.append("The class with the greatest score is missing, or it scores too low.")
+    if "score" not in judge.kinds:
+        lines.append("Print score, strip and edge lines too, to learn where it goes wrong.")
+    return lines
+
+
+def _constants(search: ClassSearch) -> str:
+    strips, rule = search.strip_class, search.significance
+    return (
+        f"The class {strips.key} has M = {strips.size:,} strips. A strip expects "
+        f"{rule.n * strips.area:.6g} points, and is significant with more than {rule.least}."
+    )
+
+
+def _best_run(analysis: Analysis, search: ClassSearch) -> list[str]:
+    """List the terms of a class's score, so that each can be checked by hand."""
+    run, table = search.run, study_of(analysis).table(search.run)
+    lines = [
+        f"{_constants(search)} Its heaviest run has {plural(len(run), 'strip')}, whose scores add "
+        f"up to {table['score'].sum():.6f}. From that, 0.6 ln M = "
+        f"{start_penalty(search.strip_class):.6f} is taken."
+    ]
+    steps = [
+        f"; u = {(b.l1 - 2 * b.l2) - (a.l1 + 2 * a.l2)}, v = {b.l2 - a.l2}"
+        for a, b in pairwise(run)
+    ]
+    rows = zip(run[:MOST_SCORED], table["count"], table["score"], ["", *steps], strict=False)
+    return lines + [
+        f"  The strip {tuple(strip)} holds {plural(count, 'point')} and scores {score:.6f}{step}."
+        for strip, count, score, step in rows
+    ]

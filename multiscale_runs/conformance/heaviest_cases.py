@@ -10,12 +10,10 @@ from dataclasses import dataclass, replace
 from itertools import cycle, product
 
 from multiscale_runs.analysis.analysis import study_of
-from multiscale_runs.conformance.pins import Dice, Index, Pinboard, Point, pin
+from multiscale_runs.conformance.pins import WAYS, Dice, Index, Pinboard, Point, pin
 from multiscale_runs.conformance.protocol import Case, with_default_threshold, with_defaults
 from multiscale_runs.engine import ONE
 from multiscale_runs.families.bands import STRIDE, Bands
-
-WAYS = {"up": 1, "down": -1}
 
 
 def heaviest_cases(thorough: bool) -> list[Case]:
@@ -31,7 +29,7 @@ def sample_case() -> Case:
 
 @dataclass(frozen=True)
 class _Board(Bands):
-    """A class, in whose strips a case is drawn."""
+    """A class of the heaviest run, with ways to place points in its strips."""
 
     def zigzag(self, slope: int = 4, l1: int | None = None) -> list[Index]:
         """A strip in each column. They rise and fall by turns, and their ends meet."""
@@ -44,7 +42,7 @@ class _Board(Bands):
         return [point for index in steps for point in pin(index, self.j, self.depth, inset)]
 
     def filled(self, strips: Sequence[Index], count: int) -> list[Point]:
-        """So many uniform points in each strip, less those that fall outside the square."""
+        """`count` uniform points in each strip, less those that fall outside the square."""
         points = []
         for k, l1, l2 in strips:
             dice, width = Dice(f"{self.key} {k} {l1} {l2}"), ONE // self.columns
@@ -201,7 +199,10 @@ def _paths() -> Iterator[Case]:
 
 
 def _columns() -> Iterator[Case]:
-    """A run's last strip holds 7 points, and so many other strips of its column hold 8."""
+    """A run's last strip is just among the best B of its column, or just not, or tied.
+
+    It holds 7 points, or 8 for the tie. About B other strips of its column hold 8.
+    """
     for board, best in [(_Board(2, 11, 3 / 64), 600), (_Board(5, 12, 0.5), 100)]:
         *run, last = board.zigzag(l1=12)[-8:]
         for name, others, count in [("in", best - 1, 7), ("out", best, 7), ("tie", best + 1, 8)]:

@@ -21,7 +21,7 @@ MOST_STRIPS = 20_000
 
 @dataclass(frozen=True)
 class Rules:
-    """The definitions, with a handle on each thing that programs get wrong."""
+    """The paper's definitions. A mistake replaces one of these fields."""
 
     points: Callable[[Floats], Floats] = lambda points: points
     depth: Callable[[Case], int] = lambda case: case.depth
@@ -131,7 +131,10 @@ def mistaken_answer(case: Case, rules: Rules) -> Answer | None:
 def _counts(
     points: Floats, copies: Ints, strips: StripClass, least: int, rules: Rules
 ) -> Iterator[tuple[Numbers, int]]:
-    """The strips of a class that hold at least `least` points, and at least one."""
+    """Yield each strip of a class that holds at least max(1, least) points, with its count.
+
+    `points` has the distinct points, with shape (m, 2), and `copies` has their multiplicities.
+    """
     x, y = points.T / np.array([[strips.width], [strips.height_step]])
     l2 = np.array(rules.slopes(strips.max_slope / strips.slope_step))[:, np.newaxis, np.newaxis]
     for k in sorted({*np.floor(x).astype(int).tolist(), *(np.ceil(x).astype(int) - 1).tolist()}):

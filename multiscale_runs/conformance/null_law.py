@@ -1,7 +1,7 @@
 """Compare another program's null distribution with ours, by a two-sample permutation test.
 
-For a threshold t, let p₁ and p₂ be the shares of their m statistics and of our k that are at least
-t. The arcsine transformation gives a share nearly the same variance whatever its size, so
+For a threshold t, let p₁ and p₂ be the proportions of their m statistics and of our k that are at
+least t. The arcsine transformation gives every proportion nearly the same variance, so
 
     z(t) = 2·(arcsin √p₁ − arcsin √p₂) / √(1/m + 1/k)
 
@@ -26,14 +26,14 @@ from multiscale_runs.decision.testing.calibration import null_distribution
 FORMAT_VERSION = 1
 PERMUTATIONS = 9999
 THRESHOLDS = 200  # the most values of t, which keeps the work small for samples of any size
-DECIMALS = 3  # scores are compared to so many, so that another program's rounding breaks no ties
-POWER = 0.9  # with which the stated differences would be seen
-TAILS = (0.5, 0.05, 0.01)  # the tail probabilities for which they are stated
+DECIMALS = 3  # scores are rounded to this, so that another program's rounding breaks no ties
+POWER = 0.9  # the probability of noticing a difference that the report calls detectable
+TAILS = (0.5, 0.05, 0.01)  # the tail probabilities for which the report states those differences
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class NullReport:
-    """What `check_null` found. It describes the fields."""
+    """The outcome of `check_null`, whose docstring describes the fields."""
 
     pvalue: float
     level: float
@@ -54,14 +54,14 @@ class NullReport:
         return {"format_version": FORMAT_VERSION, "passed": self.passed, **record}
 
     def __repr__(self) -> str:
-        verdict = "PASS: no difference is found" if self.passed else "FAIL: the null laws differ"
+        verdict = "PASS: no difference is found" if self.passed else "FAIL: the samples differ"
         (m, k), (theirs, ours) = self.clouds, self.tails
         lines = [
             f"{verdict} (p = {self.pvalue:.2g}), between your {m:,} statistics and our {k:,}.",
             f"They differ most in P(statistic ≥ {self.threshold:g}): yours is {theirs:.3g}, and "
             f"ours is {ours:.3g}.",
-            f"A right program fails this check with a chance of at most {self.level:g}.",
-            f"With a chance of about {POWER:g}, these sample sizes would show",
+            f"A right program fails this check with probability at most {self.level:g}.",
+            f"With probability about {POWER:g}, these sample sizes would show",
         ]
         for tail, (below, above) in self.detectable.items():
             sides = {"below": below, "above": above}
@@ -91,8 +91,8 @@ def check_null(
     n : int or (int, int)
         The number of points in each cloud, or the shape of each image.
     level : float, default 0.01
-        The rate of false alarms: a right program fails with at most this chance. The least is
-        0.001.
+        The rate of false alarms: a right program fails with at most this probability. The least
+        is 0.001.
     rng : int, Generator or None, default 0
         The seed of our clouds and of the permutations.
     **options
@@ -154,8 +154,8 @@ def compare_samples(
     # The slack keeps a tie from being lost to rounding, as in scipy's `permutation_test`.
     reached = np.count_nonzero(permuted >= observed.max() * (1 - 1e-12))
 
-    # A true z that exceeds the critical value by the normal quantile of POWER is seen so often.
-    # A sample with a single value shows no critical value, so that of one threshold is the least.
+    # A difference is detectable if its z is at least critical + Φ⁻¹(POWER). If all values are
+    # tied, every permutation gives 0, so the critical value is at least that of a single z test.
     critical = max(float(np.quantile(permuted, 1 - level)), ndtri(1 - level / 2))
     gap = (critical + ndtri(POWER)) * standard_error
     worst = int(observed.argmax())

@@ -1,7 +1,7 @@
-"""What cases are built from.
+"""The parts from which the fixed cases are built.
 
-A pin is four points in the corners of one strip, so that with N* = 3 that strip is significant and
-no other strip near it is. Pins therefore draw any graph that a case needs, node by node.
+A *pin* is four points, one in each corner of a strip. With N* = 3 that strip is significant, and no
+other strip near it is. So a case can have any graph that it needs, built node by node.
 """
 
 import zlib
@@ -15,9 +15,10 @@ from multiscale_runs.engine import ONE, StripClass
 
 Point = tuple[int, int]  # in units of 2⁻³²
 Index = tuple[int, int, int]  # k, l1, l2
+WAYS = {"up": 1, "down": -1}
 
-# Where precision is not the point, corners keep this far from the open borders, so that a
-# program with narrow floats fails the cases about precision and not all the others too.
+# Unless a case is about precision, corners keep this far from the open borders. So a program with
+# narrow floats fails the cases about precision, and not all the others too.
 ROOMY = 2**16
 
 
@@ -60,11 +61,12 @@ def chain(first: Index, *steps: tuple[int, int]) -> list[Index]:
 
 
 def at(x: float, y: float, copies: int = 1) -> list[Point]:
+    """Copies of the grid point for (x, y) in the unit square. A coordinate of 1 is moved inside."""
     return [(min(int(x * ONE), ONE - 1), min(int(y * ONE), ONE - 1))] * copies
 
 
 class Dice:
-    """Whole numbers that depend on a name alone, in every version of NumPy."""
+    """Random whole numbers that depend on a name alone, in every version of NumPy."""
 
     def __init__(self, name: str) -> None:
         self.bits = np.random.PCG64(zlib.crc32(name.encode()))
@@ -75,17 +77,21 @@ class Dice:
 
 @dataclass(frozen=True)
 class Pinboard(StripClass):
-    """A class, in whose columns and steps a case is drawn."""
+    """A class of strips, with ways to place points by its columns and height steps."""
 
     def pins(self, *strips: Index) -> list[Point]:
         inset = max(1, ONE // max(self.columns, self.heights) // 16)
         return pins(*strips, j=self.j, depth=self.depth, inset=inset)
 
     def spot(self, k: float, height: float) -> Point:
+        """The grid point at k columns from the left and `height` steps from the bottom."""
         return int(k * ONE / self.columns), int(height * ONE / self.heights)
 
     def post(self, k: int, cells: Sequence[int]) -> list[Point]:
-        """A point in each cell, in mid-column. Strips of every slope along it hold four."""
+        """A vertical row of points in the middle of column k, one in each of the `cells`.
+
+        Where the cells are consecutive, the strips of every slope along the row hold four points.
+        """
         return [self.spot(k + 0.5, cell + 0.5) for cell in cells]
 
     def level(self, k: int, l1: int, length: int, dice: Dice) -> list[Index]:

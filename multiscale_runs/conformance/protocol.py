@@ -58,10 +58,39 @@ class NoAnswer(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One input: `points` on the grid, J, S and N*. Its `name` is permanent.
+    """One input on which a program is checked.
 
-    With another `family`, or the `method` "evidence", `points` are that family's data, and the
-    settings are its defaults for them.
+    `cases`, `case_from` and `read_cases` make them. ``str(case)`` is its name.
+
+    Attributes
+    ----------
+    name : str
+        The name, which is permanent for the cases of `cases`.
+    rule : str
+        What the case was made to check.
+    points : ndarray of shape (n, 2)
+        The points. Each coordinate is a multiple of 2⁻³² in [0, 1).
+    depth : int
+        The depth J.
+    max_slope : float
+        The steepest slope S.
+    count_threshold : int
+        The count threshold N*.
+    family : str or subclass of `families.Bands`, default "graph"
+        As in `analyze`.
+    method : str, default "longest"
+        As in `analyze`. With another family, or with the method "evidence", `points` are that
+        family's kind of data, and J, S and N* are the defaults for them.
+
+    Examples
+    --------
+    >>> case = Case("pair", "two points give a run", np.array([[0.25, 0.5], [0.75, 0.5]]), 1, 0, 0)
+    >>> print(case.input)
+    2 1 0 0
+    0.25 0.5
+    0.75 0.5
+    >>> case.analyze().statistic
+    2
     """
 
     name: str
@@ -78,14 +107,20 @@ class Case:
 
     @property
     def input(self) -> str:
-        """What a program reads on stdin. Every number reads back exactly as a float64."""
+        """The text that a program reads on stdin. Every number reads back exactly as a float64."""
         slope = repr(float(self.max_slope)).removesuffix(".0")
         lines = [f"{len(self.points)} {self.depth} {slope} {self.count_threshold}"]
         lines += [" ".join(map(repr, point)) for point in self.points.tolist()]
         return "\n".join(lines) + "\n"
 
     def analyze(self) -> Analysis:
-        """Return the reference's analysis of this input."""
+        """Analyze this input with the reference implementation.
+
+        Returns
+        -------
+        Analysis
+            It holds the right answer, and can explain it.
+        """
         if not in_protocol(self):
             return analyze(self.points, family=self.family, method=self.method)
         return analyze(
@@ -105,6 +140,7 @@ def in_protocol(case: Case) -> bool:
 
 
 def is_paper(case: Case) -> bool:
+    """Whether the case is one of the paper's own test."""
     return (case.family, case.method) == ("graph", "longest")
 
 
@@ -235,7 +271,29 @@ def _numbers(names: str) -> str:
 
 
 def write_cases(cases: Iterable[Case], path: str | os.PathLike[str]) -> None:
-    """Write each case's input and the reference's answer, in the format of docs/verify.md."""
+    """Write cases and their right answers to a JSON file.
+
+    docs/verify.md gives the format. A test suite in any language can read it.
+
+    Parameters
+    ----------
+    cases : iterable of Case
+        They must be of the family "graph", with the method "longest" or "heaviest".
+    path : str or path-like
+        The file to write. A file of that name is replaced.
+
+    Raises
+    ------
+    InputError
+        If a case is of another family or method.
+
+    Examples
+    --------
+    >>> from multiscale_runs.conformance import case_from
+    >>> write_cases([case_from([(0.25, 0.5), (0.75, 0.5)], "pair")], "cases.json")
+    >>> list(json.loads(Path("cases.json").read_text())["cases"][0])
+    ['name', 'rule', 'input', 'answer']
+    """
     cases = list(cases)
     if not all(map(in_protocol, cases)):
         raise InputError(
@@ -257,7 +315,33 @@ def write_cases(cases: Iterable[Case], path: str | os.PathLike[str]) -> None:
 
 
 def read_cases(path: str | os.PathLike[str]) -> list[Case]:
-    """Read the cases of such a file. `verify` computes their answers afresh."""
+    """Read the cases in a JSON file that `write_cases` or `verify` wrote.
+
+    The stored answers are not read, since `verify` computes them afresh.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The file, in format 1 or 2.
+
+    Returns
+    -------
+    list of Case
+
+    Raises
+    ------
+    InputError
+        If the file is not in that format, or if a case is not a valid input.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> from multiscale_runs.conformance import case_from
+    >>> write_cases([case_from([(0.25, 0.5), (0.75, 0.5)], "pair")], "cases.json")
+    >>> [case.name for case in read_cases("cases.json")]
+    ['pair']
+    """
     try:
         stored = json.loads(Path(path).read_text(encoding="utf-8-sig"))
         if stored["format_version"] not in FORMAT_VERSIONS:

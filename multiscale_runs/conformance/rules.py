@@ -1,8 +1,8 @@
-"""Cases against misread rules.
+"""Cases that catch a misread rule of the paper's test.
 
-Most have three pins in a row, on both sides of a rule: the second just obeys it and the third just
-breaks it. The statistic is 2 by the rule, less if a program is too strict, and 3 if it is too lax.
-So a fault shows in the statistic alone.
+Most have three significant strips in a row, each made by a pin (see `pins`). The second just obeys
+a rule, and the third just breaks it. The right statistic is then 2. It is less if a program is too
+strict, and 3 if it is too lax. So a fault shows in the statistic alone.
 """
 
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from multiscale_runs.conformance.pins import at, chain, make_case, pin, pins
+from multiscale_runs.conformance.pins import WAYS, at, chain, make_case, pin, pins
 from multiscale_runs.conformance.protocol import Case
 
 STRAIGHT = chain((0, 20, 3), (0, 0), (0, 0), (0, 0))
@@ -100,13 +100,12 @@ def _ranges() -> Iterator[Case]:
 
 
 def _continuations() -> Iterator[Case]:
-    signs = {"up": 1, "down": -1}
-    for (way, sign), (tilt, l2) in product(signs.items(), {"rising": 7, "falling": -7}.items()):
+    for (way, sign), (tilt, l2) in product(WAYS.items(), {"rising": 7, "falling": -7}.items()):
         for name, (u, v) in {"height": (sign, 0), "slope": (0, sign)}.items():
             pinned = pins(*chain((0, 32 - l2, l2), (4 * u, 4 * v), (5 * u, 5 * v)))
             rule = f"after a {tilt} strip the {name} may go {way} 4 steps, but not 5"
             yield make_case(f"edge-{name}-{way}-{tilt}", rule, pinned)
-    for (u_way, u), (v_way, v) in product(signs.items(), repeat=2):
+    for (u_way, u), (v_way, v) in product(WAYS.items(), repeat=2):
         pinned = pins(*chain((1, 28, 2), (4 * u, 4 * v)))
         yield make_case(
             f"edge-corner-{u_way}-{v_way}", "both limits may be reached at once", pinned

@@ -1,14 +1,16 @@
-"""Cases against the ways of going faster.
+"""Cases that catch a faulty shortcut: a way of going faster that changes the answer.
 
-Each has one longest run, which passes through whatever a shortcut would lose, and often a near miss
-that a shortcut would join to it. So either fault shows in the statistic alone. A large J comes with
-a small S, which keeps the case quick for a program that visits every strip.
+Each case has one longest run, which passes through whatever the shortcut would lose. Many also have
+a near miss, which the shortcut would join to that run. So either fault shows in the statistic
+alone. A large J comes with a small S, which keeps the case quick for a program that visits every
+strip.
 """
 
 from collections.abc import Iterator
 from itertools import product
 
 from multiscale_runs.conformance.pins import (
+    WAYS,
     Dice,
     Index,
     Pinboard,
@@ -18,8 +20,6 @@ from multiscale_runs.conformance.pins import (
 )
 from multiscale_runs.conformance.protocol import Case
 
-WAYS = {"up": 1, "down": -1}
-
 
 def shortcut_cases() -> Iterator[Case]:
     for group in _buffers, _widths, _aliases, _twins, _remainders, _leftovers, _profiles, _threads:
@@ -27,7 +27,7 @@ def shortcut_cases() -> Iterator[Case]:
 
 
 def huge_cases() -> Iterator[Case]:
-    """The same, at sizes that take seconds each."""
+    """Cases of the same kinds, at sizes that take seconds each."""
     yield _long_run("huge-run", 66_000)
     yield _beam("huge-beam", 1, pinboard_for(3, 19), 17_000)
     yield _crowd("huge-crowd", pinboard_for(2, 13, 64), 1, 1)
@@ -37,6 +37,7 @@ def huge_cases() -> Iterator[Case]:
 
 
 def _buffers() -> Iterator[Case]:
+    """For programs that keep only a fixed number of strips, edges or partial runs."""
     for (u_way, u), (v_way, v) in product(WAYS.items(), repeat=2):
         yield _crowd(f"crowd-{u_way}-{v_way}", pinboard_for(2, 9, 16), u, v)
     for way, sign in WAYS.items():
@@ -59,9 +60,10 @@ def _buffers() -> Iterator[Case]:
 
 
 def _crowd(name: str, board: Pinboard, u: int, v: int) -> Case:
-    """Every strip of column 1 is significant. One links the pins, and it is among the emptiest.
+    """Every strip of column 1 is significant, and the run needs one of the emptiest.
 
-    That one is a far corner of the 81 on either side, and near an end of any sorted order.
+    That strip takes the largest allowed steps u and v on both sides. It also lies near an end of
+    the column, whether that is sorted by height or by slope.
     """
     l2 = v * (board.steepest - 8)
     l1 = board.heights // 2 + u * (board.heights // 2 - 3 * board.steepest - 8)
@@ -73,7 +75,10 @@ def _crowd(name: str, board: Pinboard, u: int, v: int) -> Case:
 
 
 def _beam(name: str, way: int, board: Pinboard, cells: int) -> Case:
-    """Many runs of 2 end in the column where the longest has only begun."""
+    """For a beam search, which keeps only the best partial runs at each column.
+
+    Many runs of 2 strips end in the column where the longest run has only begun.
+    """
     columns = range(board.columns)[::way]
     points = [point for k in columns[:2] for point in board.post(k, range(cells))]
     points += board.pins(*((k, cells + 40, 0) for k in columns[1:6]))
@@ -81,6 +86,7 @@ def _beam(name: str, way: int, board: Pinboard, cells: int) -> Case:
 
 
 def _widths() -> Iterator[Case]:
+    """For programs that keep an index or a length in too few bits."""
     for way, sign in WAYS.items():
         yield _across(f"l1-past-18-bits-{way}", pinboard_for(2, 20), sign)
         yield _across(f"k-and-l1-wide-{way}", pinboard_for(10, 19), sign)
@@ -136,7 +142,7 @@ def _long_run(name: str, length: int) -> Case:
 
 
 def _aliases() -> Iterator[Case]:
-    """Halves that would join, as runs or as counts, if a key lost its upper bits."""
+    """For hash keys that lose upper bits. Two half runs, or two counts, would then join."""
     for field, board, bits in [
         ("k", pinboard_for(9, 18), range(3, 9)),
         ("k-wide", pinboard_for(17, 20), [16]),
@@ -184,6 +190,7 @@ def _twins() -> Iterator[Case]:
 
 
 def _remainders() -> Iterator[Case]:
+    """For loops that take points in blocks, and mishandle the last block or the padding."""
     for power, extra in product((5, 6, 8, 10, 12), (-1, 0, 1)):
         n = 2**power + extra
         yield _full_strips(f"points-{n}", (n + 1) // 5, n)
@@ -196,7 +203,11 @@ def _remainders() -> Iterator[Case]:
 
 
 def _at_the_side(name: str, sign: int, size: int, lacking: int) -> Case:
-    """A steep strip needs the cells beyond the square; or lacks a point, with one in those."""
+    """A steep strip at the top or bottom of the square, where sheared heights fall outside it.
+
+    The strip needs the points in those cells. With `lacking`, it is one point short, and a point
+    lies in a cell just beyond it.
+    """
     board, dice = pinboard_for(3, 8, 8), Dice(name)
     side = 0 if sign > 0 else board.heights - 1
     points = [board.spot(0.95, side + 2.1 * sign)] * lacking
@@ -223,6 +234,7 @@ def _full_strips(name: str, size: int, n: int) -> Case:
 
 
 def _leftovers() -> Iterator[Case]:
+    """For programs that carry counts or runs over from an earlier column or class."""
     board = pinboard_for(3, 9, 4)
     fillings = {
         "empty": [],
@@ -250,7 +262,10 @@ def _leftovers() -> Iterator[Case]:
 
 
 def _profiles() -> Iterator[Case]:
-    """The longest run of each class. Classes that are not named have next to nothing."""
+    """For programs that stop early over j, by assuming a shape for the lengths L_j.
+
+    Each case sets L_j for some classes. The other classes have next to nothing.
+    """
     for name, lengths in {
         "two-peaks-coarse": {9: 3, 2: 4},
         "two-peaks-fine": {2: 4, 9: 5},
@@ -277,7 +292,7 @@ def _profiles() -> Iterator[Case]:
 
 
 def _threads() -> Iterator[Case]:
-    """Runs with random steps among clutter, which cross every border of a tile or a word."""
+    """Runs with random steps among clutter, for programs that work in tiles or bit sets."""
     shapes = [(2, 10, 256), (3, 11, 64), (3, 10, 21), (4, 12, 16), (4, 11, 7)]
     shapes += [(6, 12, 0), (7, 14, 0)]
     for number, shape in enumerate([*shapes * 3, (5, 11, 2)]):

@@ -21,13 +21,13 @@ SECONDS = 30.0  # for one case
 def shrink(original: Case, fails: Callable[[Case], bool]) -> Case:
     """Drop points and lower J and N* for as long as the case `fails`, or until time is up."""
     deadline = time.monotonic() + SECONDS
-    case, pieces = original, 2
+    case, parts = original, 2
     while time.monotonic() < deadline:
-        trials = (trial for trial in _smaller(case, pieces) if time.monotonic() < deadline)
+        trials = (trial for trial in _smaller(case, parts) if time.monotonic() < deadline)
         if smaller := next(filter(fails, trials), None):
-            case, pieces = smaller, max(2, pieces - 1)
-        elif pieces < len(case.points):
-            pieces *= 2
+            case, parts = smaller, max(2, parts - 1)
+        elif parts < len(case.points):
+            parts *= 2
         else:
             break
     if case is original:
@@ -36,12 +36,12 @@ def shrink(original: Case, fails: Callable[[Case], bool]) -> Case:
     return replace(case, name=f"{original.name}.shrunk", rule=rule)
 
 
-def _smaller(case: Case, pieces: int) -> Iterator[Case]:
+def _smaller(case: Case, parts: int) -> Iterator[Case]:
     """Smaller cases. N* stops at 1, since at 0 a wrong threshold looks like many other faults."""
     points, threshold = case.points, case.count_threshold
     if not is_paper(case):
         if len(points) > 4 and find_family(case.family).law.counts_points:
-            yield from (_settled_like(case, fewer) for fewer in _without_a_piece(case, pieces))
+            yield from (_settled_like(case, fewer) for fewer in _without_a_part(case, parts))
         return
     if case.depth > 0:
         yield replace(case, depth=case.depth - 1)
@@ -54,10 +54,10 @@ def _smaller(case: Case, pieces: int) -> Iterator[Case]:
             yield replace(case, points=thinned, count_threshold=threshold - step)
 
     if len(points) > 1:
-        yield from _without_a_piece(case, pieces)
+        yield from _without_a_part(case, parts)
 
     # A lower N* makes the graphs larger, so it waits until no single point can go.
-    if pieces >= len(points) and threshold > 1:
+    if parts >= len(points) and threshold > 1:
         yield replace(case, count_threshold=threshold - 1)
         for row in range(len(points)) if len(points) > 1 else ():
             yield replace(
@@ -66,15 +66,18 @@ def _smaller(case: Case, pieces: int) -> Iterator[Case]:
 
 
 def _settled_like(case: Case, fewer: Case) -> Case:
-    """Default settings follow the points. Otherwise N* stays as far from its default as it was."""
+    """Give a case with `fewer` points the settings that correspond to those of `case`.
+
+    Default settings become the new defaults. Otherwise N* stays as far from its default as it was.
+    """
     if settings_of(case) == settings_of(with_defaults(case)):
         return with_defaults(fewer)
     before, after = (with_default_threshold(each).count_threshold for each in (case, fewer))
     return replace(fewer, count_threshold=max(0, case.count_threshold + after - before))
 
 
-def _without_a_piece(case: Case, pieces: int) -> Iterator[Case]:
-    """The pieces are slices from left to right, since a run lies in few of those."""
+def _without_a_part(case: Case, parts: int) -> Iterator[Case]:
+    """Leave out each of `parts` vertical slices in turn. A run lies in few such slices."""
     order = np.lexsort(case.points.T[::-1])
-    for piece in np.array_split(order, min(pieces, len(order))):
-        yield replace(case, points=np.delete(case.points, piece, axis=0))
+    for part in np.array_split(order, min(parts, len(order))):
+        yield replace(case, points=np.delete(case.points, part, axis=0))

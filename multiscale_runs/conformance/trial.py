@@ -1,4 +1,4 @@
-"""Put the cases to a candidate, and keep the score."""
+"""Put the cases to a candidate, and record what it gets wrong."""
 
 import sys
 import time
@@ -31,6 +31,8 @@ NOTHING = Case("start-up", "one point gives the same answer", np.zeros((1, 2)), 
 
 @dataclass(eq=False)
 class Trial:
+    """The state of one call of `verify`: the candidate's answers, and their faults so far."""
+
     ask: Asker
     require: Collection[str]
     repeat: int
@@ -38,16 +40,16 @@ class Trial:
 
     answers: dict[Case, Answer] = field(default_factory=dict)
     differences: dict[Case, Difference] = field(default_factory=dict)
-    unstable: dict[Case, str] = field(default_factory=dict)  # with the evidence
+    unstable: dict[Case, str] = field(default_factory=dict)  # with what shows it
     broken: tuple[Case, NoAnswer] | None = None
-    lines: Counter[str] = field(default_factory=Counter)  # that were wanted, of each kind
-    timed: int = 0  # cases
+    lines: Counter[str] = field(default_factory=Counter)  # the number wanted, of each kind
+    timed: int = 0  # the number of cases that were timed
     candidate_seconds: float = 0.0
     reference_seconds: float = 0.0
 
     @property
     def kinds(self) -> list[str]:
-        """A kind of line that is printed in any case is checked in all."""
+        """The kinds of line to check. A kind that is printed in any case is checked in all."""
         return [k for k in KINDS if k in self.require or any(a[k] for a in self.answers.values())]
 
     @property
@@ -59,6 +61,7 @@ class Trial:
         return bool(self.kinds) and not (self.differences or self.unstable or self.broken)
 
     def run(self, cases: list[Case], progress: bool) -> None:
+        """Ask for every answer, and then check them. Only then are the `kinds` known."""
         from tqdm import tqdm
 
         def shown(cases: Iterable[Case], step: str) -> Iterable[Case]:
@@ -81,14 +84,13 @@ class Trial:
             self._check(judge, case, others[case])
 
     def timings(self, cases: Iterable[Case], method: str) -> list[dict[str, float]]:
-        """The best of three times for each case, less that for next to nothing."""
+        """Time each case by the best of three tries, less the time for a single point."""
         rows: list[dict[str, float]] = []
         judge, start_up = self.judge, 0.0
         nothing = with_defaults(replace(NOTHING, method=method)) if method != "longest" else NOTHING
         for case in chain([nothing], cases):
-            if not self.clean or (
-                rows and max(rows[-1]["candidate"], rows[-1]["reference"]) > LONG
-            ):
+            slow = rows and max(rows[-1]["candidate"], rows[-1]["reference"]) > LONG
+            if slow or not self.clean:
                 break
             self.timed += 1
             others, theirs = self._asked(case, max(3, self.repeat))
@@ -108,7 +110,7 @@ class Trial:
             key=lambda c: (KINDS.index(differences[c].kind), c.count_threshold == 0, len(c.points)),
             default=None,
         )
-        if case and not self.unstable:  # before a rule is blamed, see that the fault stays put
+        if case and not self.unstable:  # before a rule is blamed, see that the fault recurs
             self.ask.stop()
             self._compare(self.judge, case, [self._try(case) for _ in range(2)])
         if self.unstable:
@@ -142,7 +144,7 @@ class Trial:
             return error
 
     def _asked(self, case: Case, times: int) -> tuple[list[Answer | NoAnswer], float]:
-        """Keep the first answer. Return the tries that were not the same, and the best time."""
+        """Ask several times. Keep the first answer; return any others, and the least time."""
         others, seconds = [], []
         for _ in range(times):
             tried = self._try(case)
@@ -158,7 +160,7 @@ class Trial:
         return others, min(seconds)
 
     def _check(self, judge: Judge, case: Case, others: list[Answer | NoAnswer]) -> float:
-        """Hold a case's answer to the reference, and return the time that the reference took."""
+        """Compare a case's answer with the reference, and return the reference's time."""
         started, analysis = time.perf_counter(), case.analyze()
         try:
             wanted = answer_of(analysis, judge.kinds)
@@ -176,7 +178,7 @@ class Trial:
         return seconds
 
     def _compare(self, judge: Judge, case: Case, others: list[Answer | NoAnswer]) -> None:
-        """Note whether further tries belie the first. Two right answers never do."""
+        """Mark a case as unstable if `others` contradict its first answer. Right ones never do."""
         for other in others:
             if isinstance(other, NoAnswer):
                 self.unstable[case] = f"It answered once, and another time did not. {other}"
@@ -185,14 +187,9 @@ class Trial:
             changed = first_difference(self.answers[case], other, judge.kinds)
             if bool(found) != bool(before) or (found and changed):
                 said = changed or found or self.differences[case]
-                sides = (
+                runs = self.answers[case]["run"], other["run"]
+                one, two = (
                     "; ".join(as_line(said.kind, row) for row in rows[:6]) or "no such line"
-                    for rows in (
-                        (said.wanted, said.got)
-                        if changed
-                        else (self.answers[case]["run"], other["run"])
-                    )
+                    for rows in ((said.wanted, said.got) if changed else runs)
                 )
-                self.unstable[case] = "For this same input it gave: {}. Another time: {}.".format(
-                    *sides
-                )
+                self.unstable[case] = f"For this same input it gave: {one}. Another time: {two}."

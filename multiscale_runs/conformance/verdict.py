@@ -12,10 +12,25 @@ MOST_LINES = 24
 
 @dataclass(frozen=True, kw_only=True)
 class Failure:
-    """One failure, on its shrunk `case`.
+    """The one failure that a `Report` explains.
 
-    `stage` is the earliest kind of line that differs, or None if there was no answer to compare.
-    `wanted` and `got` are lines of output. `mistakes` are the known ones that would give it.
+    Attributes
+    ----------
+    case : Case
+        The failing input, made as small as `verify` could make it.
+    explanation : list of str
+        Sentences that say what went wrong, and why the wanted lines are right.
+    stage : str or None
+        The earliest kind of line that differs, such as "strip" or "edge". It is None if there was
+        no answer to compare, or if the answers varied.
+    wanted, got : list of str
+        The reference's and the candidate's lines about the first strip, edge or class that differs.
+    mistakes : list of str
+        The known mistakes that would give exactly the candidate's output.
+    saved : str or None
+        The JSON file that holds the case, if it was saved.
+    replay : str or None
+        A command, or a line of Python, that runs the saved case again.
     """
 
     case: Case
@@ -30,13 +45,38 @@ class Failure:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Report:
-    """The outcome of `verify`; print it to read it.
+    """The outcome of `verify`.
 
-    `verdict` is "passed", "differs", "crashed", "timed out", "flooded", "nonsense", "silent" or
-    "unstable". `checked` gives the number of wanted lines for each kind that was compared.
-    `left_out` names the cases beyond the candidate's limits, and `largest` has the n, J and S of
-    the others. `speed` has a row of seconds for each cloud that was timed. `kinds` are the kinds
-    of line that these cases can check. `caveats` say why a pass means less than it seems to.
+    Print it to read it. It is true if the candidate passed.
+
+    Attributes
+    ----------
+    verdict : str
+        "passed", "differs", "crashed", "timed out", "flooded", "nonsense", "silent" or "unstable".
+        docs/verify.md says what each means.
+    cases : int
+        The number of cases within the candidate's limits, with any that were timed.
+    cases_run : int
+        The number of those that were run. A case that gets no answer ends the run.
+    failed : list of str
+        The names of the cases that failed.
+    checked : dict of str to int
+        For each kind of line that was compared, the number of lines that were wanted.
+    candidate_seconds, reference_seconds : float
+        The time that each took in all. The candidate's includes starting it.
+    failure : Failure or None
+        One failure, explained.
+    left_out : list of str
+        The names of the cases beyond the candidate's stated limits.
+    largest : dict
+        The largest n, J and S of the other cases, under "points", "depth" and "slope".
+    speed : list of dict
+        For each cloud that was timed: its "n", and the seconds for the "candidate", the "reference"
+        and the candidate's "start_up".
+    kinds : list of str
+        The kinds of line that these cases can check.
+    caveats : list of str
+        Reasons why a pass means less than it seems to.
     """
 
     verdict: str
@@ -55,17 +95,26 @@ class Report:
 
     @property
     def passed(self) -> bool:
+        """Whether the candidate agreed with the reference on every case."""
         return self.verdict == "passed"
 
     @property
     def not_checked(self) -> list[str]:
+        """The kinds of line that were not compared, because the candidate never gave them."""
         return [kind for kind in self.kinds if kind not in self.checked]
 
     def __bool__(self) -> bool:
         return self.passed
 
     def to_dict(self) -> dict[str, object]:
-        """Return what ``verify --json`` prints."""
+        """Return what ``verify --json`` prints.
+
+        Returns
+        -------
+        dict
+            The attributes as plain data, with `format_version`, `passed` and `not_checked`. In
+            `failure`, `case` is the case's name and `input` is its text.
+        """
         record = asdict(self)
         if self.failure:
             record["failure"].update(case=self.failure.case.name, input=self.failure.case.input)

@@ -52,34 +52,59 @@ def verify(
     limit_slope: float | None = None,
     tolerance: float = 1e-6,
 ) -> Report:
-    """Compare another implementation with this one.
+    """Compare another implementation with this one, and explain its first fault.
+
+    docs/verify.md defines what the other implementation, the *candidate*, must compute and print.
 
     Parameters
     ----------
-    candidate
-        A command as a list of words, which speaks the line protocol. Or a function of
-        ``(points, depth, max_slope, count_threshold)``, which returns the statistic, the
-        protocol's text, or a dict from kinds of line to their rows (and from "statistic" to it).
-    cases
-        By default, `cases()`, which are those of the paper's test.
-    require
-        Kinds of line to check even if the candidate never prints them.
-    shrink, save_to
-        Whether to make the failing case small, and a folder in which to save it.
-    timeout, max_output
-        The limits for one case, in seconds and in megabytes of a command's output.
-    progress
+    candidate : callable or list of str
+        A command, as a list of words, that reads a case on stdin and prints the protocol's lines.
+        Or a function of ``(points, depth, max_slope, count_threshold)``. A function returns the
+        statistic, or the protocol's text, or a dict. The dict maps each kind of line to its rows,
+        and "statistic" to the statistic.
+    cases : iterable of Case, optional
+        By default ``cases()``, which are those of the paper's test.
+    require : collection of str, default ()
+        Kinds of line to check even if the candidate never gives them, such as "strip" and "edge".
+    shrink : bool, default True
+        Whether to make the failing case small before it is explained. That takes up to 30 seconds.
+    save_to : str or path-like, optional
+        A folder in which to save the failing case. By default it is not saved.
+    timeout : float, default 20
+        The most seconds for one case.
+    max_output : float, default 100
+        The most megabytes that a command may write for one case.
+    progress : bool, default False
         Whether a long run shows a progress bar on stderr.
-    batch
-        Whether a command answers all cases in one process, with a line "end" after each.
-    repeat
+    batch : bool, default False
+        Whether a command answers all cases in one process, with the line "end" after each answer.
+    repeat : int, default 1
         How often to ask for each case. Answers that differ give the verdict "unstable".
-    speed
+    speed : bool, default False
         Whether to time a candidate that passes, on ever larger clouds.
-    limit_points, limit_depth, limit_slope
-        The largest n, J and S that it supports. Other cases are left out, and counted.
-    tolerance
-        How far a score may be off, as a share of itself or of 1. Lengths are exact.
+    limit_points, limit_depth : int, optional
+        The largest n and J that the candidate supports. Cases beyond them are left out, and the
+        report lists them.
+    limit_slope : float, optional
+        The same for S.
+    tolerance : float, default 1e-6
+        A score T may be off by tolerance · max(1, abs(T)). Counts and lengths must be exact.
+
+    Returns
+    -------
+    Report
+        Print it to read it. A failing candidate raises nothing.
+
+    Raises
+    ------
+    InputError
+        If the command cannot be started, if no case is left to run, or if an option cannot be used.
+
+    See Also
+    --------
+    check : The same for one case, as a test.
+    check_null : Compare the null distributions.
 
     Examples
     --------
@@ -152,10 +177,10 @@ def _means_little(case: Case) -> str:
 
 
 def _at_settings_it_takes(ask: Asker, cases: list[Case]) -> tuple[list[Case], list[str]]:
-    """A function for `heaviest` may choose all three settings itself, or N* alone.
+    """Return the cases at settings that the candidate can follow, and any caveat about that.
 
-    It does so if other values leave its answer as it is. Its cases then get those defaults, and a
-    caveat says so.
+    A function for the method "heaviest" may choose J, S and N* itself, or N* alone. We take it to
+    do so if other values leave its answer unchanged. Its cases then get the default values.
     """
     heaviest = [case for case in cases if in_protocol(case) and not is_paper(case)]
     if not callable(ask.candidate) or all(
@@ -183,7 +208,10 @@ def _sizes(case: Case) -> dict[str, float]:
 
 
 def _place_for(case: Case, folder: Path) -> Path:
-    """A free name, or that of the very same case. Any other file may be this run's own input."""
+    """Return an unused file name for a case, or the name under which this very case is saved.
+
+    No other file is replaced, since it may be the input of this run.
+    """
     for copy in count(1):
         path = folder / f"{case.name}{f'-{copy}' * (copy > 1)}.json"
         text = path.with_suffix(".txt")
@@ -220,8 +248,26 @@ def _saved(failure: Failure, folder: Path, candidate: Candidate, flags: list[str
 
 
 def check(candidate: Candidate, case: Case, *, timeout: float = TIMEOUT) -> None:
-    """Raise AssertionError, with the report, unless the candidate is right on one case.
+    """Assert that another implementation is right on one case.
 
+    Parameters
+    ----------
+    candidate : callable or list of str
+        A function or a command, as in `verify`.
+    case : Case
+        The case. Every kind of line is checked that the candidate gives for a small sample case.
+    timeout : float, default 20
+        The most seconds for one case.
+
+    Raises
+    ------
+    AssertionError
+        If the candidate fails. Its argument is the `Report`.
+    InputError
+        If the command cannot be started.
+
+    Examples
+    --------
     This makes a pytest test of each case::
 
         @pytest.mark.parametrize("case", msr.conformance.cases(), ids=str)

@@ -38,7 +38,7 @@ def wrong():
 def test_a_right_program_passes_and_learns_what_that_is_worth(right):
     report = check_null(right, 32, **SETTINGS)
     assert report.clouds == (150, 300)
-    assert "fails this check with a chance of at most 0.01" in repr(report)
+    assert "fails this check with probability at most 0.01" in repr(report)
     below, above = report.detectable[0.5]
     assert 0.25 < below < 0.4
     assert above == pytest.approx(1 - below)
