@@ -3,22 +3,36 @@
 import hashlib
 import json
 import runpy
+from functools import cache
 from pathlib import Path
 
 import pytest
-from faults import FAULTS, catching_case, compile_example, fixed_cases
+from faults import FAULTS, catching_case, compile_example
+from shared_cases import CASES, likeliest_first
 from support import ROOT
 
 from multiscale_runs import InputError, conformance
+from multiscale_runs.conformance import diagnosis
 from multiscale_runs.conformance.mistakes import MISTAKES, Rules, mistaken_answer
 from multiscale_runs.conformance.protocol import reference_answer
 from multiscale_runs.conformance.rules import rule_cases
 
 runs = runpy.run_path(str(ROOT / "docs/examples/runs_numpy.py"))["runs"]
-CASES = {case.name: case for case in conformance.cases()}
 PINS = json.loads((ROOT / "tests/cases/conformance_pins.json").read_text())
 FEW = [CASES[name] for name in ("all-empty", "threshold", "k-both-ends", "border-upper-level")]
-SMALL = [case for case in rule_cases() if len(case.points) <= 30 and case.count_threshold]
+RULES = [CASES[case.name] for case in rule_cases()]
+SMALL = [case for case in RULES if len(case.points) <= 30 and case.count_threshold]
+modelled_once = cache(mistaken_answer)
+
+
+@pytest.fixture(autouse=True)
+def _model_each_mistake_once(monkeypatch):
+    """Many tests fail on the same few cases, and each failure is held against every mistake."""
+    monkeypatch.setattr(
+        diagnosis,
+        "mistaken_answer",
+        lambda case, rules: (modelled_once if case in FEW else mistaken_answer)(case, rules),
+    )
 
 
 def changed(**changes):
@@ -63,16 +77,15 @@ def test_a_case_can_be_a_test():
 
 
 def test_two_sided_cases_stop_after_the_second_pin():
-    two_sided = [
-        c for c in rule_cases() if c.name.startswith(("border-", "edge-", "l2-", "slope-"))
-    ]
+    two_sided = [c for c in RULES if c.name.startswith(("border-", "edge-", "l2-", "slope-"))]
     assert len(two_sided) > 30
     assert {case.analyze().statistic for case in two_sided} == {2}
 
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_fixed_cases_catch_a_planted_fault(fault, tmp_path):
-    assert catching_case([compile_example(tmp_path, fault), "--statistic"], fixed_cases())
+    command = [compile_example(tmp_path, fault), "--statistic"]
+    assert catching_case(command, likeliest_first("example", fault))
 
 
 @pytest.mark.parametrize(

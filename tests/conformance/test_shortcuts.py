@@ -6,13 +6,13 @@ import time
 
 import numpy as np
 import pytest
-from faults import catching_case, compile_sparse, fixed_cases, switches
+from faults import catching_case, compile_sparse, switches
+from shared_cases import CASES, FIXED, likeliest_first
 
 import multiscale_runs as msr
 from multiscale_runs import conformance
 from multiscale_runs.conformance import trial
 
-CASES = {case.name: case for case in fixed_cases()}
 FEW = [CASES[name] for name in ("threshold", "k-both-ends", "l1-past-18-bits-up")]
 
 
@@ -22,9 +22,8 @@ def right(*arguments):
 
 @pytest.mark.parametrize("program", ["sparse", "blind"])
 def test_each_shortcut_shows_in_the_statistic(program, tmp_path):
-    cases = sorted(fixed_cases(), key=lambda c: len(c.points) * (1 + c.max_slope * 2**c.depth))
-
     def caught(number):
+        cases = likeliest_first(program, switches(program).get(number))
         return catching_case([compile_sparse(tmp_path, program, number), "--statistic"], cases)
 
     assert len(switches(program)) >= 30
@@ -33,7 +32,7 @@ def test_each_shortcut_shows_in_the_statistic(program, tmp_path):
 
 
 def test_a_fault_of_position_or_size_is_not_blamed_on_a_rule(tmp_path):
-    quick = [case for case in fixed_cases() if len(case.points) <= 30 and case.max_slope < 9]
+    quick = [case for case in FIXED if len(case.points) <= 30 and case.max_slope < 9]
     for number, words in [(22, "depends on position"), (12, None), (10, "depend on size")]:
         cases = quick + [CASES["alias-edge-l1"]] * (number == 12)
         command = [compile_sparse(tmp_path, "sparse", number), "--statistic"]
