@@ -43,8 +43,8 @@ if __name__ == "__main__":
     for ax in axes[:2]:
         ax.scatter(*points.T, s=4, color="#555555")
     for curve, log_bf in search.significant_curves().items():
-        axes[1].plot(*curve.line.T, linewidth=2, label=f"gain {gain:.0f}")
-    axes[1].legend()
+        axes[1].plot(*curve.line.T, linewidth=2, label=f"log Bayes factor {log_bf:.0f}")
+    axes[1].legend(loc="upper left")
     density = background_on_a_grid(search.model)
     image = axes[2].imshow(density, origin="lower", extent=(0, 1, 0, 1), norm="log", cmap="Greys")
     figure.colorbar(image, label="density")

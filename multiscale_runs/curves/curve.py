@@ -142,7 +142,7 @@ class Curve:
         return Projection(seen.rows[near], seen.along[near], seen.squares[near])
 
     def profile(self, seen: Projection, across: int) -> Floats:
-        """ρ(t) · Student(r; σ(t)) at each projected point. That is λ without the factor for ends."""
+        """ρ(t) · Student(r; σ(t)) at each projected point: λ without the factor for the ends."""
         scatter = self.scatter_at(seen.along)
         return self.density_at(seen.along) * student(seen.squares, scatter, across)
 
@@ -245,7 +245,7 @@ class Curve:
         return [replace(self, line=self.line + step) for step in (*steps, *-steps)]
 
     def blurred(self, scatter: float) -> "Curve":
-        """Raise σ to at least `scatter`, so that EM can correct a line that is only roughly right."""
+        """Raise σ to at least `scatter`, so that EM can correct a line that is only rough."""
         return replace(self, scatters=np.maximum(self.scatters, scatter))
 
     def part(self, start: float, stop: float) -> "Curve":

@@ -11,18 +11,18 @@ estimate's uncertainty. The whole penalty is the sum of these terms:
 
     the line      see `smoothing`
     the ends      2 · log(1 + 1 / 2δ), or 0 for a closed curve
-    the scales    S(N) + S(2mN) + S(2mf)
-    the sections  B(number of sections of ρ, N) + B(number of sections of σ, 2mN)
+    the scales    S(N) + S(2mN) + S(2m·df)
+    the sections  D(number of sections of ρ, N) + D(number of sections of σ, 2mN)
     c corners     log 20 + c · log 2 + log C(V, c), or 0 if c = 0
     clustering    log 20 for a clustered curve, and otherwise 0
 
-N is the curve's expected number of points, V its number of vertices, and δ its `resolution`. f is
+N is the curve's expected number of points, V its number of vertices, and δ its `resolution`. df is
 the line's effective degrees of freedom, and m is the number of directions across it. S is
-`_scale_penalty`, B is `_sections_penalty`, and 20 is 1 / `PRIOR_RARE`.
+`_scale_penalty`, D is `_sections_penalty`, and 20 is 1 / `PRIOR_RARE`.
 
 An end is located to within ±δ in a window of side 1, so it has about 1 / 2δ possible places. The
 three scales are N, σ and the line's typical turn θ. The information on their logs is N, 2mN and
-2mf. Each corner halves the prior probability, and all C(V, c) placings are equally likely.
+2m·df. Each corner halves the prior probability, and all C(V, c) placings are equally likely.
 """
 
 import math
@@ -78,7 +78,7 @@ def refitted(curve: Curve, pattern: Pattern, seen: Projection, odds: Floats) -> 
 
     # Then it estimates σ and ρ, for each number of sections that leaves them at least 10σ long.
     squares = weights * np.sum((points - places.on(fit.line)) ** 2, axis=1) / across
-    squares *= count / max(count - fit.freedom, 1)  # N / (N − f) corrects for the fitted line
+    squares *= count / max(count - fit.freedom, 1)  # N / (N − df) corrects for the fitted line
     position, most = (
         (seen.along - start) / (stop - start),
         (stop - start) / MIN_SECTION / curve.scatter,
@@ -130,7 +130,7 @@ def _counts(sections: list[Ints], posteriors: Floats) -> tuple[Floats, float]:
     and `posteriors` (the zᵢ) have shape (points seen,). Let Nⱼ be Σ zᵢ over section j. The estimate
     cⱼ is max(Nⱼ, MIN_DENSITY · N / k), rescaled so that Σ cⱼ = N. The chosen k maximises
 
-        Σⱼ Nⱼ · log(k · cⱼ) − B(k, N).
+        Σⱼ Nⱼ · log(k · cⱼ) − D(k, N).
     """
     count, fits = posteriors.sum(), []
     for k, section in zip(SECTIONS, sections, strict=False):
@@ -155,7 +155,7 @@ def _scatters(
     as if each section had one more point with the overall mean square. It is raised to the least
     scatter if need be. The chosen k maximises
 
-        −(m / 2) · Σⱼ (Nⱼ · log σⱼ² + Qⱼ / σⱼ²) − B(k, 2mN).
+        −(m / 2) · Σⱼ (Nⱼ · log σⱼ² + Qⱼ / σⱼ²) − D(k, 2mN).
     """
     count, fits = posteriors.sum(), []
     for k, section in zip(SECTIONS, sections, strict=False):
@@ -168,7 +168,7 @@ def _scatters(
 
 
 def _sections_penalty(k: int, information: float) -> float:
-    """B(k, I) = (k − 1) / 2 · log(1 + I / k) + log k, the penalty for k sections in place of one.
+    """D(k, I) = (k − 1) / 2 · log(1 + I / k) + log k, the penalty for k sections in place of one.
 
     The first term is Schwarz's criterion (BIC) for k − 1 more parameters, each of which has the
     information I / k. The second comes from a prior on k that is proportional to 1 / k.

@@ -14,7 +14,7 @@ from multiscale_runs.basics import TINY, Floats, Ints
 
 
 class Projection(NamedTuple):
-    """The coordinates (t, r²) of the points near a line. Each array has one entry per such point."""
+    """The coordinates (t, r²) of the points near a line. Each array has one entry per point."""
 
     rows: Ints  # the point's row in the array of all points
     along: Floats  # its arc length t, which is below 0 or above L if it lies beyond an end

@@ -47,7 +47,7 @@ class Pattern:
         """The number m = d − 1 of directions at right angles to a curve."""
         return len(self.box) - 1
 
-    def part(self, rows: Ints) -> "Field":
+    def part(self, rows: Ints) -> "Pattern":
         return replace(
             self,
             points=self.points[rows],

@@ -52,7 +52,7 @@ class Model:
         return Model(self.background, {c: at for c, at in self.curves.items() if c not in curves})
 
     def renamed(self, old: Curve, new: Curve) -> "Model":
-        """Replace a curve by one with the same intensity, such as its reverse, without rescoring."""
+        """Replace a curve by one of the same intensity, such as its reverse, without rescoring."""
         model = copy(self)
         model.curves = {new if curve is old else curve: at for curve, at in self.curves.items()}
         return model

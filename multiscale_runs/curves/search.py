@@ -60,7 +60,7 @@ class Search:
         return self
 
     def add(self, initials: Iterable[InitialCurve]) -> bool:
-        """Make one pass over some initial curves (steps 1 to 4). Say if it added an elongated curve.
+        """Take steps 1 to 4 with some initial curves. Say whether an elongated curve was added.
 
         An initial curve is skipped if half of its points were tried at a similar σ, or belong to a
         curve already. A curve with an aspect ratio between `BLOB_ASPECT` and `MIN_ASPECT` stays in
@@ -167,7 +167,7 @@ class Search:
             yield from changes.with_other_corners(curve)
 
     def _split(self, others: Model, trial: Trial, most: int = 2) -> Trial | None:
-        """Return the first split into at `most` that many curves that improves the trial, or None.
+        """Return the first split that improves the trial, or None. `most` limits its parts.
 
         A split into two must raise the score by `threshold`, as any additional curve must.
         """
@@ -178,7 +178,7 @@ class Search:
         return None
 
     def _reconsider(self) -> None:
-        """Step 4: join the curves, improve or split each given the others, and drop the weak ones."""
+        """Step 4: join the curves, improve or split each of them, and drop the weak ones."""
         self._join()
         while curve := next((c for c in self.model.curves if c not in self.settled), None):
             others = self.model.minus(curve)

@@ -41,11 +41,11 @@ class SplineFit(NamedTuple):
     line: Floats
     penalty: float
     errors: Floats  # the standard error of each vertex
-    freedom: float  # the effective degrees of freedom per direction, f = trace((A + P)⁻¹·A)
+    freedom: float  # the effective degrees of freedom per direction, df = trace((A + P)⁻¹·A)
 
 
 class Positions(NamedTuple):
-    """Where each point projects on a line: in which `segment`, and at what fraction (`part`) of it."""
+    """Where each point projects on a line: its `segment`, and the fraction (`part`) of that."""
 
     segment: Ints
     part: Floats

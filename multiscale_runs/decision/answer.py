@@ -19,10 +19,11 @@ from multiscale_runs.decision.fitting.network import measured_network
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """Results, reports and pictures are made of it.
+    """All that `detect` or `find` has found. Results, reports and pictures are made from it.
 
-    `study` has all the rows but the stray ones. If there are such, `strays` is True for them, on
-    the user's whole index. `notes` are warnings that are no doubts, such as those of the reader.
+    `study` has all the rows except the stray ones. If there are stray rows, `strays` is True for
+    them, on the user's whole index. `findings` has one item for each search. `notes` are warnings
+    that do not affect the verdict, such as those from reading a file.
     """
 
     study: Study

@@ -7,9 +7,9 @@ from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import listed, plural
 from multiscale_runs.decision.checks.sign import Sign
 
-HIGH_LATITUDE = 30  # degrees, at which the sphere alone makes a gradient of 15%
-NEAR = 4  # pixels, over which smoothing is a likelier cause of correlation than a gradient
-NAMED = 5  # rows, in one warning
+HIGH_LATITUDE = 30  # at this latitude, in degrees, the sphere alone makes a gradient of 15%
+NEAR = 4  # correlation within this many pixels is more likely from smoothing than from a gradient
+NAMED = 5  # the most rows that one warning names
 
 LOCAL = "To keep such unevenness in the null, use find, or background='local' (--background local)."
 LOCAL_IMAGE = "Use find, or background='local' (--background local)."
@@ -33,7 +33,7 @@ SENTENCES = {
     "flat box": "The points' bounding box is about {times:,.0f} times as {shape}, and is searched "
     "as a square. If both coordinates have the same unit, the points may themselves be one line. "
     "A window (--window) that is as large as the observed region settles that.",
-    # checks.evenness
+    # checks.homogeneity
     "void": "The points fill only part of the window: at least {empty:.0%} of it is empty. That "
     "crowds the rest, which can give a long run without any curve. Give the region that was "
     "really observed as the window {past_void}",
@@ -76,7 +76,7 @@ def worded(sign: Sign, study: Study) -> str:
 
 
 def strays(far: pd.Series) -> str:
-    """For the rows that `find` has set aside, which are True."""
+    """The warning about the rows that `find` has set aside, for which `far` is True."""
     labels = far.index[far.to_numpy()].tolist()
     more = [f"{len(labels) - NAMED:,} more"] * (len(labels) > NAMED)
     return (
@@ -87,7 +87,7 @@ def strays(far: pd.Series) -> str:
 
 
 def _remedies(study: Study) -> dict[str, str]:
-    """What to do depends on the data and on the test that was made."""
+    """The remedies that the sentences offer. They depend on the data and on the test."""
     window, flat = study.cloud.window.stated, len(study.cloud.names) == 2
     can_be_local, is_local = study.family.takes_local, study.settings.background.kind == "local"
     gradient = "Use find, background='smooth' (--background smooth), or your own background."

@@ -53,33 +53,75 @@ def detect(
 ) -> Result:
     """Test whether a cloud is uniform, against the alternative that some points lie on a curve.
 
+    With the default options, the statistic is the paper's (§3): the length L of the longest run of
+    significant strips. Its p-value comes from a proven bound, or else from simulated null clouds.
+
     Parameters
     ----------
-    points, window, max_slope, count_threshold, depth, family, method
-        As for `analyze`.
-    background, equal_area, dark, compass, height, limits
-        As for `analyze`.
-    rounding
-        The step to which the coordinates were rounded, or one for x and one for y. The null clouds
-        are rounded likewise. The method "evidence" spreads the points over their steps instead.
-    level
-        Reject when the p-value is at most this.
-    length_threshold
-        L*. If given, reject when L > L*, as the paper does, and simulate nothing.
-    filaments
-        How many to look for. After each rejection, the band round the curve is taken out of the
-        data and of the null clouds, and the rest is tested. See `Result.further`.
-    n_resamples
+    points : array, DataFrame or Frame
+        As in `analyze`.
+    window, count_threshold, depth, height, limits : optional
+        As in `analyze`.
+    max_slope : float, default 2
+        As in `analyze`.
+    family : str or subclass of `families.Bands`, default "graph"
+        As in `analyze`.
+    method : str, default "longest"
+        As in `analyze`.
+    background : str, callable, array or DataFrame, default "uniform"
+        As in `analyze`.
+    equal_area, dark, compass : bool, default False
+        As in `analyze`.
+    rounding : float or sequence of float, optional
+        The step to which the coordinates were rounded, or ``(x step, y step)``. The null clouds are
+        rounded likewise. The method "evidence" spreads the points over their steps instead.
+    level : float, default 0.05
+        The null hypothesis is rejected when the p-value is at most this.
+    length_threshold : float, optional
+        The paper's L*. If it is given, the test rejects when L > L*, and simulates nothing. It is
+        only for the method "longest".
+    filaments : int, default 1
+        The most curves to look for, one after another. After each rejection, a band round the
+        curve is taken out of the data and of the null clouds, and the rest is tested. The later
+        results are in `Result.further`.
+    n_resamples : int, default 999
         The most null clouds to simulate. None are needed if the proven bound on the p-value is at
-        most 1/(`n_resamples` + 1), and few if the p-value is large. With the method "evidence",
+        most 1 / (`n_resamples` + 1), and few if the p-value is large. With the method "evidence",
         a bound of at most `level` is enough.
-    rng
-        The seed of the null clouds. With a whole number they are repeatable, and cached on disk.
-        With a NumPy generator or None they are not cached.
-    n_jobs
-        Processes to simulate in; -1 for one per core. It never changes the result.
-    progress
-        Whether long simulations show a progress bar on stderr.
+    rng : int, numpy.random.Generator or None, default 0
+        The seed of the null clouds. With an integer they are repeatable, and their statistics are
+        cached on disk. With a generator nothing is cached. None draws afresh, and caches nothing.
+    n_jobs : int, default 1
+        The number of processes that simulate, or -1 for one per core. It never changes the result.
+    progress : bool, default True
+        Whether to show a progress bar on stderr, once the work has taken two seconds.
+
+    Returns
+    -------
+    Result
+        The decision, the p-value, the best run and the curve that is fitted to it.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used. The message says what to do.
+    LimitError
+        If the job is larger than `limits` allows.
+
+    Warns
+    -----
+    DataWarning
+        For each reason not to take the result at face value.
+
+    See Also
+    --------
+    analyze : The strips, graphs and runs, without a decision.
+    find : Every curve in the data, with no test to choose.
+
+    References
+    ----------
+    Arias-Castro, Donoho and Huo (2006). Adaptive multiscale detection of filamentary structures in
+    a background of uniform random points. Annals of Statistics 34, 326–349.
 
     Examples
     --------

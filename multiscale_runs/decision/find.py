@@ -1,6 +1,6 @@
-"""`find`: every curve that stands out, for someone who has data and no wish to choose a test.
+"""`find`: every curve that stands out, with no test for the user to choose.
 
-`every_curve` is the whole rule. docs/find.md says what it promises.
+`every_curve` is the rule. docs/find.md states it with its formulas, and says what it promises.
 """
 
 from __future__ import annotations
@@ -27,9 +27,9 @@ from multiscale_runs.inputs.options import Options
 from multiscale_runs.inputs.window import Region
 from multiscale_runs.nulls.null import Effort, progress_bar
 
-# So that a mesh of faint lines does not take all day, step 2 is taken so many times at most; and
-# in a large image, as often as it takes to search so many pixels.
-MOST_TESTS, MOST_PIXELS = 50, 6_000_000
+# These bound the time that a mesh of faint lines can take.
+MOST_TESTS = 50  # the most rounds of step 2
+MOST_PIXELS = 6_000_000  # in an image, step 2 also stops once its rounds total this many pixels
 
 
 def find(
@@ -49,17 +49,63 @@ def find(
 ) -> Result:
     """Find every curve that stands out, of any direction and thickness, open or closed.
 
-    It fits one model of curves among clumps, and keeps each slender curve whose Bayes factor is
-    above 1 / `level`. Then it tests the rest for a faint curve, by the evidence of all runs. The
-    chance that it reports a curve too many is about `level` at most.
+    First it fits a model of curves among clumps, and keeps each elongated curve whose Bayes factor
+    is above 1 / `level`. Then it tests the remaining points for a faint curve, with the paper's
+    strips. The probability that it reports a curve too many is at most about `level`. docs/find.md
+    gives the rule in full.
 
-    An image goes through `prepare_image` first, and is searched for bright and for dark curves.
+    Parameters
+    ----------
+    data : array, DataFrame or Frame
+        Points or an image, as in `analyze`. An image goes through `prepare_image` unless it is a
+        `Frame` already. It is searched both for bright and for dark curves.
+    window : tuple or shapely polygon, optional
+        The observed region, as in `analyze`. By default it is the bounding box of the points. A few
+        rows that lie far outside the box of the others are then set aside, with a warning.
+    equal_area : bool, default False
+        As in `analyze`.
+    family : str or subclass of `families.Bands`, optional
+        The kind of strips, as in `analyze`. By default it is "planar" for points in the plane,
+        "space" for three or more coordinates, "surface" if `height` is given, and "image" for an
+        array of 16 by 16 or more.
+    compass : bool, default False
+        As in `analyze`.
+    height : str or int, optional
+        As in `analyze`.
+    level : float, default 0.05
+        The significance level, between 0 and 1.
+    filaments : int, optional
+        The most curves to report. By default all are reported.
+    limits : Limits, optional
+        As in `analyze`.
+    rng : int, numpy.random.Generator or None, default 0
+        The seed of any null clouds, as in `detect`. The fit of the model does not depend on it.
+    n_jobs : int, default 1
+        As in `detect`.
+    progress : bool, default True
+        As in `detect`.
 
-    The options are those of `detect`. `family` is by default "planar"; "space" for three or more
-    coordinates; and "image" for an array of 16 by 16 or more. Without a `window` it takes the
-    bounding box of the points, less any that stray far from the rest. `filaments` is the most
-    curves to report. The result is that of the first curve, with `curves`, `labels` and `network`
-    for all of them.
+    Returns
+    -------
+    Result
+        Its `curves`, `labels` and `network` describe all the curves. Its other members describe
+        the first curve, or the first search if there is no curve.
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used. The message says what to do.
+    LimitError
+        If the job is larger than `limits` allows.
+
+    Warns
+    -----
+    DataWarning
+        For each reason not to take the result at face value.
+
+    See Also
+    --------
+    detect : One test, with options that you choose.
 
     Examples
     --------
@@ -72,7 +118,7 @@ def find(
     most = None if filaments is None else whole_number("filaments", filaments, 1)
     options = Options(window, equal_area=equal_area, compass=compass, height=height, limits=limits)
     (views, strays), effort = views_of(data, options, family), Effort(99, n_jobs, progress)
-    with progress_bar(effort, desc="Tracing curves", unit=" guesses") as bar:
+    with progress_bar(effort, desc="Tracing curves", unit=" trials") as bar:
         answer = every_curve(views, level, most, effort, rng, bar.update)
     if strays is not None:
         answer = replace(answer, strays=strays, notes=(cautions.strays(strays), *answer.notes))
@@ -87,13 +133,18 @@ def every_curve(
     rng: Seed,
     tick: Callable[[], object],
 ) -> Answer:
-    """Points have one view. Those of an image share the level, until one of them shows a curve."""
-    # 1. Keep every slender curve with a plain gain. Nothing is simulated.
+    """Apply the rule of docs/find.md, and report at `most` that many curves.
+
+    Points have one view. An image has a bright and a dark view in each colour, and each gets an
+    equal part of the level (Bonferroni). Once a view has shown a curve, step 2 tests only that
+    view, at the whole level.
+    """
+    # Step 1. Keep every elongated curve with a significant Bayes factor. Nothing is simulated.
     tracings = {view: trace(view, level / len(views), tick) for view in views}
     traced = {view: tracings[view].findings(level, effort, rng) for view in views}
     best = max(views, key=lambda view: sum(each.fit.log_bf for each in _curves(traced[view])))
 
-    # 2. What remains can only hold a faint curve. Test its best run, until none passes.
+    # Step 2. The remaining points can hold only faint curves. Test them until a test gives none.
     tested: list[Finding] = []
     rounds, notes = min(MOST_TESTS, math.ceil(MOST_PIXELS / best.pixels)), []
     while len(found := _curves(traced[best] + tested)) < (most or math.inf):
@@ -105,7 +156,8 @@ def every_curve(
             break
         rest = max(rests, key=lambda each: each.study.search.statistic)
         best, tracing = rest.view, tracings[rest.view]
-        if rounds and not tested and tracing.add_runs(rest.study):  # a run was plain after all
+        # Before the first test, the best runs serve as further initial curves for step 1.
+        if rounds and not tested and tracing.add_runs(rest.study):
             traced[best] = tracing.findings(level, effort, rng)
             continue
         tested.append(rest.tested(float(f"{level / len(views):.6g}"), tracing.scene, effort, rng))

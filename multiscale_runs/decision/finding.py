@@ -1,4 +1,8 @@
-"""One search and what came of it. `Tested` is the paper's way, and `Traced` is the model's."""
+"""A finding is the outcome of one search: a decision, a fitted curve, and any doubts about it.
+
+A `Tested` finding comes from testing a run of strips, as in the paper. A `Traced` finding comes
+from the Bayes factor of a curve in the model of `curves`.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -26,22 +30,33 @@ from multiscale_runs.nulls.distribution import out_of_reach
 from multiscale_runs.nulls.null import Effort, Null
 
 Verdict: TypeAlias = Literal["curve", "uneven", "none"]
-CLASSES_TRIED = 5  # for the run that shows a traced curve
-STRIP = 4  # scatters: a strip so thick holds 90% of a curve's points
+CLASSES_TRIED = 5  # the number of classes in which we look for the run that shows a traced curve
+STRIP = 4  # a strip of thickness 4σ holds about 90% of a curve's points
 
 
 @dataclass(frozen=True)
 class Choice:
-    """How `find` came to a test."""
+    """Why `find` chose the null of a test.
 
-    uneven: bool  # whether the learned background beat a uniform one
-    against_uniform: Sign | None = None  # in what way, if that is plain
-    options: dict[str, object] | None = None  # that make `detect` give the same test, if any do
+    Attributes
+    ----------
+    nonuniform : bool
+        Whether `checklist.is_uniform` failed. The null is then local, if the family has a local
+        null. Otherwise it is still uniform, so the null's kind does not tell this.
+    against_uniform : Sign or None
+        The kind of departure from uniformity, if it is significant.
+    options : dict or None
+        The options with which `detect` repeats the test, if it can.
+    """
+
+    nonuniform: bool
+    against_uniform: Sign | None = None
+    options: dict[str, object] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Finding(ABC):
-    """A decision about the rows of `source`. All else is worked out when it is first needed."""
+    """A decision about the rows of `source`. The rest is computed when it is first needed."""
 
     source: Study
     null: Null
@@ -51,7 +66,7 @@ class Finding(ABC):
     @property
     @abstractmethod
     def study(self) -> Study:
-        """The search whose run it shows."""
+        """The study whose best run is shown as this finding's run."""
 
     @property
     @abstractmethod
@@ -61,7 +76,7 @@ class Finding(ABC):
     @property
     @abstractmethod
     def doubts(self) -> list[Sign]:
-        """What may explain the decision: a rejection, or the lack of one."""
+        """The signs that something other than a curve, or its absence, explains the decision."""
 
     @property
     def verdict(self) -> Verdict:
@@ -123,7 +138,7 @@ class Tested(Finding):
             return [*self._no_room(), *self._hiding(), *faults]
         if not study.search.run:
             return faults
-        # The gain is against clumps of any size, so they cannot explain a plain one.
+        # The Bayes factor is against clumps of any size. If it is significant, they are ruled out.
         fit = self.fit
         significant = (
             fit.curve
@@ -133,20 +148,20 @@ class Tested(Finding):
         )
         uneven = [] if significant else checklist.departures(study, fit.clearing)
         shapes = shape.other_shapes(study, fit)
-        # A null that keeps clumps has no check of evenness. So the model may speak against it.
+        # A null that keeps clumps has no test of homogeneity. There the model can veto a rejection.
         if study.settings.background.keeps_clumps and (fit.log_bf < 0 or not fit.is_ridge):
             shapes = shapes or [sign("no ridge")]
         return [*uneven, *faults, *shapes]
 
     def _no_room(self) -> list[Sign]:
-        """Whether no rejection was possible at all."""
+        """The signs that the test could not have rejected, even if there were a curve."""
         if isinstance(self.study.cloud, PixelCloud):
             return []
         box = data.one_level_line(self.study) if self.choice else []
         return [*data.too_few(self.study, self.decision.length_threshold), *box]
 
     def _hiding(self) -> list[Sign]:
-        """Clumps make runs, and hide none. So without a rejection they are not mentioned."""
+        """The departures from the null that could hide a curve. Clumps only add runs, so cannot."""
         signs = [] if self.choice else checklist.departures(self.study)
         return [each for each in signs if each.kind != "clumps"]
 
@@ -170,7 +185,7 @@ class Tested(Finding):
 
 @dataclass(frozen=True, eq=False)
 class Traced(Finding):
-    """A curve whose gain is plain. `others` marks the rows that belong to the other curves."""
+    """A curve with a significant Bayes factor. `others` marks the rows of the other curves."""
 
     estimate: Estimate
     others: Mask
@@ -185,7 +200,11 @@ class Traced(Finding):
 
     @cached_property
     def study(self) -> Study:
-        """Without the other curves' points. Its run is that of the class which shows this one."""
+        """The study without the other curves' points, with a run that shows this curve.
+
+        We take the classes whose thickness is nearest to 4σ. Of their best runs, we choose the one
+        that holds most of the curve's members.
+        """
         curve, kept = self.fit.curve, ~self.others
         assert curve is not None
         study = Study(self.source.cloud.part(kept), self.null.settings, self.source.grid[kept])

@@ -1,4 +1,4 @@
-"""Further filaments: what is left to test once one is found."""
+"""Remove a filament that was found, so that the remaining points can be tested for another."""
 
 import math
 from dataclasses import replace
@@ -8,18 +8,21 @@ import numpy as np
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.nulls.background import Clearing
 
-TRIAL_POINTS = 50_000  # of the background, to measure the share that is left
-LEAST_LEFT = 0.1  # of it. With less, null clouds would be drawn ten times as large as the data.
+TRIAL_POINTS = 50_000  # the number of null points that measure the fraction outside the bands
+LEAST_LEFT = 0.1  # below this fraction, null clouds would need over ten times the points that stay
 
 
 def without_filament(study: Study, *more: Clearing, turn_holes: bool = False) -> Study | None:
-    """The analysis of the points outside a band round the curve; None if few or none are left.
+    """The study of the points outside some `more` bands, or None if too few are left.
 
-    Its null clouds are drawn over the whole window, as dense as the points that are left, and
-    lose the same band. So neither the filament nor the hole that it leaves sways the next p-value.
+    Its null clouds are drawn over the whole window, as dense as the points that are left, and then
+    lose the same bands. So neither the filament nor the hole that it leaves affects the next
+    p-value.
 
-    A local null leaves the points in place that would be turned into a band. With many bands that
-    is most of them, and the other curves stay whole. With `turn_holes` it turns the bands too.
+    The local null makes its clouds by turning tiles of the data. It leaves a point in place if the
+    turn would move it into a band. With many bands that holds for most points, so the other curves
+    would survive in the null clouds. With `turn_holes`, the bands are turned with the tiles
+    instead.
     """
     cloud, settings = study.cloud, study.settings
     clearings = (*settings.background.clearings, *more)

@@ -50,7 +50,7 @@ def as_dict(answer: Answer) -> dict[str, object]:
 
 
 def _records(table: pd.DataFrame) -> list[dict[Hashable, object]]:
-    """JSON has no NaN."""
+    """The rows of a table as dictionaries, with None for NaN, which JSON lacks."""
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 

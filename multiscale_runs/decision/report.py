@@ -1,4 +1,4 @@
-"""An answer in words."""
+"""The report of an answer, as text or as HTML."""
 
 import sys
 from collections import Counter
@@ -13,7 +13,7 @@ from multiscale_runs.decision.finding import Choice, Finding, Tested, Traced
 from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.inputs.pixels import PixelCloud
 
-SMALL = 0.1  # a p-value that a reader may take for a find
+SMALL = 0.1  # a reader may mistake a p-value below this for a detection
 BACKGROUNDS = {
     "smooth": "points from a smooth density fitted to the data",
     "local": "the same data, with small tiles of them turned,",
@@ -59,7 +59,7 @@ def own_warnings(answer: Answer) -> list[str]:
 
 
 def all_warnings(answer: Answer) -> list[str]:
-    """With those of the later searches; but not of the one that only ends `find`'s list."""
+    """The warnings of every search, except a search that merely ends the list of `find`."""
     texts = own_warnings(answer)
     for each in answer.findings[1:]:
         if each.decision.reject and len(each.curve):
@@ -93,7 +93,7 @@ def verdict(answer: Answer) -> str:
 
 
 def ruling(answer: Answer) -> str:
-    """What became of the null, for under a heading that already gives the verdict."""
+    """Say whether the null was rejected, in a sentence to go under the verdict."""
     decision, settings = answer.first.decision, answer.first.source.settings
     level = answer.level or decision.level
     rule = "by the rule L > L*" if level is None else f"at level {level:g}"
@@ -109,7 +109,7 @@ def facts(answer: Answer) -> Lines:
     searched += _image(finding)
     if answer.level:
         which = "the first curve" if len(answer.found) > 1 else "this curve"
-        sure = ("How sure", _certainty(finding, which) + _its_share(answer))
+        sure = ("How sure", _certainty(finding, which) + _divided_level(answer))
         return [*_curves(answer), sure, *_untraced(answer), *searched, ("Chose", reason(finding))]
     best = [*_run(finding), *_further(answer)]
     return [("How sure", _certainty(finding)), *best, *searched, *_hint(finding)]
@@ -139,8 +139,8 @@ def _untraced(answer: Answer) -> Lines:
     return [("The rest", f"Structure remains that could not be traced: off the curves, {cause}.")]
 
 
-def _its_share(answer: Answer) -> str:
-    """Why a p-value below the level was no rejection."""
+def _divided_level(answer: Answer) -> str:
+    """Explain why a p-value below the level did not reject, where views share the level."""
     decision = answer.first.decision
     if decision.reject or decision.pvalue is None or decision.pvalue > (answer.level or 0):
         return ""
@@ -151,22 +151,22 @@ def _its_share(answer: Answer) -> str:
 
 
 def reason(finding: Finding) -> str:
-    """What `find` went by, and why."""
+    """Say which model or null `find` used, and why."""
     study, choice = finding.source, choice_of(finding)
     if choice is None:
-        return "The model of curves among clumps, since the gain is plain."
+        return "The model of curves among clumps, since the Bayes factor is significant."
     if not study.family.takes_local:
         return "The uniform null, since the family has no other."
     if choice.against_uniform:
         return f"The local null, since {briefly(choice.against_uniform)}."
-    if choice.uneven:
+    if choice.nonuniform:
         return "The local null, since the points may be clumped."
     rest = f"the {study.family.layout.noun}s"
     return f"The uniform null, since {rest} fit {study.family.words.null_name}."
 
 
 def _image(finding: Finding) -> Lines:
-    """How the pixels were taken; nothing for points."""
+    """Say how the pixels were read. For points there is nothing to say."""
     if not isinstance(cloud := finding.source.cloud, PixelCloud):
         return []
     sign = f"A {'dark' if cloud.dark else 'bright'} curve was sought."
@@ -177,10 +177,10 @@ def _image(finding: Finding) -> Lines:
 
 
 def short_evidence(finding: Finding) -> str:
-    """The statistic and the p-value, for a title; with the level that a small one still missed."""
+    """The statistic and the p-value, for a title. A small p-value that failed gets its level."""
     decision = finding.decision
     run = finding.source.method.describe(decision.statistic)
-    run = f"gain {decision.statistic:.1f}" if isinstance(finding, Traced) else run
+    run = f"log Bayes factor {decision.statistic:.1f}" if isinstance(finding, Traced) else run
     if decision.pvalue is None:
         return f"{run}, L* = {decision.length_threshold:g}"
     says_nothing = decision.pvalue == 1 and decision.pvalue_method != "monte_carlo"
@@ -189,7 +189,7 @@ def short_evidence(finding: Finding) -> str:
 
 
 def _pvalue(finding: Finding) -> str:
-    """A bound is only a limit. So is a simulated p-value, if no null cloud reached the data."""
+    """Write "p ≤" for a bound, or if no null cloud reached the data. Otherwise write "p ="."""
     decision = finding.decision
     at_floor = decision.n_simulated and decision.pvalue == 1 / (decision.n_simulated + 1)
     limit = decision.pvalue_method != "monte_carlo" or at_floor
@@ -205,7 +205,7 @@ def _source(finding: Finding) -> str:
 
 
 def _certainty(finding: Finding, which: str = "this curve") -> str:
-    """The p-value, what it is the chance of, and where it comes from."""
+    """The p-value, the event whose probability it is, and where it comes from."""
     decision, settings = finding.decision, finding.source.settings
     if isinstance(finding, Traced):
         return (

@@ -1,4 +1,4 @@
-"""Step 2 of `find`: the test of the points that lie off the curves so far."""
+"""Step 2 of `find`: test the points that lie off the curves found so far."""
 
 import math
 from collections.abc import Sequence
@@ -17,17 +17,21 @@ from multiscale_runs.nulls.null import Effort
 
 @dataclass(frozen=True, eq=False)
 class Rest:
-    """The search of one view without some bands, and why it has the background that it has."""
+    """The search of the remaining points of one view, and the reason for its null (`choice`)."""
 
     view: View
     study: Study
     choice: Choice
 
     def tested(self, level: float, scene: Scene, effort: Effort, rng: Seed) -> Tested:
-        """By a bound, or else by as few null clouds as can reject."""
+        """Test the statistic by a bound, or else by the fewest null clouds that can reject.
+
+        That number is ⌈1 / level⌉ − 1. The simulation stops at the first cloud that reaches the
+        data's statistic, since a rejection is then impossible.
+        """
         study, choice, statistic = self.study, self.choice, self.study.search.statistic
         effort = replace(effort, n_resamples=math.ceil(1 / level) - 1, stop_after=1)
-        options = self.view.against(clumps=choice.uneven)
+        options = self.view.against(clumps=choice.nonuniform)
         null = null_for(study.cloud, study.settings, options, rng).facing(study.search)
         if study.settings.background.clearings:
             null = replace(null, bounding_box=False)
@@ -35,18 +39,22 @@ class Rest:
             more = {"level": level, "n_resamples": effort.n_resamples}
             choice = replace(choice, options=self._options(rng) | more)
 
-        # Uniform null clouds would say nothing about data that are plainly uneven.
+        # Uniform null clouds are no fair comparison for data that are significantly non-uniform.
         fair = null.settings.background.keeps_clumps or not choice.against_uniform
-        # The bound on evidence is loose, but its simulation is slow unless it can be cached.
-        cached = not choice.uneven and not study.settings.background.clearings
+        # Simulating the evidence gives more power than its bound, but is slow unless it is cached.
+        cached = not choice.nonuniform and not study.settings.background.clearings
         simulate = statistic > 0 and fair and (cached or not study.method.e_value)
         decision = by_pvalue(statistic, null, effort, level, simulate=simulate)
         return Tested(study, null, effort, decision, [scene], choice)
 
     def _options(self, rng: Seed) -> dict[str, object]:
-        """Those that make `detect` search the same. It would take the unit square if it could."""
+        """The options with which `detect` repeats this search.
+
+        Where the points lie in the unit square, `detect` would take that square as the window. So
+        the bounding box is then stated.
+        """
         options, bounds = (
-            self.view.against(clumps=self.choice.uneven),
+            self.view.against(clumps=self.choice.nonuniform),
             self.study.cloud.window.bounds,
         )
         if options.bounding_box and min(bounds) >= 0 and max(bounds) <= 1:
@@ -55,11 +63,17 @@ class Rest:
 
 
 def rest_of(view: View, earlier: Sequence[Finding]) -> Rest | None:
-    """Against a uniform background, unless learned clumps beat that. None if little is left."""
+    """Remove the bands of the earlier findings, and choose the null for the remaining points.
+
+    The null is uniform if `checklist.is_uniform` holds. Otherwise it is the local null, if the
+    family has one. Returns None if too little of the data is left.
+    """
     bands = [each.fit.clearing for each in earlier]
     if (uniform := view.study(*bands, clumps=False)) is None:
         return None
     if checklist.is_uniform(uniform):
-        return Rest(view, uniform, Choice(uneven=False))
-    choice = Choice(uneven=True, against_uniform=next(iter(checklist.departures(uniform)), None))
+        return Rest(view, uniform, Choice(nonuniform=False))
+    choice = Choice(
+        nonuniform=True, against_uniform=next(iter(checklist.departures(uniform)), None)
+    )
     return Rest(view, view.study(*bands, clumps=True) or uniform, choice)

@@ -1,4 +1,4 @@
-"""What `detect` returns."""
+"""What `detect` and `find` return."""
 
 from __future__ import annotations
 
@@ -21,29 +21,50 @@ from multiscale_runs.nulls.null import simulate_null
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Decision):
-    """The decision, and the evidence for it. Made by `detect` or `find`; print it to read it.
+    """The outcome of `detect` or `find`: the decision, and what it rests on. Print it to read it.
+
+    To store a result, use `to_dict` or `export`. A pickled result opens only in the version of the
+    package that made it.
 
     Attributes
     ----------
-    verdict
-        "curve": the null is rejected, and nothing else that is checked for explains it. "uneven":
-        the data are not uniform, but clumps, a gradient or an edge may be the whole cause.
-        "none": nothing stands out.
-    statistic
-        L, the number of strips in the longest run; the heaviest run's score; or the log evidence.
-        For a curve that `find` has traced, its gain (docs/model.md).
-    pvalue, pvalue_method
-        How often a uniform cloud has so long a run: the proven ``"bound"``; a
-        ``"measured_bound"``, which rests on our measurements (docs/clumps.md); or a
-        ``"monte_carlo"`` estimate from `n_simulated` clouds. None when `length_threshold` decides.
-    pvalue_bound
-        A proven upper bound on the p-value; None where no proof holds (docs/bounds.md).
-    reject
-        Whether uniformity is rejected, at `level` or by `length_threshold`.
-    further
-        A result for each later search that `filaments` allowed, up to the first that finds nothing.
-    warnings
-        Reasons not to take the decision at face value.
+    verdict : {"curve", "uneven", "none"}
+        "curve" means that the null is rejected, and that no other cause that we check for explains
+        it. "uneven" means that the data are not uniform, but that clumps, a gradient or an edge
+        may be the whole cause. "none" means that nothing stands out.
+    reject : bool
+        Whether the null hypothesis is rejected, at `level` or by `length_threshold`.
+    statistic : float
+        By the method, it is the number L of strips in the longest run, the heaviest run's score,
+        or the log evidence ln E. For a curve that `find` has traced with its model, it is the log
+        Bayes factor (docs/model.md).
+    pvalue : float or None
+        The probability that a null cloud has a statistic at least as large, or an upper bound on
+        that. It is None when `length_threshold` decides.
+    pvalue_method : {"bound", "measured_bound", "monte_carlo"} or None
+        Where `pvalue` comes from: a proven bound, a bound that rests on our measurements
+        (docs/find.md), or simulated null clouds. It is None when `pvalue` is.
+    pvalue_bound : float or None
+        A proven upper bound on the p-value, or None where no proof holds (docs/bounds.md).
+    n_simulated : int
+        The number of null clouds that `pvalue` rests on.
+    level : float or None
+        The level of this test. It is None when `length_threshold` decides.
+    length_threshold : float or None
+        The threshold L*, if one was given.
+    further : list of Result
+        A result for each later search. From `detect`, they are those that `filaments` allowed, up
+        to the first that does not reject. From `find`, the other curves come first, and then the
+        searches that gave no curve.
+    warnings : list of str
+        Reasons not to take the decision at face value. Each is also issued as a `DataWarning`.
+
+    Examples
+    --------
+    >>> from multiscale_runs import detect, simulate
+    >>> result = detect(simulate.filament(300, "line", on_curve=80, rng=0), length_threshold=3)
+    >>> result.verdict, list(result.curve.columns)
+    ('curve', ['x', 'y'])
     """
 
     verdict: Verdict
@@ -57,76 +78,148 @@ class Result(Decision):
 
     @property
     def run(self) -> pd.DataFrame:
-        """The best run's strips, as `Analysis.strips` gives them. There is one for any decision."""
+        """The strips of the best run, whether or not the null is rejected.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each strip, with the columns of `Analysis.strips`. It is empty if no strip is
+            significant.
+        """
         return self._finding.run.copy()
 
     @cached_property
     def analysis(self) -> Analysis:
-        """Every class's strips, graph and run.
+        """The strips, the graph and the best run of every class.
 
-        For a curve that `find` has traced, it lacks the points of the other curves.
+        Returns
+        -------
+        Analysis
+            For a curve that `find` has traced, it is computed when you first ask for it, and
+            leaves out the points of the other curves.
         """
         return Analysis(self._finding.study)
 
     @property
     def curve(self) -> pd.DataFrame:
-        """§7.2: x and y along a smooth curve through the run's points, in the user's units.
+        """The smooth curve that is fitted to the run's points (§7.2).
 
-        For the family "surface", the positions of a mesh on it.
+        Like `band`, `width` and `members`, it means little unless `reject` is true.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Places along the curve, in your units. The columns are `x` and `y`, and in space `z`
+            and so on. For the family "surface", the rows are the positions of a mesh.
         """
         return self._finding.curve
 
     @property
     def band(self) -> pd.DataFrame:
-        """`curve`, with the half-width `error` of a 95% band; in the plane, with its two edges."""
+        """The 95% confidence band of `curve`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of `curve`, and the band's half-width `error`. In the plane, `x_left`,
+            `y_left`, `x_right` and `y_right` give the band's two edges.
+        """
         return self._finding.band
 
     @property
     def width(self) -> float | None:
-        """The standard deviation of the filament's points about `curve`, in the user's units."""
+        """The standard deviation of the filament's points at right angles to `curve`.
+
+        Returns
+        -------
+        float or None
+            It is in your units. It is None if no curve could be fitted.
+        """
         return self._finding.fit.width
 
     @property
     def members(self) -> pd.DataFrame:
-        """The user's rows that more likely belong to the filament than to the background."""
+        """The rows of your data that belong to the filament.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows that more probably belong to the filament than to the background. For a very
+            faint filament, which has no such rows, they are those in its core.
+        """
         return self._finding.members
 
     @property
     def curves(self) -> pd.DataFrame:
-        """A row for each curve, of this search and the further ones, whose verdict is "curve".
+        """The curves of this search and of the `further` ones, where the verdict is "curve".
 
-        `points` is how many rows have its label; `length` and `width` are in the user's units;
-        `closed` says whether it is a loop; and `pvalue` is that of its own search.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each curve, numbered from 0. `points` is the number of rows that have its
+            label. `length` and `width` are in your units. `closed` says whether it is a loop.
+            `pvalue` is that of its own search.
         """
         return self._answer.curves
 
     @property
     def labels(self) -> pd.DataFrame:
-        """On the user's index: each row's `curve`, or −1, and its distance `along` that, or NaN."""
+        """The curve to which each row of your data belongs.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It has your index. `curve` is a row of `curves`, or −1 for the background. `along` is
+            the arc length from that curve's start, in your units, or NaN for the background.
+        """
         return self._answer.labels.copy()
 
     @property
     def network(self) -> nx.MultiGraph[int]:
         """The `curves`, joined at their ends, corners, junctions and crossings.
 
-        A node has `pos`, and its `kind`: one of those four, or "loop" on a closed curve that has
-        none. An edge has its `curve`, `length`, `path`, `points` and `width`. A path runs on to its
-        nodes, but the lengths add up to those of the curves. All are in the user's units.
+        Returns
+        -------
+        networkx.MultiGraph
+            A node has its position `pos` and its `kind`. That is "end", "corner", "junction" or
+            "crossing", or "loop" on a closed curve that has no other node. An edge has its `curve`,
+            `length`, `path`, `points` and `width`, in your units. A path runs on to its two nodes,
+            but the lengths add up to those of the curves.
         """
         return deepcopy(self._answer.network)
 
     def null_distribution(self) -> NullDistribution:
-        """Return the law of the statistic under this result's null, simulating what is missing."""
+        """Return the distribution of the statistic under this result's null hypothesis.
+
+        It simulates the null clouds that are not in the cache, which can take a while.
+
+        Returns
+        -------
+        NullDistribution
+            It is for the settings and the background of this result.
+        """
         null = self._finding.null
         return NullDistribution(null, simulate_null(null, self._finding.effort))
 
     @property
     def window(self) -> tuple[float, ...]:
-        """``(x0, x1, y0, y1)``, as given or as chosen."""
+        """The bounds of the window, as you gave it or as it was chosen.
+
+        Returns
+        -------
+        tuple of float
+            ``(x0, x1, y0, y1)``, and two more for each further coordinate.
+        """
         return self._answer.study.cloud.window.stated.bounds
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the result as plain data: what ``detect --json`` prints."""
+        """Return the result as plain data, which `json.dumps` can write.
+
+        Returns
+        -------
+        dict
+            What ``multiscale-runs detect --json`` prints. docs/commands.md lists the keys.
+        """
         return record.as_dict(self._answer)
 
     def __repr__(self) -> str:
@@ -137,7 +230,7 @@ class Result(Decision):
 
 
 def as_result(answer: Answer) -> Result:
-    """The public face of an answer."""
+    """Wrap an answer in the public class."""
     return Result(
         **vars(answer.first.decision),
         verdict=answer.first.verdict,
@@ -148,5 +241,5 @@ def as_result(answer: Answer) -> Result:
 
 
 def answer_of(result: Result) -> Answer:
-    """For the package's upper floors, what a result shows."""
+    """The answer inside a result, for the floors that draw or export it."""
     return result._answer  # noqa: SLF001

@@ -1,4 +1,4 @@
-"""What `find` searches: the data, made ready, in each of the ways to look at them."""
+"""The preparation of the data for `find`, and the views of them that it searches."""
 
 from dataclasses import dataclass, replace
 from itertools import product
@@ -25,12 +25,16 @@ from multiscale_runs.inputs.tables import as_frame
 from multiscale_runs.methods.evidence import EVIDENCE
 from multiscale_runs.nulls.background import Clearing
 
-ALIKE = 0.7  # the correlation of neighbours at which each explains half of the other's variance
+ALIKE = 0.7  # at this correlation, a pixel explains half of its neighbour's variance
 
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """One way to look at the data. An image has a bright and a dark one, in each of its colours."""
+    """The data, with the options of one search. Points have one view.
+
+    An image has a bright and a dark view in each of its colours. `has_every_row` is False if stray
+    rows were set aside.
+    """
 
     data: Points | Frame
     options: Options
@@ -38,16 +42,16 @@ class View:
 
     @property
     def pixels(self) -> int:
-        """1 for points."""
+        """The number of pixels of an image, or 1 for points."""
         return self.data.residual.size if isinstance(self.data, Frame) else 1
 
     def against(self, *, clumps: bool) -> Options:
-        """The options for a uniform null, or for one that keeps clumps if the family has such."""
+        """The options for the uniform null; with `clumps`, the local null if the family has one."""
         local = clumps and find_family(self.options.family).takes_local
         return replace(self.options, background="local" if local else "uniform")
 
     def study(self, *bands: Clearing, clumps: bool) -> Study | None:
-        """Without some bands. None if next to nothing is left."""
+        """The study of the data outside some bands, or None if too little is left."""
         study = Study(*self.against(clumps=clumps).for_data(self.data))
         return without_filament(study, *bands, turn_holes=True) if bands else study
 
@@ -55,9 +59,10 @@ class View:
 def views_of(
     data: Points | Frame, options: Options, family: str | type[Bands] | None
 ) -> tuple[list[View], pd.Series | None]:
-    """The views, and which of the user's rows are left out of them as strays, if any are.
+    """Return the views, and a mask of the stray rows that they leave out, or None for no strays.
 
-    The family is the user's, or the one that suits the data.
+    Without a `family`, the shape of the data decides it. The method is "evidence" if the family
+    allows that, and otherwise "heaviest".
     """
     data = data if (table := as_frame(data)) is None else table
     family = family or (_family_for(data) if options.height is None else "surface")
@@ -79,7 +84,10 @@ def views_of(
 
 
 def _prepared(image: ArrayLike) -> Frame:
-    """Pixels that are much alike tell no more than their sum, but would count several times."""
+    """Prepare an image, and bin it by a further factor of 2 if neighbours are highly correlated.
+
+    Such pixels hold little more information than their sum, but would be counted as independent.
+    """
     frame = prepare_image(image)
     if likeness(frame) > ALIKE and min(frame.residual.shape) >= 4 * SMALLEST:
         return prepare_image(image, binning=2 * frame.binning)
@@ -87,7 +95,7 @@ def _prepared(image: ArrayLike) -> Frame:
 
 
 def _family_for(data: Points | Frame) -> str:
-    """By its shape: pixels, points in space, or points in the plane."""
+    """Choose the family by the data's shape: pixels, points in space, or points in the plane."""
     if isinstance(data, pd.DataFrame):
         return "space" if len(data.attrs.get("chosen", ())) == data.shape[1] > 2 else "planar"
     shape = data.residual.shape if isinstance(data, Frame) else as_array(data).shape

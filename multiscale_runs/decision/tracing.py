@@ -1,4 +1,7 @@
-"""Step 1 of `find`: the model's own search for every curve with a plain gain."""
+"""Step 1 of `find`: search the model of `curves` for every curve with a significant Bayes factor.
+
+We call this *tracing*, as opposed to testing a run of strips.
+"""
 
 import math
 from collections.abc import Callable
@@ -23,16 +26,17 @@ from multiscale_runs.decision.testing.calibration import null_for
 from multiscale_runs.decision.testing.decision import by_bayes_factor
 from multiscale_runs.nulls.null import Effort
 
-SEARCHED, REFINED = 5000, 20_000  # a sample of so many points finds the curves that more refine
-PIXELS = 100_000  # likewise, of an image's
-RUNS = 3  # classes whose runs are tried as guesses
+SEARCHED = 5000  # the search for curves uses a sample of at most this many points
+REFINED = 20_000  # the curves are then refitted to a sample of at most this many
+PIXELS = 100_000  # in an image, they are refitted to at most this many pixels
+RUNS = 3  # the number of classes whose best runs are tried as initial curves
 
 
 @dataclass(frozen=True, eq=False)
 class Tracing:
-    """The model's `search` of one view, whose `study` has every row.
+    """The model's `search` of one view. `study` holds all the rows of that view.
 
-    There is no search for surfaces, or for points with directions.
+    `search` is None for surfaces, for points with directions, and for fewer than three points.
     """
 
     view: View
@@ -41,7 +45,7 @@ class Tracing:
     search: Search | None
 
     def add_runs(self, rest: Study) -> bool:
-        """Try the runs of the classes with most evidence. Says whether one gave a plain curve."""
+        """Try the most promising classes' runs as initial curves. Say whether that added one."""
         if self.search is None:
             return False
         classes = rest.method.promising(rest.search, RUNS)
@@ -51,7 +55,7 @@ class Tracing:
         )
 
     def findings(self, level: float, effort: Effort, rng: Seed) -> list[Finding]:
-        """One for each plain curve, the largest gain first."""
+        """A finding for each significant curve that has three members or more, strongest first."""
         study, log_bfs = self.study, self.search.significant_curves() if self.search else {}
         if self.search and log_bfs and study.family.layout.raster:
             log_bfs = self._refined(self._without_stars(log_bfs, self.search.threshold))
@@ -70,9 +74,10 @@ class Tracing:
         return list(found)
 
     def _without_stars(self, log_bfs: dict[Curve, float], threshold: float) -> dict[Curve, float]:
-        """Stars and galaxies are solid patches of pixels, and the model's clumps are not.
+        """Lower each log Bayes factor to its value with the stars masked, and apply the threshold.
 
-        So a chain of them can gain much. Only the gain that remains without them is believed.
+        Stars and galaxies are solid patches of pixels, which the model's clumps describe badly. So
+        a chain of them can have a large Bayes factor without being a curve.
         """
         rows = independent_points(self.study, masked=True)[:SEARCHED]
         if len(rows) < FEWEST_POINTS:
@@ -85,7 +90,10 @@ class Tracing:
         return {curve: log_bf for curve, log_bf in ranked if log_bf > threshold}
 
     def _refined(self, log_bfs: dict[Curve, float]) -> dict[Curve, float]:
-        """The search saw only the brighter pixels. The others tell the ends and the width."""
+        """Refit the curves to the fainter pixels too, which show their ends and widths better.
+
+        The log Bayes factors stay those of the search, which saw only the bright pixels.
+        """
         if not log_bfs:
             return log_bfs
         rows = possible_members(self.study, np.ones(self.study.n, dtype=bool))
@@ -97,7 +105,7 @@ class Tracing:
 
 
 def trace(view: View, level: float, tick: Callable[[], object]) -> Tracing:
-    """The search of a view, in the scene where it scores highest."""
+    """Search one view in each of its scenes, and keep the search with the highest score."""
     study = view.study(clumps=True)
     assert study is not None
     rows = independent_points(study)

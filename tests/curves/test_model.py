@@ -1,4 +1,4 @@
-"""The model's densities and costs, against integrals and the normal law's own formulas."""
+"""The densities and penalties of the model, against integrals and normal theory."""
 
 import itertools
 import re
@@ -65,7 +65,7 @@ def test_uniform_points_seldom_make_the_learned_background_win():
 
 
 @pytest.mark.parametrize("bend", [0, 0.05])
-def test_the_cost_of_a_line_gives_the_marginal_likelihood(bend):
+def test_the_penalty_of_a_line_gives_the_marginal_likelihood(bend):
     size, spacing, scatter, rng = 11, 0.05, 0.004, np.random.default_rng(0)
     x = rng.uniform(0, 0.5, 60)
     y = rng.normal(bend * np.sin(9 * x), scatter)

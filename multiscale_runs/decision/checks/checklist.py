@@ -1,5 +1,7 @@
 """Which checks apply. It depends on whether the data are points or pixels, and on the null."""
 
+import math
+
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.curves.constants import SIGNIFICANT
 from multiscale_runs.decision.checks import data, homogeneity, shape, whiteness
@@ -12,7 +14,7 @@ from multiscale_runs.nulls.null import Null
 
 
 def faults(study: Study, null: Null) -> list[Sign]:
-    """What is wrong with the data, whatever the decision."""
+    """The faults of the data, which are reported whatever the decision."""
     text = study.family.caution(study.grid, study.cloud.marks)
     found = [sign("family", text=text) if text else None]
     if not isinstance(study.cloud, PixelCloud):
@@ -27,9 +29,10 @@ def faults(study: Study, null: Null) -> list[Sign]:
 
 
 def departures(study: Study, *more: Clearing) -> list[Sign]:
-    """How the data depart from the null, off the bands of earlier curves and of some more.
+    """The significant departures from the null, outside the earlier curves' bands and `more`.
 
-    A null of turned tiles keeps clumps, stars and blur, but not a sky that changes between tiles.
+    The local null, which turns tiles of the data, allows for clumps, stars and blur. It does not
+    allow for a sky that changes between tiles.
     """
     background = study.settings.background
     if isinstance(study.cloud, PixelCloud):
@@ -41,17 +44,23 @@ def departures(study: Study, *more: Clearing) -> list[Sign]:
 
 
 def is_uniform(study: Study) -> bool:
-    """Whether nothing speaks against a uniform background.
+    """Say whether `find` may test these data against a uniform background.
 
-    A thick curve or a short streak makes the data uneven all by itself. So the curve of the best
-    run does not count, if it is plainly better than clumps. An image's has no gain to show that.
+    It may if the learned background has no higher likelihood than the uniform one. For an image, it
+    may if the noise is white.
+
+    A thick curve or a short streak can make the data non-uniform all by itself. So if the search's
+    statistic is above log 20, the best run is fitted. If that gives a ridge that is no blob and has
+    a log Bayes factor of at least log 20, the question is asked again without its band. A run in an
+    image has no Bayes factor, and needs only the shape.
     """
     if _no_sign_of_clumps(study):
         return True
     if not study.family.takes_local or study.search.statistic <= SIGNIFICANT:
         return False
     fit = fit_run(study, scenes_of(study.cloud)[:1])
-    is_curve = fit.is_ridge and not shape.blob(fit) and not fit.log_bf < SIGNIFICANT
+    beats_clumps = math.isnan(fit.log_bf) or fit.log_bf >= SIGNIFICANT
+    is_curve = fit.is_ridge and not shape.blob(fit) and beats_clumps
     return is_curve and _no_sign_of_clumps(study, fit.clearing)
 
 

@@ -1,6 +1,6 @@
 """Faults of the data that any test should mention: too few points, repeats, rounding and so on.
 
-On clean data, each check speaks about once in a thousand clouds or less.
+On clean data, each check gives a false alarm about once in a thousand clouds or less.
 """
 
 import math
@@ -17,20 +17,21 @@ from multiscale_runs.inputs.rounding import lattice_step
 from multiscale_runs.inputs.window import field_start
 from multiscale_runs.nulls.density import cell_of
 
-# A stray row is twice the side of the box away from it. The box leaves out 1% of the points at each
-# end, so an exponential tail goes that far once in a million points.
-FAR, STRAY_FRACTION, FEWEST_FOR_STRAYS = 2, 0.01, 20
-FLAT = 30  # a bounding box with one side so many times the other may be a line's own
-HUMPED = 3.1  # deviations, which chance passes once in a thousand
-NEARLY_ROUND = 340  # degrees of longitude
+# A row is a stray if it lies outside the box of the others by more than twice that box's side. With
+# the next two values, an exponential tail goes that far once in a million points.
+FAR = 2
+STRAY_FRACTION = 0.01  # that box leaves out this fraction of the points at each end of each axis
+FEWEST_FOR_STRAYS = 20  # with fewer distinct points, no row is called a stray
+FLAT = 30  # a bounding box whose sides differ by more than this factor may be that of one line
+HUMPED = 3.1  # a normal variable exceeds this many standard deviations once in a thousand
+NEARLY_ROUND = 340  # longitudes that span more degrees than this may be a field split at 0/360
 
-# A count must pass what chance gives by so many deviations. And it must be large enough to matter:
-# a few points, and a share of them all.
-DEVIATIONS = 4
-FEW, NOTABLE_FRACTION = 3, 0.02
-SMALLEST_PILE = 4  # copies of one point
-FEWEST_COLUMNS = 4  # a class with fewer makes no long run
-OVERFULL = 1.25  # times a strip's share of the points
+DEVIATIONS = 4  # a count must exceed its null mean by this many standard deviations
+FEW = 3  # to matter, it must also exceed that by this many points,
+NOTABLE_FRACTION = 0.02  # plus this fraction of all the points
+SMALLEST_PILE = 4  # up to this many extra copies of one point are never reported as a pile
+FEWEST_COLUMNS = 4  # a class with fewer columns makes no long run
+OVERFULL = 1.25  # rounding matters if it can raise a strip's expected count by this factor
 
 
 def stray_rows(cloud: Cloud) -> Mask:
@@ -45,7 +46,7 @@ def stray_rows(cloud: Cloud) -> Mask:
 
 
 def flat_box(study: Study) -> Sign | None:
-    """For a window that the points have made themselves, how oblong it is."""
+    """If the window is the bounding box of the points, describe how oblong it is."""
     window = study.cloud.window
     if window.origin != "bounding box" or window.times or len(window.extent) > 2:
         return None
@@ -55,11 +56,11 @@ def flat_box(study: Study) -> Sign | None:
 
 
 def one_level_line(study: Study) -> list[Sign]:
-    """Points on one level or upright line fill their bounding box, and look like none."""
+    """Points on one horizontal or vertical line fill their bounding box, and so hide the line."""
     if (box := flat_box(study)) is None or box.facts["times"] <= FLAT:
         return []
-    # A line's scatter is fullest in the middle. The variance of n even points is 1/12, give or take
-    # 1/√(180n).
+    # Points about a line gather in the middle, which lowers their variance. The sample variance of
+    # n uniform points has the mean 1/12 and the standard deviation 1/√(180n).
     variance = study.cloud.unit[:, int(box.facts["wide"])].var()
     return [box] if (1 / 12 - variance) * math.sqrt(180 * study.n) > HUMPED else []
 
@@ -113,12 +114,15 @@ def repeats(study: Study) -> Sign | None:
 
 
 def _upper_limit(mean: float) -> float:
-    """For a Poisson count. The mean is doubled, since real points are not even on their lattice."""
+    """An upper limit for a Poisson count: 2μ + 4√μ.
+
+    The mean μ is doubled, since real points are not uniform on their lattice.
+    """
     return 2 * mean + DEVIATIONS * math.sqrt(mean)
 
 
 def coarse_steps(study: Study) -> Floats | None:
-    """The steps of a lattice that lets a strip hold a quarter more than its share of the points."""
+    """The steps of the rounding, if that can raise some strip's expected count by a quarter."""
     cloud = study.cloud
     steps = np.array([lattice_step(values) for values in cloud.coordinates.T])
     sizes = [

@@ -1,7 +1,11 @@
-"""Are the points off the curves spread as the null says? If not: a void, a gradient or clumps?
+"""The test of homogeneity: do the points off the curves follow the null density K₀?
 
-The background that the floor `curves` learns is a true density. So its likelihood ratio against
-the null is an e-value: under the null, it is above e^t with a chance of at most e^−t.
+The background q that the floor `curves` learns is a true density. So the likelihood ratio
+
+    exp(H) = ∏ᵢ q(xᵢ) / K₀(xᵢ)
+
+is an e-value: under the null, P(H > h) ≤ exp(−h). The test rejects if H > log 20. The departure is
+then described as a void, a gradient or clumps.
 """
 
 import math
@@ -21,25 +25,23 @@ from multiscale_runs.decision.fitting.points import in_random_order
 from multiscale_runs.decision.fitting.scene import Scene, fraction_outside
 from multiscale_runs.nulls.background import Clearing
 
-MOST_POINTS = 20_000  # a departure that so many do not show is too slight to make a run
+MOST_POINTS = 20_000  # a departure that this many points do not show is too slight to make a run
 
-# These only choose the words for what the test has found.
-BROAD = 1 / 4  # of the window: kernels of this size and more describe a gradient
-OUTLINE = 1 / 16  # and those down to this size can describe the outline of a void
-EMPTY = 12  # points, that a square would hold if they were even: it is empty once in e¹² times
-NOTABLE_FRACTION, TRIALS = (
-    0.02,
-    2000,
-)  # of the window that is so empty; and places to measure that by
+# These constants only choose the words for a departure that the test has found.
+BROAD = 1 / 4  # a bandwidth of at least this fraction of the window describes a gradient
+OUTLINE = 1 / 16  # a bandwidth above this may describe just the outline of a void
+EMPTY = 12  # a void is an empty square that expects 12 points, which has the probability e⁻¹²
+NOTABLE_FRACTION = 0.02  # voids are reported if they cover more than this fraction of the window
+TRIALS = 2000  # the number of random squares that measure that fraction
 
 
 def learned_background(study: Study, more: tuple[Clearing, ...]) -> tuple[float, Model | None]:
-    """The log e-value, for the points outside some more bands; and the model that gives it."""
+    """Return H for the points outside some `more` bands, and the model that gives it."""
     cloud, earlier = study.cloud, study.settings.background.clearings
     outside = replace(study.settings.background, clearings=more).visible(cloud.unit)
     if len(rows := in_random_order(cloud, outside)[:MOST_POINTS]) < FEWEST_POINTS:
         return -math.inf, None
-    # The strips are laid out in the unit square, so that is where unevenness matters.
+    # The strips are laid out in the unit square, so that is where homogeneity matters.
     square = Scene(cloud.window, np.ones(len(cloud.names)))
     fraction = fraction_outside(study, (*earlier, *more))
     model = Model(Background(square.pattern(study, rows, observed=fraction)), {})
@@ -47,7 +49,10 @@ def learned_background(study: Study, more: tuple[Clearing, ...]) -> tuple[float,
 
 
 def inhomogeneity(study: Study, more: tuple[Clearing, ...]) -> list[Sign]:
-    """If the e-value is plain: what the learned background looks like."""
+    """If H is significant, describe the departure by its voids and its typical bandwidth.
+
+    That bandwidth is the geometric mean of the kernels' bandwidths, with their learned weights.
+    """
     log_e, model = learned_background(study, more)
     if model is None or log_e <= SIGNIFICANT:
         return []
@@ -61,7 +66,7 @@ def inhomogeneity(study: Study, more: tuple[Clearing, ...]) -> list[Sign]:
 
 
 def _empty_fraction(study: Study, pattern: Pattern) -> float:
-    """Of a window that was chosen for the user; one that they gave is taken at their word."""
+    """The fraction of the window that is void. It is 0 if the user described what was observed."""
     background, dimensions = study.settings.background, len(pattern.box)
     if study.cloud.window.origin == "given" or background.density:
         return 0.0

@@ -16,24 +16,24 @@ from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.inputs.frame import whole_residual
 from multiscale_runs.inputs.pixels import PixelCloud
 
-EDGE, EDGE_PIXELS = 0.03, 16  # the margin: of the window, and in an image no more than so many
-# A spike falls as 1/r², so from the middle of its near half to that of its far half it falls by
-# a factor of about 9. A trail that merely passes a star stays level.
-FADING, STAR = (
-    2,
-    10,
-)  # the least such factor; and how many times brighter than that half the star is
+EDGE = 0.03  # a curve within this fraction of the window from one side lies along the edge
+EDGE_PIXELS = 16  # in an image, that margin is at most this many pixels
+# A spike's brightness falls as 1/r². So it falls by a factor of about 9 from the middle of its near
+# half to the middle of its far half. A trail that merely passes a star stays level.
+FADING = 2  # a spike must fade by more than this factor
+STAR = 10  # and its star must be this many times brighter than its near half
 
 # A sheet is judged by the neighbourhoods of its members.
-MOST_MEMBERS = 2000  # that are looked at
-NEIGHBOURHOODS, FEWEST_NEIGHBOURS = 6, 8  # each holds a sixth of those, and at least eight
-DENSEST = 0.4  # the share of the neighbourhoods that count, since chance members lie apart
-ROUND_ENOUGH = 0.45  # the least ratio of a neighbourhood's two largest spreads
-BROAD_ENOUGH = 1.5  # the least that the smaller of those is, in deviations of the scatter
+MOST_MEMBERS = 2000  # the most members that are examined
+NEIGHBOURHOODS = 6  # a neighbourhood holds a sixth of those members,
+FEWEST_NEIGHBOURS = 8  # and at least this many
+DENSEST = 0.4  # only this densest fraction of them counts, since false members lie far apart
+ROUND_ENOUGH = 0.45  # the least ratio of a neighbourhood's second principal axis to its first
+BROAD_ENOUGH = 1.5  # the least standard deviation along the second axis, over the sheet's scatter
 
 
 def other_shapes(study: Study, fit: Estimate) -> list[Sign]:
-    """What a fit may be in place of a curve or a sheet."""
+    """The first sign, if any, that a fit is something other than a curve or a sheet."""
     if isinstance(fit, Sheet):
         found = along_edge(study, fit) or narrow(study, fit)
     else:
@@ -43,13 +43,15 @@ def other_shapes(study: Study, fit: Estimate) -> list[Sign]:
 
 
 def blob(fit: Estimate) -> Sign | None:
+    """A fit is a blob if its aspect ratio is at most `BLOB_ASPECT`, or if it has no curve."""
     return None if fit.curve and fit.curve.aspect_ratio > BLOB_ASPECT else sign("stubby")
 
 
 def along_edge(study: Study, fit: Estimate) -> Sign | None:
-    """A survey may pile up points on its edge. But only if it has points up to that edge.
+    """Say if the curve lies along an edge of the window, where a survey may pile up points.
 
-    A route with nothing round it also lies on its bounding box, which it has made itself.
+    That explanation needs a background that reaches the edge. A route with no points round it also
+    lies on the edge of its own bounding box, and is a true curve.
     """
     cloud, leeway = study.cloud, 0.0
     margins = np.full(len(cloud.names), EDGE)
@@ -61,13 +63,17 @@ def along_edge(study: Study, fit: Estimate) -> Sign | None:
             if np.abs(fit.line[:, axis] - side).max() < margin + leeway:
                 depth = np.abs(cloud.unit[~fit.members, axis] - side)
                 just_inside = np.count_nonzero(np.abs(depth - 2 * margin) < margin)
-                if just_inside >= margin * study.n:  # half of an even share
+                if just_inside >= margin * study.n:  # half of what uniform points would give
                     return sign("edge")
     return None
 
 
 def blob_in_the_square(study: Study, fit: Estimate) -> Sign | None:
-    """In a long bounding box, nearly any band is slender; but only if the axes have one unit."""
+    """Say if the fit is a blob once the window is stretched to a square.
+
+    In a long bounding box, nearly any band is elongated. That means something only if the axes have
+    the same unit, which is in doubt for such a box.
+    """
     if study.cloud.has_one_unit or len(study.cloud.names) > 2 or not (fit.curve and fit.scene):
         return None
     scatter = fit.curve.scatter * across_in_unit_square(fit.line, fit.scene.box).mean()
@@ -99,7 +105,7 @@ def spike(study: Study, fit: Estimate) -> Sign | None:
 
 
 def narrow(study: Study, sheet: Sheet) -> Sign | None:
-    """Where a sheet's members are densest, a member's neighbours spread in two directions."""
+    """Say if a sheet is too narrow. On a true sheet, neighbours spread in two directions."""
     members = study.cloud.unit[sheet.members]
     members = members[np.lexsort(members.T)][:: len(members) // MOST_MEMBERS + 1]
     breadth = roundness = 0.0

@@ -1,4 +1,4 @@
-"""Are the pixels off the curve white noise? If not: a fill, stars, a gradient or correlation?"""
+"""Are the pixels off the curves white noise? If not, find fills, stars or correlation."""
 
 import math
 from dataclasses import replace
@@ -15,24 +15,26 @@ from multiscale_runs.inputs.sources import PEAK
 from multiscale_runs.nulls.background import Clearing
 from multiscale_runs.nulls.local_image import TILE
 
-RARE = 0.001  # the chance that white noise fails a test of its blocks
-BLOCKS = (2, 4, 8, 16, 32, 64)  # their sides, in pixels
-BLUR = 8  # the side of a block that blur alone makes vary no less than a larger one
-FEWEST_PIXELS = 100  # to judge by
-MOST_SIGNS = 2  # since one cause often gives several
+RARE = 0.001  # the probability that white noise fails one test of block sums
+BLOCKS = (2, 4, 8, 16, 32, 64)  # the sides of the blocks, in pixels
+BLUR = 8  # blocks of this side show all the excess variance that blur alone can cause
+FEWEST_PIXELS = 100  # with fewer pixels, nothing is checked
+MOST_SIGNS = 2  # the most signs that are reported, since one cause often gives several
 
 # A large image fails any test, so a departure must also be large enough to make a run. These sizes
 # were chosen on the frames of tests/frames.py.
-NOTABLE_VARIANCE = 1.04  # times that of white noise
-NOTABLE_SKY = 3  # times the variance that blur explains
-NOTABLE_UNEVEN_NOISE = 2  # times that of even noise, for sums of squares
-NOTABLE_SKEW, SKEW_ERRORS = 0.2, 4  # a third moment of so much, and so many standard errors more
-MANY_STARS = 0.003  # of the pixels, masked
-FEW_FILLED, FEW_IN_STARS = 4, 20  # pixels, which noise alone may have
+NOTABLE_VARIANCE = 1.04  # the variance of block sums, over that for white noise
+NOTABLE_SKY = 3  # the variance of large blocks' sums, over what blur explains
+NOTABLE_UNEVEN_NOISE = 2  # the variance of blocks' sums of squares, over that for constant noise
+NOTABLE_SKEW = 0.2  # the third moment must exceed this,
+SKEW_ERRORS = 4  # plus this many standard errors
+MANY_STARS = 0.003  # the fraction of the pixels that are masked as stars
+FEW_FILLED = 4  # noise alone may have this many pixels that look filled,
+FEW_IN_STARS = 20  # and this many that look like stars
 
 
 def missing_pixels(study: Study) -> list[Sign]:
-    """Those of an image that was not prepared. A prepared one reports its own."""
+    """The missing pixels of an image that was not prepared. A prepared one reports its own."""
     cloud = study.cloud
     if not isinstance(cloud, PixelCloud) or cloud.frame or study.n == (size := cloud.array.size):
         return []
@@ -40,14 +42,14 @@ def missing_pixels(study: Study) -> list[Sign]:
 
 
 def not_white(study: Study, curves: list[Clearing]) -> list[Sign]:
-    """The signs in an image, without the pixels near the `curves`."""
+    """The signs that an image is not white noise, leaving out the pixels near the `curves`."""
     if (rest := _rest(study, curves)) is None:
         return []
     return [*_unprepared(study, rest), *_faint_stars(study), *_noise(rest)][:MOST_SIGNS]
 
 
 def uneven_sky(study: Study, curves: list[Clearing]) -> list[Sign]:
-    """The same for a null of turned tiles, which allows for all that is smaller than a tile."""
+    """The signs that matter to the local null, which allows for anything smaller than a tile."""
     if _pixels(study).frame or (rest := _rest(study, curves)) is None:
         return []
     found = _unprepared(study, rest)
@@ -106,7 +108,7 @@ def _faint_stars(study: Study) -> list[Sign]:
 
 
 def _noise(image: Floats) -> list[Sign]:
-    """Sums over blocks vary too much if pixels are alike; and those of squares, if noise varies."""
+    """Test for correlation by block sums, for unequal variance by sums of squares, and for skew."""
     for side in _block_sides(image):
         if times := _excess(image, side):
             return [sign("correlated", side=side, times=times)]
@@ -127,7 +129,7 @@ def _block_sides(image: Floats) -> list[int]:
 def _excess(image: Floats, side: int) -> float:
     """The variance of the blocks' sums over that for independent pixels; 0 if it is not notable.
 
-    In white noise each term is a squared standard normal, so their sum has the law χ².
+    In white noise each term is a squared standard normal, so their sum has a χ² distribution.
     """
     rows, columns = (size // side for size in image.shape)
     blocks = image[: rows * side, : columns * side].reshape(rows, side, columns, side)

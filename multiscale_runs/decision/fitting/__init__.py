@@ -1,1 +1,1 @@
-"""§7.2: where the curve is. This lays a cloud out for the floor `curves`, and reads its answer."""
+"""§7.2: estimate the curve. These modules translate to and from the floor `curves`."""

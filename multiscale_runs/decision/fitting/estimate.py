@@ -17,19 +17,41 @@ from multiscale_runs.decision.fitting.scene import Scene
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
 
-BAND = 2.6  # standard errors. With 2, what the fit has chosen would make the 95% band too narrow.
-BLURRED_END = 1.3  # scatters beyond an end, at which the model's intensity has fallen to a tenth
-VERTICES = 201  # of the line that is reported
-SPOTS = 1000  # of the line round which a band is cleared
-# That band is twice as wide as one that holds 95% of the members: 3.9 deviations of a normal law.
-CLEARED, MOST_MEMBERS = 2, 0.95
+# The half-width of the 95% band, in standard errors. Those are conditional on the smoothness and
+# the members that the fit has chosen, so the usual 2 would make the band too narrow.
+BAND = 2.6
+BLURRED_END = 1.3  # at 1.3σ beyond an end, the model's intensity has fallen to a tenth
+VERTICES = 201  # the number of vertices of the line that is reported
+SPOTS = 1000  # the number of vertices of the line round which a band is removed
+MOST_MEMBERS = 0.95  # we take the band that holds this fraction of the members,
+CLEARED = 2  # and remove one that is twice as wide: 3.9 standard deviations, for normal scatter
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """`line` is in the unit square of `window`; so is `error`, the half-width of its 95% band.
+    """A fitted curve or surface.
 
-    `curve` is the model's own, in its `scene`. A surface has none, and nor has a failed fit.
+    Attributes
+    ----------
+    window : Window
+        The window of the data.
+    line : array of shape (vertices, d)
+        The curve, in the window's unit square.
+    error : array of shape (vertices,)
+        The half-width of its 95% band, in the unit square.
+    members : boolean array of shape (n,)
+        The rows that belong to it.
+    clearing : Clearing
+        The band that is removed before a further search.
+    width : float or None
+        The standard deviation of its points about it, in the user's units.
+    curve, scene : Curve and Scene, or None
+        The model's curve, and the frame that it is in. A surface or a failed fit has neither.
+    log_bf : float
+        The log Bayes factor. It is NaN for a surface or a failed fit, and for the fit of a run to
+        pixels or to points with directions, which are not independent points.
+    is_ridge : bool
+        Whether the curve is significantly denser than each of its flanks.
     """
 
     window: Window
@@ -37,10 +59,10 @@ class Estimate:
     error: Floats
     members: Mask
     clearing: Clearing
-    width: float | None = None  # in the user's units
+    width: float | None = None
     curve: Curve | None = None
     scene: Scene | None = None
-    log_bf: float = math.nan  # unless the points are not independent
+    log_bf: float = math.nan
     is_ridge: bool = True
 
     @property
@@ -52,7 +74,7 @@ class Estimate:
         return float(self.measured(np.array(self.curve.length))) if self.curve else math.nan
 
     def measured(self, along: Floats) -> Floats:
-        """Distances along the model's curve, in the user's units. They may pass a loop's end."""
+        """Convert arc lengths on the model's curve to the user's units. They may exceed a lap."""
         assert self.curve is not None
         assert self.scene is not None
         arc_lengths = lines.distances(self.scene.measured(self.curve.line))
@@ -71,7 +93,7 @@ class Estimate:
 
 
 def labelled(study: Study, scene: Scene, curves: Sequence[Curve], held: Mask) -> Labels:
-    """For every row of the study, also those that are no `possible_members`."""
+    """Label every row of the study. Rows that are not `possible_members` get −1."""
     rows = possible_members(study, held)
     labels = Labels(np.full(study.n, -1), np.zeros(study.n), np.full(study.n, np.nan))
     if curves and len(rows):
@@ -83,7 +105,7 @@ def labelled(study: Study, scene: Scene, curves: Sequence[Curve], held: Mask) ->
 def estimates(
     study: Study, scene: Scene, log_bfs: dict[Curve, float], held: Mask
 ) -> list[Estimate]:
-    """One for each curve of the model."""
+    """An estimate for each of the model's curves, which `log_bfs` maps to its log Bayes factor."""
     curves = [_left_to_right(_to_the_border(curve, scene), scene) for curve in log_bfs]
     labels = labelled(study, scene, curves, held)
     numbers, found = labels.curve, []
@@ -111,7 +133,10 @@ def estimates(
 
 
 def _to_the_border(curve: Curve, scene: Scene) -> Curve:
-    """The window cuts a curve sharply. The model blurs an end, so there it stops a little short."""
+    """Move an end to the window's border, if that is within 1.3σ of it.
+
+    The window cuts a curve sharply, but the model blurs its ends. So the fit stops a little short.
+    """
     if curve.closed or scene.radius:
         return curve
     ends = []
@@ -126,13 +151,13 @@ def _to_the_border(curve: Curve, scene: Scene) -> Curve:
 
 
 def _left_to_right(curve: Curve, scene: Scene) -> Curve:
-    """It starts at the lower end of the axis along which its ends are farthest apart."""
+    """Orient a curve to ascend along the axis on which its ends are farthest apart."""
     start, end = scene.unit(curve.line[[0, -1]])
     return curve.reversed() if max(end - start, key=abs) < 0 else curve
 
 
 def across_in_unit_square(line: Floats, box: Floats) -> Floats:
-    """What a step at right angles to the line, in the scene, amounts to in the unit square."""
+    """At each vertex, the width in the unit square of a band that has width 1 in the scene."""
     if len(box) > 2:
         return np.ones(len(line))
     tangents = lines.unit_vectors(np.gradient(line, axis=0))
@@ -140,6 +165,7 @@ def across_in_unit_square(line: Floats, box: Floats) -> Floats:
 
 
 def _clearing(curve: Curve, scene: Scene, members: Floats) -> Clearing:
+    """The band to remove: its radius is 2 · max(σ, the 95% quantile of the members' distances)."""
     line = scene.unit(lines.evenly(curve.line, SPOTS))
     off = cKDTree(line * scene.box).query(members * scene.box)[0]
     radius = max(curve.scatter, np.quantile(off, MOST_MEMBERS) if len(off) else 0)
@@ -147,7 +173,11 @@ def _clearing(curve: Curve, scene: Scene, members: Floats) -> Clearing:
 
 
 def _width(curve: Curve, scene: Scene, unit: Floats, posteriors: Floats) -> float | None:
-    """The deviation of the weighted points at right angles to the line, in the user's units."""
+    """The standard deviation at right angles to the line, in the user's units.
+
+    `unit` has shape (k, d), and holds the points near the curve in the unit square. `posteriors`
+    has shape (k,), and gives their weights.
+    """
     if not posteriors.any():
         return None
     points, line = scene.measured(scene.places(unit)), scene.measured(curve.line)

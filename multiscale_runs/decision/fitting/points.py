@@ -11,12 +11,13 @@ from multiscale_runs.inputs.frame import whole_residual
 from multiscale_runs.inputs.pixels import PixelCloud
 from multiscale_runs.inputs.sources import CREST, LONG, Picture, robust_deviation
 
-# Deviations above the sky. One keeps the most of a faint trail, and two leave few pixels of noise.
-FAINT, BRIGHT = 1, 2
+# Both thresholds are in standard deviations of the noise above the sky.
+FAINT = 1  # a curve is refined on the pixels above this, which keeps most of a faint trail
+BRIGHT = 2  # the search uses the pixels above this, among which few are noise
 
 
 def in_random_order(cloud: Cloud, chosen: Mask) -> Ints:
-    """The numbers of some rows, in an order that depends on their places alone."""
+    """The numbers of the `chosen` rows, shuffled in a way that does not depend on their order."""
     rows = np.flatnonzero(chosen)
     return np.random.default_rng(0).permutation(rows[np.lexsort(cloud.unit[rows].T)])
 
@@ -30,8 +31,9 @@ def possible_members(study: Study, held: Mask) -> Ints:
 
 
 def independent_points(study: Study, *, masked: bool = False) -> Ints:
-    """Rows that each tell something new, in an order such that the first are a good sample.
+    """Rows that can be taken as independent points, ordered so that any first few are a sample.
 
+    For points these are all the rows. For an image they are a thinned set of its bright pixels.
     `masked` leaves out the stars that `prepare_image` has found.
     """
     cloud = study.cloud
@@ -40,14 +42,15 @@ def independent_points(study: Study, *, masked: bool = False) -> Ints:
     values = _signed(cloud, frame.residual if masked else whole_residual(frame))
     rows = in_random_order(cloud, _thinned(cloud, values > BRIGHT))
     rows = rows[: int(len(rows) / _pixels_per_sample(frame.residual))]
-    # A pixel's chance of coming early grows with its light, which gives a wide trail a crest.
+    # Brighter pixels tend to come earlier. So a sample is densest along the crest of a wide trail.
     return rows[np.argsort(np.arange(1, len(rows) + 1) / values[rows], kind="stable")]
 
 
 def _thinned(cloud: PixelCloud, chosen: Mask) -> Mask:
-    """A small solid patch, such as a star, is one event, and should not outweigh a faint trail.
+    """Thin the `chosen` pixels where they form a small solid patch, such as a star.
 
-    So in a box of 5 by 5 of its pixels it keeps as many as a line through that box would have.
+    Such a patch is one event, and should not outweigh a faint trail. So a box of 5 by 5 of its
+    pixels keeps about 5, which is as many as a line through that box would have.
     """
     from scipy.ndimage import find_objects, label, maximum_filter, uniform_filter
 
@@ -65,15 +68,16 @@ def _thinned(cloud: PixelCloud, chosen: Mask) -> Mask:
 
 
 def _signed(cloud: PixelCloud, residual: Picture) -> Picture:
-    """Each row's deviations from the sky, with those of the curve that is sought above 0."""
+    """Each row's residual from the sky, with its sign reversed if the curve sought is dark."""
     values = residual.ravel()[cloud.rows.index]
     return -values if cloud.dark else values
 
 
 def _pixels_per_sample(noise: Picture) -> float:
-    """If neighbours have the correlation ρ, then (1 + ρ) / (1 − ρ) pixels tell as much as one.
+    """The number of correlated pixels that hold as much information as one independent pixel.
 
-    That holds along each axis. A difference of neighbours has the variance 2σ²(1 − ρ).
+    If neighbours along an axis have the correlation ρ, that axis gives the factor (1 + ρ) / (1 −
+    ρ). We estimate ρ from the differences of neighbours, whose variance is 2σ²(1 − ρ).
     """
     steps = np.array([robust_deviation(np.diff(noise, axis=axis)) for axis in (0, 1)])
     correlations = (1 - (steps / (robust_deviation(noise) or 1)) ** 2 / 2).clip(0, 0.99)

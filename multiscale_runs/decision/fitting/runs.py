@@ -1,4 +1,4 @@
-"""§7.2: the curve of a run. The run is a first guess, and the model of `curves` does the rest."""
+"""§7.2: the curve of a run. The run is the initial curve, which the model of `curves` then fits."""
 
 import math
 from dataclasses import replace
@@ -20,9 +20,9 @@ from multiscale_runs.decision.fitting.scene import Scene, fraction_outside
 from multiscale_runs.engine import ClassSearch
 from multiscale_runs.nulls.background import Clearing
 
-SPOTS_IN_STRIP = 9  # at least; more if the run has few strips, since each may be bent
-# A fit looks at an even sample in which the run holds so many points; of that, at the nearest ones.
-MOST_HELD, MOST_POINTS = 2000, 15_000
+SPOTS_IN_STRIP = 9  # the least number of places per strip at which a run's midline is sampled
+MOST_HELD = 2000  # the points are subsampled until the run holds at most about this many
+MOST_POINTS = 15_000  # of that sample, the fit uses at most this many, the nearest to the run
 
 
 def fit_run(study: Study, scenes: list[Scene]) -> Estimate:
@@ -43,11 +43,11 @@ def fit_run(study: Study, scenes: list[Scene]) -> Estimate:
         error = np.full(VERTICES, thickness / 2)
         return Estimate(scene.window, lines.evenly(guide, VERTICES), error, nobody, run_band)
 
-    # Neither points that were chosen by their directions nor pixels are independent evidence.
+    # Pixels, and points chosen by their directions, are not independent and get no Bayes factor.
     layout = study.family.layout
     log_bf = math.nan if layout.marks or layout.raster else trial.log_bf
     (fit,) = estimates(study, scene, {trial.curves[0]: log_bf}, held)
-    radius = max(fit.clearing.radius, min(_thickness(search, scene), 0.5) / 2)
+    radius = max(fit.clearing.radius, _thickness(search, scene) / 2)
     # A flank that an earlier curve has taken away cannot show that this one is a ridge.
     visible, (curve,) = study.settings.background.visible, trial.curves
     flanked = all(visible(scene.unit(c.spots)).mean() > 0.5 for c in curve.moved_aside(2 * BAND))
@@ -56,7 +56,7 @@ def fit_run(study: Study, scenes: list[Scene]) -> Estimate:
 
 
 def initial_curve_of(search: ClassSearch, scene: Scene, pattern: Pattern) -> InitialCurve:
-    """The line through a class's run. Points that fill a strip have the deviation thickness/√12."""
+    """The midline of a class's run, with σ = thickness / √12 as for points that fill a strip."""
     line = scene.places(_guide(search))
     scatter = max(_thickness(search, scene) / math.sqrt(12), pattern.min_scatter)
     rows = InitialCurve(line, scatter, np.arange(len(pattern))).curve.band(pattern)
@@ -64,20 +64,21 @@ def initial_curve_of(search: ClassSearch, scene: Scene, pattern: Pattern) -> Ini
 
 
 def _guide(search: ClassSearch) -> Floats:
-    """In the unit square. The joints between strips are ragged, so it leaves them out."""
+    """The run's midline in the unit square, without the ragged joints between its strips."""
     strips, spots = search.strip_class, max(SPOTS_IN_STRIP, VERTICES // len(search.course))
     inner = strips.locate(strips.table(search.course), np.linspace(-0.5, 0.5, spots))
     return np.vstack([inner[0, :1], *inner[:, 1:-1], inner[-1, -1:]])
 
 
 def _thickness(search: ClassSearch, scene: Scene) -> float:
+    """The mean thickness of the run's strips in the scene, but at most half of the window."""
     strips = search.strip_class
     borders = strips.locate(strips.table(search.course), [0, 0], [-0.5, 0.5]) * scene.box
     return min(0.5, float(lines.norms(np.diff(borders, axis=1)).mean()))
 
 
 def _pattern(study: Study, scene: Scene, run_band: Clearing, held: Mask) -> Pattern:
-    """The points that the fit looks at."""
+    """The points to which the run's curve is fitted: a sample, in a corridor round the run."""
     rows = possible_members(study, held)
     rows = rows[:: int(held[rows].sum()) // MOST_HELD + 1]
     if len(rows) <= MOST_POINTS:

@@ -1,7 +1,7 @@
 """The frame of coordinates in which the floor `curves` sees a cloud, and the way back."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,27 +18,31 @@ from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
 from multiscale_runs.nulls.density import cell_of
 
-MIN_SCATTER_PIXELS = 0.5  # the least scatter in an image
-TRIALS = 30_000  # random places, which measure a share of the window to 0.3%
-RAREST = 1e-3  # the least density of a background, where a point lies in spite of it
+MIN_SCATTER_PIXELS = 0.5  # the least σ in an image, in pixels
+TRIALS = 30_000  # this many random places measure a fraction of the window to within 0.3%
+RAREST = 1e-3  # the least relative null density, for a point where the background is said to be 0
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """The window becomes a box whose longest side is 1; or part of a sphere of this `radius`."""
+    """A frame of coordinates for the model, in which distances are the same in every direction.
+
+    The window becomes a box with the sides `box`, the longest of which is 1. If `radius` is set,
+    the window is part of a sphere of that radius, and `box` is that of its equal-area map.
+    """
 
     window: Window
     box: Floats
     radius: float | None = None
 
     def places(self, unit: Floats) -> Floats:
-        """From the window's unit square."""
+        """Convert coordinates in the window's unit square to those of the scene."""
         if self.radius is None:
             return unit * self.box
         return self.radius * directions(self.window.wrap(self.window.from_unit(unit)))
 
     def unit(self, places: Floats) -> Floats:
-        """Back again, to the nearest place in the window."""
+        """Convert coordinates of the scene to the nearest place in the window's unit square."""
         if self.radius is None:
             return (places / self.box).clip(0, 1)
         angles = angles_of(places)
@@ -49,7 +53,7 @@ class Scene:
         return self.window.to_unit(angles).clip(0, 1)
 
     def measured(self, places: Floats) -> Floats:
-        """Places whose distances are in the user's units; on the sphere, in degrees of arc."""
+        """Rescale places so that their distances are in the user's units, or in degrees of arc."""
         if self.radius is None:
             return places / self.box * self.window.extent
         return np.degrees(lines.unit_vectors(places))
@@ -57,9 +61,11 @@ class Scene:
     def pattern(
         self, study: Study, rows: Ints, *, observed: float = 1.0, masked: bool = False
     ) -> Pattern:
-        """Some rows of a study, which come from the share `observed` of what it covers.
+        """The pattern of some rows of a study.
 
-        `masked` says that they leave out the stars of an image, even if the study has those.
+        `observed` is the fraction of the null distribution that lies in the region from which the
+        rows were taken. `masked` says that the rows leave out an image's stars, which are then
+        holes.
         """
         cloud, density = study.cloud, study.settings.background.density
         null_density = np.full(len(rows), 1 / (self.box.prod() * observed))
@@ -79,9 +85,10 @@ class Scene:
 
 
 def scenes_of(cloud: Cloud) -> list[Scene]:
-    """One scene; or two, if a long window leaves it open whether its axes have the same unit.
+    """One scene, or two if a long window leaves it open whether its axes have the same unit.
 
-    A curve's scatter is round only in the right one. The model's score can tell which that is.
+    The two are the window as given and the window stretched to a square. The scatter about a curve
+    is the same in every direction only in the right one, so the model's score can choose.
     """
     window, sides = cloud.window, cloud.sides
     if window.stated.equal_area:
@@ -100,17 +107,17 @@ def scenes_of(cloud: Cloud) -> list[Scene]:
 
 
 def fraction_outside(study: Study, clearings: tuple[Clearing, ...]) -> float:
-    """Of the points that the background would put in the window."""
+    """The probability that a point of the null distribution lies outside all the `clearings`."""
     if not clearings:
         return 1.0
-    rng, density = np.random.default_rng(0), study.settings.background.density
+    rng, background = np.random.default_rng(0), study.settings.background
+    density = background.density
     trials = density.draw(TRIALS, rng) if density else rng.random((TRIALS, len(study.cloud.names)))
-    outside = ~np.any([clearing.covers(trials) for clearing in clearings], axis=0)
-    return max(1, int(outside.sum())) / TRIALS
+    return max(1, int(replace(background, clearings=clearings).visible(trials).sum())) / TRIALS
 
 
 def _unrounded(cloud: Cloud, rows: Ints) -> Floats:
-    """Rounded points are spread over their steps, or the lattice's rows would be curves."""
+    """Spread rounded points uniformly over their steps, or the lattice's rows would be curves."""
     unit, window = cloud.unit[rows], cloud.window
     steps = np.array([lattice_step(values) for values in window.wrap(cloud.coordinates).T])
     if not steps.any():

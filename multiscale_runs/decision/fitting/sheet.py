@@ -1,7 +1,8 @@
-"""The estimate of a surface.
+"""The estimate of a surface, which we also call a sheet.
 
-The run is a path. It is grown into a patch, square by square. The points near that are then fitted
-by EM: a normal scatter about a polynomial, mixed with a background.
+The run is a path of slabs. It is first grown into a patch, one square of the grid at a time. The
+points over that patch are then fitted by EM. Their heights are a mixture of a normal scatter about
+a polynomial and a uniform background.
 """
 
 import math
@@ -20,22 +21,26 @@ from multiscale_runs.engine import Node, Table
 from multiscale_runs.families.surface import Slabs
 from multiscale_runs.nulls.background import Clearing
 
-MESH = 33  # positions along each side of the box
-MOST_DEGREE = 8
-NEAR = 3.0  # thicknesses of a slab, on each side, within which points take part
-ROUNDS = 36
-CORE, CLEARED = 2.0, 3.5  # deviations on each side, which hold most of its points, and all
-MOST_POINTS = 100_000  # of those near, that the polynomial is fitted to
+MESH = 33  # the number of mesh positions along each side of the box
+MOST_DEGREE = 8  # the highest degree of the polynomial
+NEAR = 3.0  # the uniform component reaches this many slab thicknesses to each side of the sheet
+ROUNDS = 36  # the rounds of EM
+CORE = 2.0  # most of the sheet's points are within this many standard deviations of it
+CLEARED = 3.5  # nearly all are within this many, which are removed before a further search
+MOST_POINTS = 100_000  # the most points to which the polynomial is fitted
 
 # These were chosen on the simulated sheets of tests/benchmarks/surface.py.
-FAINTEST = 0.25  # of what is usual on the sheet, a part of it must show
-WIDEST_START, FIRST_WEIGHT = 0.1, 0.8  # the first deviation at most, and a point's in the patch
-SHRINKING = 0.85  # the deviation falls no faster in a round, so as to lose no points
-SUREST = 0.99  # of the share of members, so that a later round can still change its mind
+FAINTEST = 0.25  # a part of the sheet must show this fraction of the sheet's median signal
+WIDEST_START = 0.1  # the largest starting value of the standard deviation
+FIRST_WEIGHT = 0.8  # the starting posterior probability of a point inside the patch's slabs
+SHRINKING = 0.85  # in one round, the standard deviation keeps at least this fraction of its value
+SUREST = 0.99  # the mixing proportion stays within [0.01, 0.99], so that EM can still move it
 NEGLIGIBLE = 1e-3  # a point of less weight is left out of the fit
-LOCAL_MEMBERS, MOST_NEIGHBOURS = 12, 200  # round a place, which say whether the sheet is there
-LEAST_BAND, BAND_OF_SLAB = 0.02, 0.75  # half of the band that is cleared: of the box, and of a slab
-CLOSE = 1.5 / MESH  # to the mesh, for a member
+LOCAL_MEMBERS = 12  # whether the sheet is at a place is judged where this many members are expected
+MOST_NEIGHBOURS = 200  # but by no more than this many neighbouring points
+LEAST_BAND = 0.02  # the removed band's half-width is at least this fraction of the box,
+BAND_OF_SLAB = 0.75  # and at least this fraction of a slab's thickness
+CLOSE = 1.5 / MESH  # a member lies within this horizontal distance of a position of the mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,18 +66,22 @@ class Sheet(Estimate):
 
 
 def grown(run: list[Node], study: Study) -> list[Node]:
-    """Add the best slab that agrees with a neighbour, for as long as that beats chance."""
+    """Grow a run into a patch, by adding the best slab that continues one of the patch's slabs.
+
+    A slab is added only if its log likelihood ratio is above a penalty. That is the larger of ½ ·
+    log(the number of continuations) and a quarter of the median ratio on the run.
+    """
     search = study.class_of(run)
     slabs, evidence = search.strip_class, search.significance.evidence
-    price = max(math.log(slabs.choices) / 2, FAINTEST * np.median(evidence(study.counted(run))))
+    penalty = max(math.log(slabs.choices) / 2, FAINTEST * np.median(evidence(study.counted(run))))
     patch, new = {slabs.cell(slab): slab for slab in run}, run
     offers: dict[Node, float] = {}
     while True:
         near = [o for s in new for way in (True, False) for o in within_reach(s, slabs, way)]
         if near := [slab for slab in near if slabs.cell(slab) not in patch]:
             offers.update(zip(near, evidence(_counted(near, study)), strict=True))
-        offers = {slab: worth for slab, worth in offers.items() if slabs.cell(slab) not in patch}
-        if max(offers.values(), default=0) <= price:
+        offers = {slab: ratio for slab, ratio in offers.items() if slabs.cell(slab) not in patch}
+        if max(offers.values(), default=0) <= penalty:
             return list(patch.values())
         new = [max(offers, key=offers.__getitem__)]
         patch[slabs.cell(new[0])] = new[0]
@@ -141,7 +150,7 @@ class _Fit:
 
     def __init__(self, points: Floats, held: Mask, anchors: Floats, slabs: Slabs) -> None:
         self.points, self.reach = points, min(0.5, NEAR * slabs.thickness)
-        self.deviation, self.share = min(slabs.thickness / 3, WIDEST_START), 0.5
+        self.deviation, self.proportion = min(slabs.thickness / 3, WIDEST_START), 0.5
         weights = FIRST_WEIGHT * held
         for _ in range(ROUNDS):
             # The slabs themselves hold the surface in place where points are scarce.
@@ -155,14 +164,14 @@ class _Fit:
             off = points[:, 2] - self.at(points)[0]
             scatter = math.sqrt(weights @ off**2 / max(1, weights.sum() - len(self.terms)))
             self.deviation = min(max(scatter, SHRINKING * self.deviation), self.reach / 2)
-            share = weights.sum() / max(1, np.sum(abs(off) < self.reach))
-            self.share = np.clip(share, 1 - SUREST, SUREST)
+            proportion = weights.sum() / max(1, np.sum(abs(off) < self.reach))
+            self.proportion = np.clip(proportion, 1 - SUREST, SUREST)
             weights = self.weigh(points)
 
     def _tried(
         self, points: Floats, weights: Floats, degree: int
     ) -> tuple[float, int, Floats, Floats]:
-        """A polynomial of least squares, after its cost by Schwarz's criterion."""
+        """Fit a polynomial by weighted least squares. Return BIC, degree, terms and covariance."""
         basis = _basis(points, degree)
         covariance = np.linalg.pinv((basis.T * weights) @ basis, hermitian=True).astype(float)
         terms: Floats = covariance @ (basis.T @ (weights * points[:, 2]))
@@ -176,13 +185,13 @@ class _Fit:
         return basis @ self.terms, BAND * self.deviation * np.sqrt(variance)
 
     def weigh(self, points: Floats) -> Floats:
-        """Each point's chance of belonging to the sheet."""
+        """Each point's posterior probability of belonging to the sheet."""
         off = (points[:, 2] - self.at(points)[0]) / self.deviation
-        on = self.share * np.exp(-(off**2) / 2) / (math.sqrt(math.tau) * self.deviation)
-        return on / (on + (1 - self.share) / (2 * self.reach))
+        on = self.proportion * np.exp(-(off**2) / 2) / (math.sqrt(math.tau) * self.deviation)
+        return on / (on + (1 - self.proportion) / (2 * self.reach))
 
     def supports(self, places: Floats) -> Mask:
-        """Where the points near the surface exceed chance by a quarter as much as is typical."""
+        """Say where the local excess of points near the sheet is at least ¼ of its median."""
         off = np.abs(self.points[:, 2] - self.at(self.points)[0])
         core, flat = min(CORE * self.deviation, self.reach / 2), self.points[off < self.reach, :2]
         excess = (off < core)[off < self.reach] - core / self.reach

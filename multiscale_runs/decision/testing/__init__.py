@@ -1,1 +1,1 @@
-"""From a statistic to a p-value: by a bound, or by simulation. No curves here."""
+"""From a statistic to a p-value, by a bound or by simulation. Nothing here fits a curve."""

@@ -1,4 +1,4 @@
-"""The null hypothesis that the user's options describe, and its simulated law (§4)."""
+"""The null hypothesis that the user's options describe, and its simulated distribution (§4)."""
 
 from __future__ import annotations
 
@@ -119,7 +119,7 @@ def _check_own(statistic: object, options: Options) -> None:
 def null_for_data(
     points: Points, *, n_resamples: int, rng: Seed, n_jobs: int, progress: bool, **given: object
 ) -> NullDistribution:
-    """The law that `detect` would use for some data, without testing them."""
+    """The null distribution that `detect` would use for some data, without testing them."""
     options = Options.among(given)
     study = Study(*options.for_data(points))
     null = null_for(study.cloud, study.settings, options, rng).facing(study.search)

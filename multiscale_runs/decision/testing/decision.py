@@ -12,7 +12,7 @@ PvalueMethod: TypeAlias = Literal["bound", "measured_bound", "monte_carlo"]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Decision:
-    """`Result` describes the fields."""
+    """The outcome of one test. `Result` describes the fields."""
 
     statistic: float
     pvalue: float | None
@@ -39,7 +39,10 @@ def by_length(statistic: float, null: Null, length_threshold: float) -> Decision
 
 
 def by_bayes_factor(log_bf: float, level: float) -> Decision:
-    """e^gain is a Bayes factor. So e^−gain bounds the p-value, if the model's clumps are true."""
+    """Reject for a significant log Bayes factor, with the p-value exp(−log_bf).
+
+    That is Markov's inequality. It is no proof, since real clumps need not follow the model.
+    """
     return Decision(
         statistic=round(log_bf, 3),
         pvalue=markov_bound(log_bf),
@@ -55,7 +58,7 @@ def by_bayes_factor(log_bf: float, level: float) -> Decision:
 def by_pvalue(
     statistic: float, null: Null, effort: Effort, level: float, *, simulate: bool = True
 ) -> Decision:
-    """By a bound if that is low enough, or if it may not `simulate`; else by simulation."""
+    """Decide by a bound if that is low enough or `simulate` is False, and else by simulation."""
     pvalue, method, used = _bound(statistic, null, effort, level)
     # The bound on evidence is near the p-value. The others are loose, and a simulation is finer.
     low_enough = level if null.settings.method.e_value else 1 / (effort.n_resamples + 1)
@@ -76,13 +79,13 @@ def by_pvalue(
 def _bound(
     statistic: float, null: Null, effort: Effort, level: float
 ) -> tuple[float, PvalueMethod, int]:
-    """The best limit on the p-value, its kind, and how many null clouds it took."""
+    """The best upper bound on the p-value, its kind, and the number of null clouds it used."""
     if (proven := null.bound(statistic)) is not None:
         return proven, "bound", 0
     background = null.settings.background
     if null.settings.method.e_value and markov_bound(statistic) <= level:
         if background.keeps_clumps:
             return measured_bound(statistic, null, effort), "measured_bound", COPIES
-        if background.known:  # but for a hole that the data chose, their rounding, or a sky
+        if background.known:  # only a removed band, rounding or a fitted sky spoils the proof
             return markov_bound(statistic), "measured_bound", 0
     return 1.0, "measured_bound", 0
