@@ -46,7 +46,7 @@ class Strip(NamedTuple):
 
     It holds the points of the unit square with k·w ≤ x < (k + 1)·w and −t/2 ≤ y − m(x) < t/2.
 
-    Attributes
+    Parameters
     ----------
     j : int
         The class, from 0 to J.
