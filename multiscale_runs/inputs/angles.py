@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from multiscale_runs.basics import Floats, require
 from multiscale_runs.families.oriented import FULL_TURN
 
-# The degrees in each unit, by the spellings that catalogues use.
+# The size of each unit in degrees. The keys match the spellings that catalogues use.
 _DEGREES = {
     r"deg.*|°": 1.0,
     r"rad|radians?": 180 / math.pi,
@@ -26,13 +26,16 @@ _DEGREES = {
 
 
 def stated_units(columns: Iterable[tuple[Hashable, Any]]) -> dict[str, str]:
-    """By name, the unit of each column that has one: astropy says `unit`, and xarray `units`."""
+    """Map the name of each column that states a unit to that unit.
+
+    astropy keeps the unit in the attribute `unit`, and xarray in `units`.
+    """
     units = ((name, getattr(c, "unit", None) or getattr(c, "units", None)) for name, c in columns)
     return {str(name): str(unit) for name, unit in units if unit is not None and str(unit)}
 
 
 def degrees_in_unit(table: pd.DataFrame, name: str) -> float | None:
-    """The degrees in one unit of a column; None unless it is stated, and is that of an angle.
+    """The size in degrees of a column's unit, or None if the column states no unit of angle.
 
     >>> [degrees_in_unit(pd.DataFrame(), name) for name in ("RA [h]", "dec_deg", "dec")]
     [15.0, 1.0, None]
@@ -55,7 +58,11 @@ def could_be_degrees(places: ArrayLike) -> bool:
 
 
 def in_radians(directions: Floats, degrees: float | None) -> Floats:
-    """Directions within a turn of radians stay: converting a column does not change its label."""
+    """Convert directions to radians, from a unit whose size is `degrees`.
+
+    Values within ±2π are taken to be radians already. A user who converts a column by hand usually
+    leaves its old unit on it.
+    """
     if degrees is None or np.abs(directions).max() <= FULL_TURN:
         return directions
     return np.radians(directions * degrees)

@@ -1,10 +1,11 @@
-"""The user's description of the background, turned into something that clouds are drawn from."""
+"""Turn the user's description of the background into a `Background`, which draws null clouds."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from multiscale_runs.basics import Floats, InputError
@@ -21,10 +22,10 @@ from multiscale_runs.nulls.local_image import LocalImage
 Description: TypeAlias = str | Callable[[Floats, Floats], ArrayLike] | Points
 
 NAMED = ("uniform", "smooth", "local")
-SIDE = 512  # cells on each side, for polygons, densities and maps
-LEAST_COVERAGE = 0.002  # of its bounding box, for a polygon: about one row of those cells
-FOOTPRINT_POINTS = 8  # of a catalogue in a cell, which is then empty by chance once in 3000
-SMOOTHING_POINTS = 400  # of a catalogue, which give its density to 5%
+SIDE = 512  # Polygons, densities and maps are sampled on a grid of SIDE by SIDE cells.
+LEAST_COVERAGE = 0.002  # A polygon must fill this fraction of its box: about one row of cells.
+FOOTPRINT_POINTS = 8  # A cell that expects 8 random points is empty with probability 1/3000.
+SMOOTHING_POINTS = 400  # A mean over 400 random points has a relative error of 1/√400 = 5%.
 
 
 def make_background(
@@ -34,7 +35,12 @@ def make_background(
     unit: Floats,
     crs: str | None = None,
 ) -> Background:
-    """Check the description, and fit it to the data's positions `unit` if it is "smooth"."""
+    """Check the user's description, and return the background that it describes.
+
+    `unit` holds the data's positions in the unit square, with shape (n, d). The backgrounds
+    "smooth" and "local" are made from them. `names` and `crs` are the data's coordinate names and
+    coordinate system, to which a catalogue is matched.
+    """
     outline = None if window.fills_square else window
     if isinstance(description, str):
         if description not in NAMED:
@@ -69,7 +75,7 @@ def make_background(
 
 
 def image_background(description: Description, cloud: Cloud) -> Background:
-    """White noise, or the image's own noise in turned tiles."""
+    """The background of an image: white noise, or for "local" its own pixels in rotated tiles."""
     if not isinstance(description, str) or description not in ("uniform", "local"):
         raise InputError(
             "That background makes no sense for the family 'image', which takes 'uniform' or "
@@ -83,7 +89,10 @@ def image_background(description: Description, cloud: Cloud) -> Background:
 def catalogue_coordinates(
     description: Description, names: tuple[str, ...], crs: str | None = None, *, equal_area: bool
 ) -> Floats | None:
-    """The random points, if that is what the description is: a table, or an (m, 2) array."""
+    """The (m, 2) coordinates of a catalogue of random points, or None for any other description.
+
+    A table, or an array with two columns, is taken for a catalogue.
+    """
     if isinstance(description, str) or callable(description):
         return None
     try:
@@ -100,7 +109,7 @@ def catalogue_coordinates(
 
 
 def _coverage(window: Window) -> Floats:
-    """1 for each cell whose centre was observed, and 0 for the others."""
+    """A (SIDE, SIDE) array that is 1 where a cell's centre was observed, and 0 elsewhere."""
     coverage = window.observed(cell_centres(SIDE)).astype(float)
     if coverage.mean() < LEAST_COVERAGE:
         raise InputError(
@@ -111,12 +120,19 @@ def _coverage(window: Window) -> Floats:
 
 
 def _within(window: Window, density: Density) -> Density:
-    """A raster only samples a polygon. If the polygon is smaller, its points are denser."""
-    return replace(density, excess=max(1.0, _coverage(window).mean() / window.observed_share))
+    """Allow for the difference between the polygon's area and that of the cells which sample it.
+
+    If the polygon is smaller than those cells, its points are denser than the grid says, by the
+    factor (area of the cells) / (area of the polygon).
+    """
+    return replace(density, excess=max(1.0, _coverage(window).mean() / window.observed_fraction))
 
 
 def _read_map(description: ArrayLike, window: Window, places: Floats) -> Floats:
-    """The map's value at each place. Its rows run from y0 up to y1, and its columns along x."""
+    """Look up the map's value at each of the `places`, which have shape (..., 2).
+
+    The map's rows run from y0 up to y1, and its columns from x0 to x1.
+    """
     try:
         values = np.asarray(description, dtype=float)
     except (TypeError, ValueError):
@@ -139,9 +155,11 @@ def _check_values(values: Floats, kind: str) -> None:
 
 
 def _as_density(given: ArrayLike, coverage: Floats, kind: str) -> Density:
-    """Zeros mark a footprint. Beyond it, the density goes on with the nearest value."""
-    from scipy.ndimage import distance_transform_edt
+    """Make a `Density` of the values `given` on the grid, where `coverage` is positive.
 
+    A value of 0 marks a cell that was not observed. Such a cell is left out of the footprint, and
+    is given the value of the nearest observed cell.
+    """
     try:
         values = np.where(
             coverage > 0, np.broadcast_to(np.asarray(given, float), coverage.shape), 0
@@ -149,14 +167,21 @@ def _as_density(given: ArrayLike, coverage: Floats, kind: str) -> Density:
     except (TypeError, ValueError):
         raise InputError("A background density must return a number for each x and y.") from None
     _check_values(values, kind)
-    nearest = distance_transform_edt(values == 0, return_distances=False, return_indices=True)
+    nearest = scipy.ndimage.distance_transform_edt(
+        values == 0, return_distances=False, return_indices=True
+    )
     return Density.proportional_to(values[tuple(nearest)], (values > 0).astype(float))
 
 
 def _catalogue_density(catalogue: Floats) -> Density:
-    """Smooth the catalogue over about 400 points, within the cells that hold any of it."""
-    from scipy.ndimage import gaussian_filter
+    """Estimate the density of a catalogue, whose positions in the unit square have shape (m, 2).
 
+    The footprint is the set of cells that hold any point, on a grid with at least
+    `FOOTPRINT_POINTS` points to a cell on average. Within it, the counts are smoothed by a Gaussian
+    kernel. A kernel of standard deviation r averages over an area of 4πr², so
+
+        r = √(SMOOTHING_POINTS · area of the footprint / (4π m)).
+    """
     if len(catalogue) == 0:
         raise InputError("No point of the background catalogue lies in the window.")
     side = 2 ** int(np.clip(np.log2(len(catalogue) / FOOTPRINT_POINTS) / 2, 0, np.log2(SIDE)))
@@ -165,6 +190,7 @@ def _catalogue_density(catalogue: Floats) -> Density:
     footprint = (counts > 0).astype(float)
     radius = SIDE * np.sqrt(SMOOTHING_POINTS * footprint.mean() / (4 * np.pi * len(catalogue)))
     total, weight = (
-        gaussian_filter(raster, min(radius, SIDE / 4)) for raster in (counts, footprint)
+        scipy.ndimage.gaussian_filter(raster, min(radius, SIDE / 4))
+        for raster in (counts, footprint)
     )
     return _as_density(total / np.maximum(weight, 1e-9), footprint, "catalogue")

@@ -34,17 +34,33 @@ from multiscale_runs.inputs.window import Region, Window, choose_window
 Points: TypeAlias = ArrayLike | pd.DataFrame
 Companions: TypeAlias = Callable[[tuple[str, ...], str | None], Floats | None]
 PLANE = Layout()
-SAME_UNITS = 6  # a window whose sides differ more is taken to have different units
+SAME_UNITS = 6  # If a window's sides differ by a larger factor, we assume that their units differ.
 
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """The user's rows, the names and values of their coordinates, and the window.
+    """The user's rows, their coordinates, and the window that holds them.
 
-    `marks` has a column for anything else that strips look at: a direction, or a pixel's value.
-    `notes` are warnings about how the rows were understood. If `rounding` is given, it has been
-    undone in the `coordinates`. `crs` is their coordinate system, if it is known. For a longitude
-    and a latitude, `degrees` says how many degrees are in a unit of the user's columns.
+    Attributes
+    ----------
+    rows : DataFrame
+        The n rows as the user gave them.
+    names : tuple of str
+        The names of the d coordinates.
+    coordinates : ndarray of shape (n, d)
+        The positions, in the coordinates of the window.
+    window : Window
+        The observed region.
+    marks : ndarray of shape (n, 0) or (n, 1)
+        Any other value that the strips use: a point's direction, or a pixel's value.
+    notes : tuple of str
+        Warnings about how the rows were understood.
+    rounding : Rounding or None
+        The lattice, if the `coordinates` have been spread over its cells.
+    crs : str or None
+        The coordinate system, if it is known.
+    degrees : tuple of float
+        For a longitude and a latitude, the size in degrees of each given column's unit.
     """
 
     rows: pd.DataFrame
@@ -59,6 +75,7 @@ class Cloud:
 
     @cached_property
     def unit(self) -> Floats:
+        """The positions in the unit square, with shape (n, d)."""
         return self.window.to_unit(self.coordinates)
 
     @property
@@ -68,24 +85,24 @@ class Cloud:
 
     @property
     def has_one_unit(self) -> bool:
-        """Whether a step means the same along each axis. That is a guess, from the sides."""
+        """Whether all axes seem to have the same unit. This is judged by the window's sides."""
         return bool(self.sides.max() <= SAME_UNITS * self.sides.min() and not self.window.times)
 
     @property
     def prepared(self) -> bool:
-        """Whether something that was estimated from the data has been taken off them."""
+        """Whether a background that was estimated from the data has been subtracted from them."""
         return False
 
     def as_dots(self, chosen: Mask) -> Mask:
-        """Those of some rows that a picture should mark."""
+        """Which of the `chosen` rows a picture should mark with a dot. For points, it marks all."""
         return chosen
 
     def worth_listing(self, on_a_curve: Mask) -> Mask:
-        """The rows whose labels an export holds."""
+        """Which rows an export lists with their labels. For points, it lists all."""
         return np.ones_like(on_a_curve)
 
     def part(self, kept: Mask) -> "Cloud":
-        """Some of the points, in the same window."""
+        """The cloud of the `kept` points alone, in the same window."""
         rows, coordinates, marks = self.rows[kept], self.coordinates[kept], self.marks[kept]
         return replace(self, rows=rows, coordinates=coordinates, marks=marks)
 
@@ -101,11 +118,14 @@ def make_cloud(
     keep_order: bool = False,
     boxed: bool = False,
 ) -> Cloud:
-    """Check the points against the window, which is chosen here if `region` is None.
+    """Find the coordinates among the user's data, and check them against the window.
 
-    A chosen window also holds the points that `companions` gives for the coordinates' names
-    and system. `keep_order` says that other options rely on the order of the columns. With
-    `boxed`, the unit square is not chosen merely because it holds the points.
+    If `region` is None, the window is chosen here. It then also holds the points of any background
+    catalogue, which `companions(names, crs)` returns. With `boxed` it is the bounding box, even if
+    the points lie in the unit square.
+
+    `layout` says which columns the family needs. `keep_order` says that other options rely on the
+    order of the columns, so that a latitude which comes first must stay first.
     """
     fits = partial(_within, region, layout=layout, equal_area=equal_area)
     rows, columns, notes = _with_coordinates(_as_table(points, layout), layout, fits)
@@ -154,7 +174,7 @@ def make_cloud(
 def _check_inside(
     window: Window, rows: pd.DataFrame, names: tuple[str, ...], given: Floats
 ) -> None:
-    """No point is dropped for lying outside the window: that is an error."""
+    """Raise an error if any point lies outside the window. No point is dropped in silence."""
     outside = ~window.contains(window.unwrap(given))
     if outside.any():
         row = int(outside.argmax())
@@ -177,7 +197,10 @@ def _within(region: Region | None, columns: pd.DataFrame, layout: Layout, equal_
 
 
 def _system(columns: pd.DataFrame) -> str | None:
-    """The coordinate system. The reader's does not hold for columns that were added since."""
+    """The coordinate system of these columns, or None.
+
+    The system that `read_points` recorded holds only for the two columns that it chose.
+    """
     first_two = set(columns.columns[:2])
     described = set(columns.attrs.get("chosen", list(first_two))[:2])
     return columns.attrs.get("crs") if described == first_two else None
@@ -186,7 +209,10 @@ def _system(columns: pd.DataFrame) -> str | None:
 def _degrees(
     columns: pd.DataFrame, given: Floats, equal_area: bool
 ) -> tuple[tuple[float, ...], list[str]]:
-    """The degrees in a unit of each coordinate, if they are a longitude and a latitude."""
+    """The size in degrees of each coordinate's unit, and any warnings about those units.
+
+    The sizes are all 1 unless the coordinates are a longitude and a latitude in another unit.
+    """
     names, as_they_are = list(map(str, columns.columns[:2])), (1.0,) * given.shape[1]
     if given.shape[1] != 2 or not (equal_area or on_a_sphere(names)):
         return as_they_are, []
@@ -209,7 +235,7 @@ def _degrees(
 
 
 def _codes(names: tuple[str, ...], coordinates: Floats) -> list[str]:
-    """Warnings of values such as −9999. In a file, the reader leaves those out."""
+    """Warn of values such as −9999 that may stand for "missing". `read_points` drops such rows."""
     return [
         f"{name} is {values[codes][0]:.10g} in {codes.sum():,} of the rows, far from all others. "
         "If that is a code for no value, remove them."
@@ -226,7 +252,7 @@ def point_coordinates(points: Points, equal_area: bool = False) -> Floats:
 
 
 def as_array(points: Points) -> np.ndarray:
-    """An array as it is, or nested lists as one."""
+    """Return an array unchanged, and convert nested lists to an array."""
     try:
         return np.asanyarray(points)
     except ValueError:
@@ -264,9 +290,11 @@ def _as_table(points: Points, layout: Layout) -> pd.DataFrame:
 def _with_coordinates(
     table: pd.DataFrame, layout: Layout, fits: Callable[[pd.DataFrame], bool]
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    """The table with the points of any geometry as columns; the columns to search; and warnings.
+    """Return the table, the columns that are its coordinates, and any warnings.
 
-    Attributes that are named as coordinates serve only if the geometry does not fit the options.
+    If the table has a geometry, the coordinates of its points are added as columns. The table may
+    also have attributes that are named as coordinates, such as lon and lat. Those are used only if
+    `fits` says that the geometry does not suit the window.
     """
     if (points := points_of(table)) is None:
         return table, _chosen_columns(table, layout), []
@@ -323,7 +351,7 @@ def _chosen_columns(rows: pd.DataFrame, layout: Layout) -> pd.DataFrame:
 
 
 def _as_numbers(column: pd.Series) -> Floats:
-    """A column as finite floats, with times in seconds; or an error that names a bad row."""
+    """Convert a column to finite floats, with times in seconds. An error names any bad row."""
     if column.dtype.kind == "M":
         column = pd.Series(to_seconds(column), column.index, name=column.name)
     if column.dtype.kind in "bcm":

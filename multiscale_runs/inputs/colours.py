@@ -1,4 +1,4 @@
-"""A colour picture, as the images that `find` searches."""
+"""Split a colour picture into the grey images that `find` searches."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -15,13 +15,16 @@ OPPONENTS = np.array([[1, -1, 0], [1 / 2, 1 / 2, -1]], np.float32)
 
 
 class Grey(np.ndarray):
-    """The mean of a picture's colours, which remembers them. Nothing that is made of it does."""
+    """The mean of a picture's red, green and blue, with those colours kept in `colours`.
+
+    An array that is computed or sliced from it does not keep the colours.
+    """
 
     colours: NDArray[Any] | None = None
 
     @classmethod
     def of(cls, colours: NDArray[Any], missing: Mask) -> "Grey":
-        """From red, green and blue on the last axis."""
+        """Average `colours`, of shape (rows, columns, 3), and put NaN at the `missing` pixels."""
         grey = np.ascontiguousarray(colours.mean(axis=-1, dtype=float)).view(cls)
         grey[missing], grey.colours = np.nan, colours
         return grey
@@ -31,7 +34,11 @@ class Grey(np.ndarray):
 
 
 def channels(image: ArrayLike) -> Iterator[ArrayLike]:
-    """The image alone; or, of a picture in colour, its brightness and each contrast that varies."""
+    """Yield the images to search.
+
+    A grey image is yielded as it is. A colour picture gives its brightness (R + G + B) / 3 and the
+    contrasts R − G and (R + G) / 2 − B. Any of those that is constant is left out.
+    """
     if isinstance(image, np.ndarray) and image.ndim == 3 and image.shape[2] == 3:
         image = Grey.of(image, np.zeros(image.shape[:2], dtype=bool))
     if not isinstance(image, Grey) or image.colours is None:

@@ -1,4 +1,7 @@
-"""A frame as it comes from the camera, made into noise of one level and size."""
+"""Prepare an image, so that without a curve its pixels are close to standard normal noise.
+
+Throughout, the *residual* is (image − sky) / noise, where noise is the local standard deviation.
+"""
 
 from __future__ import annotations
 
@@ -20,32 +23,49 @@ from multiscale_runs.inputs.sources import (
     without,
 )
 
-SMALLEST = 16  # pixels each way: two of the shortest strips
-MOST_PIXELS = 1_100_000  # a larger frame is binned, so that its search takes seconds
-INK = 10  # deviations of the noise that a drawing is given, between its paper and its strongest ink
-BROAD = 4  # boxes on each side of one so large that a wide trail does not go into its sky
-HOT = 5  # deviations: no pixel adds more to its bin, so that one hot pixel does not fill it
-
-# Values come in coarse steps if a tenth of the neighbours are equal. The step is then among the
-# smallest differences of the others; not the very smallest, which may be a flaw.
-OFTEN_EQUAL, SMALL_DIFFERENCE = 0.1, 0.05
-SAMPLE_ROWS, SAMPLE_PIXELS = 512, 100_000  # enough to learn the step, and the scale
-FAR = 1e15  # in units of that scale: the square of this still fits in a 32-bit float
+SMALLEST = 16  # An image's least side, in pixels, is the length of two of the shortest strips.
+MOST_PIXELS = 1_100_000  # A larger frame is binned, so that its search takes seconds.
+INK = 10  # A drawing is given noise, in which its strongest ink has a residual of 10.
+BROAD = 4  # In boxes with 4 times the usual side, a wide trail does not raise the sky.
+HOT = 5  # Residuals are clipped at ±5 before binning, so that no hot pixel dominates its bin.
+OFTEN_EQUAL = 0.1  # The values are discrete if this fraction of neighbouring pixels are equal.
+SMALL_DIFFERENCE = 0.05  # Their step is this quantile of the differences that are not 0.
+SAMPLE_ROWS = 512  # The step is estimated from at most this many rows.
+SAMPLE_PIXELS = 100_000  # The zero and the unit of `_rescaled` come from at most this many pixels.
+FAR = 1e15  # Rescaled values are clipped here, so that their squares fit in a 32-bit float.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Frame:
-    """An image and what `prepare_image` made of it. All but `residual` have the image's shape.
+    """An image, together with what `prepare_image` estimated and masked in it.
+
+    `find`, `detect` and `analyze` take a `Frame` in place of the image, and `view.plot_frame` draws
+    it. Printing it lists the steps that were taken.
 
     Attributes
     ----------
-    image, sky, noise
-        The pixels as given, and the level and standard deviation that were estimated or given.
-    no_data, sources
-        The pixels that were left out: as blank, filled, saturated or masked; or as stars.
-    residual
-        What is searched: deviations from the sky, with NaN for the pixels left out. Each of its
-        pixels stands for `binning` by `binning` of the image's.
+    image : ndarray of float32, shape (rows, columns)
+        The pixels as they were given.
+    sky : ndarray of float32, shape (rows, columns)
+        The background level at each pixel, as estimated or given.
+    noise : ndarray of float32, shape (rows, columns)
+        The standard deviation of the noise at each pixel, as estimated or given.
+    no_data : ndarray of bool, shape (rows, columns)
+        True for pixels that are missing, filled with one value, saturated or masked by the user.
+    sources : ndarray of bool, shape (rows, columns)
+        True for the other pixels that were left out, because they lie in a star or a similar spot.
+    residual : ndarray of float32, shape (⌈rows / binning⌉, ⌈columns / binning⌉)
+        (image − sky) / noise, binned, with NaN for the pixels that were left out. Discrete or
+        skewed noise has also been transformed to normal scores.
+    binning : int
+        Each pixel of `residual` stands for `binning` by `binning` pixels of the image.
+
+    Examples
+    --------
+    >>> from multiscale_runs import simulate
+    >>> frame = prepare_image(simulate.image((64, 64), amplitude=0, rng=0), binning=2)
+    >>> frame.image.shape, frame.residual.shape
+    ((64, 64), (32, 32))
     """
 
     image: Picture
@@ -63,20 +83,26 @@ class Frame:
 
 
 def likeness(frame: Frame) -> float:
-    """The correlation of neighbouring pixels, in the direction in which it is less."""
+    """The correlation ρ of neighbouring pixels, along the axis on which it is lower.
+
+    The difference of two neighbours has the variance 2σ²(1 − ρ), which is solved for ρ.
+    """
     values = frame.residual.clip(-STAR, STAR)
     steps = max(np.nanmean(np.diff(values, axis=axis) ** 2) for axis in (0, 1))
     return float(1 - steps / 2 / np.nanvar(values))
 
 
 def whole_residual(frame: Frame) -> Picture:
-    """With the sources, and from a sky that no bright curve has raised."""
+    """The residual with the stars left in, from a sky that was estimated without bright curves."""
     whole = frame._whole  # noqa: SLF001
     return frame.residual if whole is None else whole
 
 
 def levelled(frame: Frame) -> Frame:
-    """The frame with that sky. The usual one leaves a bright curve with dark borders."""
+    """The frame with the sky of `whole_residual`, and with its stars still masked.
+
+    A bright curve raises the usual estimate of the sky, which leaves dark borders beside it.
+    """
     left_out = np.isnan(frame.residual)
     return replace(frame, residual=np.where(left_out, frame.residual, whole_residual(frame)))
 
@@ -91,29 +117,53 @@ def prepare_image(
     box: int = 32,
     binning: int | None = None,
 ) -> Frame:
-    """Take the sky, the stars and the blank regions out of an image, and make its noise normal.
+    """Remove the sky, the stars and the blank regions from an image, and standardise its noise.
 
-    The steps are: mark the pixels without data; estimate the sky and the noise; find the stars in
-    what that leaves; estimate again without them; and bin a large frame.
+    The steps are:
 
-    `find` does this by itself. Call it to look at the result (`view.plot_frame`) or to overrule a
-    step, and pass the `Frame` to `find`, `detect` or `analyze` in place of the image.
+    1. Mark the pixels that have no data.
+    2. Estimate the sky and the noise, and find the stars in (image − sky) / noise.
+    3. Estimate the sky and the noise again, without the stars.
+    4. Bin the result, if the image is large.
+
+    `find` does this by itself. Call this function to look at the result (`view.plot_frame`) or to
+    overrule a step. Then pass the `Frame` to `find` in place of the image, or to `detect` or
+    `analyze` with ``family="image"``. docs/images.md describes each step.
 
     Parameters
     ----------
-    image
-        Pixels by row and column. NaN marks those without data.
-    mask
-        True, or not 0, for more pixels to leave out.
-    sky, noise
-        The level and the standard deviation, as numbers or images, if you know them.
-    sources
+    image : array_like of shape (rows, columns)
+        The pixels, at least 16 each way. NaN marks a pixel without data.
+    mask : array_like of shape (rows, columns), optional
+        True, or not 0, for further pixels to leave out.
+    sky : float or array_like of shape (rows, columns), optional
+        The background level, if you know it. By default it is estimated.
+    noise : float or array_like of shape (rows, columns), optional
+        The standard deviation of the noise, if you know it. By default it is estimated.
+    sources : bool, default True
         Whether to leave out stars and other compact spots.
-    box
-        The side, in pixels, of the boxes in which sky and noise are estimated. It should be well
-        above the width of a curve.
-    binning
-        Add up this many pixels each way. By default the fewest that leave about a million.
+    box : int, default 32
+        The side, in pixels, of the boxes in which the sky and the noise are estimated. It should be
+        well above the width of a curve, and must be at least 4.
+    binning : int, optional
+        Combine blocks of `binning` by `binning` pixels. The default is the smallest number that
+        leaves at most about 1.1 million pixels.
+
+    Returns
+    -------
+    Frame
+        The image, the estimates, the masks and the residual that is searched.
+
+    Raises
+    ------
+    InputError
+        If the image is not a 2-D array of real numbers, is too small, or is nearly all blank,
+        masked or of one value. Also if `mask`, `sky` or `noise` has another shape than the image,
+        or if `noise` is not positive.
+
+    References
+    ----------
+    Bertin and Arnouts (1996). SExtractor: software for source extraction. A&AS 117, 393–404.
 
     Examples
     --------
@@ -130,7 +180,7 @@ def prepare_image(
     if given_noise is not None and not np.all(given_noise > 0):
         raise InputError("noise must be above 0 everywhere.")
 
-    # 1. A test needs noise, and noise without steps. Where there is none, some is added.
+    # 1. The test needs continuous noise. So a drawing gets some, and discrete values are jittered.
     if drawing := is_drawing(values):
         faint = np.nanmax(np.abs(values)) / INK
         values += faint * np.random.default_rng(0).standard_normal(values.shape, np.float32)
@@ -145,9 +195,9 @@ def prepare_image(
     stars, star_count = np.zeros_like(no_data), 0
     if sources:
         stars, star_count = compact_sources(without(first.residual, no_data))
-    del first, values  # four arrays of the frame's size
+    del first, values  # This frees four arrays of the frame's size.
 
-    # 3. The second leaves the stars out.
+    # 3 and 4. The second estimate leaves the stars out, and its residual is binned.
     whole = _binned(_with_sources(estimator, no_data, stars), binning)
     final = estimator.estimate(no_data | stars)
 
@@ -211,7 +261,7 @@ def as_image(image: ArrayLike) -> np.ndarray:
 
 
 def _like(image: np.ndarray, name: str, value: ArrayLike) -> np.ndarray:
-    """An option that is a number or an image, as an image."""
+    """Broadcast an option, which may be a number or an image, to the image's shape."""
     if np.shape(value) not in ((), image.shape):
         raise InputError(f"{name} has the shape {np.shape(value)}, and the image {image.shape}.")
     return np.broadcast_to(np.asarray(value, dtype=float), image.shape)
@@ -224,9 +274,10 @@ def _checked_binning(image: np.ndarray, binning: int | None) -> int:
 
 
 def _rescaled(image: np.ndarray) -> tuple[Picture, float, float]:
-    """The values as (image − zero) / unit, with that zero and that unit.
+    """Return (image − zero) / unit as 32-bit floats, and also that zero and that unit.
 
-    Far from 0, or very small, they would lose their noise in the library's 32-bit floats.
+    The zero is the median, and the unit is the mean absolute deviation from it. The library sep
+    works in 32 bits, where values that are far from 0 or very small would lose their noise.
     """
     sample = image.ravel()[:: image.size // SAMPLE_PIXELS * 2 + 1]
     sample = sample[np.isfinite(sample)] if np.isfinite(sample).any() else image[np.isfinite(image)]
@@ -237,7 +288,7 @@ def _rescaled(image: np.ndarray) -> tuple[Picture, float, float]:
 
 
 def _blank(values: Picture, mask: ArrayLike | None) -> Mask:
-    """The pixels that are missing, filled or masked. Enough others must be left, and differ."""
+    """Mark the pixels that are missing, filled or masked. Raise an error if no noise is left."""
     blank = np.isnan(values) | constant_fill(values)
     if mask is not None:
         blank |= _like(values, "mask", mask) != 0
@@ -250,7 +301,7 @@ def _blank(values: Picture, mask: ArrayLike | None) -> Mask:
 
 
 def _with_sources(estimator: Estimator, no_data: Mask, stars: Mask) -> Picture:
-    """For `whole_residual`. Wide trails have no say in its sky, as the stars have none."""
+    """Compute `whole_residual`. Neither stars nor wide trails enter the estimate of its sky."""
     values = estimator.values
     over_broad_sky = values - sky_and_noise(values, no_data, BROAD * estimator.box)[0]
     features = stars | bright_features(without(over_broad_sky, no_data))
@@ -258,7 +309,11 @@ def _with_sources(estimator: Estimator, no_data: Mask, stars: Mask) -> Picture:
 
 
 def _coarse_step(values: Picture, no_data: Mask) -> float:
-    """The step between values, if neighbours often have the same one; else 0."""
+    """The step between the values of a discrete image, or 0 if neighbours are seldom equal.
+
+    It is a low quantile of the differences between neighbours. Their minimum could be due to one
+    faulty pixel.
+    """
     rows = slice(None, None, len(values) // SAMPLE_ROWS + 1)
     both_known = ~(no_data[rows, 1:] | no_data[rows, :-1])
     gaps = np.abs(np.diff(values[rows], axis=1))[both_known]
@@ -275,7 +330,7 @@ def _estimates_in_words(sky: ArrayLike | None, noise: ArrayLike | None, box: int
 
 
 def _binned(residual: Picture, binning: int) -> Picture:
-    """Sums over blocks, divided by the root of their number of pixels to keep the noise at 1."""
+    """Sum the m known pixels of each block and divide by √m, so that the variance stays 1."""
     if binning == 1:
         return residual
     spare = [(0, -side % binning) for side in residual.shape]

@@ -15,11 +15,11 @@ from multiscale_runs.inputs.hints import named_pairs
 _WKT = re.compile(r"\s*(SRID=\d+;)?\s*(MULTI)?(POINT|LINESTRING|POLYGON)\s*(Z?M?\s*\(|EMPTY)", re.I)
 _SRID = re.compile(r"^\s*SRID=(\d+);", re.I)
 _POINTS = re.compile(r"(MULTI)?POINT", re.I)
-_MISSING, _POINT, _MULTIPOINT = -1, 0, 4  # shapely's numbers for them
+_MISSING, _POINT, _MULTIPOINT = -1, 0, 4  # shapely's codes for these types of geometry
 
 
 def is_geometry(column: pd.Series) -> bool:
-    """Whether it holds shapely's objects, or WKT."""
+    """Whether a column holds shapely's geometries, or geometries as well-known text (WKT)."""
     if column.dtype.kind in "biufcmM":
         return False
     cells = column.iloc[:200].dropna().tolist()
@@ -27,10 +27,11 @@ def is_geometry(column: pd.Series) -> bool:
 
 
 def coordinates_of(column: pd.Series, crs: object = None) -> pd.DataFrame:
-    """A row for each point of a column of geometries, WKT or WKB, under its row's position.
+    """The coordinates of the points in a column of shapely geometries, WKT or WKB.
 
-    The columns are lon and lat if the coordinate system `crs` is geographic, and else x and y; and
-    z, if there is any. A row without a point has NaN.
+    Each point gets a row, whose label is the position of the row that it came from. The columns are
+    lon and lat if the coordinate system `crs` is geographic, and otherwise x and y. A column z
+    follows if any point has one. A row without a point gives NaN.
     """
     shapely = require("shapely", extra="geo")
     shapes = np.array(column.astype(object).where(column.notna(), None), dtype=object)
@@ -38,7 +39,7 @@ def coordinates_of(column: pd.Series, crs: object = None) -> pd.DataFrame:
     packed = np.array([isinstance(each, bytes) for each in shapes], dtype=bool)
     srids = {int(found[1]) for found in map(_SRID.match, shapes[written]) if found}
     texts = [_SRID.sub("", text).strip() or None for text in shapes[written]]
-    # Anything else is refused unread: a parser follows nested collections by recursion.
+    # Other shapes are refused unparsed, since deeply nested ones would overflow the parser's stack.
     other = next((text for text in texts if text and not _POINTS.match(text)), None)
     try:
         if other is None:
@@ -58,7 +59,7 @@ def coordinates_of(column: pd.Series, crs: object = None) -> pd.DataFrame:
             "centroids or the vertices of other shapes first."
         )
 
-    srids = (srids | set(shapely.get_srid(shapes).tolist())) - {0, -1}  # which stand for none
+    srids = (srids | set(shapely.get_srid(shapes).tolist())) - {0, -1}  # 0 and −1 mean "no system"
     crs = crs or one_system({f"EPSG:{srid}" for srid in srids}, f"Column {column.name!r}")
     has_z = bool(shapely.has_z(shapes).any())
     places, rows = shapely.get_coordinates(shapes, include_z=has_z, return_index=True)
@@ -69,10 +70,10 @@ def coordinates_of(column: pd.Series, crs: object = None) -> pd.DataFrame:
 
 
 def points_of(table: pd.DataFrame) -> pd.DataFrame | None:
-    """The points of a table's geometry, on its index; None if its other columns must serve.
+    """The coordinates of a table's geometry, on its index, or None if other columns must be used.
 
-    A GeoDataFrame says which geometry is its own. Elsewhere, shapes come before WKT, and a pair of
-    columns that are named as coordinates comes before both.
+    A GeoDataFrame names its active geometry. In any other table we prefer a pair of columns that
+    are named as coordinates, then a column of shapely geometries, and then a column of WKT.
     """
     has_pair = bool(named_pairs(list(map(str, table.columns))))
     shapes = getattr(table, "geometry", None) if hasattr(table, "set_geometry") else None
@@ -101,7 +102,7 @@ def is_copy(column: ArrayLike, coordinate: ArrayLike) -> bool:
 
 
 def one_system(names: set[str], where: str) -> str | None:
-    """The coordinate system that all points share, if they name any."""
+    """The one coordinate system among `names`, or None if there is none. Several are an error."""
     if len(names) > 1:
         raise InputError(
             f"{where} mixes the coordinate systems {listed(sorted(names))}. Convert all points to "
@@ -111,14 +112,17 @@ def one_system(names: set[str], where: str) -> str | None:
 
 
 def system_of(crs: object) -> Any:
-    """pyproj's description of a coordinate system; None without pyproj, or if it knows no such."""
+    """pyproj's `CRS` for a coordinate system, or None if pyproj is absent or does not know it."""
     with suppress(InputError, RuntimeError):  # its CRSError is a RuntimeError
         return require("pyproj", extra="geo").CRS(crs)
     return None
 
 
 def names_in(crs: object, places: ArrayLike) -> list[str]:
-    """lon and lat if the coordinate system is geographic, and else x and y."""
+    """Name the axes lon and lat if the coordinate system is geographic, and otherwise x and y.
+
+    If pyproj cannot tell, the system counts as geographic when the `places` could be degrees.
+    """
     system = system_of(crs) if crs else None
     geographic = system.is_geographic if system else crs and could_be_degrees(places)
     return ["lon", "lat"] if geographic else ["x", "y"]

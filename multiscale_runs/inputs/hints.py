@@ -9,13 +9,13 @@ from multiscale_runs.basics import Floats, Mask
 
 _LONGITUDE, _LATITUDE = "(?:longitude|long|lon|lng)[ew]?", "(?:latitude|lat)[ns]?"
 # Each kind of pair is a prefix that both names share, then the stems of x and of y.
-_PLAIN = [
+_PREFERRED = [
     ("", "x", "y"),
     ("", _LONGITUDE, _LATITUDE),
     ("", "ra|rightascension", "declination|decl|dec|de"),
 ]
-# These count only where no pair is plain, as catalogues often give them beside ra and dec.
-_LESS_PLAIN = [("", "easting", "northing"), ("", "alpha", "delta"), (".+?", _LONGITUDE, _LATITUDE)]
+# These count only if the table has none of the above. Catalogues often give them beside ra and dec.
+_FALLBACK = [("", "easting", "northing"), ("", "alpha", "delta"), (".+?", _LONGITUDE, _LATITUDE)]
 _SUFFIX = "[jb]?(?:2000|1950)|icrs|fk5|wgs84|image|world|centroid|coord|coordinate|pos|position"
 _UNIT = (
     "deg|degs|degrees?|dd|rad|radians?|hr|hours?|arcsec|arcmin|[kcmuμn]?m|ft|px|pix|pixels?|[km]?pc"
@@ -45,7 +45,7 @@ def named_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
         found = enumerate(map(pattern.fullmatch, bare))
         return [(position, match.groups()) for position, match in found if match]
 
-    for kinds in (_PLAIN, _LESS_PLAIN):
+    for kinds in (_PREFERRED, _FALLBACK):
         pairs = [
             (x, y)
             for prefix, x_stem, y_stem in kinds
@@ -64,7 +64,7 @@ def on_a_sphere(names: Sequence[str]) -> bool:
 
 
 def unused_measures(names: Sequence[str]) -> list[str]:
-    """Warnings for the columns that were left out, though they sound as if they mattered.
+    """Warn of each unused column that is named like a third coordinate, a weight or a count.
 
     >>> len(unused_measures(["id", "Depth (km)", "n_obs"]))
     2
@@ -92,7 +92,15 @@ def suggests_compass(name: str) -> bool:
 
 
 def missing_codes(values: Floats) -> Mask:
-    """Mark values such as −9999 or 1e30, where they are far beyond all the others.
+    """Mark values such as −9999 or 1e30 that stand for "missing".
+
+    A value is marked if it is one of the customary codes and lies far from the m other values. Its
+    gap is its distance from them, divided by their range. The gap must be above 1, or above 3 for a
+    code such as 99 that is also a common measurement.
+
+    A few values can have a small range by chance. For uniform values the gap exceeds g with a
+    probability of about (1 + g)^−(m − 1), so the gap must also exceed the g at which that is
+    1/1000. Nothing is marked if 80% of the values or more look like codes.
 
     >>> missing_codes(np.array([3, 5, -999, 4])).tolist()
     [False, False, True, False]
@@ -107,12 +115,12 @@ def missing_codes(values: Floats) -> Mask:
     if not codes.any() or len(others) < 2 or (spread := np.ptp(others)) == 0:
         return np.zeros_like(codes)
     gap = np.maximum(others.min() - values, values - others.max()) / spread
-    # So few others may span little by chance. And 99 is a common enough value.
     by_chance = 1000 ** (1 / (len(others) - 1)) - 1
     return codes & (gap > np.maximum(by_chance, np.where(size < 100, 3, 1))) & (codes.mean() < 0.8)
 
 
 def _like_codes(values: Floats) -> Mask:
+    """Mark the customary codes of either sign, and sizes from 1e20 up if there are at most two."""
     size = np.abs(values)
     huge = (size >= 1e20) & np.isfinite(size)
     single = size.clip(max=1e20).astype(np.float32)  # a code may have been stored in 32 bits

@@ -30,7 +30,7 @@ from multiscale_runs.nulls.settings import Settings
 # Within these limits the cells of one slope fit in memory, and a sheared height in 64 bits.
 MAX_DEPTH = 24
 MAX_SLOPE_STEPS = 2**28
-CATALOGUE_FACTOR = 5  # a catalogue holds at least this many times the data's points
+CATALOGUE_FACTOR = 5  # A background catalogue must have at least 5n points.
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Options:
         }
 
     def for_data(self, points: Points | Frame) -> tuple[Cloud, Settings]:
-        """Check the data, place them in the unit square, and settle all that depends on them."""
+        """Check the data, place them in the unit square, and fill in the settings that they fix."""
         family = self._family()
         method = self._method(family)
         cloud: Cloud
@@ -110,7 +110,11 @@ class Options:
         return isinstance(self.background, str) and self.background == "local"
 
     def _point_cloud(self, points: Points, family: Family) -> Cloud:
-        """Two steps of rounding, a density and a map are given in the order of the columns."""
+        """Make the cloud of a table or an array of points.
+
+        A density, a map or a pair of rounding steps refers to the columns by their order. With any
+        of those, the columns are not reordered.
+        """
         by_name = isinstance(self.background, str | pd.DataFrame)
         by_order = np.asarray(self.rounding).size > 1 or not by_name
         return make_cloud(
@@ -125,12 +129,15 @@ class Options:
         )
 
     def _mapped(self, cloud: Cloud, family: Family) -> Cloud:
-        """A cap is searched as a disc, unless the options are in longitude and latitude."""
+        """Put a polar cap on the azimuthal map, where it is a disc.
+
+        That is not done if the family or an option is tied to the axes of longitude and latitude.
+        """
         tied = family.graphs or self.rounding is not None or not isinstance(self.background, str)
         return cloud if tied else about_its_pole(cloud)
 
     def _family(self) -> Family:
-        """The family, if every option that it has no use for is at its default."""
+        """Look up the family, and refuse any option that was given but does not apply to it."""
         family = find_family(self.family)
         needs = {
             "dark": family.layout.raster,
@@ -151,7 +158,7 @@ class Options:
         return family
 
     def _method(self, family: Family) -> Method:
-        """The method, if there is such and the family can have it."""
+        """Look up the method, and check that it can be used with the family."""
         if not isinstance(self.method, str) or self.method not in METHODS:
             *others, last = map(repr, METHODS)
             raise InputError(f"method must be {', '.join(others)} or {last}, not {self.method!r}.")

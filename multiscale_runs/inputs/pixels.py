@@ -15,7 +15,11 @@ from multiscale_runs.inputs.window import Window
 
 @dataclass(frozen=True, eq=False)
 class PixelCloud(Cloud):
-    """Strips look for high `marks`. So for a `dark` curve, those are the values negated."""
+    """A cloud with one row for each pixel, whose `marks` are the pixels' values.
+
+    Strips look for high marks, so the values are negated in the search for a `dark` curve. `frame`
+    is the prepared image, if there is one.
+    """
 
     frame: Frame | None
     dark: bool
@@ -33,11 +37,11 @@ class PixelCloud(Cloud):
         return self.frame is not None
 
     def as_dots(self, chosen: Mask) -> Mask:
-        """None, since dots would hide the image."""
+        """No pixel is marked, since dots would hide the image."""
         return np.zeros_like(chosen)
 
     def worth_listing(self, on_a_curve: Mask) -> Mask:
-        """An image has too many other pixels."""
+        """Only the pixels on a curve are listed, since the others are too many."""
         return on_a_curve
 
     @property
@@ -50,7 +54,11 @@ class PixelCloud(Cloud):
 
 
 def pixel_cloud(image: Points | Frame, dark: bool, *, with_stars: bool, local: bool) -> PixelCloud:
-    """A row for each pixel with a value, in an array or in the part of a frame that is searched."""
+    """Make a cloud with a row for each pixel that has a finite value.
+
+    For a `Frame`, the values are one of its residuals. `with_stars` says that the method can cope
+    with unmasked stars, and `local` that strips are compared with their surroundings.
+    """
     frame = image if isinstance(image, Frame) else None
     if isinstance(image, Frame) and with_stars:
         # Local evidence copes with stars by itself, and a dotted trail consists of them.
@@ -69,7 +77,7 @@ def pixel_cloud(image: Points | Frame, dark: bool, *, with_stars: bool, local: b
 
 
 def pixel_window(shape: int | Sequence[int]) -> Window:
-    """x is the column and y the row, and a pixel's centre has whole coordinates."""
+    """The window of an image. x is the column and y the row, and pixel centres are integers."""
     if np.shape(shape) != (2,):
         raise InputError(f"For an image, give its rows and columns in place of n = {shape!r}.")
     rows, columns = (whole_number("An image's side", side, SMALLEST) for side in np.ravel(shape))

@@ -8,37 +8,39 @@ import numpy as np
 from multiscale_runs.basics import Floats, InputError, number
 from multiscale_runs.inputs.window import Window
 
-TOLERANCE = 0.02  # in steps: enough for float32, and for a step such as 1/60 in decimals
-MOST_DISTINCT = 0.8  # of the values: with fewer repeats than that, rounding does no harm
-MOST_DIGITS, NEAR = 9, 0.01  # a step is written in the fewest digits that are so near to it
+TOLERANCE = 0.02  # This fraction of a step allows for float32, and for 1/60 in decimals.
+MOST_DISTINCT = 0.8  # If a larger fraction of the values are distinct, rounding does no harm.
+MOST_DIGITS = 9  # A step has at most this many significant digits.
+NEAR = 0.01  # An estimated step may change by this fraction when it is cut to fewer digits.
 
 
 @dataclass(frozen=True)
 class Rounding:
-    """For each coordinate, the lattice's step (0 for none) and one of its values."""
+    """A lattice. Its values on each axis are anchor + i · step. A step of 0 means no rounding."""
 
     steps: tuple[float, ...]
     anchors: tuple[float, ...]
     window: Window
 
     def apply(self, unit: Floats) -> Floats:
-        """Move each position to the nearest point of the lattice in the window's bounds."""
+        """Round positions in the unit square, of shape (n, d), to the lattice within the window."""
         coordinates = self.window.from_unit(unit)
         for axis, (step, anchor) in enumerate(zip(self.steps, self.anchors, strict=True)):
             if step > 0:
                 first = np.ceil((self.window.low[axis] - anchor) / step - TOLERANCE)
                 last = np.floor((self.window.high[axis] - anchor) / step + TOLERANCE)
                 index = np.round((coordinates[:, axis] - anchor) / step).clip(first, last)
-                # The float that a file would give: on a strip's border, the last bit matters.
+                # Give the same float as a file would. On a strip's border the last bit matters.
                 coordinates[:, axis] = (anchor + index * step).round(
                     MOST_DIGITS - 1 - int(np.log10(step))
                 )
         return self.window.to_unit(coordinates).clip(0, 1)
 
     def undone(self, coordinates: Floats) -> Floats:
-        """Spread the points evenly over their steps, in a way that their order does not change.
+        """Spread rounded coordinates, of shape (n, d), uniformly over the cells of the lattice.
 
-        The lattice's outer steps may reach beyond the window, so all is shrunk to fit into it.
+        The random shifts have a fixed seed, and do not depend on the order of the rows. The
+        outermost cells may reach beyond the window, so the whole cloud is shrunk to fit into it.
         """
         steps, window = np.array(self.steps), self.window
         shifts = np.empty(coordinates.shape)
@@ -50,18 +52,14 @@ class Rounding:
 def make_rounding(
     rounding: float | Sequence[float], window: Window, names: Sequence[str], coordinates: Floats
 ) -> Rounding:
-    """Check one step, or one for each coordinate, against the data."""
+    """Check the user's step, or their step for each coordinate, against the data."""
     given = np.ravel(rounding).tolist()
     if len(given) not in (1, len(names)):
         raise InputError(
             f"rounding must be one step, or one for each coordinate, not {rounding!r}."
         )
-    steps = [
-        number("rounding", step, 0, size)
-        for step, size in zip(
-            given * (len(names) // len(given)), window.extent.tolist(), strict=True
-        )
-    ]
+    each_axis = zip(given * (len(names) // len(given)), window.extent.tolist(), strict=True)
+    steps = [number("rounding", step, 0, side) for step, side in each_axis]
     anchors = []
     for name, step, values in zip(names, steps, coordinates.T, strict=True):
         if step > 0 and len(values) and not on_lattice(values, step):
@@ -75,12 +73,13 @@ def make_rounding(
 
 
 def on_lattice(values: Floats, step: float) -> bool:
+    """Whether all differences between the values are whole multiples of `step`."""
     index = (values - values.min()) / step
     return bool(np.all(np.abs(index - np.round(index)) < TOLERANCE))
 
 
 def lattice_step(values: Floats) -> float:
-    """The step to which `values` were evidently rounded, or 0.
+    """Estimate the step to which `values` were rounded. Return 0 if they do not seem to be.
 
     >>> lattice_step(np.array([0.1, 0.14, 0.12, 0.14, 0.3] * 4))
     0.02

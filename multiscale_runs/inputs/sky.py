@@ -1,4 +1,6 @@
-"""The level of the sky and the size of the noise at every pixel, and the residual that they leave.
+"""Estimate the sky and the noise at every pixel, and so the residual (image − sky) / noise.
+
+The sky is the level of the background, and the noise is the standard deviation about that level.
 
 References
 ----------
@@ -12,26 +14,26 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from multiscale_runs.basics import Mask
 from multiscale_runs.inputs.sources import SAMPLE, Picture, robust_deviation, without
 
 # These were chosen on the simulated frames of tests/frames.py.
-SKEWED = 0.04  # by Kelly's measure, which is 0.2 for a Poisson mean of about 1.5
-SKEW_BY_CHANCE = 4.0  # over the root of the number of pixels: over three standard errors
-USUAL = 4  # deviations from a first estimate, within which a pixel helps to fit the paraboloid
-FEWEST_USUAL = 50  # pixels, for its nine terms
-LEAST_NOISE = 0.05  # of the frame's usual noise, so that a quiet box does not blow up its pixels
-STAR = 3  # deviations: no pixel pulls a mean further than this
-LEAST_WEIGHT = 0.02  # of a running mean's box; with fewer pixels, the mean leans towards 0
+SKEWED = 0.04  # A lower Kelly skewness is harmless. Poisson counts of mean 1.5 have about 0.2.
+SKEW_BY_CHANCE = 4.0  # For m pixels, 4/√m is over three standard errors of that skewness.
+USUAL = 4  # The paraboloid is fitted to the pixels whose first residual is within ±4.
+FEWEST_USUAL = 50  # Its nine terms need more than 50 such pixels. Otherwise all pixels are used.
+LEAST_NOISE = 0.05  # No box's noise is taken as less than this fraction of the whole frame's.
+STAR = 3  # Residuals are clipped at ±3 before they are averaged, so that stars count for little.
+LEAST_WEIGHT = 0.02  # If a smaller fraction of a box is known, its running mean shrinks towards 0.
 
-RANKS = 201  # in the table that makes skewed noise normal
-FITTED_PIXELS = 100_000  # at most, for the paraboloid
+RANKS = 201  # The transformation to normal scores interpolates between this many quantiles.
+FITTED_PIXELS = 100_000  # The paraboloid is fitted to a sample of at most this many pixels.
 
 
 class Estimate(NamedTuple):
-    residual: Picture  # in deviations from the sky
+    residual: Picture  # (image − sky) / noise
     sky: Picture
     noise: Picture
     by_ranks: bool  # whether the residual had to be made normal
@@ -39,7 +41,7 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Estimator:
-    """For one frame. What the user has given is used in place of an estimate."""
+    """Estimates the sky and the noise of one frame, unless the user has given them."""
 
     values: Picture
     box: int
@@ -48,13 +50,13 @@ class Estimator:
     discrete: bool  # whether the values came in coarse steps, as small counts do
 
     def estimate(self, left_out: Mask) -> Estimate:
-        """The pixels that are `left_out` have no say in the estimate, but are measured by it."""
+        """Estimate from the pixels that are not `left_out`, and give a residual for all pixels."""
         sky, noise = sky_and_noise(self.values, left_out, self.box)
         if self.given_sky is not None:
             sky = self.given_sky.astype(np.float32)
         if self.given_noise is not None:
             noise = self.given_noise.astype(np.float32)
-        elif self.discrete:  # the library clips counts, which makes its boxes disagree
+        elif self.discrete:  # sep clips outliers, which makes its boxes disagree on small counts.
             noise = np.full_like(noise, np.std(self.values - sky, where=~left_out))
         residual = (self.values - sky) / noise
 
@@ -67,8 +69,8 @@ class Estimator:
             residual = (residual - shift) / scale
 
         if self.given_sky is None:
-            # The library's sky is a mode, whose errors a long strip would add up. Means err less.
-            for _ in ("once", "and for what that leaves"):
+            # sep estimates a mode, whose errors add up along a strip. A mean is more precise.
+            for _ in range(2):  # The second pass removes what the first one leaves.
                 shift = _running_mean(without(residual.clip(-STAR, STAR), left_out), self.box)
                 residual = residual - shift
                 sky = sky if by_ranks else sky + shift * noise
@@ -76,11 +78,14 @@ class Estimator:
 
 
 def sky_and_noise(values: Picture, left_out: Mask, box: int) -> tuple[Picture, Picture]:
-    """A paraboloid goes first: the library's boxes follow a vignette badly at the frame's edges."""
+    """Estimate the sky and the noise in boxes of side `box`. Both have the shape of `values`.
+
+    A paraboloid is subtracted first, because sep's boxes follow vignetting badly at the edges.
+    """
     import sep
 
     known = np.where(left_out, np.float32(0), values)
-    # Equal boxes, of about the side that was asked for.
+    # The boxes are made equal, so their side is only about `box`.
     height, width = (math.ceil(side / max(1, round(side / box))) for side in values.shape)
     in_boxes = partial(sep.Background, mask=left_out, bh=height, bw=width)
 
@@ -105,30 +110,28 @@ def _paraboloid(values: Picture, used: Mask) -> Picture:
 
 
 def _is_skewed(sample: Picture) -> bool:
-    """By Kelly's measure: how far the median is from the middle of the outer deciles."""
+    """Whether Kelly's skewness, |q₉₀ + q₁₀ − 2 q₅₀| / (q₉₀ − q₁₀), is clearly above `SKEWED`."""
     first_decile, median, last_decile = np.quantile(sample, [0.1, 0.5, 0.9])
     skew = abs(last_decile + first_decile - 2 * median) / (last_decile - first_decile)
     return bool(skew > SKEWED + SKEW_BY_CHANCE / math.sqrt(sample.size))
 
 
 def _made_normal(residual: Picture, sample: Picture) -> Picture:
-    """Give each pixel the normal deviate that has its rank in the `sample`."""
-    deviates = np.linspace(-1, 1, RANKS) * -ndtri(1 / sample.size)
-    shares_below = np.vectorize(math.erfc)(-deviates / math.sqrt(2)) / 2
-    quantiles = np.quantile(sample, shares_below)
+    """Transform each residual r to its normal score Φ⁻¹(F(r)), where F is the sample's CDF."""
+    deviates = np.linspace(-1, 1, RANKS) * -scipy.special.ndtri(1 / sample.size)
+    fractions_below = np.vectorize(math.erfc)(-deviates / math.sqrt(2)) / 2
+    quantiles = np.quantile(sample, fractions_below)
     beyond = np.maximum(0, residual - quantiles[-1])  # so that a star stays higher than the noise
     return (np.interp(residual, quantiles, deviates) + beyond).astype(np.float32)
 
 
 def _running_mean(values: Picture, box: int) -> Picture:
-    """Of the pixels that are not NaN. A box is passed over them twice, which makes a tent."""
-    from scipy.ndimage import uniform_filter
-
+    """The local mean of the pixels that are not NaN. Two box filters make a triangular kernel."""
     odd_side = box | 1
 
     def smoothed(picture: Picture) -> Picture:
-        once = uniform_filter(picture, odd_side, mode="constant")
-        return uniform_filter(once, odd_side, mode="constant")
+        once = scipy.ndimage.uniform_filter(picture, odd_side, mode="constant")
+        return scipy.ndimage.uniform_filter(once, odd_side, mode="constant")
 
     weight = smoothed(np.isfinite(values).astype(np.float32))
     mean = smoothed(np.nan_to_num(values)) / np.maximum(weight, np.float32(LEAST_WEIGHT))

@@ -1,4 +1,4 @@
-"""A map of the sphere that has no seam and no pole near its centre, and keeps areas."""
+"""Lambert's azimuthal map about a pole. It preserves areas, and has no seam in longitude."""
 
 from dataclasses import dataclass, replace
 
@@ -11,7 +11,11 @@ from multiscale_runs.inputs.window import Window
 
 @dataclass(frozen=True, kw_only=True)
 class Azimuthal(Window):
-    """Lambert's azimuthal map of a `field` of longitudes and latitudes. Its unit is a degree."""
+    """The window of a `field` of longitudes and latitudes, on the azimuthal map about `centre`.
+
+    A place at the angle θ from the centre is drawn at the distance 2 sin(θ/2), converted to
+    degrees. `unwrap` takes longitude and latitude to the map, and `wrap` takes them back.
+    """
 
     field: Window
     centre: tuple[float, float]
@@ -26,10 +30,8 @@ class Azimuthal(Window):
 
     def unwrap(self, coordinates: Floats) -> Floats:
         east, north, up = np.moveaxis(directions(coordinates) @ self._frame.T, -1, 0)
-        stretch = np.degrees(np.sqrt(2 / np.maximum(1 + up, 1e-15)))
-        return (np.stack([east, north], axis=-1) * stretch[..., np.newaxis]).clip(
-            self.low, self.high
-        )
+        scale = np.degrees(np.sqrt(2 / np.maximum(1 + up, 1e-15)))[..., np.newaxis]
+        return (np.stack([east, north], axis=-1) * scale).clip(self.low, self.high)
 
     def wrap(self, coordinates: Floats) -> Floats:
         east, north = np.radians(np.moveaxis(coordinates, -1, 0))
@@ -44,10 +46,10 @@ class Azimuthal(Window):
         return on_sphere & self.field.contains(self.field.unwrap(self.wrap(places)))
 
     @property
-    def observed_share(self) -> float:
-        """The map keeps areas, so this is the field's own on the sphere, over the whole map's."""
+    def observed_fraction(self) -> float:
+        """The map preserves areas, so this is (the field's area on the sphere) / (the map's)."""
         x0, x1, y0, y1 = np.radians(self.field.bounds)
-        area = (x1 - x0) * (np.sin(y1) - np.sin(y0)) * self.field.observed_share
+        area = (x1 - x0) * (np.sin(y1) - np.sin(y0)) * self.field.observed_fraction
         return float(area / np.radians(self.extent).prod())
 
     @property
@@ -56,50 +58,45 @@ class Azimuthal(Window):
 
     @property
     def _frame(self) -> Floats:
-        """East, north and up at the centre."""
+        """A (3, 3) array whose rows are the unit vectors east, north and up at the centre."""
         longitude, latitude = self.centre
         return directions(np.array([[longitude + 90, 0], [longitude, latitude + 90], self.centre]))
 
 
 def directions(angles: Floats) -> Floats:
-    """Unit vectors, from longitudes and latitudes in degrees."""
+    """Convert longitudes and latitudes in degrees, shape (..., 2), to unit vectors, (..., 3)."""
     longitude, latitude = np.radians(np.moveaxis(angles, -1, 0))
     level = np.cos(latitude)
     return np.stack([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)], -1)
 
 
 def angles_of(vectors: Floats) -> Floats:
+    """The inverse of `directions`. The vectors may have any length."""
     x, y, z = np.moveaxis(vectors, -1, 0)
     return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
 
 
-def goes_round(cloud: Cloud) -> bool:
-    """Whether the window takes in every longitude, but for a gap that chance leaves."""
-    window = cloud.window
-    slack = 360 * min(0.25, 10 / max(1, len(cloud.rows))) if window.origin != "given" else 0
-    return window.equal_area and window.extent[0] >= 360 - slack
+def about_its_pole(cloud: Cloud) -> Cloud:
+    """Put the cloud on the map about a pole, if its window is a cap or a broad ring round one.
 
-
-def centred(cloud: Cloud, centre: tuple[float, float]) -> Cloud:
-    """The cloud of a window that `goes_round`, on the map about a place."""
-    x0, _, y0, y1 = cloud.window.bounds
+    The window must take in every longitude. It must also lie in one hemisphere, and cover at least
+    half of the cap that reaches from its outer edge to the pole. Any other cloud is not changed.
+    """
     field = cloud.window
+    # The bounding box of n longitudes falls short of 360° by about 2/n of a turn. We allow 10/n.
+    slack = 360 * min(0.25, 10 / max(1, len(cloud.rows))) if field.origin != "given" else 0
+    if not field.equal_area or field.extent[0] < 360 - slack:
+        return cloud
+    x0, _, y0, y1 = field.bounds
+    side = 1 if y1 > 0 else -1  # north or south
+    outer, inner = sorted(np.sin(np.radians(side * np.array([y0, y1]))))
+    if outer < 0 or inner - outer < (1 - outer) / 2:  # Area is proportional to sin(latitude).
+        return cloud
+
     if field.origin != "given":
         first = -180.0 if x0 < 0 else 0.0
         field = replace(field, bounds=(first, first + 360, y0, y1), first_longitude=None)
-    # The farthest place of the field is across the sphere, as near to the antipode as it reaches.
-    farthest = 180 - abs(np.clip(-centre[1], y0, y1) + centre[1])
+    farthest = 180 - (min(side * y0, side * y1) + 90)  # the angle from the pole to the outer edge
     radius = float(np.degrees(2 * np.sin(np.radians(farthest) / 2)))
-    window = Azimuthal((-radius, radius) * 2, "given", field=field, centre=centre)
+    window = Azimuthal((-radius, radius) * 2, "given", field=field, centre=(0.0, 90.0 * side))
     return replace(cloud, window=window, coordinates=window.unwrap(cloud.coordinates))
-
-
-def about_its_pole(cloud: Cloud) -> Cloud:
-    """The cloud on the map about a pole, if its window is at least half of a cap round one."""
-    if not goes_round(cloud):
-        return cloud
-    for side in (1, -1):
-        outer, inner = sorted(np.sin(np.radians(side * np.array(cloud.window.bounds[2:]))))
-        if outer >= 0 and inner - outer >= (1 - outer) / 2:
-            return centred(cloud, (0.0, 90.0 * side))
-    return cloud

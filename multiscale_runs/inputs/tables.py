@@ -1,4 +1,4 @@
-"""Any table with named columns, as a DataFrame. Their units are kept in ``attrs["units"]``."""
+"""Convert any table with named columns to a DataFrame, with its units in ``attrs["units"]``."""
 
 import re
 from collections.abc import Mapping
@@ -12,9 +12,10 @@ from multiscale_runs.inputs.angles import stated_units
 
 
 def as_frame(data: Any) -> pd.DataFrame | None:
-    """A table of pandas, polars, Arrow, astropy or xarray, a record array, or a dict of columns.
+    """Convert a table to a DataFrame. Return None for anything else, such as a plain array.
 
-    Returns None for anything else, such as a plain array.
+    A table may come from pandas, polars, Arrow, astropy or xarray. It may also be a record array or
+    a dict of columns.
     """
     library = type(data).__module__.partition(".")[0]
     if isinstance(data, pd.DataFrame):
@@ -44,7 +45,7 @@ def as_frame(data: Any) -> pd.DataFrame | None:
 
 
 def with_units(table: pd.DataFrame, units: Mapping[str, str]) -> pd.DataFrame:
-    """The table, which is marked with the units of those of its columns that have one."""
+    """Record the units of the table's columns in its `attrs`, and return the same table."""
     if known := {name: units[name] for name in map(str, table.columns) if units.get(name)}:
         table.attrs["units"] = known
     return table
@@ -64,7 +65,7 @@ def arrow_units(schema: Any) -> dict[str, str]:
 def _from_columns(
     columns: Mapping[Any, Any], units: Mapping[str, str] | None = None
 ) -> pd.DataFrame:
-    """A column of arrays is kept as one of objects. A masked value is missing."""
+    """Build a DataFrame. Masked values become missing, and a column of arrays holds objects."""
     kept = {}
     for name, column in columns.items():
         values = np.asarray(np.ma.getdata(column))
@@ -80,7 +81,7 @@ def _from_columns(
 
 
 def _from_xarray(data: Any) -> pd.DataFrame | None:
-    """A Dataset along one dimension, or a DataArray with a name for each of its few columns."""
+    """Convert a Dataset of one dimension, or a 2-D DataArray whose columns have names."""
     if hasattr(data, "data_vars"):
         if len(data.dims) != 1:
             raise InputError(

@@ -17,12 +17,24 @@ Region: TypeAlias = Union[Sequence[float], "Polygon", "MultiPolygon"]
 
 @dataclass(frozen=True)
 class Window:
-    """The bounds (x0, x1, y0, y1), where they came from, and the polygon within them, if any.
+    """The observed region: a box, or a polygon within a box.
 
-    With `equal_area` the coordinates are longitude and latitude in degrees, and the unit square is
-    linear in sin(latitude). Longitudes rise through the window without a jump, so may pass 360.
-    If the user's own jump back, `first_longitude` is where they start: 0 or −180.
-    The axes in `times` are in seconds since 1970.
+    Attributes
+    ----------
+    bounds : tuple of float
+        (x0, x1, y0, y1), with two more numbers for each further coordinate.
+    origin : str
+        Whether the user gave the bounds, or how they were chosen.
+    polygon : Polygon, MultiPolygon or None
+        The observed region, if it is not the whole box.
+    equal_area : bool
+        Whether the coordinates are longitude and latitude in degrees. The unit square is then
+        linear in sin(latitude). Longitudes rise through the window without a jump, so they may
+        exceed 360.
+    first_longitude : float or None
+        0 or −180, if the user's own longitudes jump back to that value within the window.
+    times : tuple of int
+        The axes that are times, in seconds since 1970.
     """
 
     bounds: tuple[float, ...]
@@ -46,7 +58,7 @@ class Window:
 
     @property
     def stated(self) -> "Window":
-        """The window in the user's own coordinates, if these are those of a map."""
+        """The window in the user's coordinates. It differs from this one only on a polar map."""
         return self
 
     @property
@@ -65,7 +77,7 @@ class Window:
         return coordinates
 
     def as_given(self, unit: Floats) -> Floats:
-        """Positions in the unit square as the user would give them: inside the window."""
+        """Convert positions in the unit square to the user's coordinates, clipped to the window."""
         return self.wrap(self.from_unit(unit).clip(self.low, self.high))
 
     def _flat(self, coordinates: Floats) -> Floats:
@@ -97,8 +109,8 @@ class Window:
         return self.in_polygon(self.from_unit(unit))
 
     @property
-    def observed_share(self) -> float:
-        """The area of the unit square that is observed."""
+    def observed_fraction(self) -> float:
+        """The fraction of the unit square that is observed."""
         if self.polygon is None:
             return 1.0
         shapely = require("shapely", extra="polygons")
@@ -108,11 +120,12 @@ class Window:
 
     @property
     def fingerprint(self) -> bytes:
+        """What identifies the window's shape in the key of a cached simulation."""
         return (self.polygon.wkb if self.polygon else b"") + bytes([self.equal_area])
 
 
 def _within_turn(coordinates: Floats, first: float, last: float | None = None) -> Floats:
-    """Bring each longitude that is not from `first` to `last` into the turn after `first`."""
+    """Move each longitude that is outside [first, last] into [first, first + 360)."""
     longitude = coordinates[..., 0]
     within = (longitude >= first) & (longitude <= (first + 360 if last is None else last))
     turned = np.where(within, longitude, longitude - 360 * np.floor((longitude - first) / 360))
@@ -133,8 +146,11 @@ def choose_window(
     *,
     boxed: bool = False,
 ) -> Window:
-    """The given window; else the unit square if it holds every point and is not ruled out by
-    `boxed`; else the bounding box."""
+    """Check the user's window, or choose one for `coordinates`, which have shape (n, d).
+
+    The choice is the unit square if that holds every point, and otherwise the bounding box. With
+    `boxed` or `equal_area` it is always the bounding box.
+    """
     if region is not None:
         window = _given(region, equal_area, len(names))
     elif equal_area:
@@ -162,7 +178,11 @@ def choose_window(
 
 
 def field_start(longitudes: Floats) -> float | None:
-    """The first longitude after a gap that is too wide for chance, if the range of them has one.
+    """The longitude at which a field starts, if the field is split where longitudes jump by 360.
+
+    The sign of such a field is a wide gap within the range of its longitudes. Among n uniform
+    longitudes, the probability of a gap of g degrees or more is at most n (1 − g/360)^(n − 1). If
+    that is below 0.001 for the widest gap, the field starts after it. Otherwise this returns None.
 
     >>> field_start(np.array([355.0, 358, 359, 1, 2, 4]))
     355.0
@@ -176,7 +196,7 @@ def field_start(longitudes: Floats) -> float | None:
 
 
 def _on_the_sphere(window: Window, coordinates: Floats, names: Sequence[str]) -> Window:
-    """The window in longitude and latitude, with no jump in its longitudes."""
+    """Check that the window fits on the sphere, and record where the user's longitudes jump."""
     x0, x1, y0, y1 = window.bounds
     if y0 < -90 or y1 > 90 or x1 - x0 > 360:
         raise InputError(
