@@ -68,10 +68,10 @@ def demo(seed: int, plot: Path | None, output: Path | None) -> None:
 @options.file
 @options.data
 @click.option(
-    "--family", type=click.Choice(list(FAMILIES)), help="The kind of data; else told from FILE."
+    "--family", type=click.Choice(list(FAMILIES)), help="The kind of data. By default, from FILE."
 )
 @options.mask
-@click.option("--filaments", type=int, help="Stop at so many curves; else all are found.")
+@click.option("--filaments", type=int, help="The most curves to report. By default, all.")
 @options.simulations
 @options.plot
 @options.page
@@ -153,7 +153,7 @@ def _detect_in_file(file: File, **flags: Any) -> Result:
 
 
 def _with_warnings(result: Result) -> Result:
-    """An array cannot carry its reader's warnings, so they are added here."""
+    """Add the warnings that the command has shown. An image's array cannot carry its reader's."""
     answer = answer_of(result)
     known = report.all_warnings(answer)
     more = [text for text in dict.fromkeys(heard()) if text not in known]
@@ -161,7 +161,7 @@ def _with_warnings(result: Result) -> Result:
 
 
 def _print(result: Result, file: File, flags: dict[str, Any], as_json: bool) -> None:
-    """The report or the JSON; for an image with a WCS, with the curves on the sky too."""
+    """Print the report or the JSON. For an image with a WCS, add each curve's place on the sky."""
     every, image, hdu = [result, *result.further], flags["family"] == "image", flags["hdu"]
     skies = [
         on_the_sky(file, r.curve.to_numpy(), hdu) if image and r.reject else None for r in every
@@ -173,7 +173,7 @@ def _print(result: Result, file: File, flags: dict[str, Any], as_json: bool) -> 
         say(json.dumps(record))
         return
     say(_as_text(result))
-    # An edge or a spike that was set aside is a rejection too, but no curve of the report.
+    # An edge or a spike also counts as a rejection, but the report does not list it as a curve.
     for each, sky in zip(every, skies, strict=True):
         if sky is not None and len(sky) and (each is result or each.verdict == "curve"):
             start, end = (f"({ra:.5f}, {dec:.5f})" for ra, dec in sky[[0, -1]])

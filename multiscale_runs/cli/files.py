@@ -1,4 +1,4 @@
-"""The data and the options that the flags name files for."""
+"""Read the files that a command's arguments name: data, polygons, masks and backgrounds."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -37,7 +37,7 @@ def opened(file: File | None, **flags: Any) -> Iterator[tuple[Any, dict[str, Any
     if file is None and any([flags.pop(name) for name in ("dark", "compass", "height")]):  # noqa: C419
         raise click.UsageError("--dark, --compass and --height need a FILE. They change no null.")
     if polygon:
-        flags["window"] = read_polygon(polygon)
+        flags["window"] = read_polygon(Path(polygon))
     if "background" in flags:
         columns = list(getattr(data, "columns", [reading["x"] or "x", reading["y"] or "y"]))
         flags["background"] = _read_background(flags["background"], columns)
@@ -47,7 +47,7 @@ def opened(file: File | None, **flags: Any) -> Iterator[tuple[Any, dict[str, Any
 
 
 def family_for(file: File, flags: dict[str, Any]) -> str:
-    """What `find` takes a file for."""
+    """The family that `find` uses if none is given. It follows from the file and the flags."""
     if not (flags["x"] or flags["y"]) and holds_image(file, flags["hdu"]):
         return "image"
     if flags["height"]:
@@ -96,6 +96,7 @@ def _refuse_others(given: dict[str, object], allowed: list[str], family: str) ->
 
 
 def points_in(file: Source, **reading: Any) -> pd.DataFrame:
+    """Read points, and say on stderr which columns were chosen."""
     points = read_points(file, **reading)
     if note := points.attrs.get("note"):
         say(note, err=True)
@@ -103,7 +104,7 @@ def points_in(file: Source, **reading: Any) -> pd.DataFrame:
 
 
 def _read_background(name: str, columns: list[str]) -> Description:
-    """A background's name, a map in a .npy file, or a catalogue in any other."""
+    """Read --background: a name, a map in a .npy file, or a catalogue in another file."""
     if name in NAMED:
         return name
     path = Path(name)

@@ -30,7 +30,7 @@ def given(flag: str) -> bool:
 
 
 class OutputFile(click.Path):
-    """A file to write. A mistake in its name shows before the work is done, not after."""
+    """A file to write. Its name is checked before any work is done."""
 
     def __init__(self, *suffixes: str) -> None:
         super().__init__(dir_okay=False, writable=True, path_type=Path)
@@ -59,7 +59,10 @@ class Careful(click.Command):
 
 
 class WithWindow(Careful):
-    """A command whose --window takes every number that follows it. click wants a fixed count."""
+    """A command whose --window takes every number that follows it.
+
+    click needs a fixed number of values, so those numbers are first joined into one argument.
+    """
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         gathered: list[str] = []
@@ -86,9 +89,10 @@ def _bounds(text: str) -> tuple[float, ...]:
     return tuple(float(as_bound(word)) for word in text.split())
 
 
-_FILE = click.Path(exists=True, dir_okay=False, allow_dash=True)
-file = click.argument("file", type=_FILE)
-optional_file = click.argument("file", type=_FILE, required=False)
+FILE = click.Path(exists=True, dir_okay=False)
+FILE_OR_STDIN = click.Path(exists=True, dir_okay=False, allow_dash=True)
+file = click.argument("file", type=FILE_OR_STDIN)
+optional_file = click.argument("file", type=FILE_OR_STDIN, required=False)
 
 plane = _together(
     click.option("--x", metavar="COLUMN", help="The column along which the curve runs."),
@@ -117,11 +121,7 @@ plane = _together(
 
 data = _together(
     plane,
-    click.option(
-        "--polygon",
-        type=click.Path(exists=True, dir_okay=False, path_type=Path),
-        help="The observed region, as a GeoJSON or WKT file.",
-    ),
+    click.option("--polygon", type=FILE, help="The observed region, as a GeoJSON or WKT file."),
     click.option(
         "--z", metavar="COLUMN", multiple=True, help="A further coordinate, for space or surface."
     ),
@@ -132,9 +132,7 @@ data = _together(
 )
 
 mask = click.option(
-    "--mask",
-    type=click.Path(exists=True, dir_okay=False),
-    help="An image whose pixels are not 0 where FILE's are to be left out.",
+    "--mask", type=FILE, help="An image whose pixels are not 0 where FILE's are to be left out."
 )
 
 null = _together(
@@ -202,7 +200,7 @@ computing = _together(
     ),
 )
 simulations = _together(
-    click.option("--level", default=0.05, help="The accepted chance of a false alarm."), computing
+    click.option("--level", default=0.05, help="The probability of a false alarm."), computing
 )
 
 n_resamples = click.option("--n-resamples", default=999, help="The most null clouds to simulate.")

@@ -1,4 +1,4 @@
-"""What a command writes: never over what it reads, and in spite of a reader that has left."""
+"""Guard a command's output: it never overwrites an input, and it survives a closed pipe."""
 
 import os
 import stat
@@ -14,15 +14,8 @@ import click
 
 from multiscale_runs.basics import InputError
 
-Identity: TypeAlias = tuple[int, int] | Path  # of a file, whatever its spelling or link
-INPUTS = (
-    "file",
-    "data",
-    "polygon",
-    "mask",
-    "background",
-    "command",
-)  # the parameters that name one
+Identity: TypeAlias = tuple[int, int] | Path  # A file has one, whatever name or link leads to it.
+INPUTS = ("file", "data", "polygon", "mask", "background", "command")  # These may name input files.
 SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
 
@@ -36,7 +29,7 @@ def say(text: str, *, err: bool = False) -> None:
 
 
 def refuse_clashes(outputs: Iterable[Path]) -> None:
-    """Stop the command if one of these is one of its inputs, or two of them are one file."""
+    """Stop the command if an output is also an input, or if two outputs are the same file."""
     written = [(str(path), _identity(path)) for path in outputs]
     written += [("stdout", each) for each in _redirected(1)]
     read = [(name, _identity(Path(name))) for name in _named_inputs()]
@@ -52,7 +45,7 @@ def refuse_clashes(outputs: Iterable[Path]) -> None:
 
 
 def refuse_foreign(path: Path, is_ours: Callable[[bytes], object]) -> None:
-    """A command may replace what it wrote before, which it tells by how the file starts."""
+    """Stop the command if `path` exists, unless `is_ours` recognises its first bytes as our own."""
     if path.is_file():
         with path.open("rb") as file:
             start = file.read(1024)
@@ -84,7 +77,7 @@ def _identity(path: Path) -> Identity:
 
 
 def _redirected(descriptor: int) -> list[Identity]:
-    """The file that a standard stream is, if it is one."""
+    """The identity of the file to which a standard stream is redirected, if there is one."""
     with suppress(OSError):
         if stat.S_ISREG((facts := os.fstat(descriptor)).st_mode):
             return [(facts.st_dev, facts.st_ino)]

@@ -33,7 +33,7 @@ FORMAT_VERSION = 1
     default="bow",
     help="'none' is a uniform cloud, 'holder' a random Hölder curve, and the rest surfaces.",
 )
-@click.option("--fraction", type=float, help="Each point's chance to lie on the curve; else 0.05.")
+@click.option("--fraction", type=float, help="The probability of lying on the curve; else 0.05.")
 @click.option("--on-curve", type=int, help="The exact number of points on the curve.")
 @click.option("--alpha", type=float, help="The smoothness of a 'holder' curve; else 2.")
 @click.option("--beta", type=float, help="The Hölder constant of a 'holder' curve; else 1.")
@@ -44,7 +44,7 @@ FORMAT_VERSION = 1
 @click.option("--angle-noise", type=float, help="The standard deviation of angles on the curve.")
 @click.option("--dimensions", type=int, help="The dimensions of a uniform cloud; else 2.")
 @options.image_shape
-@click.option("--amplitude", type=float, help="An image's curve, in deviations; else 1.5.")
+@click.option("--amplitude", type=float, help="Signal / noise of an image's curve; else 1.5.")
 @click.option("--rounding", type=float, help="Round coordinates to multiples of this.")
 @click.option("--seed", default=0, help="The seed of the cloud.")
 @click.option("--output", "-o", type=options.OutputFile(), help="The file; else stdout.")
@@ -69,7 +69,7 @@ def simulate(
             _only(given, ["shape"], "needs a curve, not 'none'")
             f, given["amplitude"] = "line", 0
         _only(given, ["shape", "amplitude", "span"], "is for points, not for an image")
-        if not overwrite:  # all that tells an earlier image is that it is as large
+        if not overwrite:  # An earlier simulated image is recognised only by its type and shape.
             header = f"'<f8', 'fortran_order': False, 'shape': {given['shape']}".encode()
             refuse_foreign(output, lambda start: header in start)
         with replacing(output) as draft:
@@ -119,10 +119,10 @@ def calibrate(
     as_json: bool,
     **settings: Any,
 ) -> None:
-    """Print the null law of the statistic, and the threshold for a level.
+    """Print the null distribution of the statistic, and the threshold for a level.
 
-    With FILE, it is the law that `detect` uses for those data. The backgrounds 'smooth' and
-    'local' need one.
+    With FILE, it is the distribution that `detect` uses for those data. The backgrounds 'smooth'
+    and 'local' need a FILE.
     """
     level = number("level", level, 0, 1, ends="()")
     if file and (shape or options.given("n")):
@@ -159,7 +159,8 @@ def calibrate(
         f"The {'longest run L' if longest else used.method.measure} in {total:,} null "
         f"clouds of {plural(used.n, used.family.layout.noun)} ({about}):\n"
     )
-    headers = [symbol, "clouds", f"share with {symbol} or more", "proven bound"][: table.shape[1]]
+    headers = [symbol, "clouds", f"fraction with {symbol} or more", "proven bound"]
+    headers = headers[: table.shape[1]]
     if "bound" in table:
         table["bound"] = [rounded_up(bound, digits=3) for bound in table["bound"]]
     click.echo(table.to_string(index=False, header=headers, col_space=8, float_format="%.3g"))

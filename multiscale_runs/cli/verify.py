@@ -1,4 +1,4 @@
-"""`multiscale-runs verify`"""
+"""The command `verify`, which checks another implementation case by case."""
 
 import json
 import re
@@ -31,21 +31,16 @@ _ABOUT_DATA = "window", "equal_area", "depth", "max_slope", "count_threshold"
 @click.option("--seed", default=0, help="The seed of the random clouds.")
 @click.option("--thorough", is_flag=True, help="Add larger and slower cases.")
 @click.option("--case", "names", multiple=True, metavar="NAME", help="Run only this; repeatable.")
-@click.option(
-    "--cases",
-    "file",
-    type=click.Path(exists=True, dir_okay=False),
-    help="Take the cases from this JSON file.",
-)
+@click.option("--cases", "file", type=options.FILE, help="Take the cases from this JSON file.")
 @click.option(
     "--data",
-    type=click.Path(exists=True, dir_okay=False, allow_dash=True),
+    type=options.FILE_OR_STDIN,
     help="Take the one case from these points, with the flags that follow, as in detect.",
 )
 @options.plane
 @options.settings
 @click.option("--batch", is_flag=True, help="Start it once; it prints 'end' after each answer.")
-@click.option("--repeat", default=1, help="Ask for each case so many times, to show races.")
+@click.option("--repeat", default=1, help="How often to ask for each case, to reveal races.")
 @click.option("--speed", is_flag=True, help="If it passes, time it on ever larger clouds.")
 @click.option("--limit-points", type=int, help="The largest n that it supports.")
 @click.option("--limit-depth", type=int, help="The largest J that it supports.")
@@ -112,9 +107,8 @@ def verify(
     if command:
         kinds = require.replace(",", " ").split()
         report = conformance.verify(command, cases, require=kinds, progress=True, **settings)
-        say(
-            json.dumps({**report.to_dict(), "warnings": files.heard()}) if as_json else repr(report)
-        )
+        warnings = files.heard()
+        say(json.dumps({**report.to_dict(), "warnings": warnings}) if as_json else repr(report))
         if report.passed and not (as_json or thorough or data or file or names):
             say("Not run: the larger and slower cases of --thorough.")
         sys.exit(0 if report.passed else 1)

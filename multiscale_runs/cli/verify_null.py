@@ -1,4 +1,4 @@
-"""`multiscale-runs verify-null`"""
+"""The command `verify-null`, which checks another implementation's null distribution."""
 
 import json
 import math
@@ -22,16 +22,16 @@ from multiscale_runs.io.source import load
 @click.option("--bounding-box", is_flag=True, help="Each cloud was analysed in its bounding box.")
 @options.strips
 @options.n_resamples
-@click.option("--level", default=0.01, help="The chance that a right program fails.")
+@click.option("--level", default=0.01, help="The probability that a correct program fails.")
 @options.computing
 @options.as_json
 def verify_null(
     file: str, n: int | None, shape: tuple[int, int] | None, as_json: bool, **flags: Any
 ) -> None:
-    """Check that another program's null law is ours.
+    """Check that another program's null distribution is the same as ours.
 
     FILE holds its statistic for each of many uniform clouds, one to a line, below an optional
-    heading. The exit status is 1 if the laws differ.
+    heading. The exit status is 1 if the distributions differ.
     """
     size = shape if flags["family"] == "image" else n
     if size is None or (shape and n is not None):

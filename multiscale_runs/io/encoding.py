@@ -1,4 +1,4 @@
-"""From bytes in any encoding to UTF-8."""
+"""Convert the bytes of a text file, in any common encoding, to UTF-8."""
 
 import codecs
 import io
@@ -42,7 +42,7 @@ def as_utf8(file: File) -> File:
 
 
 def _code_page(content: bytes) -> str:
-    """A guess at the encoding of text that is not Unicode."""
+    """Guess the code page of text that is not Unicode, from its first lines that are not ASCII."""
     from charset_normalizer import from_bytes
 
     telling = islice((line for line in io.BytesIO(content) if not line.isascii()), 200)

@@ -1,7 +1,10 @@
-"""Read points from a file as people have it.
+"""Read points from a file, without asking the user to tidy it first.
 
-`source` gets the bytes, and the library that knows their format makes a table of them (for text,
-`text` and `layout` do). `columns` chooses the coordinates; `numbers` and `sexagesimal` parse them.
+1. `source` loads the bytes, and recognises their format.
+2. A reader in `spreadsheets`, `scientific` or `geographic` makes a `FileTable` of them.
+3. `tables.columns` chooses the columns that are the coordinates.
+4. `tables.numbers` and `tables.sexagesimal` parse those columns.
+5. Rows with a missing value are left out, with a warning.
 """
 
 from __future__ import annotations
@@ -54,38 +57,57 @@ def read_points(
 ) -> pd.DataFrame:
     """Read the coordinates of points from a text table, an array, a spreadsheet or a catalogue.
 
+    The format is recognised from the content, and any file may be gzipped. docs/files.md lists the
+    formats, and the rules by which the columns are chosen.
+
     Parameters
     ----------
-    source : path, "-" for stdin, or open file
-        The format is told from the content; docs/files.md lists those that are known.
+    source : str, path or open file
+        The file to read, or "-" for stdin.
     x, y : str, optional
-        The columns' names. They may be left out where the file has one plain pair, such as lon
-        and lat, or only two columns of numbers. Columns with no name are col1, col2 and so on.
-    extra : sequence of str
-        Further columns of numbers, such as a third coordinate or an angle.
-    separator, decimal : str, optional
-        What stands between the cells of a text table, and "." or ",". By default, what the file
-        shows.
-    sheet, hdu : int or str, optional
-        A workbook's sheet (from 1), or a table of a FITS file or VOTable or a layer of a GeoPackage
-        (from 0); or its name.
+        The names of the two coordinates' columns. They may be left out if the file has one pair
+        of usual names, such as lon and lat, or only two columns of numbers. Columns without a name
+        are called col1, col2 and so on.
+    extra : sequence of str, default ()
+        The names of further columns of numbers, such as a third coordinate or a direction.
+    separator : str, optional
+        The character between the cells of a text table, or one of the words "tab", "space",
+        "comma" and "semicolon". By default it is inferred from the first lines.
+    decimal : {".", ","}, optional
+        The decimal mark. By default it is inferred from the chosen columns.
+    sheet : int or str, optional
+        The sheet of a workbook, by its name or by its number from 1. The default is the first
+        sheet with two numbers in a row.
+    hdu : int or str, optional
+        The table of a FITS file or a VOTable, or the layer of a GeoPackage or a zip of Shapefiles,
+        by its name or by its number from 0. The default is the first that has suitable data.
 
     Returns
     -------
     DataFrame
-        x, y and each of `extra` as float64, under the file's names. Sexagesimal angles become
-        degrees, and times become seconds since 1970, with their names in ``attrs["times"]``.
-        Rows are labelled by the file's row names, or else by their position among the data,
-        from 0. A row with a missing or infinite value is left out with a `DataWarning`.
-        ``attrs["warnings"]`` lists the warnings, and ``attrs["note"]`` says which columns were
-        chosen, unless both were named. The points of a geometry column are lon and lat, or x and y,
-        with any coordinate system in ``attrs["crs"]``. Any units that the file states are in
-        ``attrs["units"]``, by which `equal_area` turns hours or radians into degrees.
+        The columns x, y and `extra`, as float64 and under the file's own names. Sexagesimal angles
+        become degrees, and times become seconds since 1970. The points of a geometry column are
+        named lon and lat, or x and y. The index holds the file's row names, or else each row's
+        position among the data, from 0.
+
+        The frame's ``attrs`` has these keys, where they apply:
+
+        - "warnings": the texts of the warnings that were issued.
+        - "note": a sentence that says which columns were chosen, unless you named both.
+        - "times": the names of the columns that are times.
+        - "units": the units that the file states. `equal_area` converts angles to degrees by them.
+        - "crs": the coordinate system of a geometry.
 
     Raises
     ------
     InputError
-        If the file is unreadable or ambiguous, has text for a coordinate, or has no usable row.
+        If the file is unreadable, ambiguous or too large, has text for a coordinate, or has no
+        usable row.
+
+    Warns
+    -----
+    DataWarning
+        If rows with a missing or infinite value are left out, or if the reader had to guess.
 
     Examples
     --------
@@ -115,12 +137,12 @@ def read_points(
     table, usable = _usable(table, names, columns)
     points = points if usable.all() else points[usable]
     points.attrs["warnings"] = list(table.warnings)
-    points.attrs["chosen"] = list(points.columns)  # in this order, even if y is named x
+    points.attrs["chosen"] = list(points.columns)  # This order holds even if y is named x.
     if times := [table.names[i] for i in chosen if mostly(table.columns[i], is_time)]:
         points.attrs["times"] = times
     unused = (i for i in range(len(table.names)) if i not in chosen)
     if measures := [table.names[i] for i in unused if _is_measure(table, i)]:
-        points.attrs["unused"] = measures  # a test of these points warns of them
+        points.attrs["unused"] = measures  # A test of the points will warn of these columns.
     sexagesimal = {table.names[i]: "deg" for i in chosen if mostly(table.columns[i], is_angle)}
     points = with_units(points, {**table.units, **sexagesimal})
     if table.crs and (easting := _easting(table, columns)) is not None:
@@ -134,9 +156,10 @@ def read_points(
 
 
 def _easting(table: FileTable, columns: list[Floats]) -> int | None:
-    """Which of x and y is the geometry's first coordinate; None unless they are its first two.
+    """Which of the chosen columns, 0 or 1, is the geometry's first coordinate.
 
-    Names cannot tell, since surveyors in many countries call the northing X.
+    It is None unless x and y are the geometry's first two coordinates, in either order. The values
+    are compared and not the names, since surveyors in many countries call the northing X.
     """
     for east, north in ((0, 1), (1, 0)):
         if is_copy(table.columns[0], columns[east]) and is_copy(table.columns[1], columns[north]):
@@ -145,6 +168,7 @@ def _easting(table: FileTable, columns: list[Floats]) -> int | None:
 
 
 def _is_measure(table: FileTable, position: int) -> bool:
+    """Whether a column holds numbers, and is named like a third coordinate, a weight or a count."""
     return bool(unused_measures([table.names[position]])) and is_numeric(table.columns[position])
 
 
@@ -189,7 +213,10 @@ def _read_table(
 
 
 def _with_points_in_rows(table: FileTable, wanted: set[str | None]) -> FileTable:
-    """Transpose two or three long rows without a header. Each may start with its name."""
+    """Transpose a table that has two or three long rows and no header.
+
+    Each row is then a coordinate, and it may start with that coordinate's name.
+    """
     table = _without_header_over_named_rows(table)
     headless = table.names == [default_name(i) for i in range(len(table.names))]
     if not (headless and table.lines is not None and len(table.lines) in (2, 3)):
@@ -206,7 +233,10 @@ def _with_points_in_rows(table: FileTable, wanted: set[str | None]) -> FileTable
 
 
 def _without_header_over_named_rows(table: FileTable) -> FileTable:
-    """Rows that are named x and y have a header only because a table was turned with its labels."""
+    """Drop the header of a table whose rows are named as coordinates.
+
+    Such a table was transposed before it was saved, so its header only holds the points' labels.
+    """
     if len(table.columns[0]) not in (2, 3) or len(table.columns) <= 4 or named_pairs(table.names):
         return table
     columns = table.columns
@@ -226,17 +256,16 @@ def _parsed(
     angles = [i for i in chosen if mostly(table.columns[i], is_angle)]
     plain = [i for i in chosen if i not in times + angles]
     mark, caution = (decimal, None) if decimal else decimal_mark(table, plain)
-    columns, cautions = {i: parse_numbers(table, i, mark) for i in plain}, [caution]
+    table = table.warning(caution)
+    columns = {i: parse_numbers(table, i, mark) for i in plain}
     for i in angles:
         columns[i], caution = parse_angles(table, i, angles[:2] == [i, chosen[1]])
-        cautions.append(caution)
-    for caution in filter(None, cautions):
         table = table.warning(caution)
     return table, [parse_times(table, i) if i in times else columns[i] for i in chosen]
 
 
 def _usable(table: FileTable, names: list[str], columns: list[Floats]) -> tuple[FileTable, Mask]:
-    """The rows that have every value, and a warning for each kind of row that does not."""
+    """Mark the rows that have every value, and add to the table a warning about the others."""
     usable = np.ones(len(columns[0]), bool)
     for find in (lambda column: ~np.isfinite(column), missing_codes):
         faults = np.array([find(column) for column in columns]) & usable

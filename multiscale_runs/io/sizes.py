@@ -1,6 +1,7 @@
 """How much a file may hold. Each limit is checked before the memory for it is taken.
 
-A small file can unpack to anything, or only claim to. docs/files.md states the limits.
+A small file can unpack to any size, and a damaged header can claim any size. docs/files.md states
+the limits.
 """
 
 import gzip
@@ -18,11 +19,12 @@ from multiscale_runs.basics import InputError
 # Chosen for a machine with 3 GB of memory.
 LIMITS = {"bytes when unpacked": 500_000_000, "rows": 10_000_000, "pixels": 30_000_000}
 REMEDIES = {"pixels": "Cut it into parts, or bin it"}
-FACTOR = "MULTISCALE_RUNS_SIZE_FACTOR"  # the variable that multiplies them
-DEEPEST = 64  # brackets within brackets. A MultiPolygon in a GeoJSON collection has 8.
+FACTOR = "MULTISCALE_RUNS_SIZE_FACTOR"  # This environment variable multiplies the limits.
+DEEPEST = 64  # Brackets may nest this deep. A MultiPolygon in a GeoJSON collection needs 8.
 
 
 def most(unit: str) -> int:
+    """The limit in force for one of the units of `LIMITS`."""
     text = os.environ.get(FACTOR) or "1"
     try:
         return max(1, int(LIMITS[unit] * float(text)))
@@ -45,7 +47,7 @@ def check_pixels(name: str, shape: Sequence[int]) -> None:
 
 
 def gunzipped(name: str, content: bytes) -> bytes:
-    """Unpack no more than the limit allows."""
+    """Unpack gzipped bytes, and stop with an error as soon as they pass the limit."""
     unpacked = io.BytesIO()
     with gzip.open(io.BytesIO(content)) as stream:
         while block := stream.read(2**24):
@@ -60,7 +62,7 @@ def check_zip(name: str, content: bytes) -> None:
 
 
 def npy_shape(name: str, content: bytes) -> tuple[int, ...]:
-    """The shape that a .npy file claims, if it is long enough for that."""
+    """The shape in the header of a .npy file. A file that is too short for it is refused."""
     stream, headers = io.BytesIO(content), np.lib.format
     first = headers.read_magic(stream) == (1, 0)
     read_header = headers.read_array_header_1_0 if first else headers.read_array_header_2_0
@@ -74,12 +76,11 @@ def npy_shape(name: str, content: bytes) -> tuple[int, ...]:
 
 
 def check_nesting(name: str, text: bytes) -> None:
-    """Parsers follow brackets by recursion, and some end the process when it goes too deep."""
+    """Refuse deeply nested brackets. Parsers follow them by recursion, and some would crash."""
     unquoted = re.sub(rb'"(?:[^"\\]++|\\.)*+"', b"", text)
     brackets = unquoted.translate(None, bytes(set(range(256)) - set(b"([{}])")))
-    steps = np.where(np.isin(np.frombuffer(brackets, np.uint8), list(b"([{")), 1, -1).astype(
-        np.int8
-    )
+    opening = np.isin(np.frombuffer(brackets, np.uint8), list(b"([{"))
+    steps = np.where(opening, 1, -1).astype(np.int8)
     if steps.cumsum(dtype=np.int32).max(initial=0) > DEEPEST:
         raise InputError(
             f"{name} has brackets more than {DEEPEST} deep, which is the limit. Save the geometry "

@@ -1,4 +1,4 @@
-"""The bytes of a path, stdin or an open file, and the format that they are in."""
+"""Load the bytes of a path, of stdin or of an open file, and recognise their format."""
 
 import io
 import os
@@ -39,7 +39,7 @@ _SIGNATURES = {
 
 @dataclass(frozen=True)
 class File:
-    """A file's content, and what messages call it."""
+    """A file's content, and the name by which messages refer to it."""
 
     name: str
     content: bytes
@@ -103,7 +103,7 @@ def _from_stream(name: str, stream: IO[str] | IO[bytes]) -> File:
 
 @contextmanager
 def reading(file: File, kind: str) -> Iterator[None]:
-    """Turn a library's failure to read `file` into a message."""
+    """Turn a library's failure to read `file` into an `InputError`."""
     try:
         yield
     except InputError:
@@ -123,9 +123,12 @@ def reading(file: File, kind: str) -> Iterator[None]:
 def choose_part(
     file: File, noun: str, names: Sequence[str], offered: Sequence[int], wanted: Part
 ) -> tuple[int, str | None]:
-    """The position of the sheet, table or image to read, and a warning if there was a choice.
+    """Choose the sheet, table, layer or image to read from a file that may hold several.
 
-    Those `offered` can be read, and the first is the default. Sheets count from 1, and HDUs from 0.
+    `offered` lists the positions of the parts that can be read, with the default first. `wanted` is
+    the user's choice: a name, a number or None. Users count sheets from 1, and other parts from 0.
+
+    Returns the position, and a warning if the default was taken although there were others.
     """
     flag, first = ("--sheet", 1) if noun == "sheet" else ("--hdu", 0)
     shown = {i: repr(names[i]) if names[i] else f"number {i + first}" for i in offered}

@@ -41,10 +41,43 @@ def export(
     classes: Iterable[Key] | None = None,
     overwrite: bool = False,
 ) -> list[Path]:
-    """Write GraphML and CSV for each class, the run as GeoJSON, and the labels and the network.
+    """Write a result's graphs, run, curves and network to a folder, for use in other programs.
 
-    Returns the files' paths. `classes` defaults to all of them. No file is replaced without
-    `overwrite`. docs/inspect.md describes the files.
+    Each class is written as GraphML and as CSV. The run is written as GeoJSON, the curves and the
+    labels as CSV, and the network as JSON. All positions are in your units. The file export.json
+    lists the files, and holds `result.to_dict()`. docs/inspect.md describes each file.
+
+    Parameters
+    ----------
+    result : Result
+        What `detect` or `find` returned.
+    folder : str or path
+        Where to write. The folder is made if it does not exist.
+    classes : iterable of int or tuple, optional
+        The classes whose graphs are written, as keys from `result.analysis.classes`. The default is
+        all of them.
+    overwrite : bool, default False
+        Whether files that exist already may be replaced.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
+
+    Raises
+    ------
+    InputError
+        If `result` is not a `Result`, if a class is unknown, or if one of the files exists and
+        `overwrite` is false. Nothing is written in those cases.
+
+    Examples
+    --------
+    >>> import multiscale_runs as msr
+    >>> points = msr.simulate.filament(64, "line", on_curve=40, rng=0)
+    >>> result = msr.detect(points, length_threshold=3)
+    >>> [path.name for path in export(result, "exported", classes=[2])]
+    ['export.json', 'run.geojson', 'run-points.csv', 'curves.csv', 'labels.csv', 'network.json',
+     'class-2.graphml', 'class-2-strips.csv', 'class-2-edges.csv']
     """
     if not isinstance(result, Result):
         raise InputError(
@@ -139,16 +172,15 @@ def _write_table(table: pd.DataFrame, path: Path, **options: object) -> None:
 
 
 def _write_graphml(graph: "nx.DiGraph[str]", path: Path) -> None:
-    """networkx writes truth values as Python does, and GraphML wants them as Java does."""
+    """Write GraphML with true and false in lower case. networkx wrongly capitalises them."""
     written = io.BytesIO()
     nx.write_graphml(graph, written, named_key_ids=True)
-    write_text(
-        path, written.getvalue().decode().replace(">True<", ">true<").replace(">False<", ">false<")
-    )
+    text = written.getvalue().decode()
+    write_text(path, text.replace(">True<", ">true<").replace(">False<", ">false<"))
 
 
 def _write_users_rows(rows: pd.DataFrame, path: Path) -> None:
-    """As CSV, in which no text can be taken for a formula."""
+    """Write the user's rows as CSV, so that a spreadsheet cannot take any text for a formula."""
     safe = rows.rename(index=_as_text, columns=_as_text)
     for position, (_, column) in enumerate(rows.items()):
         # Cell by cell as objects, since a 19-digit id would not survive as a float.

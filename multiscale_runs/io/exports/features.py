@@ -25,6 +25,7 @@ FORMAT_VERSION = 1
 
 
 def run_polygons(study: Study, run: pd.DataFrame) -> dict[str, object]:
+    """A FeatureCollection with a polygon for each strip of the run."""
     strip_class = study.class_of(study.search.run).strip_class
     cloud, window = study.cloud, study.cloud.window
     rings = outlines(strip_class, run, window)
@@ -33,11 +34,7 @@ def run_polygons(study: Study, run: pd.DataFrame) -> dict[str, object]:
     features, geographic = [], _in_degrees(cloud)
     for corners, strip in zip(rings.tolist(), run.to_dict("records"), strict=True):
         parts = _parts_within_180(corners) if geographic else [corners]
-        polygons = [[[*part, part[0]]] for part in parts]
-        geometry = {"type": "MultiPolygon", "coordinates": polygons}
-        if len(polygons) == 1:
-            geometry = {"type": "Polygon", "coordinates": polygons[0]}
-        features.append({"type": "Feature", "geometry": geometry, "properties": strip})
+        features.append(_feature("Polygon", [[[*part, part[0]]] for part in parts], strip))
     return _collection(cloud, features)
 
 
@@ -49,27 +46,21 @@ def network_features(cloud: Cloud, network: "nx.MultiGraph[int]") -> dict[str, o
         return within_180(places) if geographic else [places]
 
     geographic = _in_degrees(cloud)
-    shapes: list[tuple[str, object, dict[str, object]]] = [
-        ("Point", parts_of([at["pos"]])[0][0], {"node": node, "kind": at["kind"]})
+    features = [
+        _feature("Point", parts_of([at["pos"]])[0], {"node": node, "kind": at["kind"]})
         for node, at in network.nodes.items()
     ]
-    for source, target, edge in network.edges(data=True):
-        parts = parts_of(edge["path"])
-        facts = {
-            "source": source,
-            "target": target,
-            "curve": edge["curve"],
-            "length": edge["length"],
-        }
-        whole = len(parts) == 1
-        shapes.append(
-            ("LineString", parts[0], facts) if whole else ("MultiLineString", parts, facts)
-        )
-    features = [
-        {"type": "Feature", "geometry": {"type": kind, "coordinates": places}, "properties": facts}
-        for kind, places, facts in shapes
-    ]
+    for start, end, edge in network.edges(data=True):
+        facts = {"source": start, "target": end, "curve": edge["curve"], "length": edge["length"]}
+        features.append(_feature("LineString", parts_of(edge["path"]), facts))
     return _collection(cloud, features)
+
+
+def _feature(kind: str, parts: Sequence[object], properties: object) -> dict[str, object]:
+    """A Feature whose geometry is of this kind, or of its Multi kind if it has several parts."""
+    kind, places = (kind, parts[0]) if len(parts) == 1 else (f"Multi{kind}", parts)
+    geometry = {"type": kind, "coordinates": places}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
 def is_on_a_map(cloud: Cloud) -> bool:
@@ -78,7 +69,10 @@ def is_on_a_map(cloud: Cloud) -> bool:
 
 
 def _in_degrees(cloud: Cloud) -> bool:
-    """Whether degrees are written: by the coordinate system, `equal_area` or the columns' names."""
+    """Whether the positions are written as longitudes and latitudes in degrees.
+
+    The coordinate system decides that, or else `equal_area`, or else the names of the columns.
+    """
     if len(cloud.names) != 2:
         return False
     if cloud.crs:
@@ -102,7 +96,7 @@ def _north_first(cloud: Cloud) -> bool:
 
 
 def _positions(cloud: Cloud, places: Floats) -> Floats:
-    """Places of shape (..., 2), in the units of their coordinate system or else in degrees."""
+    """Put places of shape (..., 2) in GeoJSON's order, and in their system's unit or degrees."""
     equal_area = cloud.window.stated.equal_area  # which has turned them into degrees
     if cloud.crs and equal_area:
         places = places / cloud.degrees
@@ -121,7 +115,7 @@ def _collection(cloud: Cloud, features: Sequence[object]) -> dict[str, object]:
 
 
 def within_180(path: Iterable[Sequence[float]]) -> list[list[list[float]]]:
-    """The parts of a path, with longitudes from −180 to 180, as RFC 7946 asks.
+    """Cut a path where it crosses longitude 180, so that each part is within ±180 (RFC 7946).
 
     >>> within_180([(170, 0), (190, 10)])
     [[[170.0, 0.0], [180.0, 5.0]], [[-180.0, 5.0], [-170.0, 10.0]]]

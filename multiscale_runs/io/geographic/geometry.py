@@ -49,7 +49,7 @@ def with_geometry(table: FileTable, shapes: pd.Series, crs: object = None) -> Fi
 
 
 def with_wkt(table: FileTable, wanted: set[str | None]) -> FileTable:
-    """Use a column of WKT, unless other columns are chosen, or are named as coordinates."""
+    """Add the points of a WKT column, unless two other columns were chosen or have usual names."""
     chosen = len(wanted) == 2 and wanted <= set(table.names)
     if table.coordinates or chosen or named_pairs(table.names):
         return table
@@ -82,7 +82,7 @@ def geoparquet_column(
 
 
 def _from_geoarrow(cell: Any) -> Any:
-    """A point is a record of x, y and perhaps z and a measure. A MultiPoint is a list of such."""
+    """Convert a GeoArrow point, which is a record of x, y and perhaps z, or a list of points."""
     records = [cell] if isinstance(cell, dict) else cell
     places = [[record[axis] for axis in "xyz" if axis in record] for record in records]
     shapely = require("shapely", extra="geo")
@@ -117,11 +117,14 @@ def read_layer(file: File, wanted: Part) -> FileTable:
         facts, _, shapes, fields = pyogrio.raw.read(source, layer=layer, datetime_as_string=True)
     table = from_frame(file.name, pd.DataFrame(dict(zip(facts["fields"], fields, strict=True))))
     table = with_geometry(table, pd.Series(shapes, name="geometry"), facts["crs"])
-    return table.warning(caution) if caution else table
+    return table.warning(caution)
 
 
 def _without_folders(file: File) -> bytes:
-    """GDAL looks only at the top of a zip. Folders that tell files apart go into their names."""
+    """Move a zip's Shapefiles to its top level, since GDAL looks only there.
+
+    If they are in different folders, the folders' names become part of the files' names.
+    """
     flat = io.BytesIO()
     with zipfile.ZipFile(file.open()) as archive, zipfile.ZipFile(flat, "w") as copy:
         paths = {name: name.replace("\\", "/").lstrip("/") for name in archive.namelist()}
@@ -135,22 +138,17 @@ def _without_folders(file: File) -> bytes:
 
 
 def read_polygon(source: Source) -> Region:
-    """Read WKT, or GeoJSON, whose features are united. One without a geometry adds nothing."""
+    """Read a window from WKT or GeoJSON. The geometries of several features are united."""
     shapely, file = require("shapely", extra="polygons"), as_utf8(load(source))
     sizes.check_nesting(file.name, file.content)
     text = file.content.decode().strip()
+    malformed = (ValueError, LookupError, TypeError, AttributeError, shapely.errors.ShapelyError)
     try:
         if not text.startswith("{"):
             return shapely.from_wkt(text)
         shapes = [shapely.geometry.shape(each) for each in _geometries(json.loads(text))]
         return shapes[0] if len(shapes) == 1 else shapely.union_all(np.array(shapes, object))
-    except (
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        shapely.errors.ShapelyError,
-    ) as error:
+    except malformed as error:
         raise InputError(f"{file.name} is neither GeoJSON nor WKT of a polygon: {error}") from None
 
 

@@ -16,32 +16,40 @@ from multiscale_runs.io.images.tiff import read_tiff
 from multiscale_runs.io.source import File, Part, Source, choose_part, load, reading
 
 PICTURES = ("PNG", "JPEG", "TIFF")
-SKY_LONGITUDES = ("RA", "GLON")  # astropy would take the ecliptic's, and any others, for RA
+SKY_LONGITUDES = ("RA", "GLON")  # astropy would mistake other longitudes, such as ELON, for RA.
 
 
 def read_image(source: Source, *, hdu: Part = None) -> Floats:
     """Read one image from a PNG, JPEG, TIFF, FITS or .npy file.
 
+    Values are neither clipped nor rescaled. A colour picture becomes the mean of red, green and
+    blue, but `find` still sees the colours if you pass it the array unchanged. FITS needs the extra
+    `astro`. docs/files.md has the details of each format.
+
     Parameters
     ----------
-    source : path, "-" for stdin, or file opened as binary
+    source : str, path or file opened as binary
+        The file to read, or "-" for stdin. It may be gzipped.
     hdu : int or str, optional
-        The number (from 0) or the name of an image in a FITS file; or the number of a page or a
-        band of a TIFF.
+        The image of a FITS file, by its name or by its number from 0. For a TIFF, the number of a
+        page, a frame or a band, from 0. The default is the first image.
 
     Returns
     -------
-    ndarray of float64
-        ``image[row, column]``, with the rows in the order in which the file stores them. Values
-        are neither clipped nor rescaled. Colour becomes the mean of red, green and blue, though
-        `find` still sees the colours of an array that comes straight from here. NaN
-        and fully transparent pixels are NaN. Of several images in a FITS file, the first is
-        read, with a `DataWarning`.
+    ndarray of float64, shape (rows, columns)
+        The pixels, with the rows in the order in which the file stores them. Blank and fully
+        transparent pixels are NaN.
 
     Raises
     ------
     InputError
-        If the file is unreadable, or is a stack or a cube rather than one image.
+        If the file is unreadable or too large, or holds a cube. Also if a TIFF has several pages
+        or bands, none of which is an obvious default, and `hdu` is not given.
+
+    Warns
+    -----
+    DataWarning
+        If the first of several images was read, or if a TIFF may be damaged.
 
     Examples
     --------
@@ -76,7 +84,11 @@ def read_image(source: Source, *, hdu: Part = None) -> Floats:
 
 
 def holds_image(file: File, hdu: Part = None) -> bool:
-    """Whether a file is pixels rather than points: by its format, or by what comes first."""
+    """Whether a file holds pixels rather than points.
+
+    A .npy file does if its array is at least 16 by 16. A FITS file does if the chosen HDU is an
+    image, or, without a choice, if the first HDU with data is one.
+    """
     with reading(file, file.format or "text"):
         if file.format == "NumPy":
             shape = sizes.npy_shape(file.name, file.content)
@@ -84,15 +96,16 @@ def holds_image(file: File, hdu: Part = None) -> bool:
         if file.format == "FITS":
             with require("astropy.io.fits", extra="astro").open(file.open()) as units:
                 filled = [unit for unit in units if unit.size]
-                filled = [
-                    u for i, u in enumerate(units) if str(hdu).upper() in (str(i), u.name)
-                ] or filled
-                return bool(filled and filled[0].is_image and len(filled[0].shape) >= 2)
+                named = [u for i, u in enumerate(units) if str(hdu).upper() in (str(i), u.name)]
+                return any(u.is_image and len(u.shape) >= 2 for u in (named or filled)[:1])
     return file.format in PICTURES
 
 
 def on_the_sky(file: File, pixels: Floats, hdu: Part = None) -> Floats | None:
-    """Right ascension and declination (ICRS, degrees) of (x, y) in a FITS image with a WCS."""
+    """Convert `pixels` (x, y), of shape (m, 2), to right ascension and declination in ICRS degrees.
+
+    Returns None unless the file is a FITS image whose header has a usable celestial WCS.
+    """
     if file.format != "FITS":
         return None
     fits, wcs = (require(f"astropy.{name}", extra="astro") for name in ("io.fits", "wcs"))
@@ -107,16 +120,14 @@ def on_the_sky(file: File, pixels: Floats, hdu: Part = None) -> Floats | None:
                 return None
             places = system.celestial.pixel_to_world(*pixels.T).icrs
         except (ValueError, KeyError, AttributeError) as error:
-            text = (
-                f"{file.name}: its WCS cannot be used, so positions are in pixels only ({error})."
-            )
-            warnings.warn(text, DataWarning, stacklevel=2)
+            text = f"its WCS cannot be used, so positions are in pixels only ({error})"
+            warnings.warn(f"{file.name}: {text}.", DataWarning, stacklevel=2)
             return None
     return np.column_stack([places.ra.deg, places.dec.deg])
 
 
 def _plane(file: File, units: Any, hdu: Part) -> tuple[Any, str | None]:
-    """The image to read, and any warning. Radio maps have further axes of length 1."""
+    """The HDU to read, and any warning. Further axes of length 1, as in radio maps, are allowed."""
 
     def is_flat(i: int) -> bool:
         return len(units[i].shape) >= 2 and set(units[i].shape[:-2]) <= {1}

@@ -1,4 +1,4 @@
-"""TIFF and GeoTIFF. tifffile gives the samples as stored; the tags say what they mean."""
+"""Read TIFF and GeoTIFF. tifffile gives the samples as stored, and the tags say what they mean."""
 
 import logging
 import math
@@ -22,7 +22,7 @@ LUMA = (299, 1000, 587, 1000, 114, 1000)  # the default of the tag YCbCrCoeffici
 
 
 def read_tiff(file: File, part: Part) -> NDArray[np.generic]:
-    """`part` chooses a page, a picture of a stack, or a band, from 0."""
+    """Read one image. `part` is the number, from 0, of a page, of a stack's frame or of a band."""
     from tifffile import TiffFile
 
     with _complaints(file), TiffFile(file.open()) as tiff:
@@ -62,7 +62,7 @@ def _chosen(file: File, noun: str, count: int, part: Part) -> int:
 
 @contextmanager
 def _complaints(file: File) -> Iterator[None]:
-    """tifffile logs what it cannot read, and goes on. That must not pass in silence."""
+    """Turn tifffile's log into a warning. It only logs what it cannot read, and then goes on."""
     logger, kept = logging.getLogger("tifffile"), BufferingHandler(math.inf)  # type: ignore[arg-type]
     logger.addHandler(kept)
     try:
@@ -105,7 +105,7 @@ def _no_data(page: Any, samples: Samples) -> Mask:
 
 
 def _shown(file: File, page: Any, bands: Samples, hidden: Mask, part: Part) -> NDArray[np.generic]:
-    """Brightness, with NaN where there is none."""
+    """Convert the `bands`, of shape (bands, rows, columns), to brightness, with NaN for no data."""
     from tifffile import EXTRASAMPLE, PHOTOMETRIC
 
     alphas = sum(kind != EXTRASAMPLE.UNSPECIFIED for kind in page.extrasamples)
@@ -127,7 +127,7 @@ def _shown(file: File, page: Any, bands: Samples, hidden: Mask, part: Part) -> N
 
 
 def _colours(page: Any, bands: Samples, top: int) -> Samples | None:
-    """Red, green and blue; None if the bands are no picture in colour."""
+    """Red, green and blue, with shape (3, rows, columns), or None if the page is not in colour."""
     from tifffile import COMPRESSION, PHOTOMETRIC
 
     match page.photometric:
@@ -145,7 +145,7 @@ def _colours(page: Any, bands: Samples, top: int) -> Samples | None:
 
 
 def _from_luma(page: Any, bands: Samples, top: int) -> Samples:
-    """Section 21 of the TIFF 6.0 specification."""
+    """Convert YCbCr to red, green and blue, by section 21 of the TIFF 6.0 specification."""
     middle = (top + 1) // 2
     full_range = (0, 1, top, 1, *(middle, 1, top, 1) * 2)
 

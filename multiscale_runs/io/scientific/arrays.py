@@ -58,9 +58,9 @@ def read_mat(file: File) -> FileTable:
 
 
 def _check_elements(name: str, data: memoryview, order: str, nested: bool = True) -> None:
-    """Walk through the tags of a MAT-file. scipy trusts them, and a wrong one ends the process.
+    """Check every tag of a MAT-file. scipy trusts them, and a wrong one can crash the process.
 
-    `nested` says whether there may be matrices among the elements, as in a struct.
+    `order` is the byte order. `nested` says whether the elements may be matrices, as in a struct.
     """
     while len(data) >= 8:
         kind, size = struct.unpack_from(f"{order}II", data)
@@ -80,7 +80,7 @@ def _check_elements(name: str, data: memoryview, order: str, nested: bool = True
 
 
 def _from_arrays(file: File, arrays: dict[str, NDArray[np.generic]]) -> FileTable:
-    """A vector is a column under its own name; the columns of a matrix are numbered."""
+    """Make a table, in which a vector keeps its name and the columns of a matrix are numbered."""
     matrices = sum(array.ndim == 2 for array in arrays.values())
     columns = {}
     for name, array in arrays.items():

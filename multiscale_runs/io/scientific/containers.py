@@ -17,7 +17,7 @@ from multiscale_runs.io.tables.table import FileTable, from_frame
 
 
 def read_parquet(file: File) -> FileTable:
-    """The columns, and a named index."""
+    """Read the columns of a Parquet file, with any named index and any GeoParquet geometry."""
     require("pyarrow", extra="parquet")
     facts = require("pyarrow.parquet", extra="parquet").read_metadata(file.open())
     sizes.check(file.name, facts.num_rows, "rows")
@@ -55,11 +55,15 @@ def read_fits(file: File, hdu: Part) -> FileTable:
         scalars = [column for column in unit.columns if unit.data[column.name].ndim == 1]
         frame = pd.DataFrame({column.name: _without_nulls(unit.data, column) for column in scalars})
     stated = stated_units((column.name, column) for column in scalars)
-    return _noting(from_frame(file.name, frame, stated), caution)
+    return from_frame(file.name, frame, stated).warning(caution)
 
 
 def _without_nulls(data: Any, column: Any) -> pd.Series:
-    """TNULL is a value as stored, before any scale and offset. astropy compares it after them."""
+    """One column of a FITS table, with its null values made missing.
+
+    TNULL refers to the value as it is stored, before any scale and offset. astropy compares it with
+    the scaled value, so we compare it ourselves.
+    """
     values, stored = np.asarray(data[column.name]), np.asarray(data)[column.name]
     series = pd.Series(values.astype(values.dtype.newbyteorder("=")))
     if stored.dtype.kind == "S":  # a text table
@@ -80,7 +84,7 @@ def read_votable(file: File, wanted: Part) -> FileTable:
     if not (offered := [i for i, table in enumerate(tables) if len(table.array)]):
         raise InputError(f"{file.name} has no rows of data.")
     chosen, caution = choose_part(file, "table", [t.name or "" for t in tables], offered, wanted)
-    return _noting(_from_astropy(file, tables[chosen].to_table(use_names_over_ids=True)), caution)
+    return _from_astropy(file, tables[chosen].to_table(use_names_over_ids=True)).warning(caution)
 
 
 def read_ecsv(file: File) -> FileTable:
@@ -94,7 +98,3 @@ def _from_astropy(file: File, table: Any) -> FileTable:
     plain = require("astropy.table", extra="astro").represent_mixins_as_columns(table[scalars])
     units = stated_units(plain.columns.items())
     return from_frame(file.name, table[scalars].to_pandas(index=False), units)
-
-
-def _noting(table: FileTable, caution: str | None) -> FileTable:
-    return table.warning(caution) if caution else table

@@ -1,6 +1,7 @@
-"""The quick way through a large and regular text table: pandas parses it.
+"""A shortcut through a large and regular text table, which lets pandas parse it.
 
-It gives what the careful way would, or gives up.
+It gives the same columns as `layout` would gather row by row. Wherever the two could differ, it
+gives up.
 """
 
 import csv
@@ -17,7 +18,7 @@ from multiscale_runs.io.tables.cells import is_number
 from multiscale_runs.io.tables.numbers import MAYBE_THOUSANDS
 from multiscale_runs.io.tables.table import TEXT, Column
 
-LARGE = 10**6  # bytes
+LARGE = 10**6  # A file of fewer bytes is always read row by row.
 _MISSING = ["", "NA", "NaN", "nan"]
 # Before 3.1, pandas is exact only on request.
 _OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
@@ -26,7 +27,10 @@ _OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 def regular_rows(
     file: File, separator: str, decimal: str | None, header: Header, sample: list[list[str]]
 ) -> tuple[list[Column], Ints] | None:
-    """The columns and their lines, if every line of data is a row of the header's width."""
+    """The columns, and the line number of each row; or None if any line of data is irregular.
+
+    `sample` holds the cells of the first rows of data.
+    """
     content, width = file.content, len(header.names)
     if len(content) < LARGE or len(sample) <= 3 or set(map(len, sample)) != {width}:
         return None
@@ -79,7 +83,10 @@ def regular_rows(
 def _plain_columns(
     sample: list[list[str]], separator: str, decimal: str | None
 ) -> tuple[str, set[int]]:
-    """The decimal mark and the columns of plain numbers; none, if the mark is open to doubt."""
+    """The decimal mark, and the columns of simple numbers that pandas may parse as floats.
+
+    If the sample leaves the decimal mark in doubt, there are no such columns.
+    """
     numbers = [cell.strip() for row in sample for cell in row if is_number(cell)]
     marks = {mark for mark in ".," if any(mark in cell for cell in numbers)}
     mark = decimal or max(marks, default=".")

@@ -1,9 +1,11 @@
-"""Where a table's names are, and where its data start.
+"""Find where a table's column names are, and where its data start.
 
-1. The commonest width is that of the data, and shows which columns hold numbers.
-2. The data start with the first row that has numbers there, and no words.
-3. Of the rows above it, the one that looks most like names is the header.
-4. Between the two may come units or a rule, which are left out; or faulty points, which are not.
+1. The commonest number of cells in a row is the width of the data. The rows of that width show
+   which columns hold numbers.
+2. The data start with the first row that has numbers in those columns, and no words.
+3. Of the rows above that, the one that looks most like names is the header.
+4. Between the header and the data there may be units or a ruled line, which are left out. A faulty
+   point there is kept, so that it is reported later.
 """
 
 import re
@@ -18,14 +20,14 @@ from multiscale_runs.io.spreadsheets.rows import Row, filled_width
 from multiscale_runs.io.tables.cells import is_missing, is_number, is_text, is_value, mostly_numbers
 
 ROW_NAME_HEADINGS = ("", "Unnamed: 0", "rownames", "row.names")  # as pandas and R write them
-MOST_DIGITS = 19  # of a whole number that may be a row's or a column's name
+MOST_DIGITS = 19  # A longer whole number is not taken for the name of a row or a column.
 _RULE = re.compile(r"[-=+: ]{4,}")
 
 
 class Header(NamedTuple):
     names: list[str]  # empty for a column that has none
-    first_line: int  # of the data
-    found: bool
+    first_line: int  # where the data start
+    found: bool  # whether the table has a header
     doubts: list[str]
     units: Sequence[str] = ()  # of the columns, if a row below the names has them
 
@@ -51,7 +53,7 @@ class Body:
 
     @property
     def coordinates(self) -> int:
-        """How many numbers a point has at least, and how many words their names."""
+        """The least number of numbers in a row of data, and so of words in a header."""
         return min(2, len(self.numeric))
 
     def values(self, cells: list[str]) -> list[str]:
@@ -102,7 +104,7 @@ def _with_plain_values(rows: list[Row]) -> list[Row]:
 
 
 class Offer(NamedTuple):
-    """A row that may hold the names. What speaks for it comes first, the weightiest at the top."""
+    """A row that may be the header. Offers are compared field by field, from the top."""
 
     fits: bool  # it has a name for each column
     not_units: bool
@@ -114,7 +116,7 @@ class Offer(NamedTuple):
 
 
 def _as_names(row: Row, body: Body, separator: str | None) -> Offer | None:
-    """Step 3: how well a row would do as the header; None if not at all."""
+    """Step 3: rate a row as the header, or return None if it cannot be one."""
     names, filled = _names(row, separator), max(filled_width(each.cells) for each in body.rows)
     if len(names) + 1 == body.width == filled and _starts_with_row_names(body.rows):
         names = ["", *names]  # R's write.table gives the row names no heading
@@ -154,7 +156,7 @@ def _past_units(header: Offer, between: list[Row], body: Body) -> Header:
 
 
 def _without_names(above: list[Row], body: Body) -> Header:
-    """The data start at the first row that may be a point, even a faulty one."""
+    """Describe a table with no header. Its data start at the first row that may be a point."""
     first = next((row for row in above if _may_be_a_point(row, body)), body.rows[0])
     whole_numbers_below = any(map(str.isdecimal, body.values(body.rows[-1].cells)))
     doubts = []
@@ -178,7 +180,7 @@ def _whole_numbers(cells: list[str]) -> list[int] | None:
 
 
 def _counts_up(cells: list[str]) -> bool:
-    """Whether the cells are such as 0, 1 or 2019, 2020, which may be columns' names."""
+    """Whether the cells are consecutive integers, such as 2019 and 2020, which may be names."""
     numbers = _whole_numbers(cells) or []
     return len(numbers) >= 2 and all(after == before + 1 for before, after in pairwise(numbers))
 

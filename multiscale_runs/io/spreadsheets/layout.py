@@ -1,7 +1,7 @@
-"""From rows of cells, of a text file or a spreadsheet, to a table.
+"""Make a table from the rows of a text file or a spreadsheet.
 
-The first rows show where the names are and where the data start (`header`). Below that, a row is
-data, a comment, empty, or a fault that is reported with its line.
+The first rows show where the names are and where the data start (see `header`). Each later row is
+data, a comment or empty. Any other row is an error, which is reported with its line number.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -17,10 +17,10 @@ from multiscale_runs.io.spreadsheets.summaries import summary_labels
 from multiscale_runs.io.tables.cells import is_number, is_time, is_value
 from multiscale_runs.io.tables.table import TEXT, Column, FileTable, default_name, row_labels
 
-# From the header and the first rows of data: all columns and their lines, or None if it gives up.
+# A function of the header and the first rows, which gives all columns and their lines, or None.
 Shortcut: TypeAlias = Callable[[Header, list[list[str]]], tuple[list[Column], Ints] | None]
 
-_BATCH = 10_000  # rows at a time, since Python's strings take several times the room of NumPy's
+_BATCH = 10_000  # Rows are converted in batches, as Python's strings take more room than NumPy's.
 
 
 def tabulate(
@@ -68,7 +68,7 @@ def tabulate(
 
 
 def _measures(column: Column) -> bool:
-    """Whether a column has fractions or angles, which are no names of rows."""
+    """Whether a column holds fractions or angles, and so cannot be the names of the rows."""
     values = filter(is_value, column[:SAMPLE].tolist())
     return any(not is_time(cell) and not cell.strip().isdecimal() for cell in values)
 
@@ -76,15 +76,15 @@ def _measures(column: Column) -> bool:
 def _gathered(data: Iterator[Row], width: int) -> tuple[list[Column], Ints]:
     """The rows as columns of text, and the line of each."""
     lines: list[int] = []
-    pieces: list[Column] = [np.empty((0, width), TEXT)]
+    blocks: list[Column] = [np.empty((0, width), TEXT)]
     while batch := list(islice(data, _BATCH)):
         lines += [row.line for row in batch]
-        pieces.append(np.array([row.cells for row in batch], TEXT))
-    return list(np.concatenate(pieces).T), np.array(lines, int)
+        blocks.append(np.array([row.cells for row in batch], TEXT))
+    return list(np.concatenate(blocks).T), np.array(lines, int)
 
 
 def _top(rows: Iterator[Row]) -> list[Row]:
-    """Take the first rows, however many comments come before them."""
+    """Take rows until `SAMPLE` of them are neither comments nor empty."""
     top, filled = [], 0
     for row in rows:
         top.append(row)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from multiscale_runs.io.source import File
 from multiscale_runs.io.tables.cells import SPREADSHEET_ERRORS
 
-SAMPLE = 200  # rows that are looked at to learn the separator and the layout
+SAMPLE = 200  # The separator and the layout are inferred from this many rows.
 COMMENT_MARKS = ("#", "%", "//")
 
 
@@ -31,13 +31,13 @@ def lines_of(file: File) -> io.TextIOWrapper:
 
 
 def is_comment(line: str) -> bool:
-    """A line that starts with #N/A has a missing value, and is no comment."""
+    """Whether a line is a comment. One that starts with #N/A is not: it has a missing value."""
     text = line.lstrip(" ")
     return text.startswith(COMMENT_MARKS) and not text.startswith(SPREADSHEET_ERRORS)
 
 
 def tidied(line: str, separator: str) -> str:
-    """Where spaces separate, tabs do too, and a comment may follow the values."""
+    """In a table separated by spaces, turn tabs into spaces and drop a comment after the values."""
     if separator != " ":
         return line
     line = line.replace("\t", " ")

@@ -1,8 +1,8 @@
-"""Which character separates the cells of a text table.
+"""Find the character that separates the cells of a text table.
 
-The first lines are cut at each possible separator. Those that part most lines into values are
-rivals, and the one that leaves the best table wins. Python's `csv.Sniffer` counts characters
-alone, and so cannot tell a decimal comma, or a list within a cell, from a separator.
+The first lines are cut at each possible separator. A separator is a candidate if it divides many of
+the lines into values. The candidate that leaves the best table wins. Python's `csv.Sniffer` only
+counts characters, so it cannot tell a separator from a decimal comma or from a list within a cell.
 """
 
 import re
@@ -19,11 +19,11 @@ from multiscale_runs.io.tables.cells import is_number, is_value
 
 # In order of precedence: a file with tabs or semicolons may have commas in its numbers.
 SEPARATORS = "\t;| ,"
-FOR_WORDS = "\t;|, "  # the same for a table without values, whose cells may hold spaces
-NEARLY_ALL = 0.9  # of the rows of data
+FOR_WORDS = "\t;|, "  # the order for a table without numbers, whose cells may hold spaces
+NEARLY_ALL = 0.9  # Over this fraction of the rows must have one width, for a header to fit.
 NO_FIT, LACKS_FIRST_NAME, FITS = range(3)  # how a row of names fits the data under it
 
-# How much is looked at, so that a vast cell or row takes no time.
+# Only the start of the file, of a row and of a cell is examined, so that huge ones take no time.
 FIRST_BYTES, FIRST_ROWS, FIRST_CELLS, FIRST_CHARACTERS = 2**16, 20, 50, 200
 
 _QUOTED = re.compile(r'"[^"\n]*"')
@@ -107,7 +107,10 @@ def find_separator(file: File) -> str:
 
 
 def _first_lines(file: File) -> list[str]:
-    """Without comments and empty ones. Cells of several lines are emptied, so a line is a row."""
+    """The first lines that are neither comments nor empty.
+
+    A quoted cell that spans several lines is emptied, so that each line is one row.
+    """
     if _ENDS_INSIDE_A_CELL.search(file.content[:FIRST_BYTES]):
         file = File(file.name, _CELL_OF_MANY_LINES.sub(b'""', file.content))
     filled = (line for line in lines_of(file) if line.strip() and not is_comment(line))

@@ -1,4 +1,4 @@
-"""Rows such as Mean and SD under a table, which are no points."""
+"""Recognise summary rows under a table, such as Mean and SD, which are not points."""
 
 import re
 from collections.abc import Callable
@@ -22,18 +22,18 @@ _MAY_BE_A_NAME: dict[str, Callable[[Floats], Any]] = {
     **dict.fromkeys(["se", "sem"], lambda values: np.std(values, ddof=1) / len(values) ** 0.5),
     **{"q1": partial(np.quantile, q=0.25), "q3": partial(np.quantile, q=0.75)},
 }
-MOST = 16  # rows of a summary
+MOST = 16  # A summary has at most this many rows.
 
 
 def summary_labels(columns: list[Column]) -> list[str]:
-    """The labels of the last rows, from the first that is sure to be a summary."""
+    """The labels of the rows at the end of the table that are a summary, if there are any."""
     for column in (each for each in columns if each.dtype == TEXT):
         labels: list[str] = []
         for cell in column[:0:-1][:MOST].tolist():
             word = _word(cell)
             if not (_NEVER_A_NAME.fullmatch(word) or word in _MAY_BE_A_NAME):
                 break
-            if np.count_nonzero(column == cell) > 1:  # a category, then
+            if np.count_nonzero(column == cell) > 1:  # A label that is repeated is a category.
                 break
             labels.insert(0, cell.strip())
         for skipped, label in enumerate(labels):
@@ -48,7 +48,11 @@ def _word(label: str) -> str:
 
 
 def _agrees(columns: list[Column], row: int, statistic: Callable[[Floats], Any]) -> bool:
-    """Whether the row has this statistic of those above it, in most of its columns."""
+    """Whether `row` holds this statistic of the rows above it, in at least half of its columns.
+
+    The tolerance is half a unit of the last digit that is written, plus 0.1% of the range. It also
+    allows for a standard deviation that was computed with n in place of n − 1.
+    """
     agreed = []
     for column in filter(is_numeric, columns):
         cells = pd.Series(map(str, column[: row + 1].tolist())).str.replace(",", ".")
@@ -56,7 +60,7 @@ def _agrees(columns: list[Column], row: int, statistic: Callable[[Floats], Any])
         values = np.array(above)[np.isfinite(above)]
         if np.isfinite(stated) and len(values) > 2 and np.ptp(values) > 0:
             rounding = 0.51 * 10.0 ** -min(20, len(cells.iloc[-1].strip().partition(".")[2]))
-            of_all = (len(values) / (len(values) - 1)) ** 0.5 - 1  # a deviation may divide by n
-            allowed = rounding + of_all * abs(stated) * isinstance(statistic, partial)
+            other_divisor = (len(values) / (len(values) - 1)) ** 0.5 - 1
+            allowed = rounding + other_divisor * abs(stated) * isinstance(statistic, partial)
             agreed.append(abs(statistic(values) - stated) <= allowed + 1e-3 * np.ptp(values))
     return bool(agreed) and sum(agreed) >= min(len(agreed), max(2, len(agreed) / 2))

@@ -1,4 +1,4 @@
-"""From a text table in UTF-8 to rows of cells, which `layout` makes a table of."""
+"""Cut a text table in UTF-8 into rows of cells, and let `layout` make a table of them."""
 
 import csv
 import re
@@ -17,7 +17,7 @@ from multiscale_runs.io.tables.table import FileTable
 
 # Hours, minutes and seconds; and then signed degrees, minutes and seconds.
 _SKY = re.compile(rb"(?<!\S)(\d\d?) +(\d\d) +(\d\d\S*)\s+([-+]\d\d?) +(\d\d) +(\d\d\S*)")
-_SAVED_CELLS = 4  # when those six become two
+_SAVED_CELLS = 4  # Joining those six cells into two saves four.
 
 
 def read_text(file: File, separator: str | None, decimal: str | None) -> FileTable:
@@ -33,7 +33,7 @@ def read_text(file: File, separator: str | None, decimal: str | None) -> FileTab
 
 
 def _with_joined_angles(file: File) -> File:
-    """Make two cells of 12 30 45.6 -00 30 10, if the header has only two names for them."""
+    """Join the six cells of 12 30 45.6 -00 30 10 into two, if the header has two names for them."""
     lines = [line for line in islice(lines_of(file), SAMPLE) if line.strip()]
     first = next((i for i, line in enumerate(lines) if _SKY.search(line.encode())), 0)
     for line in lines[:first]:
@@ -49,7 +49,7 @@ def _rows(file: File, separator: str) -> Iterator[Row]:
     row_start = None  # the line of the row that the parser is in, if it is in one
 
     def table_lines() -> Iterator[str]:
-        """Comments go around the CSV parser, which a lone quote in one would derail."""
+        """Yield all lines but comments, in which a lone quotation mark would derail the parser."""
         nonlocal row_start
         for number, line in enumerate(lines_of(file), 1):
             if row_start is not None:  # a quoted cell goes on

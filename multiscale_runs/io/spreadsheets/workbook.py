@@ -16,7 +16,7 @@ from multiscale_runs.io.tables.cells import is_value
 from multiscale_runs.io.tables.table import FileTable
 
 Worksheet: TypeAlias = dict[int, dict[int, str]]  # the cells that hold anything, by row and column
-STRAY = 1000  # empty rows or columns, beyond which a few cells are no part of the table
+STRAY = 1000  # A few cells beyond this many empty rows or columns are not part of the table.
 
 
 def read_workbook(file: File, sheet: Part) -> FileTable:
@@ -46,11 +46,14 @@ def read_workbook(file: File, sheet: Part) -> FileTable:
     if strays:
         far = plural(len(strays), "cell")
         table = table.warning(f"left out {far} far from the table, the first in row {strays[0]}")
-    return table.warning(caution) if caution else table
+    return table.warning(caution)
 
 
 def _extent(places: list[int]) -> int:
-    """The last row or column of the table, given that of each cell."""
+    """The table's last row or column, where `places` holds the row or the column of every cell.
+
+    The table ends at a gap of more than `STRAY`, if at most about a tenth as many cells follow it.
+    """
     ordered = sorted(places)
     for count, (place, following) in enumerate(pairwise(ordered), 1):
         if following - place > STRAY and len(ordered) - count < count / 10 + 1:
@@ -59,7 +62,10 @@ def _extent(places: list[int]) -> int:
 
 
 def _sheets(file: File) -> Iterator[tuple[str, Worksheet]]:
-    """pandas would fill in the whole rectangle up to a sheet's farthest cell."""
+    """Yield the name and the cells of each sheet of an xlsx file.
+
+    We do not use pandas here, since it would fill the whole rectangle up to the farthest cell.
+    """
     openpyxl = require("openpyxl", extra="xlsx")
     sizes.check_zip(file.name, file.content)
     book = openpyxl.load_workbook(file.open(), read_only=True, data_only=True, keep_links=False)
@@ -72,7 +78,7 @@ def _sheets(file: File) -> Iterator[tuple[str, Worksheet]]:
 
 
 def _old_sheets(file: File) -> Iterator[tuple[str, Worksheet]]:
-    """A sheet of this format has 256 columns at most."""
+    """The same for an xls file. Its sheets have at most 256 columns, so pandas can read them."""
     require("xlrd", extra="xlsx")
     as_cells = {"header": None, "dtype": object, "na_filter": False}
     quietly = {"logfile": io.StringIO()}  # or it prints among our results
@@ -91,6 +97,6 @@ def _cells(rows: Iterable[tuple[object, ...]]) -> Worksheet:
 
 
 def _filled(row: tuple[object, ...]) -> dict[int, str]:
-    """A workbook keeps every number as a float. A whole one may be a row's label."""
+    """The text of each filled cell, by column. Whole numbers, which may be labels, get no ".0"."""
     whole = (int(v) if isinstance(v, float) and v.is_integer() else v for v in row)
     return {column: str(value) for column, value in enumerate(whole) if value not in (None, "")}

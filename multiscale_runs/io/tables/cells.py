@@ -48,7 +48,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_angle(cell: str) -> bool:
-    """Such as 12:30:45.6, -00 30 10, 12h30m45s or 48°51'N."""
+    """Whether the cell is an angle such as 12:30:45.6, -00 30 10, 12h30m45s or 48°51'N."""
     return bool(_ANGLE.fullmatch(cell.strip()))
 
 
@@ -65,6 +65,6 @@ def is_text(cell: str) -> bool:
 
 
 def mostly_numbers(cells: Sequence[str]) -> bool:
-    """A stray word does not stop a column from being one of numbers; it is reported later."""
+    """Whether numbers are at least as many as words. A stray word among them is reported later."""
     numbers = sum(map(is_number, cells))
     return numbers > 0 and numbers >= sum(map(is_text, cells))

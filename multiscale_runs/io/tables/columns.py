@@ -1,4 +1,4 @@
-"""Which columns are the coordinates."""
+"""Choose which columns of a file are the coordinates."""
 
 from collections.abc import Sequence
 
@@ -47,7 +47,10 @@ def _find(table: FileTable, wanted: str) -> int:
 def _choose_pair(
     table: FileTable, x: int | None, y: int | None, taken: list[int]
 ) -> tuple[int, int]:
-    """The two coordinates, if the user did not name both."""
+    """The positions of x and y, if the user did not name both. Columns in `taken` are not free.
+
+    A pair of usual names is preferred. Failing that, there must be just enough numeric columns.
+    """
     named = [table.coordinates] if table.coordinates else named_pairs(table.names)
     if x is not None:  # given one of a pair, in either role, take the other
         pairs = [(x, b if a == x else a) for a, b in named if x in (a, b)]

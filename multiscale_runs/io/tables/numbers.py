@@ -1,4 +1,4 @@
-"""From cells to numbers. Python's `float` parses them, so one written in full is read exactly."""
+"""Convert cells to numbers. Python's `float` parses them, so a number in full is read exactly."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,17 @@ _NAMES = {".": "point", ",": "comma"}
 
 
 def decimal_mark(table: FileTable, chosen: Sequence[int]) -> tuple[str, str | None]:
-    """The one decimal mark of the chosen columns, and a warning if they do not prove it."""
+    """Infer the decimal mark of the chosen columns. Return it, and a warning if it is a guess.
+
+    A number such as 1,234 can be read in two ways, so other numbers must settle it:
+
+    1. A number with both marks, or with one mark twice, shows which is the decimal mark.
+    2. So does a number such as 1,5, whose mark cannot separate thousands.
+    3. If all numbers can be read both ways, the usual mark is assumed. That is the comma in a file
+       with semicolons, and otherwise the point.
+    4. The other mark separates thousands if five numbers have it, beside whole ones such as 987.
+       Without such whole numbers, a point is still a decimal mark. Any other case is an error.
+    """
     texts = {i: table.columns[i] for i in chosen if table.columns[i].dtype == TEXT}
     rows = {
         mark: {i: np.flatnonzero(np.strings.find(c, mark) >= 0) for i, c in texts.items()}
@@ -92,7 +102,7 @@ def parse_numbers(table: FileTable, position: int, mark: str) -> Floats:
 
 
 def _parse_plain(column: Column, mark: str) -> Floats:
-    """The quick way, for the usual file."""
+    """Parse a column of simple numbers quickly. Raise `ValueError` if any cell needs more care."""
     # `float` would read the name 2024_01 as a number.
     if any((np.strings.find(column, sign) >= 0).any() for sign in ("_" if mark == "." else "_.")):
         raise ValueError

@@ -1,4 +1,4 @@
-"""Coordinates that are not written in tens: angles, which astropy reads, and times."""
+"""Parse coordinates that are not decimal numbers: sexagesimal angles, and dates and times."""
 
 import re
 import warnings
@@ -24,7 +24,11 @@ def _filled(table: FileTable, position: int) -> dict[int, str]:
 
 
 def parse_angles(table: FileTable, position: int, first_of_two: bool) -> tuple[Floats, str | None]:
-    """Degrees, and a warning if their unit is a guess. `first_of_two`: y is an angle too."""
+    """Convert a column of angles to degrees. Return those, and a warning if the unit is a guess.
+
+    `first_of_two` says that this column is x and that y holds angles too. Such a column is probably
+    a right ascension, in hours.
+    """
     cells, name = _filled(table, position), table.names[position]
     if bad := [row for row, cell in cells.items() if not is_angle(cell)]:
         raise unreadable(table, position, bad, "a sexagesimal angle like the others")

@@ -1,4 +1,4 @@
-"""What every format is read into."""
+"""`FileTable`, which the reader of every format of points returns."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -29,15 +29,16 @@ class FileTable:
     coordinates: tuple[int, int] | None = None  # where the format itself says which they are
     crs: str | None = None  # their coordinate system
     units: Mapping[str, str] = field(default_factory=dict)  # by name, where the file states them
-    semicolons: bool = False  # the separator of locales that have a decimal comma
+    semicolons: bool = False  # whether they separate the cells, which suggests a decimal comma
     index_columns: Sequence[int] = ()  # labels, which are coordinates only if their name says so
 
     def place(self, row: int) -> str:
-        """Where a user finds a row."""
+        """Describe where a row is in the file, for a message."""
         return f"row {row} (from 0)" if self.lines is None else f"line {self.lines[row]}"
 
-    def warning(self, text: str) -> "FileTable":
-        return replace(self, warnings=[*self.warnings, f"{self.file}: {text}."])
+    def warning(self, text: str | None) -> "FileTable":
+        """The table with this warning added, or unchanged if there is no text."""
+        return replace(self, warnings=[*self.warnings, f"{self.file}: {text}."]) if text else self
 
 
 def default_name(position: int) -> str:
