@@ -113,9 +113,8 @@ class Background:
         """
         (orders, n), sizes = self.orders.shape, len(self.sizes)
         curves = curves[self.orders] / (1 - fraction)
-        components = np.repeat(
-            self.pattern.null_density[self.orders, np.newaxis], sizes + 2, axis=-1
-        )
+        null = self.pattern.null_density[self.orders, np.newaxis]
+        components = np.repeat(null, sizes + 2, axis=-1)
         if births is not None:
             components[..., -1] = births[self.orders]
         # The components are the kernels, K₀ and the clustered curves, with the prior weights ½, ¼
@@ -137,16 +136,14 @@ class Background:
             free = (own / density[:, batch])[..., np.newaxis]
             np.add.at(mass, cells.ravel(), (heights * free).ravel())
             parents += free.sum(axis=1, keepdims=True)
-        by_row = (
-            n * (1 - fraction) * np.take_along_axis(np.array([density, born]), self.ranks[None], 2)
-        )
-        return Prediction(by_row[0], by_row[1], weights[:, :sizes, 0].mean(axis=0))
+        by_row = np.take_along_axis(np.array([density, born]), self.ranks[None], 2)
+        density, born = n * (1 - fraction) * by_row
+        return Prediction(density, born, weights[:, :sizes, 0].mean(axis=0))
 
     def blurred(self, weights: Floats, size: float) -> Floats:
         """Apply the function `blurred`, with the kernel whose bandwidth is nearest to `size`."""
-        return blurred(
-            self.pattern, self.kernels[np.abs(np.log(self.sizes / size)).argmin()], weights
-        )
+        nearest = np.abs(np.log(self.sizes / size)).argmin()
+        return blurred(self.pattern, self.kernels[nearest], weights)
 
 
 def blurred(pattern: Pattern, kernel: ShiftedHistograms, weights: Floats) -> Floats:

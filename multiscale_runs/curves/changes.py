@@ -38,9 +38,8 @@ def extended(
         more = more[: home.argmax() + 1]  # stop near the start, so that the curve may be closed
     corners = curve.arc_lengths[[*curve.corners, *[-1] * corner]]
     for steps in sorted({len(more), (len(more) + 2) // 3} - {0}, reverse=True):
-        yield curve.on_line(np.vstack([curve.line, more[:steps]]), corners).blurred(
-            scatter_ahead(curve)
-        )
+        line = np.vstack([curve.line, more[:steps]])
+        yield curve.on_line(line, corners).blurred(scatter_ahead(curve))
 
 
 def end_changes(curve: Curve) -> Iterator[Curve]:
@@ -121,10 +120,9 @@ def _loop_and_tail(curve: Curve) -> Iterator[tuple[Curve, ...]]:
     """If the curve passes its own start again, propose a closed curve and the remaining tail."""
     apart, step = lines.norms(curve.line - curve.line[0]), step_of(curve)
     back = np.flatnonzero(np.maximum.accumulate(apart) > 2 * FARTHEST_JOIN * step)
-    if (
-        len(back)
-        and (at := curve.arc_lengths[back[apart[back].argmin()]]) < curve.length - 2 * step
-    ):
+    if len(back) == 0:
+        return
+    if (at := curve.arc_lengths[back[apart[back].argmin()]]) < curve.length - 2 * step:
         loop = curve.part(0, at)
         for closed in islice(joined(loop, loop), 1):
             yield closed, curve.part(at + step, curve.length)
@@ -140,9 +138,7 @@ def _emptiest(curve: Curve, model: Model) -> tuple[float, float]:
     along = np.array([0, *seen.along[order].clip(0, curve.length), curve.length])
     posteriors = np.array([0, *model.posteriors(curve)[seen.rows[order]], 0])
     # `after` is the cumulative count less ½ρt, just after each point. We seek its largest drop.
-    after = (
-        posteriors.cumsum() - along * posteriors.sum() / curve.length / 2
-    )  # the excess up to a point
+    after = posteriors.cumsum() - along * posteriors.sum() / curve.length / 2
     last = int(np.argmax(np.maximum.accumulate(after)[:-1] - (after - posteriors)[1:]))
     return along[after[: last + 1].argmax()], along[last + 1]
 
@@ -191,20 +187,17 @@ def _joins(a: Curve, b: Curve, *, closed: bool) -> Iterator[Curve]:
     in_first, on_second = along < arc_lengths[middle], along - arc_lengths[middle]
     scatters = np.where(in_first, first.scatter_at(along), second.scatter_at(on_second))
     densities = np.where(in_first, first.density_at(along), second.density_at(on_second))
-    whole = Curve(
-        line, scatters, densities * arc_lengths[-1] / SECTIONS, clustered=a.clustered or b.clustered
-    )
+    counts = densities * arc_lengths[-1] / SECTIONS
+    whole = Curve(line, scatters, counts, clustered=a.clustered or b.clustered)
     for between in ([], [middle]):
-        yield whole.on_line(
-            line, arc_lengths[[*first.corners, *between, *later]], closed=closed
-        ).blurred(scatter_ahead(a))
+        corners = arc_lengths[[*first.corners, *between, *later]]
+        yield whole.on_line(line, corners, closed=closed).blurred(scatter_ahead(a))
 
 
 def _opened(loop: Curve, at: float) -> Curve:
     """Cut a closed curve at the arc length `at`. The open curve has a constant σ and ρ."""
     twice = np.vstack([loop.line, loop.line[1:]])
     corners = (loop.arc_lengths[list(loop.corners)] - at) % loop.length
-    uniform = Curve(
-        loop.line, np.array([loop.scatter]), np.array([loop.points]), clustered=loop.clustered
-    )
+    scatters, counts = np.array([loop.scatter]), np.array([loop.points])
+    uniform = Curve(loop.line, scatters, counts, clustered=loop.clustered)
     return uniform.on_line(lines.section_of(twice, at, at + loop.length), corners)

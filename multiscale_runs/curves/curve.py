@@ -113,9 +113,8 @@ class Curve:
         That is L if ρ is constant, and less if the points gather in a part of the line.
         """
         fractions = self.counts / self.points
-        return (
-            math.exp(-fractions @ np.log(fractions)) * self.length / len(fractions) / self.scatter
-        )
+        entropy = -fractions @ np.log(fractions)
+        return math.exp(entropy) * self.length / len(fractions) / self.scatter
 
     @cached_property
     def resolution(self) -> float:
@@ -213,9 +212,8 @@ class Curve:
         are arc lengths on the new line. By default this curve's own corners are carried over.
         """
         length = lines.length_of(line)
-        corners = (
-            self.arc_lengths[list(self.corners)] - start if corners is None else np.sort(corners)
-        )
+        own_corners = self.arc_lengths[list(self.corners)] - start
+        corners = own_corners if corners is None else np.sort(corners)
         sections = max(len(self.counts), len(self.scatters))
         middles = start + (np.arange(sections) + 0.5) * length / sections
         counts = self.density_at(middles) * length / sections

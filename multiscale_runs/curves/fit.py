@@ -79,10 +79,8 @@ def refitted(curve: Curve, pattern: Pattern, seen: Projection, odds: Floats) -> 
     # Then it estimates σ and ρ, for each number of sections that leaves them at least 10σ long.
     squares = weights * np.sum((points - places.on(fit.line)) ** 2, axis=1) / across
     squares *= count / max(count - fit.freedom, 1)  # N / (N − df) corrects for the fitted line
-    position, most = (
-        (seen.along - start) / (stop - start),
-        (stop - start) / MIN_SECTION / curve.scatter,
-    )
+    position = (seen.along - start) / (stop - start)
+    most = (stop - start) / MIN_SECTION / curve.scatter
     sections = [(position * k).astype(int).clip(0, k - 1) for k in SECTIONS if k <= max(1, most)]
     scatters, of_scatters = _scatters(sections, posteriors, squares, pattern)
     counts, of_counts = _counts(sections, posteriors)

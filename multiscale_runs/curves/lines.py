@@ -44,9 +44,8 @@ def segments_at(arc_lengths: Floats, along: Floats) -> tuple[Ints, Floats]:
     `arc_lengths` are those of the vertices.
     """
     segment = np.searchsorted(arc_lengths[1:-1], along)
-    return segment, (along - arc_lengths[segment]) / np.maximum(
-        arc_lengths[segment + 1] - arc_lengths[segment], TINY
-    )
+    start, stop = arc_lengths[segment], arc_lengths[segment + 1]
+    return segment, (along - start) / np.maximum(stop - start, TINY)
 
 
 def places_at(line: Floats, along: ArrayLike) -> Floats:
@@ -67,9 +66,8 @@ def evenly(line: Floats, vertices: int) -> Floats:
 def section_of(line: Floats, start: float, stop: float) -> Floats:
     """The part of a line between two arc lengths. It keeps the vertices that lie between them."""
     arc_lengths = distances(line)
-    return places_at(
-        line, [start, *arc_lengths[(arc_lengths > start) & (arc_lengths < stop)], stop]
-    )
+    between = arc_lengths[(arc_lengths > start) & (arc_lengths < stop)]
+    return places_at(line, [start, *between, stop])
 
 
 def divided(stops: ArrayLike, spacing: float) -> tuple[Floats, Ints]:

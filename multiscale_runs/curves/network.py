@@ -94,9 +94,8 @@ def _touches(curves: Sequence[Curve], i: int, j: int) -> Iterator[tuple[Mark, Ma
     close = cKDTree(spots).sparse_distance_matrix(cKDTree(its_spots), reach, output_type="ndarray")
     if i == j:  # places that are close in arc length are neighbours, and not a crossing
         arc_between = its_along[close["j"]] - along[close["i"]]
-        arc_between = (
-            np.minimum(arc_between, one.length - arc_between) if one.closed else arc_between
-        )
+        if one.closed:
+            arc_between = np.minimum(arc_between, one.length - arc_between)
         close = close[arc_between > 4 * max(OVERSHOOT * one.resolution, reach)]
 
     apart, nearest = np.full(SPOTS, np.inf), np.zeros(SPOTS, dtype=int)

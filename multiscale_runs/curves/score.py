@@ -70,9 +70,8 @@ class Model:
     def _prediction(self) -> tuple[Floats, dict[bool, Floats]]:
         """Return n · q(xᵢ), and the `factor` of each kind of curve, keyed by `clustered`."""
         n, kinds = len(self.pattern), (False, True)
-        n_poisson, n_clustered = (
-            sum(c.points for c in self.curves if c.clustered == k) for k in kinds
-        )
+        n_poisson = sum(c.points for c in self.curves if not c.clustered)
+        n_clustered = sum(c.points for c in self.curves if c.clustered)
         all_points = max(n, n_poisson + 1)  # the background keeps at least one point
         births = self.max_intensity(True) / n_clustered if n_clustered else None
         found = self.background.predict(
@@ -163,9 +162,8 @@ class Model:
         """
         others = [self.posteriors(other) for other in self.curves if other is not curve]
         free = np.clip(1 - np.sum([np.zeros(len(self.pattern)), *others], axis=0), 0, 1)
-        a, *flanks = (
-            free[c.band(self.pattern)].sum() for c in (curve, *curve.moved_aside(2 * BAND))
-        )
+        bands = (curve, *curve.moved_aside(2 * BAND))
+        a, *flanks = (free[each.band(self.pattern)].sum() for each in bands)
         counts = np.array([a, min(a, max(flanks))])
         return float(xlogy(counts, counts / max(counts.mean(), LEAST)).sum())
 

@@ -53,11 +53,10 @@ class Search:
     def from_segments(self) -> "Search":
         """Start from segments among the unassigned points, until a pass adds no elongated curve."""
         pattern = self.model.pattern
-        while self.add(
-            initial_segments(pattern, np.flatnonzero(np.isinf(self._holders())), self.rng)
-        ):
-            pass
-        return self
+        while True:
+            unassigned = np.flatnonzero(np.isinf(self._holders()))
+            if not self.add(initial_segments(pattern, unassigned, self.rng)):
+                return self
 
     def add(self, initials: Iterable[InitialCurve]) -> bool:
         """Take steps 1 to 4 with some initial curves. Say whether an elongated curve was added.

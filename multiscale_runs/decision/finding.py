@@ -140,12 +140,8 @@ class Tested(Finding):
             return faults
         # The Bayes factor is against clumps of any size. If it is significant, they are ruled out.
         fit = self.fit
-        significant = (
-            fit.curve
-            and fit.curve.aspect_ratio > MIN_ASPECT
-            and fit.is_ridge
-            and fit.log_bf > SIGNIFICANT
-        )
+        elongated = fit.curve and fit.curve.aspect_ratio > MIN_ASPECT
+        significant = elongated and fit.is_ridge and fit.log_bf > SIGNIFICANT
         uneven = [] if significant else checklist.departures(study, fit.clearing)
         shapes = shape.other_shapes(study, fit)
         # A null that keeps clumps has no test of homogeneity. There the model can veto a rejection.

@@ -53,10 +53,8 @@ class Rest:
         Where the points lie in the unit square, `detect` would take that square as the window. So
         the bounding box is then stated.
         """
-        options, bounds = (
-            self.view.against(clumps=self.choice.nonuniform),
-            self.study.cloud.window.bounds,
-        )
+        options = self.view.against(clumps=self.choice.nonuniform)
+        bounds = self.study.cloud.window.bounds
         if options.bounding_box and min(bounds) >= 0 and max(bounds) <= 1:
             options = replace(options, window=bounds)
         return replace(options, bounding_box=False).changed() | ({} if rng == 0 else {"rng": rng})
@@ -73,7 +71,6 @@ def rest_of(view: View, earlier: Sequence[Finding]) -> Rest | None:
         return None
     if checklist.is_uniform(uniform):
         return Rest(view, uniform, Choice(nonuniform=False))
-    choice = Choice(
-        nonuniform=True, against_uniform=next(iter(checklist.departures(uniform)), None)
-    )
+    departure = next(iter(checklist.departures(uniform)), None)
+    choice = Choice(nonuniform=True, against_uniform=departure)
     return Rest(view, view.study(*bands, clumps=True) or uniform, choice)

@@ -50,9 +50,8 @@ class Tracing:
             return False
         classes = rest.method.promising(rest.search, RUNS)
         pattern = self.search.model.pattern
-        return self.search.add(
-            initial_curve_of(each, self.scene, pattern) for each in classes if each.run
-        )
+        initials = (initial_curve_of(each, self.scene, pattern) for each in classes if each.run)
+        return self.search.add(initials)
 
     def findings(self, level: float, effort: Effort, rng: Seed) -> list[Finding]:
         """A finding for each significant curve that has three members or more, strongest first."""
@@ -68,9 +67,8 @@ class Tracing:
             # An image keeps its size, whatever pixels it lacks.
             n = study.settings.n - (0 if study.family.layout.raster else int(others.sum()))
             own = replace(null, settings=replace(study.settings, n=n))
-            found.append(
-                Traced(study, own, effort, by_bayes_factor(fit.log_bf, level), fit, others)
-            )
+            decision = by_bayes_factor(fit.log_bf, level)
+            found.append(Traced(study, own, effort, decision, fit, others))
         return list(found)
 
     def _without_stars(self, log_bfs: dict[Curve, float], threshold: float) -> dict[Curve, float]:
@@ -98,9 +96,8 @@ class Tracing:
             return log_bfs
         rows = possible_members(self.study, np.ones(self.study.n, dtype=bool))
         model = Model(Background(self.scene.pattern(self.study, rows[:PIXELS])), {})
-        refined = model.try_adding(
-            [curve.filled(model.pattern) for curve in log_bfs], FIRST_ROUNDS
-        ).curves
+        initials = [curve.filled(model.pattern) for curve in log_bfs]
+        refined = model.try_adding(initials, FIRST_ROUNDS).curves
         return dict(zip(refined or log_bfs, log_bfs.values(), strict=True))
 
 

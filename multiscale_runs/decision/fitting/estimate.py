@@ -79,9 +79,8 @@ class Estimate:
         assert self.scene is not None
         arc_lengths = lines.distances(self.scene.measured(self.curve.line))
         turns = along > self.curve.length
-        return turns * arc_lengths[-1] + np.interp(
-            along - turns * self.curve.length, self.curve.arc_lengths, arc_lengths
-        )
+        in_lap = np.interp(along - turns * self.curve.length, self.curve.arc_lengths, arc_lengths)
+        return turns * arc_lengths[-1] + in_lap
 
     def places(self, side: int = 0) -> Floats:
         """The line in the user's coordinates; with `side` ±1, an edge of its band in the plane."""
@@ -112,9 +111,8 @@ def estimates(
     for number, (curve, log_bf) in enumerate(zip(curves, log_bfs.values(), strict=True)):
         along = np.linspace(0, curve.length, VERTICES)
         line = scene.unit(lines.places_at(curve.line, along))
-        errors = np.minimum(
-            BAND * np.interp(along, curve.arc_lengths, curve.errors), REACH * curve.scatter
-        )
+        standard_errors = np.interp(along, curve.arc_lengths, curve.errors)
+        errors = np.minimum(BAND * standard_errors, REACH * curve.scatter)
         near, members = labels.nearest == number, numbers == number
         found.append(
             Estimate(
