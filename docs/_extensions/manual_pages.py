@@ -49,9 +49,11 @@ def formula(translator, node):
     """Browsers set MathML themselves, whereas MathJax would have to be fetched."""
     block = isinstance(node, nodes.math_block)
     markup = convert(node.astext(), display="block" if block else "inline")
-    # The converter leaves no space round a function's name, and takes \sim for a tilde.
+    # The converter leaves no space round a function's name, takes \sim for a tilde, and
+    # stretches the two bars of an absolute value unequally.
     markup = FUNCTION.sub(r'<mo lspace="0.17em" rspace="0.17em">\1</mo>', markup)
     markup = re.sub("<m[io]>~</m[io]>", "<mo>∼</mo>", markup)
+    markup = re.sub("<mo[^>]*>&#x0007C;</mo>", '<mi mathvariant="normal">|</mi>', markup)
     translator.body.append(f'<div class="math">{markup}</div>' if block else markup)
     raise nodes.SkipNode
 

@@ -1,8 +1,9 @@
 """A statistical model of a point pattern: curves, on a background that may be clumped.
 
-This floor fits the curves, and gives each a log Bayes factor against the background alone. It is
-our own addition to the paper, and docs/model.md explains it. It knows points, a window and initial
-curves. It knows nothing of strips, p-values or the user's units. Read it in this order:
+This package fits the curves, and gives each a log Bayes factor against the background alone. It is
+our own addition to the paper, and docs/model.md explains it. It is given points, a window and
+initial curves, which the caller may have made from the paper's runs. It imports nothing about the
+paper's strips, p-values or the user's units. Read it in this order:
 
     constants     the numbers that define the model
     pattern       the points and their window, in one frame of coordinates

@@ -71,7 +71,7 @@ class Prediction(NamedTuple):
     """The result of predicting every point from the earlier ones, in each of the random orders."""
 
     intensity: Floats  # n · q(xᵢ), of shape (orders, n)
-    births: Floats  # n · (1 − s) · w for the clustered curves' component, of shape (orders, n)
+    births_weight: Floats  # n · (1 − s) · w for the clustered curves, of shape (orders, n)
     weights: Floats  # the weights of K₁, K₂, ... for the last batch, averaged over the orders
 
 
@@ -123,10 +123,10 @@ class Background:
         weights = np.tile(prior, (orders, 1))[..., np.newaxis]
 
         density, born = np.empty((2, orders, n))
-        mass, parents = np.zeros(self.cell_count), np.zeros((orders, 1, 1))
+        mass, background_total = np.zeros(self.cell_count), np.zeros((orders, 1, 1))
         for batch, cells, heights in zip(self.batches, self.cells, self.heights, strict=True):
             if batch.start:
-                components[:, batch, :sizes] = mass[cells].sum(axis=0) / parents
+                components[:, batch, :sizes] = mass[cells].sum(axis=0) / background_total
                 earlier = slice(batch.start)
                 weights = _learned(weights, prior, components[:, earlier], curves[:, earlier])
             own = (components[:, batch] @ weights)[..., 0]
@@ -135,7 +135,7 @@ class Background:
             # A point enters the kernels with its posterior probability of being background.
             free = (own / density[:, batch])[..., np.newaxis]
             np.add.at(mass, cells.ravel(), (heights * free).ravel())
-            parents += free.sum(axis=1, keepdims=True)
+            background_total += free.sum(axis=1, keepdims=True)
         by_row = np.take_along_axis(np.array([density, born]), self.ranks[None], 2)
         density, born = n * (1 - fraction) * by_row
         return Prediction(density, born, weights[:, :sizes, 0].mean(axis=0))

@@ -20,7 +20,7 @@ from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.score import Model
 
 FARTHEST_JOIN = 4  # two ends may be joined if they are fewer than this many steps apart
-SECTIONS = 8  # the number of sections in the starting values of σ and ρ for a joined curve
+JOINED_SECTIONS = 8  # a joined curve starts with this many sections, for its σ and ρ
 SHARP = 0.4  # a bend of more than this many radians is tried as a corner
 
 
@@ -49,7 +49,7 @@ def end_changes(curve: Curve) -> Iterator[Curve]:
     shorter ones lose three steps, or a third of the length.
     """
     if not curve.closed:
-        back = lines.section_of(curve.line, curve.length / 2, curve.length)[::-1]
+        back = lines.part_between(curve.line, curve.length / 2, curve.length)[::-1]
         heading = lines.unit_vectors(back[0] - back[1])
         mirrored = back + 2 * np.outer((back[0] - back) @ heading, heading)
         yield curve.on_line(np.vstack([curve.line, mirrored[1:]]))
@@ -98,7 +98,7 @@ def turns_at(curve: Curve, along: Floats, over: float) -> Floats:
 def splits(curve: Curve, model: Model) -> Iterator[tuple[Curve, ...]]:
     """Propose ways to cut a curve. Each proposal is a tuple of one or two curves.
 
-    1. Remove the emptiest section, and keep both remaining parts or either one. A loop is opened.
+    1. Remove the emptiest interval, and keep both remaining parts or either one. A loop is opened.
     2. If the curve returns to one of its ends, divide it into a loop and a tail.
     3. In the plane, replace it by two parallel curves, each with half of its scatter and points.
     """
@@ -106,8 +106,8 @@ def splits(curve: Curve, model: Model) -> Iterator[tuple[Curve, ...]]:
     if curve.closed:
         yield (_opened(curve, stop).part(0, curve.length - (stop - start)),)
     else:
-        sections = [(0, start), (stop, curve.length)]
-        parts = tuple(curve.part(a, b) for a, b in sections if b - a > curve.resolution)
+        intervals = [(0, start), (stop, curve.length)]
+        parts = tuple(curve.part(a, b) for a, b in intervals if b - a > curve.resolution)
         yield from dict.fromkeys([parts, *((part,) for part in parts)] if parts else [])
         yield from (*_loop_and_tail(curve), *_loop_and_tail(curve.reversed()))
 
@@ -183,11 +183,11 @@ def _joins(a: Curve, b: Curve, *, closed: bool) -> Iterator[Curve]:
     later = [] if closed else [middle + 1 + corner for corner in second.corners]
 
     # Each part keeps its own scatter and density.
-    along = (np.arange(SECTIONS) + 0.5) * arc_lengths[-1] / SECTIONS
+    along = (np.arange(JOINED_SECTIONS) + 0.5) * arc_lengths[-1] / JOINED_SECTIONS
     in_first, on_second = along < arc_lengths[middle], along - arc_lengths[middle]
     scatters = np.where(in_first, first.scatter_at(along), second.scatter_at(on_second))
     densities = np.where(in_first, first.density_at(along), second.density_at(on_second))
-    counts = densities * arc_lengths[-1] / SECTIONS
+    counts = densities * arc_lengths[-1] / JOINED_SECTIONS
     whole = Curve(line, scatters, counts, clustered=a.clustered or b.clustered)
     for between in ([], [middle]):
         corners = arc_lengths[[*first.corners, *between, *later]]
@@ -200,4 +200,4 @@ def _opened(loop: Curve, at: float) -> Curve:
     corners = (loop.arc_lengths[list(loop.corners)] - at) % loop.length
     scatters, counts = np.array([loop.scatter]), np.array([loop.points])
     uniform = Curve(loop.line, scatters, counts, clustered=loop.clustered)
-    return uniform.on_line(lines.section_of(twice, at, at + loop.length), corners)
+    return uniform.on_line(lines.part_between(twice, at, at + loop.length), corners)

@@ -1,7 +1,7 @@
 """The constants of the model. docs/model.md lists them too, with their origins.
 
-Those of the other modules set the effort and the precision of the search, and the form of its
-answer. They are not part of the model.
+Most constants of the other modules set the effort and the precision of the search. A few do move
+the score or the ridge contrast, and docs/model.md names those too.
 """
 
 import math

@@ -248,4 +248,4 @@ class Curve:
 
     def part(self, start: float, stop: float) -> "Curve":
         """The part of the curve between two arc lengths, which may lie beyond its ends."""
-        return self.on_line(lines.section_of(self.line, start, stop), start=start)
+        return self.on_line(lines.part_between(self.line, start, stop), start=start)

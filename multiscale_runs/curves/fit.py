@@ -53,8 +53,9 @@ def refitted(curve: Curve, pattern: Pattern, seen: Projection, odds: Floats) -> 
     """Take one E step and one M step, and return the new curve with its penalty.
 
     `seen` is the projection of the points near the curve. `odds` has shape (orders, points seen).
-    It is the curve's `profile` divided by the intensity of the rest of the model. So it gives the
-    posterior odds that a point belongs to the curve, if the point lies between the ends.
+    It is what the curve's `profile` adds to the model's intensity, divided by the intensity without
+    the curve. Where no other curve is near, it adds its whole profile. So these are the posterior
+    odds that a point belongs to the curve, if the point lies between the ends.
 
     Returns None if the curve holds fewer than `FEWEST_POINTS`, or is shorter than its σ.
     """

@@ -63,7 +63,7 @@ def evenly(line: Floats, vertices: int) -> Floats:
     return places_at(line, np.linspace(0, length_of(line), vertices))
 
 
-def section_of(line: Floats, start: float, stop: float) -> Floats:
+def part_between(line: Floats, start: float, stop: float) -> Floats:
     """The part of a line between two arc lengths. It keeps the vertices that lie between them."""
     arc_lengths = distances(line)
     between = arc_lengths[(arc_lengths > start) & (arc_lengths < stop)]

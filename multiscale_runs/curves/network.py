@@ -27,7 +27,7 @@ from multiscale_runs.curves.curve import Curve
 TOUCHING = 1.5  # two lines touch where they are within 1.5(σ₁ + σ₂) of each other
 OVERSHOOT = 4  # an end is prolonged by 4 resolutions; a gap exceeds 4 mean gaps once in e⁴ = 55
 LEAST_TURN = math.radians(25)  # a fitted corner that turns by less than this gets no node
-SPOTS = 2000  # the number of places on a line at which its distance from another is measured
+SAMPLES = 2000  # the number of places on a line at which its distance from another is measured
 
 
 class Mark(NamedTuple):
@@ -75,13 +75,13 @@ def network_of(curves: Sequence[Curve]) -> nx.MultiGraph[int]:
         round_again = [(on_it[0][0] + curve.length, on_it[0][1])] * curve.closed
         for (start, first), (stop, last) in pairwise(on_it + round_again):
             ends = network.nodes[first]["pos"], network.nodes[last]["pos"]
-            path = np.vstack([ends[0], lines.section_of(line, start, stop), ends[1]])
+            path = np.vstack([ends[0], lines.part_between(line, start, stop), ends[1]])
             network.add_edge(first, last, curve=number, start=start, stop=stop, path=path)
     return network
 
 
 def _touches(curves: Sequence[Curve], i: int, j: int) -> Iterator[tuple[Mark, Mark, Floats]]:
-    """Yield the closest approach in each section where curves i and j touch.
+    """Yield the closest approach in each interval over which curves i and j touch.
 
     Each item has the mark on curve i, the mark on curve j, and the place midway between them. With
     i = j, it finds where a curve touches itself.
@@ -98,11 +98,11 @@ def _touches(curves: Sequence[Curve], i: int, j: int) -> Iterator[tuple[Mark, Ma
             arc_between = np.minimum(arc_between, one.length - arc_between)
         close = close[arc_between > 4 * max(OVERSHOOT * one.resolution, reach)]
 
-    apart, nearest = np.full(SPOTS, np.inf), np.zeros(SPOTS, dtype=int)
+    apart, nearest = np.full(SAMPLES, np.inf), np.zeros(SAMPLES, dtype=int)
     close = close[np.argsort(-close["v"])]  # so that the nearest is written last
     apart[close["i"]], nearest[close["i"]] = close["v"], close["j"]
-    sections, count = label(np.isfinite(apart))
-    for (spot,) in minimum_position(apart, sections, range(1, count + 1)) if count else ():
+    contacts, count = label(np.isfinite(apart))
+    for (spot,) in minimum_position(apart, contacts, range(1, count + 1)) if count else ():
         yield (
             Mark(i, float(along[spot].clip(0, one.length))),
             Mark(j, float(its_along[nearest[spot]].clip(0, other.length))),
@@ -113,7 +113,7 @@ def _touches(curves: Sequence[Curve], i: int, j: int) -> Iterator[tuple[Mark, Ma
 def _prolonged(curve: Curve, towards: Curve) -> tuple[Floats, Floats]:
     """Sample a line that is prolonged at both ends. Return the arc lengths and the coordinates."""
     more = 0 if curve.closed else OVERSHOOT * (curve.resolution + towards.scatter)
-    along = np.linspace(-more, curve.length + more, SPOTS)
+    along = np.linspace(-more, curve.length + more, SAMPLES)
     return along, lines.places_at(curve.line, along)
 
 

@@ -1,4 +1,4 @@
-"""A point pattern: the points and their window, in the frame of coordinates of this floor."""
+"""A point pattern: the points and their window, in the model's frame of coordinates."""
 
 from dataclasses import dataclass, replace
 

@@ -60,8 +60,8 @@ class Model:
     def max_intensity(self, clustered: bool, but: Curve | None = None) -> Floats:
         """max_c λ_c at each point, over the clustered curves or over the others, except `but`.
 
-        The model takes the maximum and not the sum. So a curve that is laid over another wastes its
-        expected points, and lowers the likelihood.
+        The model takes the maximum and not the sum. So a copy of a curve adds no intensity. It
+        only wastes its expected points, and lowers the likelihood.
         """
         chosen = (at for c, at in self.curves.items() if c.clustered == clustered and c is not but)
         return reduce(np.maximum, chosen, np.zeros(len(self.pattern)))
@@ -77,7 +77,10 @@ class Model:
         found = self.background.predict(
             self.max_intensity(False) / all_points, n_poisson / all_points, births
         )
-        factors = np.full_like(found.births, n / all_points), found.births / (n_clustered or 1)
+        factors = (
+            np.full_like(found.births_weight, n / all_points),
+            found.births_weight / (n_clustered or 1),
+        )
         return found.intensity, dict(zip(kinds, factors, strict=True))
 
     @property
@@ -119,6 +122,9 @@ class Model:
         again for the final score. An old curve that overlaps a new one is removed, so the new one
         must also make up for that loss. The log Bayes factor is −∞ if a fit fails, or if two new
         curves overlap.
+
+        `first` is the model with the new curves as they were proposed, and its prediction n · q is
+        the one that stays fixed. `model` has the curves as they are after each step of EM.
         """
         pattern, (first, seen) = self.pattern, self._plus(curves)
         if any(curve.clustered for curve in curves):  # count only each clump's first point
@@ -195,8 +201,10 @@ def _similarity_credit(curves: list[Curve]) -> float:
     The curves of one pattern are often alike, and the joint prior allows for that as a Chinese
     restaurant process does. Let uₖ = (log σ, log ρ) for curve k, in the order of increasing σ. With
     the probability 1/k, uₖ is a fresh draw from the log-uniform prior, whose density is 1 / (log
-    1000)². With the probability 1/k for each j < k, it is normal about uⱼ. The factors 1/k cancel
-    against the number of orders in which the curves can be listed. So the credit is
+    1000)². With the probability 1/k for each j < k, it is normal about uⱼ. For K curves, the
+    factors 1/k make 1/K!. The prior of the unordered set is the sum over all K! orders. We
+    approximate that by K! times the term for this one order, so the factorials cancel. The credit
+    is then
 
         Σₖ log(1 + (log 1000)² · Σ_{j<k} Normal(uₖ; uⱼ, SIMILARITY_SD² · I)).
     """

@@ -1,11 +1,14 @@
-"""A greedy search for the model with the highest score.
+"""A greedy search for a model with a high score, in which every curve is significant.
+
+A curve must raise the score by more than a threshold, so a weaker one is dropped even though that
+lowers the score a little. Every other change is accepted only if it raises the score.
 
 1. Take an initial curve, and fit it by EM.
 2. Grow it: try the proposals of `changes`, and accept each one that raises its log Bayes factor.
 3. Add it to the model if its log Bayes factor is above the threshold and it is not a blob.
-4. When the initial curves run out or keep failing, revise the model. Join, grow, split or drop
-   each curve, given the others.
-5. If an elongated curve was added, start again among the points that belong to no curve.
+4. When the initial curves run out or keep failing, stop unless an elongated curve was added.
+   Otherwise revise the model: join, grow, split or drop each curve, given the others.
+5. Start again among the points that belong to no curve.
 
 `Search.from_segments` runs these steps, and `Search.significant_curves` gives the answer.
 """
@@ -26,13 +29,13 @@ from multiscale_runs.curves.score import Model, Trial
 
 PATIENCE = 12  # a pass ends when this many initial curves in a row give no elongated curve
 FIRST_ROUNDS = 5  # the rounds of EM for an initial curve, which may be far from its optimum
-WORTHWHILE = 0.5  # a change is accepted only if it raises the log Bayes factor by more than this
+WORTHWHILE = 0.5  # a change to one curve must raise its log Bayes factor by more than this
 THINNER = 3  # an initial curve may reuse the points of a curve whose σ is at least 3 times its own
 UNPROMISING = -10  # below this log Bayes factor, a new curve is not worth trying `end_changes` on
 
 
 class Search:
-    """The state of the search. `model` is the best model so far.
+    """The state of the search. `model` is the current model.
 
     A curve is kept only if its log Bayes factor is above `threshold`. `tick` is called after each
     curve that is tried, to advance a progress bar. The seed is fixed, so the search is repeatable.
@@ -146,10 +149,14 @@ class Search:
     def _changes(self, trial: Trial, *, fully: bool, alone: bool, whole: bool) -> Iterator[Curve]:
         """Yield the proposals for the trial's curve, in the order in which they are tried.
 
-        Changes to the end come first, and changes to the `whole` curve follow if it is set. `fully`
-        asks for every kind of proposal; without it, some are made only where they may decide
-        whether the curve is kept. `alone` says that no other curves have been sought. An extension
-        round a corner is then left out, since it could run on into one of them.
+        Closing the curve and extending its end are always proposed. Three flags add to that.
+
+        `whole`: also propose changes to all of the curve, such as widening it.
+        `fully`: propose every kind of change. Without it, the slower kinds are proposed only while
+        they could decide whether the curve is kept. They cannot if its log Bayes factor is below
+        `UNPROMISING`, or is already three times the threshold.
+        `alone`: no other curves have been sought. An extension round a corner is then left out,
+        since it could run on into one of them.
         """
         (curve,), model = trial.curves, trial.model
         yield from changes.joined(curve, curve)

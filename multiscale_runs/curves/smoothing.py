@@ -150,7 +150,11 @@ def _prior(
         + len(angles) * math.log(math.pi * spacing)
         + len(free) * math.log(FLAT)
     )
-    if closed:  # A loop's prior is conditional on Σ bⱼ = 0. That sum has about this variance.
+    if closed:
+        # A loop's bends sum to 0, so its prior is divided by the density of that sum at 0. In
+        # radians, an AR(1) sum has the variance θ²·size·(1 + φ)/(1 − φ), but at most θ²·size², and
+        # a corner adds about 1. `spacing` turns radians into lengths. `size` is the determinant of
+        # the map from a loop's vertices to its bends, with one vertex held fixed.
         variance = turns**2 * size * min(size, (1 + phi) / (1 - phi)) + len(corners)
         log_det += np.log(variance * (size * spacing) ** 2)
     return _Prior(turns, bends, free, log_det)

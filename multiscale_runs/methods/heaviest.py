@@ -22,11 +22,11 @@ from multiscale_runs.engine import (
     Table,
     as_arrays,
 )
-from multiscale_runs.engine.components import component_labels, edges_among
 from multiscale_runs.engine.graphs import good_continuations, significance_graph
 from multiscale_runs.engine.runs import heaviest_run
 from multiscale_runs.families.family import Family
 from multiscale_runs.methods.bounds import ScoreBound
+from multiscale_runs.methods.components import component_labels, edges_among
 from multiscale_runs.methods.longest import Method
 from multiscale_runs.methods.scores import scores_of, start_penalty
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 THINNEST_BAND = 0.002  # half-width, as a fraction of the window; a line hides a thinner band
-NO_FIND = "best run, which is no find"
+NO_FIND = "best run, not accepted as a curve"
 
 
 def plot_result(

@@ -13,7 +13,7 @@ SIDE = 256  # cells on each side of the shading
 SPOTS_PER_CELL = 3  # a strip is sampled this many times per cell, along it and across it
 
 
-def chance_of_passing(strips: pd.DataFrame, strip_class: BaseClass) -> Floats:
+def probability_of_passing(strips: pd.DataFrame, strip_class: BaseClass) -> Floats:
     """Return the posterior probability that the curve passes through each cell of the shading.
 
     That is the sum of the `share` of the strips that cover the cell. The shape is (SIDE, SIDE),
@@ -38,11 +38,11 @@ def shade(drawing: Canvas, strips: pd.DataFrame, strip_class: BaseClass) -> None
 
     borders = np.linspace(0, 1, SIDE + 1)
     x, y = drawing.study.cloud.window.from_unit(np.column_stack([borders, borders])).T
-    chance = chance_of_passing(strips, strip_class)
+    chance = probability_of_passing(strips, strip_class)
     mesh = (x, y, chance.T) if drawing.plane[0] == 0 else (y, x, chance)
     colours = LinearSegmentedColormap.from_list("share", [to_rgba(BLUE, 0.0), to_rgba(BLUE, 0.85)])
     shading = drawing.ax.pcolormesh(
         *mesh, cmap=colours, norm=PowerNorm(0.5, 0, 1), zorder=1, rasterized=True
     )
     bar = drawing.ax.inset_axes((1.02, 0, 0.03, 1))
-    drawing.ax.figure.colorbar(shading, bar, label="chance that the curve passes here")
+    drawing.ax.figure.colorbar(shading, bar, label="probability that the curve passes here")

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from find import over_seeds, row
+from limit import log_likelihood_ratio
 from needed import N, points_needed
 
 import multiscale_runs as msr
@@ -25,20 +26,31 @@ LOCAL = {"family": "planar", "method": "evidence", "background": "local"}
 
 def among_uniform(seed, count, scatter):
     rng = np.random.default_rng(seed)
-    points = np.vstack([rng.random((N - count, 2)), random_curve(rng, count, scatter)])
-    return msr.analyze(points, method="evidence").statistic
+    return np.vstack([rng.random((N - count, 2)), random_curve(rng, count, scatter)])
+
+
+def evidence(seed, count, scatter):
+    return msr.analyze(among_uniform(seed, count, scatter), method="evidence").statistic
+
+
+def best_possible(seed, count, scatter, presumed):
+    return log_likelihood_ratio(among_uniform(seed, count, scatter), presumed / N, scatter)
 
 
 def power(trials):
-    """At level 0.05, with the simulated critical value and with the bound's."""
-    null = over_seeds(among_uniform, 4 * trials, 0, 0.0)
+    """At level 0.05: with the simulated critical value, with the bound's, and for the best test."""
+    null = over_seeds(evidence, 4 * trials, 0, 0.0)
     critical = np.quantile(null, 0.95)
     print(f"Null clouds: mean evidence {np.exp(null).mean():.2f}, 95% below {critical:.2f}")
-    row("scatter", "calibrated", "by the bound alone")
+    row("scatter", "calibrated", "by the bound alone", "the limit")
     for scatter, counts in [(0.005, range(28, 53, 6)), (0.02, range(42, 75, 8))]:
-        found = np.array([over_seeds(among_uniform, trials, count, scatter) for count in counts])
-        limits = critical, np.log(20)
-        row(scatter, *(points_needed(counts, (found > s).mean(axis=1)) * 1.0 for s in limits))
+        found = np.array([over_seeds(evidence, trials, count, scatter) for count in counts])
+        # The best test is told the scatter, and about how many points lie on the curve.
+        null = over_seeds(best_possible, 4 * trials, 0, scatter, counts[1])
+        best = np.array([over_seeds(best_possible, trials, c, scatter, counts[1]) for c in counts])
+        tests = found > critical, found > np.log(20), best > np.quantile(null, 0.95)
+        row(scatter, *(points_needed(counts, each.mean(axis=1)) * 1.0 for each in tests))
+        print("Power at", list(counts), *(each.mean(axis=1).round(2) for each in tests), flush=True)
 
 
 def without_a_curve(seed, kind):

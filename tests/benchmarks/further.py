@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 
 import multiscale_runs as msr
 
-CLOUDS = 200
+CLOUDS = 50
 
 
 def second_found(curve, thickness, seed):

@@ -40,7 +40,7 @@ def test_a_curve_is_told_from_a_chain_of_clumps():
     chain = msr.find(given("clumps"))
     assert (chain.verdict, "clumped" in repr(chain)) == ("uneven", True)
     assert [each.get_label() for each in msr.view.plot_result(chain).collections][-1].endswith(
-        "no find"
+        "not accepted as a curve"
     )
     result = msr.find(given("clumps_and_curve"), **QUICK)
     x = np.linspace(0, 1)

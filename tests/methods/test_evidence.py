@@ -18,7 +18,7 @@ from multiscale_runs.families.image import SIGMA, Axoids, PixelGrid
 from multiscale_runs.families.planar import Legs
 from multiscale_runs.methods.evidence.ratios import PixelRatios, PointRatios
 from multiscale_runs.methods.evidence.search import SummedClass
-from multiscale_runs.view.shares import chance_of_passing
+from multiscale_runs.view.shares import probability_of_passing
 
 pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
 SUM = {"method": "evidence"}
@@ -160,7 +160,7 @@ def test_against_the_surroundings_a_loop_is_evidence_and_clumps_are_not(kind):
 def test_the_shading_is_on_the_curve(result):
     run = result.analysis.longest_run()
     search = result._finding.study.class_of(run)
-    chance = chance_of_passing(result.analysis.strips(run[0][:2]), search.strip_class)
+    chance = probability_of_passing(result.analysis.strips(run[0][:2]), search.strip_class)
     x = np.linspace(0.1, 0.9)
     cells = (np.array([x, msr.simulate.CURVES["sine"](x)]) * len(chance)).astype(int)
     assert chance[tuple(cells)].mean() > 0.5 > 10 * chance.mean()

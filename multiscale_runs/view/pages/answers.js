@@ -136,7 +136,6 @@ function answer(now, asked) {
 function glossary() {
   const has = (field) => data.fields.includes(field), { name, needs } = data.deciding;
   const terms = [
-    data.noFind && ["no find", "The best run is drawn grey and dashed, because it was not accepted as a curve."],
     has("leg") && ["leg", "A run may go east, then north, then west, then south. These are its legs 0, 1, 2 and 3. On legs 1 and 3, x and y change places."],
     has("l1") && ["k, l1, l2", "A strip's column, its height and its slope, each counted in the class's own steps."],
     name === "share" && ["share", `The evidence of a class is a sum over all its runs. A strip's share is the part of that sum from the runs through it. So it is the posterior probability that the curve passes there, if there is a curve. A significant strip has a share of ${needs}.`],

@@ -15,12 +15,12 @@ from multiscale_runs.analysis.neighbours import step_limits
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.engine import ClassSearch, Key, LimitError, Node, StripClass
-from multiscale_runs.engine.components import edges_among
 from multiscale_runs.families.bands import Bands
 from multiscale_runs.families.oriented import MATCH, Headings
 from multiscale_runs.families.parabolic import Parabolas
 from multiscale_runs.families.planar import Legs
 from multiscale_runs.families.rough import Rectangles
+from multiscale_runs.methods.components import edges_among
 from multiscale_runs.methods.flanks import Flanked
 from multiscale_runs.view.pages.overlay import in_unit_square
 
