@@ -89,8 +89,8 @@ def log_pinned_factor(log_factors: Floats) -> Floats:
     distributed, the product rises by at most exp(P · max over k of [ln f(k) − ln f(0)] / k).
     """
     pinned = len(log_factors) - 1
-    gains = [(log_factors[k] - log_factors[0]) / k for k in range(1, pinned + 1)]
-    return pinned * np.max([np.zeros_like(log_factors[0]), *gains], axis=0)
+    rises = [(log_factors[k] - log_factors[0]) / k for k in range(1, pinned + 1)]
+    return pinned * np.max([np.zeros_like(log_factors[0]), *rises], axis=0)
 
 
 @dataclass

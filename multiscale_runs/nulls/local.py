@@ -56,9 +56,9 @@ class Local(Tiled):
 
     def suits(self, strips: BaseClass) -> bool:
         """Strips that are longer than thick, and neither much larger nor smaller than a tile."""
-        slender = strips.thickness <= min(THICKEST, strips.width / 2)
+        elongated = strips.thickness <= min(THICKEST, strips.width / 2)
         budget = max(STEPS_PER_CLASS, STEPS_PER_POINT * len(self.points))
-        return slender and strips.columns in COLUMNS and strips.work(len(self.points)) <= budget
+        return elongated and strips.columns in COLUMNS and strips.work(len(self.points)) <= budget
 
     def adapted(self, law: Significance, grid: Ints, method: Method) -> Significance:
         return method.local_laws[0](law.strip_class, law.n, law.tail, law.shift, grid)

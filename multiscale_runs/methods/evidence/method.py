@@ -142,5 +142,5 @@ EVIDENCE = Evidence()
 def _worth_summing(strips: StripClass) -> bool:
     """Strips that are at least twice as long as thick. The thinnest serve only near-lines."""
     thinnest = THINNEST if strips.columns <= 2 else 2 * THINNEST
-    slender = thinnest <= strips.thickness <= min(THICKEST, strips.width / 2)
-    return slender and strips.columns <= MOST_COLUMNS
+    elongated = thinnest <= strips.thickness <= min(THICKEST, strips.width / 2)
+    return elongated and strips.columns <= MOST_COLUMNS
