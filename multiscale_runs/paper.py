@@ -92,7 +92,7 @@ def count_strips(points: Points, j: int, depth: int, l2: ArrayLike) -> pd.DataFr
     width, _, height_step, slope_step = strip_sizes(j, depth)
     x, y = _on_grid(points).T
     k = (x // width).astype(int)
-    slopes = np.atleast_1d(l2).astype(int)
+    slopes = np.atleast_1d(l2)
     # Slide each point along each slope to the middle of its column, and see how high it is there.
     height = y - np.outer(slopes * slope_step, x - (k + 0.5) * width)
     just_below = np.floor(height / height_step).astype(int)

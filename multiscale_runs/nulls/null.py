@@ -28,7 +28,8 @@ from multiscale_runs.nulls.settings import Settings
 
 # Part of the cache's key. A change that alters simulated statistics gives each family, method or
 # background that it affects the next revision here. tests/nulls/test_revisions.py insists on that.
-REVISIONS: dict[str, int] = {}
+# Under revision 1 of "undone rounding", worker processes rounded the null clouds all the same.
+REVISIONS: dict[str, int] = {"undone rounding": 2}
 # Sets the null clouds apart from data that were made with the same seed, or with its children.
 NULL_STREAM = 0x6E756C6C
 # The simulation stops when this many replicates reach the observed value. The p-value then has a
@@ -105,7 +106,9 @@ class Null:
     def cache_key(self) -> dict[str, object]:
         """All that the simulated statistics depend on."""
         settings = self.settings
-        parts = settings.family.name, settings.method.name, settings.background.kind
+        parts = [settings.family.name, settings.method.name, settings.background.kind]
+        if self.rounding and settings.method.undoes_rounding:
+            parts.append("undone rounding")
         return {
             "revision": max(REVISIONS.get(part, 1) for part in parts),
             "numpy": np.__version__,  # which does not promise the same numbers in every version

@@ -164,7 +164,7 @@ def test_the_shading_is_on_the_curve(result):
     x = np.linspace(0.1, 0.9)
     cells = (np.array([x, msr.simulate.CURVES["sine"](x)]) * len(chance)).astype(int)
     assert chance[tuple(cells)].mean() > 0.5 > 10 * chance.mean()
-    assert "chance that the curve" in msr.view.plot_class(result).child_axes[0].get_ylabel()
+    assert "probability that the curve" in msr.view.plot_class(result).child_axes[0].get_ylabel()
 
 
 def test_the_commands_serve_it():

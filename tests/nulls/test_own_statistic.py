@@ -36,6 +36,15 @@ def test_it_sees_the_clouds_of_the_built_in_statistic_in_any_number_of_processes
     assert np.array_equal(mine.cloud(-1), ours.cloud(11))
 
 
+def test_worker_processes_draw_the_same_clouds_when_the_method_undoes_rounding():
+    options = {"method": "evidence", "rounding": 0.05, "n_resamples": 2}
+    serial, parallel = (
+        msr.null_distribution(40, **options, rng=np.random.default_rng(0), n_jobs=jobs).statistics
+        for jobs in (1, 2)
+    )
+    assert serial.tolist() == parallel.tolist()
+
+
 def test_it_neither_reads_nor_writes_the_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("MULTISCALE_RUNS_CACHE", str(tmp_path / "cache"))
     built_in = msr.null_distribution(16, n_resamples=5).statistics
