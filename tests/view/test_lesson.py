@@ -351,7 +351,10 @@ def test_on_a_phone_a_swipe_scrolls_and_a_sideways_stroke_draws(lesson, visit):
 
     def swipe(picture, across, down):
         """Whether the page scrolled, and whether the step changed."""
+        # A step that finishes computing changes the page's height, and so its scroll position.
+        page.wait_for_function("!document.querySelector('[aria-busy=true]')", timeout=120_000)
         page.locator(picture).evaluate("(it) => it.scrollIntoView({block: 'center'})")
+        page.evaluate("new Promise((r) => requestAnimationFrame(() => requestAnimationFrame(r)))")
         state = "[scrollY, ownCloud[0], $('height').value]"
         before = page.evaluate(state)
         for i, kind in enumerate(["touchStart", *["touchMove"] * 6]):
