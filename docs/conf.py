@@ -24,3 +24,4 @@ myst_enable_extensions = ["dollarmath", "html_image"]
 default_role = "literal"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
+smartquotes = False  # docstrings quote Python strings
