@@ -34,7 +34,8 @@ class Method:
     undoes_rounding = False  # whether the data are spread over their steps, or the null is rounded
     keeps_stars = False  # whether it searches a prepared image with its stars
     allows_long_clumps = False  # whether, against a local background, it can tell them from curves
-    local_laws: tuple[type[Flanked], type[Scaled]] = Flanked, Scaled  # for points, and for pixels
+    local_points: type[Flanked] = Flanked  # the null model of a strip against a local background
+    local_pixels: type[Scaled] = Scaled  # the same in an image
 
     # For reports:
     as_much = "a run at least this long"

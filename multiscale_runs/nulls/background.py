@@ -151,8 +151,5 @@ class Tiled(Background):
 
     keeps_clumps = True
 
-    def density_for(self, grid: Ints) -> None:
-        return None
-
     def turning_holes(self) -> Background:
         return replace(self, turns_holes=True)

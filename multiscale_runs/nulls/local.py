@@ -61,7 +61,7 @@ class Local(Tiled):
         return elongated and strips.columns in COLUMNS and strips.work(len(self.points)) <= budget
 
     def adapted(self, law: Significance, grid: Ints, method: Method) -> Significance:
-        return method.local_laws[0](law.strip_class, law.n, law.tail, law.shift, grid)
+        return method.local_points(law.strip_class, law.n, law.tail, law.shift, grid)
 
     def refitted(self, unit: Floats) -> Background:
         return replace(self, points=unit)

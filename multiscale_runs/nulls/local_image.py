@@ -50,7 +50,7 @@ class LocalImage(Tiled):
         return (np.column_stack([x, y]) + 0.5) / shape[::-1], image[y, x, np.newaxis]
 
     def adapted(self, law: Significance, grid: Ints, method: Method) -> Significance:
-        return method.local_laws[1](law.strip_class, law.n, law.tail, law.shift, grid=grid)
+        return method.local_pixels(law.strip_class, law.n, law.tail, law.shift, grid=grid)
 
     def refitted(self, unit: Floats) -> Background:
         x, y = (unit * self.pixels.shape[::-1]).astype(int).T

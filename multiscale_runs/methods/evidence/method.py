@@ -65,7 +65,7 @@ class Evidence(Method):
     name, whole = "evidence", False
     by_count, least, e_value = False, LEAST_LOG, True
     undoes_rounding = keeps_stars = allows_long_clumps = True
-    local_laws = AmongPoints, AmongPixels
+    local_points, local_pixels = AmongPoints, AmongPixels
     families = tuple(RATIOS)
     as_much, best = "this much evidence", "likeliest run"
     worth = " The log evidence of all runs is {:.1f}."
