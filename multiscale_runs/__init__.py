@@ -2,7 +2,8 @@
 
 Read `paper` first: it is the whole test, in one short file. The folders are floors, and each
 imports only from those below: `engine`, `families`, `methods`, `nulls`, `inputs`, `analysis`,
-`decision`, then `io`, `view` and `conformance`, and `cli` on top. docs/design.md is the map.
+`estimation`, `decision`, `finding`, then `io`, `view` and `conformance`, and `cli` on top.
+docs/design.md is the map.
 
 Only the names in `__all__` are public.
 
@@ -17,18 +18,17 @@ True
 from multiscale_runs import conformance, families, paper, simulate, theory, view
 from multiscale_runs.analysis.analysis import Analysis, analyze
 from multiscale_runs.basics import DataWarning, InputError
+from multiscale_runs.basics.version import __version__ as __version__
+from multiscale_runs.decision.calibration import null_distribution
 from multiscale_runs.decision.detection import detect
-from multiscale_runs.decision.find import find
 from multiscale_runs.decision.result import Result
-from multiscale_runs.decision.testing.calibration import null_distribution
 from multiscale_runs.engine import LimitError, Limits, Strip
+from multiscale_runs.finding.find import find
 from multiscale_runs.inputs.frame import Frame, prepare_image
 from multiscale_runs.io.exports.export import export
 from multiscale_runs.io.images.image import read_image
 from multiscale_runs.io.read import read_points
 from multiscale_runs.nulls.distribution import NullDistribution
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Analysis",

@@ -2,7 +2,6 @@
 
 import json
 import shlex
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +11,12 @@ from multiscale_runs import simulate
 from multiscale_runs.cli import options
 from multiscale_runs.cli.files import READING, family_for, heard, opened
 from multiscale_runs.cli.outputs import refuse_clashes, say
-from multiscale_runs.decision import detection, report
-from multiscale_runs.decision import find as choosing
-from multiscale_runs.decision.result import Result, answer_of, as_result
+from multiscale_runs.decision import detection
+from multiscale_runs.decision.result import Result, as_result, report_of
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import FAMILIES
+from multiscale_runs.finding import find as choosing
+from multiscale_runs.finding.report import FindReport
 from multiscale_runs.io.exports import export as files
 from multiscale_runs.io.images.image import on_the_sky
 from multiscale_runs.io.source import File, load
@@ -82,13 +82,10 @@ def find(file: str, plot: Path | None, output: Path | None, as_json: bool, **fla
     flags["family"] = flags["family"] or family_for(content, flags)
     with opened(content, **flags) as (data, python_options):
         result = _with_warnings(choosing.find(data, **python_options))
-    choice = report.choice_of(answer_of(result).first)
     flags["prepare"] = flags["family"] == "image"
     _print(result, content, flags, as_json)
-    if as_json:
-        say(report.reason(answer_of(result).first), err=True)
-    if choice and choice.options:
-        say(f"The same test: {_command(file, flags, choice.options)}", err=as_json)
+    if isinstance(report := report_of(result), FindReport) and report.repeat:
+        say(f"The same test: {_command(file, flags, report.repeat)}", err=as_json)
     if plot:
         save_results([result], plot)
     if output:
@@ -154,10 +151,8 @@ def _detect_in_file(file: File, **flags: Any) -> Result:
 
 def _with_warnings(result: Result) -> Result:
     """Add the warnings that the command has shown. An image's array cannot carry its reader's."""
-    answer = answer_of(result)
-    known = report.all_warnings(answer)
-    more = [text for text in dict.fromkeys(heard()) if text not in known]
-    return as_result(replace(answer, notes=(*answer.notes, *more))) if more else result
+    more = [text for text in dict.fromkeys(heard()) if text not in result.warnings]
+    return as_result(report_of(result).with_notes(*more)) if more else result
 
 
 def _print(result: Result, file: File, flags: dict[str, Any], as_json: bool) -> None:
@@ -182,7 +177,7 @@ def _print(result: Result, file: File, flags: dict[str, Any], as_json: bool) -> 
 
 def _as_text(result: Result) -> str:
     """The report without its warnings, which went to stderr."""
-    return report.as_text(answer_of(result), in_python=False)
+    return report_of(result).as_text(in_python=False)
 
 
 def _command(file: str, flags: dict[str, Any], chosen: dict[str, object]) -> str:

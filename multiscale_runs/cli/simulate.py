@@ -18,7 +18,7 @@ from multiscale_runs.basics.writing import replacing
 from multiscale_runs.cli import options
 from multiscale_runs.cli.files import heard, opened
 from multiscale_runs.cli.outputs import refuse_foreign
-from multiscale_runs.decision.testing.calibration import null_distribution, null_for_data
+from multiscale_runs.decision.calibration import null_distribution, null_for_data
 from multiscale_runs.io.source import load
 from multiscale_runs.nulls.distribution import null_of, out_of_reach
 

@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from multiscale_runs.basics import Floats, InputError, Ints, Seed, generator, number
-from multiscale_runs.decision.testing.calibration import null_distribution
+from multiscale_runs.decision.calibration import null_distribution
 
 FORMAT_VERSION = 1
 PERMUTATIONS = 9999

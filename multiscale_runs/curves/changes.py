@@ -24,21 +24,16 @@ JOINED_SECTIONS = 8  # a joined curve starts with this many sections, for its σ
 SHARP = 0.4  # a bend of more than this many radians is tried as a corner
 
 
-def extended(
-    curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool = False
-) -> Iterator[Curve]:
-    """Propose the curve with the continuation that the beam search finds, and with a third of it.
-
-    With `corner`, the continuation may leave in any direction, and the old end becomes a corner.
-    """
+def extended(curve: Curve, model: Model, rng: np.random.Generator) -> Iterator[Curve]:
+    """Propose the curve with the continuation that the beam search finds, and with half of it."""
     if curve.closed:
         return
-    more = continuation_of(curve, model, rng, corner=corner)
+    start, more = continuation_of(curve, model, rng)
     if (home := lines.norms(more - curve.line[0]) < step_of(curve)).any():
         more = more[: home.argmax() + 1]  # stop near the start, so that the curve may be closed
-    corners = curve.arc_lengths[[*curve.corners, *[-1] * corner]]
-    for steps in sorted({len(more), (len(more) + 2) // 3} - {0}, reverse=True):
-        line = np.vstack([curve.line, more[:steps]])
+    corners = start.arc_lengths[list(start.corners)]
+    for steps in sorted({len(more), (len(more) + 1) // 2} - {0}, reverse=True):
+        line = np.vstack([start.line, more[:steps]])
         yield curve.on_line(line, corners).blurred(scatter_ahead(curve))
 
 

@@ -9,9 +9,11 @@ import math
 # The conditions for reporting a curve.
 # A log likelihood ratio above this is significant at 5%, since P(ratio ≥ 20) ≤ 1/20 under the null.
 SIGNIFICANT = math.log(20)
-# A curve needs length / σ above this. A row of five round clumps, 4σ apart, has about this ratio.
-MIN_ASPECT = 20
-# A fit with length / σ up to this is a blob, even if its run passed a test: it is three clumps.
+# So many round clumps in a row are not yet a curve. Any two are on a line, and four often nearly.
+FEW_CLUMPS = 4
+# A curve needs length / σ above this. A normal clump has the effective length σ·√(2πe), or 4.1σ.
+MIN_ASPECT = 4 * FEW_CLUMPS
+# The search keeps a fit whose length / σ is above this, since it may yet grow or be joined.
 BLOB_ASPECT = 12
 
 # The shape of a curve.
@@ -37,6 +39,10 @@ PRIOR_RANGE = 1000
 SIMILARITY_SD = 0.3
 # This is the prior probability that it has any corner, and also that it is clustered.
 PRIOR_RARE = 1 / 20
+# This is the prior probability that an end is where the window cuts the curve off.
+PRIOR_CUT = 1 / 2
+# Where a line is straight, its curvature varies with this fraction of the usual variance.
+STRAIGHT_VARIANCE = 0.01
 
 # The background.
 # Each kernel's bandwidth is this many times that of the next.

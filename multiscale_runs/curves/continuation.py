@@ -21,9 +21,11 @@ from multiscale_runs.curves.curve import Curve, student
 from multiscale_runs.curves.score import Model
 
 STEPS = 12  # the most steps in one extension
+BACK = 2  # it starts this many steps before the end, which may have overshot a bend
 BEAM = 12  # the number of paths that are kept after each step
 TRIES = 20  # the number of next steps that are tried per kept path and direction across it
-TURN = 0.1  # a random turn is this many radians times Student's t with 3 degrees of freedom
+TURN = 0.1  # a random turn is this many radians times Student's t with 3 degrees of freedom,
+THICK_TURN = 12  # or this many times σ, since a thick curve takes long steps, which turn farther
 HOPELESS = 10  # the search stops when the leading path's value is this far below the best so far
 POINTS_PER_STEP = 12  # the points are subsampled so that a step expects at most this many
 LONGEST_STEP = 0.15  # sparse points lengthen a step up to this fraction of the window's side
@@ -43,20 +45,20 @@ def scatter_ahead(curve: Curve) -> float:
     return max(float(curve.scatter_at(curve.length)), step_of(curve) / STRAIGHTNESS)
 
 
-def continuation_of(
-    curve: Curve, model: Model, rng: np.random.Generator, *, corner: bool = False
-) -> Floats:
-    """Return the vertices of the best path from the end of one of the model's curves.
+def continuation_of(whole: Curve, model: Model, rng: np.random.Generator) -> tuple[Curve, Floats]:
+    """Return one of the model's curves without its last steps, and the best path from there.
 
-    The result has shape (steps, d). It is empty if no path has a positive value. A path tends to
-    keep its recent curvature, which `bends` holds. With `corner`, the first step may take any
-    direction without a penalty.
+    The path has shape (steps, d). It is empty if it gains nothing beyond the old end. It tends to
+    keep its recent curvature, which `bends` holds.
     """
-    pattern, step = model.pattern, step_of(curve)
-    scatter = scatter_ahead(curve)
+    pattern, step = model.pattern, step_of(whole)
+    retraced = min(BACK, int(whole.length / step / 3))
+    curve = whole.part(0, whole.length - retraced * step) if retraced else whole
+    turn = max(TURN, THICK_TURN * whole.scatter)
+    scatter = scatter_ahead(whole)
     density = FAINTER * min(float(curve.density_at(curve.length)), curve.points / curve.length)
     every = math.ceil(density * step / POINTS_PER_STEP)
-    points, odds = pattern.points[::every], density * _sensitivity(curve, model, step)[::every]
+    points, odds = pattern.points[::every], density * _sensitivity(curve, whole, model)[::every]
 
     back = min(step, (curve.length - curve.arc_lengths[max([0, *curve.corners])]) / 2)
     far, near, tip = lines.places_at(curve.line, curve.length - back * np.array([2, 1, 0]))
@@ -69,13 +71,10 @@ def continuation_of(
     for number in range(STEPS):
         parent = np.arange(BEAM * TRIES * pattern.across) % len(scores)
         starts, shape = paths[parent, -1], (len(parent), len(tip))
-        if corner and number == 0:
-            onward, penalties, bends = rng.normal(size=shape), np.zeros(len(parent)), 0 * bends
-        else:
-            turns = TURN * rng.standard_t(3, shape)
-            turns -= np.sum(turns * headings[parent], axis=1, keepdims=True) * headings[parent]
-            onward = headings[parent] + bends[parent] + turns
-            penalties = 2 * np.log1p(np.sum(turns**2, axis=1) / (3 * TURN**2)) + pattern.across / 2
+        turns = turn * rng.standard_t(3, shape)
+        turns -= np.sum(turns * headings[parent], axis=1, keepdims=True) * headings[parent]
+        onward = headings[parent] + bends[parent] + turns
+        penalties = 2 * np.log1p(np.sum(turns**2, axis=1) / (3 * turn**2)) + pattern.across / 2
         onward = lines.unit_vectors(pattern.tangential(onward, starts + step / 2 * onward))
 
         # `along` and `squares` are t and r² relative to each step, of shape (tries, close points).
@@ -89,29 +88,31 @@ def continuation_of(
 
         totals, tips = scores[parent] + log_ratios - penalties, starts + step * onward
         kept = _best_distinct(totals, np.hstack([tips / scatter, 5 * onward]))
-        if not (corner and number == 0):
-            bends = (bends[parent] + onward - headings[parent]) / 2
-        bends = np.broadcast_to(bends, shape)[kept]
+        bends = (bends[parent] + onward - headings[parent])[kept] / 2
         paths = np.concatenate([paths[parent[kept]], tips[kept, np.newaxis]], axis=1)
         headings, scores = onward[kept], totals[kept]
-        if scores[0] > best_score:
+        if scores[0] > best_score or number < retraced:
             best_score, best_path = scores[0], paths[0, 1:]
         if scores[0] < best_score - HOPELESS:
             break
-    return best_path
+    return curve, best_path if len(best_path) > retraced else best_path[:0]
 
 
-def _sensitivity(curve: Curve, model: Model, step: float) -> Floats:
-    """1 / rest(xᵢ) at each point, of shape (n,). Times λ, it gives the odds for the extension."""
-    own = model.curves[curve]
+def _sensitivity(curve: Curve, whole: Curve, model: Model) -> Floats:
+    """1 / rest(xᵢ) at each point, of shape (n,). Times λ, it gives the odds for the extension.
+
+    `whole` is in the model, and `curve` is the part of it that the path starts from.
+    """
+    own = curve.intensity(model.pattern)
     if curve.clustered:
-        factor = model.factor(curve)[0]
+        factor = model.factor(whole)[0]
         return factor / (model.intensity[0] + TAKEN * factor * own)
     # The narrow kernels predict the points ahead only as long as the curve does not hold them. So
     # the background is estimated with a wide kernel here.
     free = 1 - sum(map(model.posteriors, model.curves))
-    blur = max(BLUR * float(curve.scatter_at(curve.length)), 4 * step)
-    rest = model.background.blurred(np.clip(free, 0, 1), blur) + sum(model.curves.values())
+    blur = max(BLUR * float(curve.scatter_at(curve.length)), 4 * step_of(whole))
+    rest = model.background.blurred(np.clip(free, 0, 1), blur)
+    rest += sum(model.minus(whole).curves.values())
     return np.asarray(1 / np.maximum(rest + TAKEN * own, TINY))
 
 

@@ -170,6 +170,16 @@ class Curve:
         beside = (seen.along >= 0) & (seen.along <= self.length)
         return seen.rows[beside & (seen.squares < (BAND * self.scatter_at(seen.along)) ** 2)]
 
+    def observed(self, pattern: Pattern) -> float:
+        """The fraction of the band that was observed, judged at three lines along it.
+
+        The window's border takes at most half, since a bounding box is drawn tightly round a curve
+        that has no points beyond it.
+        """
+        places = np.vstack([each.spots for each in (self, *self.moved_aside(2 * BAND / 3))])
+        inside = max(1 / 2, float(np.mean(pattern.to_the_border(places) >= 0)))
+        return float(inside * np.mean(pattern.visible(places)))
+
     def reversed(self) -> "Curve":
         """The same curve, with its start and its end exchanged."""
         last = len(self.line) - 1

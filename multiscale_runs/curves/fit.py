@@ -10,7 +10,7 @@ to the penalty. That is minus the log of the prior probability of an interval ab
 estimate's uncertainty. The whole penalty is the sum of these terms:
 
     the line      see `smoothing`
-    the ends      2 · log(1 + 1 / 2δ), or 0 for a closed curve
+    each end      log 2 + log(1 + 1 / 2δ), or about log 2 within δ of the window's border
     the scales    S(N) + S(2mN) + S(2m·df)
     the sections  D(number of sections of ρ, N) + D(number of sections of σ, 2mN)
     c corners     log 20 + c · log 2 + log C(V, c), or 0 if c = 0
@@ -18,14 +18,16 @@ estimate's uncertainty. The whole penalty is the sum of these terms:
 
 N is the curve's expected number of points, V its number of vertices, and δ its `resolution`. df is
 the line's effective degrees of freedom, and m is the number of directions across it. S is
-`_scale_penalty`, D is `_sections_penalty`, and 20 is 1 / `PRIOR_RARE`.
+`_scale_penalty`, D is `sections_penalty`, and 20 is 1 / `PRIOR_RARE`.
 
-An end is located to within ±δ in a window of side 1, so it has about 1 / 2δ possible places. The
-three scales are N, σ and the line's typical turn θ. The information on their logs is N, 2mN and
-2m·df. Each corner halves the prior probability, and all C(V, c) placings are equally likely.
+An end is located to within ±δ in a window of side 1, so it has about 1 / 2δ possible places. But
+with the probability ½ the window has cut the curve off, and the end has only one. The three scales
+are N, σ and the line's typical turn θ. The information on their logs is N, 2mN and 2m·df. Each
+corner halves the prior probability, and all C(V, c) placings are equally likely.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -36,6 +38,7 @@ from multiscale_runs.curves.constants import (
     FEWEST_POINTS,
     MIN_DENSITY,
     MIN_SECTION,
+    PRIOR_CUT,
     PRIOR_RANGE,
     PRIOR_RARE,
     STUDENT_DF,
@@ -70,12 +73,17 @@ def refitted(curve: Curve, pattern: Pattern, seen: Projection, odds: Floats) -> 
     variances = curve.scatter_at(seen.along) ** 2
     weights = posteriors * (STUDENT_DF + across) / (STUDENT_DF + seen.squares / variances)
 
+    # Uncertain membership loses information (Louis 1982): it is Σ zᵢ² where EM assumes Σ zᵢ. With
+    # the smaller value the step is Newton's, and the penalty of a faint curve is not too high.
+    information = float(posteriors @ posteriors) / count
+
     # The M step. First it moves the ends, and fits the line between them.
     start, stop = (0.0, curve.length) if curve.closed else _ends(curve, seen.along, odds)
     knots, corners = curve.knots(start, stop, curve.arc_lengths[list(curve.corners)])
     places, points = Positions(*lines.segments_at(knots, seen.along)), pattern.points[seen.rows]
     old = lines.places_at(curve.line, knots)
-    fit = smoothed(old, corners, curve.closed, places, points, weights / variances, across)
+    precisions = weights / variances
+    fit = smoothed(old, corners, curve.closed, places, points, precisions, across, information)
 
     # Then it estimates σ and ρ, for each number of sections that leaves them at least 10σ long.
     squares = weights * np.sum((points - places.on(fit.line)) ** 2, axis=1) / across
@@ -85,18 +93,16 @@ def refitted(curve: Curve, pattern: Pattern, seen: Projection, odds: Floats) -> 
     sections = [(position * k).astype(int).clip(0, k - 1) for k in SECTIONS if k <= max(1, most)]
     scatters, of_scatters = _scatters(sections, posteriors, squares, pattern)
     counts, of_counts = _counts(sections, posteriors)
+    counts *= (count / curve.points) ** min(1, 1 / information - 1)  # at most twice EM's step
 
     # The penalty has the terms that the module's docstring lists.
-    of_ends = 0 if curve.closed else 2 * math.log1p(1 / (2 * curve.resolution))
+    of_ends = ends_penalty(replace(curve, line=fit.line), pattern)
     of_scales = sum(map(_scale_penalty, (count, 2 * across * count, 2 * across * fit.freedom)))
     of_kind = -(bool(corners) + curve.clustered) * math.log(PRIOR_RARE)
     of_kind += math.log(2 ** len(corners) * math.comb(len(knots), len(corners)))
     penalty = fit.penalty + of_kind + of_ends + of_scales + of_scatters + of_counts
-
-    # Uncertain membership loses information (Louis 1982): it is Σ zᵢ² where EM assumes Σ zᵢ.
-    errors = fit.errors * math.sqrt(count / (posteriors @ posteriors))
     return Curve(
-        fit.line, scatters, counts, corners, curve.closed, curve.clustered, penalty, errors
+        fit.line, scatters, counts, corners, curve.closed, curve.clustered, penalty, fit.errors
     )
 
 
@@ -136,7 +142,7 @@ def _counts(sections: list[Ints], posteriors: Floats) -> tuple[Floats, float]:
         held = np.bincount(section, posteriors, k)
         counts = np.maximum(held, MIN_DENSITY * count / k)
         counts *= count / counts.sum()
-        penalty = _sections_penalty(k, count)
+        penalty = sections_penalty(k, count)
         fits.append((held @ np.log(counts * k) - penalty, counts, penalty))
     return max(fits, key=lambda fit: fit[0])[1:]
 
@@ -161,12 +167,19 @@ def _scatters(
         counts, sums = np.bincount(section, posteriors, k), np.bincount(section, squares, k)
         variances = np.maximum((sums + sums.sum() / count) / (counts + 1), pattern.min_scatter**2)
         likelihood = -pattern.across / 2 * (counts @ np.log(variances) + np.sum(sums / variances))
-        penalty = _sections_penalty(k, 2 * pattern.across * count)
+        penalty = sections_penalty(k, 2 * pattern.across * count)
         fits.append((likelihood - penalty, np.sqrt(variances), penalty))
     return max(fits, key=lambda fit: fit[0])[1:]
 
 
-def _sections_penalty(k: int, information: float) -> float:
+def ends_penalty(curve: Curve, pattern: Pattern) -> float:
+    """Minus the log prior probability of both ends: each is cut off by the window, or is free."""
+    cut = pattern.to_the_border(curve.line[[0, -1]]) < curve.resolution
+    priors = PRIOR_CUT * cut + (1 - PRIOR_CUT) / (1 + 1 / (2 * curve.resolution))
+    return 0.0 if curve.closed else -float(np.log(priors).sum())
+
+
+def sections_penalty(k: int, information: float) -> float:
     """D(k, I) = (k − 1) / 2 · log(1 + I / k) + log k, the penalty for k sections in place of one.
 
     The first term is Schwarz's criterion (BIC) for k − 1 more parameters, each of which has the

@@ -1,5 +1,6 @@
 """A point pattern: the points and their window, in the model's frame of coordinates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,6 +31,9 @@ class Pattern:
         A raster over the box, which is True where nothing was observed.
     min_scatter : float
         The least σ that a curve may have. In an image it is half a pixel.
+    visible : callable
+        It says which of some places, of shape (k, d), lie outside the bands that were taken out
+        round earlier curves.
     """
 
     points: Floats
@@ -38,6 +42,7 @@ class Pattern:
     null_density: Floats
     holes: Mask | None = None
     min_scatter: float = MIN_SCATTER
+    visible: Callable[[Floats], Mask] = lambda places: np.ones(len(places), dtype=bool)
 
     def __len__(self) -> int:
         return len(self.points)
@@ -61,6 +66,12 @@ class Pattern:
             return np.zeros(len(places), dtype=bool)
         cells = (places / self.box * self.holes.shape).astype(int)
         return np.asarray(self.holes[tuple(cells.clip(0, np.subtract(self.holes.shape, 1)).T)])
+
+    def to_the_border(self, places: Floats) -> Floats:
+        """How far some places, of shape (k, d), are inside the box. The sphere has no border."""
+        if self.points.shape[1] != len(self.box):
+            return np.full(len(places), np.inf)
+        return np.minimum(places, self.box - places).min(axis=1)
 
     def tangential(self, vectors: Floats, places: Floats) -> Floats:
         """Project vectors on the sphere's tangent planes at `places`. Both have shape (k, 3).

@@ -21,12 +21,18 @@ from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import xlogy
+from scipy.special import rel_entr
 
 from multiscale_runs.basics import Floats
 from multiscale_runs.curves import lines
 from multiscale_runs.curves.background import Background
-from multiscale_runs.curves.constants import BLOB_ASPECT, MIN_SEPARATION, PRIOR_RANGE, SIMILARITY_SD
+from multiscale_runs.curves.constants import (
+    BLOB_ASPECT,
+    MIN_SEPARATION,
+    PRIOR_RANGE,
+    SIGNIFICANT,
+    SIMILARITY_SD,
+)
 from multiscale_runs.curves.curve import BAND, SPOTS, Curve
 from multiscale_runs.curves.fit import refitted
 from multiscale_runs.curves.lines import Projection
@@ -115,7 +121,7 @@ class Model:
         own = self.curves[curve] * (self.curves[curve] >= self.max_intensity(curve.clustered))
         return np.mean(self.factor(curve) * own / self.intensity, axis=0)
 
-    def try_adding(self, curves: Sequence[Curve], rounds: int = 3) -> "Trial":
+    def try_adding(self, curves: Sequence[Curve], rounds: int = 2) -> "Trial":
         """Add some curves to the model, fit them by rounds of EM, and score the result.
 
         The other curves and the background are held fixed during EM. The background is learned
@@ -158,20 +164,33 @@ class Model:
         out.
 
         The flanks are copies of the band, shifted sideways by its full width of 4σ. Let a be the
-        count in the band, and b the largest count in a flank. A point counts with its posterior
-        probability of belonging to no other curve. For two Poisson counts, the log likelihood ratio
-        against equal means is
+        count in the band, and b that in a flank. If the two were equally dense, a fraction f of
+        their points would be in the band. That is ½ where both are wholly observed. The log
+        likelihood ratio against equal densities is
 
-            a · log(2a / (a + b)) + b · log(2b / (a + b)).
+            a · log(a / f(a + b)) + b · log(b / (1 − f)(a + b))
 
-        The contrast is that if a > b, and otherwise 0. A *ridge* has a contrast above log 20.
+        if a > f(a + b), and otherwise 0. The contrast is the least of these over the flanks.
+
+        The points of other ridges are left out of the counts. Those of a curve that is no ridge are
+        not, or else two curves side by side on one plateau would each make the other stand out.
         """
-        others = [self.posteriors(other) for other in self.curves if other is not curve]
+        return self._contrast(curve, self._ridges)
+
+    @cached_property
+    def _ridges(self) -> list[Curve]:
+        """The curves that are ridges if the points of all other curves are left out."""
+        return [c for c in self.curves if self._contrast(c, list(self.curves)) > SIGNIFICANT]
+
+    def _contrast(self, curve: Curve, ridges: list[Curve]) -> float:
+        others = [self.posteriors(other) for other in ridges if other is not curve]
         free = np.clip(1 - np.sum([np.zeros(len(self.pattern)), *others], axis=0), 0, 1)
         bands = (curve, *curve.moved_aside(2 * BAND))
-        a, *flanks = (free[each.band(self.pattern)].sum() for each in bands)
-        counts = np.array([a, min(a, max(flanks))])
-        return float(xlogy(counts, counts / max(counts.mean(), LEAST)).sum())
+        counts = np.array([free[each.band(self.pattern)].sum() for each in bands])
+        areas = np.array([each.observed(self.pattern) for each in bands]) + LEAST
+        a, b, f = counts[0], counts[1:], areas[0] / (areas[0] + areas[1:])
+        ratios = rel_entr(a, f * (a + b)) + rel_entr(b, (1 - f) * (a + b))
+        return float(np.min(ratios * (a > f * (a + b))))
 
     def overlapping(self, curve: Curve) -> list[Curve]:
         """The other curves that describe the same band of points as this one.

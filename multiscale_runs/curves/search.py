@@ -27,8 +27,8 @@ from multiscale_runs.curves.initial import InitialCurve, initial_segments
 from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.curves.score import Model, Trial
 
-PATIENCE = 12  # a pass ends when this many initial curves in a row give no elongated curve
-FIRST_ROUNDS = 5  # the rounds of EM for an initial curve, which may be far from its optimum
+PATIENCE = 10  # a pass ends when this many initial curves in a row give no elongated curve
+FIRST_ROUNDS = 4  # the rounds of EM for an initial curve, which may be far from its optimum
 WORTHWHILE = 0.5  # a change to one curve must raise its log Bayes factor by more than this
 THINNER = 3  # an initial curve may reuse the points of a curve whose σ is at least 3 times its own
 UNPROMISING = -10  # below this log Bayes factor, a new curve is not worth trying `end_changes` on
@@ -101,14 +101,8 @@ class Search:
         return larger
 
     def significant_curves(self) -> dict[Curve, float]:
-        """The curves to report, with their log Bayes factors, the largest first.
-
-        Each has an aspect ratio above `MIN_ASPECT`, a ridge contrast above `SIGNIFICANT`, and a log
-        Bayes factor above `threshold`.
-        """
-        model = self.model
-        elongated = [curve for curve in model.curves if curve.aspect_ratio > MIN_ASPECT]
-        log_bfs = {c: model.log_bf(c) for c in elongated if model.ridge_contrast(c) > SIGNIFICANT}
+        """The curves whose log Bayes factor is above `threshold`, with it, the largest first."""
+        log_bfs = {curve: self.model.log_bf(curve) for curve in self.model.curves}
         ranked = sorted(log_bfs.items(), key=lambda item: -item[1])
         return {curve: log_bf for curve, log_bf in ranked if log_bf > self.threshold}
 
@@ -120,24 +114,22 @@ class Search:
         20, the result is the initial curve as EM left it.
         """
         fitted = self.model.try_adding([initial.curve], FIRST_ROUNDS)
-        trial = self._grown(self.model, fitted, fully=True, alone=True)
+        trial = self._grown(self.model, fitted, fully=True)
         while part := self._split(self.model, trial, most=1):
-            trial = self._grown(self.model, part, fully=True, alone=True)
+            trial = self._grown(self.model, part, fully=True)
         return trial if trial.log_bf > -SIGNIFICANT else fitted
 
-    def _grown(
-        self, others: Model, trial: Trial, *, fully: bool = False, alone: bool = False
-    ) -> Trial:
+    def _grown(self, others: Model, trial: Trial, *, fully: bool = False) -> Trial:
         """Improve the trial's one curve, given the model of the `others`, until no change helps.
 
         The first proposal that raises the log Bayes factor by `WORTHWHILE` is accepted. If there is
         none, the curve is reversed, so that the other end has its turn. The loop stops when both
-        ends have failed in a row. `fully` and `alone` are as in `_changes`.
+        ends have failed in a row. `fully` is as in `_changes`.
         """
         stuck = 0
         while trial.curves and stuck < 2:
             (curve,), stuck = trial.curves, stuck + 1
-            for change in self._changes(trial, fully=fully, alone=alone, whole=stuck == 2):
+            for change in self._changes(trial, fully=fully, whole=stuck == 2):
                 if (better := others.try_adding([change])).log_bf > trial.log_bf + WORTHWHILE:
                     trial, stuck = better, 0
                     break
@@ -146,25 +138,21 @@ class Search:
                 trial = Trial(trial.log_bf, (turned,), trial.model.renamed(curve, turned))
         return trial
 
-    def _changes(self, trial: Trial, *, fully: bool, alone: bool, whole: bool) -> Iterator[Curve]:
+    def _changes(self, trial: Trial, *, fully: bool, whole: bool) -> Iterator[Curve]:
         """Yield the proposals for the trial's curve, in the order in which they are tried.
 
-        Closing the curve and extending its end are always proposed. Three flags add to that.
+        Closing the curve and extending its end are always proposed. Two flags add to that.
 
         `whole`: also propose changes to all of the curve, such as widening it.
         `fully`: propose every kind of change. Without it, the slower kinds are proposed only while
         they could decide whether the curve is kept. They cannot if its log Bayes factor is below
         `UNPROMISING`, or is already three times the threshold.
-        `alone`: no other curves have been sought. An extension round a corner is then left out,
-        since it could run on into one of them.
         """
         (curve,), model = trial.curves, trial.model
         yield from changes.joined(curve, curve)
         yield from changes.extended(curve, model, self.rng)
         if fully or UNPROMISING < trial.log_bf < 3 * self.threshold:
             yield from changes.end_changes(curve)
-        if fully and not alone:
-            yield from changes.extended(curve, model, self.rng, corner=True)
         if whole:
             yield changes.wider(curve)
         if whole and (fully or trial.log_bf < self.threshold):
@@ -196,7 +184,8 @@ class Search:
             trial = self._split(others, trial) or trial
             self.model = trial.model if trial.log_bf > self.threshold else others
             self.tick()
-        self._join()
+            if self.settled >= set(self.model.curves):
+                self._join()  # a joined curve is new, and is improved in its turn
         for curve in list(self.model.curves):
             if self.model.log_bf(curve) <= self.threshold:
                 self.model = self.model.minus(curve)

@@ -1,10 +1,14 @@
 """Fit a line to weighted points as a penalised spline, and compute the line's penalty.
 
 The *bends* of a line are the second differences of its vertices, bⱼ = vⱼ₋₁ − 2vⱼ + vⱼ₊₁. A priori
-they are a normal AR(1) sequence, bⱼ = φ·bⱼ₋₁ + noise, with the standard deviation θ·h. Here h is
+they are an AR(1) sequence, bⱼ = φ·bⱼ₋₁ + normal noise, with the standard deviation θ·h. Here h is
 the length of a segment, so θ is the typical angle by which the line turns at a vertex. The line's
 start, its first direction and its turns at corners have wide priors. This is a P-spline (Eilers and
 Marx 1996).
+
+A wave has sharp crests and straight flanks, and no one variance suits both. So if φ > 0, the
+variance of the noise is multiplied by (ε + |bⱼ₋₁|² / mean |b|²) / (ε + 1), as in an ARCH model
+(Engle 1982). Here ε is `STRAIGHT_VARIANCE`, and the bends are those of the line before this fit.
 
 Let P be the prior's precision matrix for the vertices v, and A the precision matrix that the points
 give them. Let point i have the residual rᵢ and the precision pᵢ. Up to a constant, minus the log of
@@ -26,6 +30,7 @@ from scipy.linalg import cho_solve_banded, cholesky_banded
 
 from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.curves import lines
+from multiscale_runs.curves.constants import STRAIGHT_VARIANCE
 
 TURNS = 0.5 ** np.arange(1, 15)  # the values of θ that are tried, in radians
 # At its centre, a normal density with the standard deviation w / √(2π) equals a uniform density of
@@ -76,20 +81,24 @@ def smoothed(
     points: Floats,
     precisions: Floats,
     across: int,
+    information: float = 1.0,
 ) -> SplineFit:
     """Fit the vertices of a line to some points, with the best θ and φ.
 
     `line` has shape (vertices, d), and `points` has shape (k, d). `places` are the points'
     positions on the line, which are held fixed. `precisions` has shape (k,), and holds pᵢ = weightᵢ
-    / σ².
+    / σ². A is what those would give, times the fraction `information`.
     """
     size, spacing = len(line) - closed, lines.length_of(line) / (len(line) - 1)
     data, gradient = _normal_equations(size, places, points - places.on(line), precisions)
+    data *= information
 
     # With φ = 0 the bends are independent. With φ = 1 − 1/size the curvature persists over about
     # the whole line, as on an arc.
     turns = np.maximum(TURNS, size / spacing / math.sqrt(STIFFEST * precisions.sum()))
-    priors = [_prior(size, spacing, corners, closed, turns, phi) for phi in (0, 1 - 1 / size)]
+    priors = [
+        _prior(line[:size], spacing, corners, closed, turns, phi) for phi in (0, 1 - 1 / size)
+    ]
     fits = [_fits(line[:size], data, gradient, prior, across) for prior in priors]
     totals, penalties, moves, roots = (np.concatenate(each) for each in zip(*fits, strict=True))
     best = int(totals.argmin())
@@ -123,19 +132,24 @@ def _normal_equations(
 
 
 def _prior(
-    size: int, spacing: float, corners: tuple[int, ...], closed: bool, turns: Floats, phi: float
+    old: Floats, spacing: float, corners: tuple[int, ...], closed: bool, turns: Floats, phi: float
 ) -> _Prior:
-    """Build the prior of `size` vertices that are `spacing` apart.
+    """Build the prior of vertices that are `spacing` apart. `old` is where they are now.
 
     Each row of `bends` and `free` is one independent normal term of the prior, as a linear function
     of the vertices. A row is divided by its standard deviation, apart from the factor θ.
     """
+    size = len(old)
     vertex, here = np.eye(size), np.arange(size)
     bend = (vertex[here - 1] - 2 * vertex + vertex[(here + 1) % size]) / spacing
     smooth = np.ones(size, dtype=bool)
     smooth[[*corners] if closed else [0, *corners, -1]] = False
     memory = phi * smooth[here - 1]  # the sequence starts afresh after a corner
     deviations = np.sqrt(1 - memory**2)
+    if memory.any():
+        squares = np.sum((bend @ old) ** 2, axis=1) + turns.min() ** 2  # above rounding errors
+        before = np.where(smooth, squares / squares[smooth].mean(), 1)[here - 1]
+        deviations *= np.sqrt((STRAIGHT_VARIANCE + before) / (STRAIGHT_VARIANCE + 1))
     bends = ((bend - memory[:, np.newaxis] * bend[here - 1]) / deviations[:, np.newaxis])[smooth]
 
     # The start is uniform over the window. The first direction and each corner are uniform over π.

@@ -5,7 +5,7 @@ import pandas as pd
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import listed, plural
-from multiscale_runs.decision.checks.sign import Sign
+from multiscale_runs.estimation.sign import Sign
 
 HIGH_LATITUDE = 30  # at this latitude, in degrees, the sphere alone makes a gradient of 15%
 NEAR = 4  # correlation within this many pixels is more likely from smoothing than from a gradient
@@ -55,14 +55,17 @@ SENTENCES = {
     f"give a long run without any curve. {PREPARE}",
     "skewed": "The noise is skewed, as that of small counts is. That can give a long run without "
     f"any curve. {PREPARE}",
-    # checks.shape
+    # estimation.shape
     "edge": "It lies along an edge of the window, where surveys often pile up points that "
     "belong just outside. Look at the picture. To search past it, leave out that margin.",
     "stubby": "The run may cross one dense blob and not follow a curve: its points fill a stretch "
     "not much longer than it is wide. Look at the picture. To search past a blob, cut it out of "
     "the window (--polygon) or put it in the background.{past_blob}",
-    "no ridge": "The run passes its test, but clumps or the edge of a dense region describe its "
-    "points better than a curve does. Look at the picture.",
+    "beside": "It runs along a curve that was found before, and may be the fringe of that one.",
+    "no ridge": "The run passes its test, but its fit is not clearly denser than the ground on "
+    "both its sides. It may follow the edge of a dense region. Look at the picture.",
+    "like clumps": "The run passes its test, but clumps describe its points much better than a "
+    "curve does. Look at the picture.",
     "spike": "It fades with the distance from the bright star at ({x:.0f}, {y:.0f}), as a "
     "diffraction spike does, and is not counted as a curve. To search past such spikes, mask them "
     "(--mask).",
@@ -129,16 +132,3 @@ def _phrases(sign: Sign, study: Study) -> dict[str, str]:
                 "flags": " ".join(f"--rounding {step}" for step in given),
             }
     return {}
-
-
-def briefly(sign: Sign) -> str:
-    """Why the uniform null was not trusted, to follow "since"."""
-    reasons = {
-        ("void",): "the points fill only part of the window",
-        ("gradient",): "the density has a broad gradient",
-        ("clumps",): "the points are clumped",
-        ("faint stars", "stars"): "there are stars",
-        ("correlated", "uneven noise", "skewed"): "the noise is not white",
-    }
-    known = (reason for kinds, reason in reasons.items() if sign.kind in kinds)
-    return next(known, "the data do not fit it")

@@ -1,23 +1,21 @@
-"""`detect`: one test, as the options say."""
+"""`detect`: the paper's test (§3), in four steps."""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import DataWarning, InputError, Seed, number, whole_number
-from multiscale_runs.decision import cautions, report
+from multiscale_runs.basics import InputError, Seed, number, whole_number
 from multiscale_runs.decision.answer import Answer
-from multiscale_runs.decision.checks.whiteness import missing_pixels
-from multiscale_runs.decision.finding import Tested
-from multiscale_runs.decision.fitting.scene import Scene, scenes_of
+from multiscale_runs.decision.calibration import null_for
 from multiscale_runs.decision.further import without_filament
-from multiscale_runs.decision.result import Result, as_result
-from multiscale_runs.decision.testing.calibration import null_for
-from multiscale_runs.decision.testing.decision import by_length, by_pvalue
-from multiscale_runs.engine import Limits
+from multiscale_runs.decision.outcome import Outcome
+from multiscale_runs.decision.report import Report
+from multiscale_runs.decision.result import Result, conclude
+from multiscale_runs.decision.rule import Decision, Rule, decide
+from multiscale_runs.engine import Limits, Search
+from multiscale_runs.estimation.scene import scenes_of
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.backgrounds import Description
 from multiscale_runs.inputs.cloud import Points
@@ -132,43 +130,60 @@ def detect(
     >>> detect(simulate.uniform(1024, rng=0), length_threshold=3).reject
     False
     """
-    options = Options.among(locals())
-    level = number("level", level, 0, 1, ends="()")
+    options, effort = Options.among(locals()), Effort(n_resamples, n_jobs, progress)
     filaments = whole_number("filaments", filaments, 1)
-    effort = Effort(n_resamples, n_jobs, progress)
+
+    # 1. Prepare the data and the options (§2).
+    study, rule = prepare(points, options, level, length_threshold, effort)
+
+    # 2. Count the strips, link the significant ones, and take the longest run (§3, steps 1 to 3).
+    statistic = search(study)
+
+    # 3. Decide, by the statistic's null distribution or by L* (§3, step 4, and §4).
+    null = null_for(study.cloud, study.settings, options, rng).facing(study.search)
+    decision = decide(statistic, null, rule)
+
+    # 4. Fit the curve (§7.2), and check what else could explain a rejection.
+    return conclude(describe(study, null, rule, decision, filaments))
+
+
+def prepare(
+    points: Points | Frame,
+    options: Options,
+    level: float,
+    length_threshold: float | None,
+    effort: Effort,
+) -> tuple[Study, Rule]:
+    """Check what the user gave, map the points to the unit square, and choose J and N*."""
+    level = number("level", level, 0, 1, ends="()")
     study = Study(*options.for_data(points))
     if length_threshold is not None:
         length_threshold = number("length_threshold", length_threshold, 0)
         if not study.method.whole:
             raise InputError("length_threshold is for the longest run. Give a level instead.")
+    return study, Rule(level, effort, length_threshold)
 
-    def tested(study: Study, null: Null, scenes: list[Scene]) -> Tested:
-        """§3, step 4: decide, by a p-value or by L*."""
-        statistic, null = study.search.statistic, null.facing(study.search)
-        if length_threshold is None:
-            decision = by_pvalue(statistic, null, effort, level)
-        else:
-            decision = by_length(statistic, null, length_threshold)
-        return Tested(study, null, effort, decision, scenes)
 
-    null = null_for(study.cloud, study.settings, options, rng)
-    findings = [last := tested(study, null, scenes_of(study.cloud))]
-    while last.decision.reject and len(findings) < filaments:
+def search(study: Study) -> float:
+    """§3, steps 1 to 3: return the statistic, which for the paper's test is L = maxⱼ Lⱼ.
+
+    The work is in `engine/search.py`. `Search.run` goes through the classes j. In each of them,
+    `ClassSearch.run` counts the strips, builds the graph Σ(j) and takes its longest path.
+    """
+    every_class: Search = study.search
+    return every_class.statistic
+
+
+def describe(study: Study, null: Null, rule: Rule, decision: Decision, filaments: int) -> Report:
+    """Give the decision its curve and its verdict, as `Outcome` says.
+
+    If more `filaments` are wanted, take the curve out and repeat steps 2 to 4 on what is left.
+    """
+    outcomes = [last := Outcome(study, null, rule, decision, scenes_of(study.cloud))]
+    while last.decision.reject and len(outcomes) < filaments:
         if (rest := without_filament(last.study, last.fit.clearing)) is None:
             break
-        null = replace(findings[0].null, settings=rest.settings, bounding_box=False)
-        findings.append(
-            last := tested(rest, null, [last.fit.scene] if last.fit.scene else last.scenes)
-        )
-    return conclude(Answer(study, tuple(findings)))
-
-
-def conclude(answer: Answer) -> Result:
-    """Add the notes about the data, and issue the warnings."""
-    study = answer.study
-    missing = (cautions.worded(sign, study) for sign in missing_pixels(study))
-    answer = replace(answer, notes=(*answer.notes, *study.cloud.notes, *missing))
-    for text in report.all_warnings(answer):
-        warnings.warn(text, DataWarning, stacklevel=3)
-    already_issued = study.cloud.rows.attrs.get("warnings", [])  # by `read_points`
-    return as_result(replace(answer, notes=(*answer.notes, *already_issued)))
+        null = replace(null, settings=rest.settings, bounding_box=False).facing(rest.search)
+        scenes = [last.fit.scene] if last.fit.scene else last.scenes
+        outcomes.append(last := Outcome(rest, null, rule, decide(search(rest), null, rule), scenes))
+    return Report(Answer(study, tuple(outcomes)))

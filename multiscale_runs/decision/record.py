@@ -4,22 +4,25 @@ from collections.abc import Hashable
 
 import pandas as pd
 
+from multiscale_runs.basics.version import __version__
 from multiscale_runs.decision.answer import Answer
-from multiscale_runs.decision.report import own_warnings
+from multiscale_runs.decision.report import Report
 
 FORMAT_VERSION = 1
 SETTINGS = ("family", "method", "depth", "max_slope", "count_threshold")
 
 
-def as_dict(answer: Answer) -> dict[str, object]:
+def as_dict(report: Report) -> dict[str, object]:
     """The JSON of docs/commands.md."""
-    finding = answer.first
-    study, window = finding.study, finding.study.cloud.window.stated
+    answer, outcome = report.answer, report.answer.first
+    study, window = outcome.study, outcome.study.cloud.window.stated
     settings, run = study.settings.to_dict(), study.search.run
     name = study.class_of(run).strip_class.name if run else None
     return {
         "format_version": FORMAT_VERSION,
-        "verdict": finding.verdict,
+        "version": __version__,
+        "verdict": outcome.verdict,
+        "decided_by": outcome.decided_by,
         "n": answer.n,
         "columns": list(study.cloud.names),
         "times": [study.cloud.names[axis] for axis in window.times],
@@ -30,22 +33,22 @@ def as_dict(answer: Answer) -> dict[str, object]:
         "background": study.settings.background.kind,
         "dark": getattr(study.cloud, "dark", None),
         "prepared": repr(frame) if (frame := getattr(study.cloud, "frame", None)) else None,
-        "rounding": list(finding.null.rounding.steps) if finding.null.rounding else None,
+        "rounding": list(outcome.null.rounding.steps) if outcome.null.rounding else None,
         **{key: settings[key] for key in SETTINGS},
-        "statistic": finding.decision.statistic,
+        "statistic": outcome.decision.statistic,
         "j": name.get("j") if name else None,
         "class": name,
-        **vars(finding.decision),
-        "run": finding.run.to_dict("records"),
-        "curve": finding.curve.to_numpy().tolist(),
+        **vars(outcome.decision),
+        "run": outcome.run.to_dict("records"),
+        "curve": outcome.curve.to_numpy().tolist(),
         "curve_sky": None,  # the command fills it in, from a file's WCS
-        "band": finding.band.to_dict("list"),
-        "width": finding.fit.width,
-        "members": [row if isinstance(row, int) else str(row) for row in finding.members.index],
+        "band": outcome.band.to_dict("list"),
+        "width": outcome.fit.width,
+        "members": [row if isinstance(row, int) else str(row) for row in outcome.members.index],
         "curves": _records(answer.curves),
         "network": network_record(answer),
-        "warnings": own_warnings(answer),
-        "further": [as_dict(other) for other in answer.further],
+        "warnings": report.warnings(),
+        "further": [as_dict(later) for later in report.further],
     }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,12 +12,14 @@ import networkx as nx
 import pandas as pd
 
 from multiscale_runs.analysis.analysis import Analysis
-from multiscale_runs.decision import record, report
+from multiscale_runs.basics import DataWarning
+from multiscale_runs.decision import cautions, record
 from multiscale_runs.decision.answer import Answer
-from multiscale_runs.decision.finding import Finding, Verdict
-from multiscale_runs.decision.testing.decision import Decision
+from multiscale_runs.decision.checks.whiteness import missing_pixels
+from multiscale_runs.decision.outcome import Outcome, Verdict
+from multiscale_runs.decision.report import Report
+from multiscale_runs.decision.rule import Decision
 from multiscale_runs.nulls.distribution import NullDistribution
-from multiscale_runs.nulls.null import simulate_null
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -33,17 +36,21 @@ class Result(Decision):
         it. "uneven" means that the data are not uniform, but that clumps, a gradient or an edge
         may be the whole cause. "none" means that nothing stands out.
     reject : bool
-        Whether the null hypothesis is rejected, at `level` or by `length_threshold`.
+        Whether the null hypothesis is rejected, at `level` or by `length_threshold`. Clumps reject
+        uniformity too, so it is `verdict` that says whether there is a curve.
     statistic : float
         By the method, it is the number L of strips in the longest run, the heaviest run's score,
         or the log evidence ln E. For a curve that `find` has traced with its model, it is the log
         Bayes factor (docs/model.md).
     pvalue : float or None
         The probability that a null cloud has a statistic at least as large, or an upper bound on
-        that. It is None when `length_threshold` decides.
+        that. It is None when `length_threshold` decides. Do not quote it for a curve that `find`
+        has traced. There it is 1 / (the Bayes factor), which is no p-value: the Bayes factor is an
+        approximation that moves by many powers of ten with the order of the points.
     pvalue_method : {"bound", "measured_bound", "monte_carlo"} or None
         Where `pvalue` comes from: a proven bound, a bound that rests on our measurements
-        (docs/find.md), or simulated null clouds. It is None when `pvalue` is.
+        (docs/find.md), or simulated null clouds. It is None when `pvalue` is. A measured bound was
+        checked only down to 0.01, and the summary shows nothing lower.
     pvalue_bound : float or None
         A proven upper bound on the p-value, or None where no proof holds (docs/bounds.md).
     n_simulated : int
@@ -57,7 +64,8 @@ class Result(Decision):
         to the first that does not reject. From `find`, the other curves come first, and then the
         searches that gave no curve.
     warnings : list of str
-        Reasons not to take the decision at face value. Each is also issued as a `DataWarning`.
+        Reasons not to take the decision at face value, with those of the `further` searches. They
+        are the same as were issued, each as a `DataWarning`.
 
     Examples
     --------
@@ -70,10 +78,14 @@ class Result(Decision):
     verdict: Verdict
     warnings: list[str]
     further: list[Result]
-    _answer: Answer
+    _report: Report
 
     @property
-    def _finding(self) -> Finding:
+    def _answer(self) -> Answer:
+        return self._report.answer
+
+    @property
+    def _outcome(self) -> Outcome:
         return self._answer.first
 
     @property
@@ -86,7 +98,7 @@ class Result(Decision):
             A row for each strip, with the columns of `Analysis.strips`. It is empty if no strip is
             significant.
         """
-        return self._finding.run.copy()
+        return self._outcome.run.copy()
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -98,7 +110,7 @@ class Result(Decision):
             For a curve that `find` has traced, it is computed when you first ask for it, and
             leaves out the points of the other curves.
         """
-        return Analysis(self._finding.study)
+        return Analysis(self._outcome.study)
 
     @property
     def curve(self) -> pd.DataFrame:
@@ -112,7 +124,7 @@ class Result(Decision):
             Places along the curve, in your units. The columns are `x` and `y`, and in space `z`
             and so on. For the family "surface", the rows are the positions of a mesh.
         """
-        return self._finding.curve
+        return self._outcome.curve
 
     @property
     def band(self) -> pd.DataFrame:
@@ -124,7 +136,7 @@ class Result(Decision):
             The columns of `curve`, and the band's half-width `error`. In the plane, `x_left`,
             `y_left`, `x_right` and `y_right` give the band's two edges.
         """
-        return self._finding.band
+        return self._outcome.band
 
     @property
     def width(self) -> float | None:
@@ -135,7 +147,7 @@ class Result(Decision):
         float or None
             It is in your units. It is None if no curve could be fitted.
         """
-        return self._finding.fit.width
+        return self._outcome.fit.width
 
     @property
     def members(self) -> pd.DataFrame:
@@ -147,7 +159,7 @@ class Result(Decision):
             The rows that more probably belong to the filament than to the background. For a very
             faint filament, which has no such rows, they are those in its core.
         """
-        return self._finding.members
+        return self._outcome.members
 
     @property
     def curves(self) -> pd.DataFrame:
@@ -158,7 +170,9 @@ class Result(Decision):
         pandas.DataFrame
             A row for each curve, numbered from 0. `points` is the number of rows that have its
             label. `length` and `width` are in your units. `closed` says whether it is a loop.
-            `pvalue` is that of its own search.
+            `pvalue` is that of its own search, and is worth what `Result.pvalue` is. `log_bf` is
+            its log Bayes factor, against clumps in its place. That is NaN where the model has none:
+            for a surface, and for a run among pixels or among points with directions.
         """
         return self._answer.curves
 
@@ -197,9 +211,14 @@ class Result(Decision):
         -------
         NullDistribution
             It is for the settings and the background of this result.
+
+        Warns
+        -----
+        DataWarning
+            For a curve that `find` has traced. The distribution is then that of
+            ``analysis.statistic``, and cannot be compared with `statistic`.
         """
-        null = self._finding.null
-        return NullDistribution(null, simulate_null(null, self._finding.effort))
+        return self._outcome.null_distribution()
 
     @property
     def window(self) -> tuple[float, ...]:
@@ -220,26 +239,36 @@ class Result(Decision):
         dict
             What ``multiscale-runs detect --json`` prints. docs/commands.md lists the keys.
         """
-        return record.as_dict(self._answer)
+        return record.as_dict(self._report)
 
     def __repr__(self) -> str:
-        return report.as_text(self._answer)
+        return self._report.as_text()
 
     def _repr_html_(self) -> str:
-        return report.as_html(self._answer)
+        return self._report.as_html()
 
 
-def as_result(answer: Answer) -> Result:
-    """Wrap an answer in the public class."""
+def conclude(report: Report) -> Result:
+    """Add the notes about the data, issue the warnings, and wrap the answer."""
+    study = report.answer.study
+    missing = (cautions.worded(sign, study) for sign in missing_pixels(study))
+    report = report.with_notes(*study.cloud.notes, *missing)
+    for text in report.warnings():
+        warnings.warn(text, DataWarning, stacklevel=3)
+    already_issued = study.cloud.rows.attrs.get("warnings", [])  # by `read_points`
+    return as_result(report.with_notes(*already_issued))
+
+
+def as_result(report: Report) -> Result:
     return Result(
-        **vars(answer.first.decision),
-        verdict=answer.first.verdict,
-        warnings=report.own_warnings(answer),
-        further=[as_result(other) for other in answer.further],
-        _answer=answer,
+        **vars(report.answer.first.decision),
+        verdict=report.answer.first.verdict,
+        warnings=report.warnings(),
+        further=[as_result(later) for later in report.further],
+        _report=report,
     )
 
 
-def answer_of(result: Result) -> Answer:
-    """The answer inside a result, for the floors that draw or export it."""
-    return result._answer  # noqa: SLF001
+def report_of(result: Result) -> Report:
+    """The report and the answer inside a result, for the floors that draw or export it."""
+    return result._report  # noqa: SLF001

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from multiscale_runs.basics import Floats, InputError, Mask, axis_names, listed
+from multiscale_runs.basics import Floats, InputError, Ints, Mask, axis_names, listed
 from multiscale_runs.basics.times import to_seconds
 from multiscale_runs.families.family import Layout
 from multiscale_runs.inputs.angles import (
@@ -27,9 +27,9 @@ from multiscale_runs.inputs.hints import (
     suggests_compass,
     unused_measures,
 )
-from multiscale_runs.inputs.rounding import Rounding
+from multiscale_runs.inputs.rounding import Rounding, spread_ties
 from multiscale_runs.inputs.tables import as_frame, with_units
-from multiscale_runs.inputs.window import Region, Window, choose_window
+from multiscale_runs.inputs.window import Region, Window, bounding_box, choose_window
 
 Points: TypeAlias = ArrayLike | pd.DataFrame
 Companions: TypeAlias = Callable[[tuple[str, ...], str | None], Floats | None]
@@ -61,6 +61,10 @@ class Cloud:
         The coordinate system, if it is known.
     degrees : tuple of float
         For a longitude and a latitude, the size in degrees of each given column's unit.
+    numbers : ndarray of shape (n,)
+        An ascending number for each row, which it keeps in any part of the cloud.
+    ties : dict
+        For each coordinate whose repeated values have been spread, the number of those values.
     """
 
     rows: pd.DataFrame
@@ -72,6 +76,8 @@ class Cloud:
     rounding: Rounding | None = field(default=None, kw_only=True)
     crs: str | None = field(default=None, kw_only=True)
     degrees: tuple[float, ...] = field(default=(1.0, 1.0), kw_only=True)
+    numbers: Ints = field(default_factory=lambda: np.arange(0), kw_only=True)
+    ties: dict[str, int] = field(default_factory=dict, kw_only=True)
 
     @cached_property
     def unit(self) -> Floats:
@@ -90,8 +96,32 @@ class Cloud:
 
     @property
     def prepared(self) -> bool:
-        """Whether a background that was estimated from the data has been subtracted from them."""
-        return False
+        """Whether the data were changed in a way that depends on them, which spoils a proof."""
+        return bool(self.ties)
+
+    def untied(self, *, widen: bool) -> "Cloud":
+        """The cloud after `spread_ties`. With `widen`, a bounding box grows to hold it.
+
+        Otherwise a point that would leave the window is reflected at its side, or stays in place.
+        """
+        window, mapped = self.window, self.window.stated is not self.window
+        # A polar map hides the ties. The way back from it is exact to well over nine decimals.
+        recorded = window.wrap(self.coordinates).round(9) if mapped else self.coordinates
+        spread = spread_ties(recorded)
+        if not (moved := spread != recorded).any():
+            return self
+        spread = window.unwrap(spread) if mapped else spread
+        if widen and window.origin == "bounding box" and not window.equal_area:
+            window = replace(window, bounds=bounding_box(np.vstack([spread, recorded])).bounds)
+        spread = 2 * spread.clip(window.low, window.high) - spread
+        spread = np.where(window.contains(spread)[:, np.newaxis], spread, self.coordinates)
+        ties = {name: int(n) for name, n in zip(self.names, moved.sum(axis=0), strict=True) if n}
+        return replace(self, coordinates=spread, window=window, ties=ties)
+
+    @cached_property
+    def untied_unit(self) -> Floats:
+        """The positions in the unit square, without ties. A curve is fitted to these."""
+        return self.unit if self.ties else self.untied(widen=False).unit
 
     def as_dots(self, chosen: Mask) -> Mask:
         """Which of the `chosen` rows a picture should mark with a dot. For points, it marks all."""
@@ -104,7 +134,12 @@ class Cloud:
     def part(self, kept: Mask) -> "Cloud":
         """The cloud of the `kept` points alone, in the same window."""
         rows, coordinates, marks = self.rows[kept], self.coordinates[kept], self.marks[kept]
-        return replace(self, rows=rows, coordinates=coordinates, marks=marks)
+        numbers = self.numbers[kept]
+        return replace(self, rows=rows, coordinates=coordinates, marks=marks, numbers=numbers)
+
+    def positions_of(self, part: "Cloud") -> Ints:
+        """Where the rows of a part of this cloud stand in it."""
+        return np.searchsorted(self.numbers, part.numbers)
 
 
 def make_cloud(
@@ -167,8 +202,10 @@ def make_cloud(
         )
 
     _check_inside(window, rows, names, given)
-    places = window.unwrap(given)
-    return Cloud(rows, names, places, window, marks, notes=tuple(notes), crs=crs, degrees=degrees)
+    facts: dict[str, Any] = {"notes": tuple(notes), "crs": crs, "degrees": degrees}
+    return Cloud(
+        rows, names, window.unwrap(given), window, marks, numbers=np.arange(len(rows)), **facts
+    )
 
 
 def _check_inside(

@@ -48,6 +48,7 @@ class Options:
     limits: Limits | None = None
     rounding: float | Sequence[float] | None = None
     bounding_box: bool = False
+    untie: bool = False  # whether to search `Cloud.untied`
     dark: bool = False
     compass: bool = False
     height: str | int | None = None
@@ -78,6 +79,7 @@ class Options:
         else:
             cloud = self._point_cloud(points, family)
         cloud = self._mapped(cloud, family)
+        cloud = cloud.untied(widen=True) if self.untie else cloud
         if self.rounding is not None and method.undoes_rounding:
             # The lattice's rows would be the strongest curves in the data and in every null cloud.
             lattice = make_rounding(self.rounding, cloud.window, cloud.names, cloud.coordinates)

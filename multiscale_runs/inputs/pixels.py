@@ -73,7 +73,8 @@ def pixel_cloud(image: Points | Frame, dark: bool, *, with_stars: bool, local: b
         rows[["x", "y"]] = (rows[["x", "y"]] + 0.5) * size - 0.5
     places, marks = np.hsplit(rows.to_numpy(float), [2])
     window = pixel_window([side * size for side in values.shape])
-    return PixelCloud(rows, ("x", "y"), places, window, -marks if dark else marks, frame, dark)
+    marks = -marks if dark else marks
+    return PixelCloud(rows, ("x", "y"), places, window, marks, frame, dark, numbers=present)
 
 
 def pixel_window(shape: int | Sequence[int]) -> Window:

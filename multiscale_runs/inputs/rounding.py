@@ -72,6 +72,27 @@ def make_rounding(
     return Rounding(tuple(steps), tuple(anchors), window)
 
 
+def spread_ties(coordinates: Floats) -> Floats:
+    """Spread each repeated value of a coordinate uniformly between the midpoints to its neighbours.
+
+    Otherwise the rows of a lattice, or the levels of a dose, would be curves. A true upright line
+    among other points has near neighbours, and so stays a line. The least and the greatest value
+    reach as far outwards as inwards. The seed is fixed, and the order of the rows does not matter.
+
+    >>> spread = spread_ties(np.array([[1.0], [2], [2], [6]]))[:, 0]
+    >>> spread[[0, 3]].tolist(), bool(1.5 < min(spread[1:3]) < max(spread[1:3]) < 4)
+    ([1.0, 6.0], True)
+    """
+    spread, shares = coordinates.copy(), np.empty(coordinates.shape)
+    shares[np.lexsort(coordinates.T)] = np.random.default_rng(0).random(coordinates.shape)
+    for axis, values in enumerate(coordinates.T):
+        distinct, which, copies = np.unique(values, return_inverse=True, return_counts=True)
+        padded, tied = np.pad(distinct, 1, "reflect", reflect_type="odd"), copies[which] > 1
+        midpoints = padded[:-1] + np.diff(padded) / 2
+        spread[tied, axis] = (midpoints[which] + shares[:, axis] * np.diff(midpoints)[which])[tied]
+    return spread
+
+
 def on_lattice(values: Floats, step: float) -> bool:
     """Whether all differences between the values are whole multiples of `step`."""
     index = (values - values.min()) / step

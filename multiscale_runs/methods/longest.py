@@ -69,11 +69,6 @@ class Method:
             return None
         return partial(union_bound, [self.class_bound(law, pinned) for law in laws])
 
-    def promising(self, search: Search, most: int) -> list[ClassSearch]:
-        """The classes whose runs should start the fit of a curve: the winner, or the finest."""
-        classes, first = list(search.classes.values()), search.run[:1]
-        return [c for c in classes if first and first[0] in c.strip_class] or classes[-1:]
-
     def rank(self, graph: nx.DiGraph[Node], run: list[Node]) -> tuple[float, ...]:
         """Of two runs of a class, the better has the greater rank."""
         return len(run), sum(graph.nodes[strip]["count"] for strip in run)

@@ -41,7 +41,7 @@ class Local(Tiled):
         u, v = ((self.points - corner) / size).T
         turns = np.array([[1 - v, u], [v, 1 - u], [1 - u, 1 - v]]).swapaxes(1, 2)
         left, right, _ = turns = (corner + size * turns).clip(0, 1)
-        observed = self.visible(turns) | self.turns_holes
+        observed = self.visible(turns)
         observed &= self.outline.observed(turns) if self.outline else True
         moved = np.where((rng.random((2**self.cuts, 1)) < 0.5)[tile], left, right)
         return np.where(np.all(observed[..., np.newaxis], axis=0), moved, self.points)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.decision.fitting.estimate import Estimate
+from multiscale_runs.estimation.estimate import Estimate
 from multiscale_runs.families.surface import Slabs
 from multiscale_runs.view import canvas
 

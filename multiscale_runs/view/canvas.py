@@ -16,10 +16,10 @@ from multiscale_runs.analysis.analysis import Analysis, study_of
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, InputError, Mask, listed
 from multiscale_runs.basics.times import as_time
-from multiscale_runs.decision.fitting.estimate import Estimate
-from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.decision.result import Result
 from multiscale_runs.engine import ClassSearch, Node
+from multiscale_runs.estimation.estimate import Estimate
+from multiscale_runs.estimation.sheet import Sheet
 from multiscale_runs.families.image import CLIP
 from multiscale_runs.inputs.frame import whole_residual
 

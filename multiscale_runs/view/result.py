@@ -13,10 +13,10 @@ import numpy as np
 from multiscale_runs.analysis.analysis import Analysis
 from multiscale_runs.basics import InputError
 from multiscale_runs.basics.writing import replacing
-from multiscale_runs.decision import report
-from multiscale_runs.decision.answer import Answer
-from multiscale_runs.decision.finding import Finding
-from multiscale_runs.decision.result import Result, answer_of
+from multiscale_runs.decision.outcome import Outcome
+from multiscale_runs.decision.report import Report
+from multiscale_runs.decision.result import Result, report_of
+from multiscale_runs.finding.report import FindReport
 from multiscale_runs.nulls.distribution import NullDistribution, null_of
 from multiscale_runs.view import canvas
 from multiscale_runs.view.box import draw_box
@@ -64,12 +64,13 @@ def plot_result(
     >>> ax.get_title()
     'Curve found: longest run ...'
     """
-    answer = answer_of(result) if isinstance(result, Result) else None
-    curves_of_find = answer is not None and answer.level is not None and bool(answer.found)
+    report = report_of(result) if isinstance(result, Result) else None
+    answer = report.answer if report else None
+    curves_of_find = isinstance(report, FindReport) and bool(report.answer.found)
     first = answer.study if answer and curves_of_find else canvas.study_in(result, "plot_result")
     solid = first.family.finds == "surface" and (ax.name == "3d" if ax else plane == (0, 1))
     ax = canvas.axes(ax, canvas.figure_size(first), "3d" if solid else None)
-    found = [each for each in answer.findings if each.decision.reject] if answer else []
+    found = [each for each in answer.outcomes if each.decision.reject] if answer else []
     if solid:
         draw_box(ax, first, [each.fit for each in found])
     else:
@@ -77,14 +78,14 @@ def plot_result(
         drawing.points()
         if answer and curves_of_find:
             draw_curves(drawing, answer)
-        elif answer and is_no_find(answer):
+        elif report and is_no_find(report):
             _draw_failed(drawing)
         else:
             _draw_runs(drawing, found)
     if curves_of_find or first.search.run:
         canvas.legend_below(ax)
-    if answer:
-        headline, evidence = report.headline(answer), report.short_evidence(answer.first)
+    if report:
+        headline, evidence = report.headline(), report.evidence()
     else:
         headline, evidence = "No decision yet", first.method.describe(first.search.statistic)
     gap = "\n" if len(headline + evidence) > 55 else " "
@@ -92,13 +93,15 @@ def plot_result(
     return ax
 
 
-def is_no_find(answer: Answer) -> bool:
+def is_no_find(report: Report) -> bool:
     """Whether the first run is drawn as one that was not accepted as a curve.
 
     If `detect` rejects but doubts that the cause is a curve, the run is still drawn in full.
     """
-    rejected = any(each.decision.reject for each in answer.findings)
-    return answer.first.verdict != "curve" and bool(answer.level or not rejected)
+    rejected = any(each.decision.reject for each in report.answer.outcomes)
+    return report.answer.first.verdict != "curve" and (
+        isinstance(report, FindReport) or not rejected
+    )
 
 
 def _draw_failed(drawing: canvas.Canvas) -> None:
@@ -109,7 +112,7 @@ def _draw_failed(drawing: canvas.Canvas) -> None:
         drawing.strips(table, linewidths=0.9, label=NO_FIND, **outline)
 
 
-def _draw_runs(first: canvas.Canvas, found: list[Finding]) -> None:
+def _draw_runs(first: canvas.Canvas, found: list[Outcome]) -> None:
     for study in (first.study, *(each.study for each in found[1:])):
         drawing, run = replace(first, study=study), study.search.run
         hide = "" if study is first.study else "_"  # the legend leaves out labels with a "_"
@@ -128,7 +131,7 @@ def save_results(results: Sequence[Result], path: Path) -> None:
     """Draw the results side by side; one in space on three planes, and an image with its sky."""
     from matplotlib.figure import Figure
 
-    study = answer_of(results[0]).study
+    study = report_of(results[0]).answer.study
     planes = list(combinations(range(len(study.cloud.names)), 2))[:3]
     panels = list(product(results, planes))
     width, height = canvas.figure_size(study)

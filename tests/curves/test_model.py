@@ -5,15 +5,18 @@ import re
 
 import numpy as np
 import pytest
+from clumpy import cloud
 from scipy.stats import multivariate_normal
 from support import ROOT
 
 from multiscale_runs.curves import constants, smoothing
 from multiscale_runs.curves.background import Background
+from multiscale_runs.curves.clumps import log_bf_of_clumps
 from multiscale_runs.curves.curve import Curve
 from multiscale_runs.curves.network import network_of
 from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.curves.score import Model
+from multiscale_runs.curves.search import Search
 
 T = np.linspace(0, 1, 101)
 
@@ -109,6 +112,24 @@ def test_a_network_holds_all_of_every_curve(curves, kinds):
     for number, curve in enumerate(curves):
         edges = [edge for edge in network.edges.values() if edge["curve"] == number]
         assert sum(edge["stop"] - edge["start"] for edge in edges) == pytest.approx(curve.length)
+
+
+def test_tracing_seldom_gives_a_curve_among_uniform_points_or_round_clumps():
+    """At the level 0.05, over 5 of 40 would have a probability of 1.4%."""
+    kinds = ["uniform", "faint clumps", "small clumps, half loose", "large clumps"]
+    clouds = [cloud(kind, seed, n=48) for kind in kinds for seed in range(10)]
+    traced = [Search(field_of(points)).from_segments().significant_curves() for points in clouds]
+    assert sum(map(bool, traced)) <= 5
+
+
+def test_four_clumps_in_a_row_are_more_likely_than_a_curve_and_an_even_band_is_less():
+    rng, line = np.random.default_rng(0), curve_along(0.1 + 0.8 * T[::10] + 0.5j, 0.02, 120)
+    log_bfs = []
+    for x in (np.resize([0.1, 0.37, 0.63, 0.9], 120), rng.uniform(0.1, 0.9, 120)):
+        points = np.vstack([rng.normal(np.c_[x, 0 * x + 0.5], 0.02), rng.random((200, 2))])
+        model = Model(Background(field_of(points)), {line: line.intensity(field_of(points))})
+        log_bfs.append(log_bf_of_clumps(model, line))
+    assert log_bfs[0] > 10 > -10 > log_bfs[1]
 
 
 def test_the_manual_lists_every_constant():

@@ -70,8 +70,8 @@ def test_a_strong_filament_neither_hides_a_weak_one_nor_comes_twice(options):
 def test_the_null_of_a_further_filament_has_the_same_hole_and_density():
     points = filament(512, "line", on_curve=200, thickness=0.02, rng=0)
     rest = msr.detect(points, filaments=2, **QUICK).further[0]
-    assert rest._finding.null.settings.n == pytest.approx(312, abs=25)
-    visible = rest._finding.null.settings.background.visible
+    assert rest._outcome.null.settings.n == pytest.approx(312, abs=25)
+    visible = rest._outcome.null.settings.background.visible
     assert visible(rest.analysis._study.cloud.unit).all()
     assert visible(points[points.on_curve][["x", "y"]].to_numpy()).mean() < 0.03
 

@@ -20,7 +20,7 @@ RANDOMS = cloud("gradient", 99, n=40_000)
 
 
 def null_of(points, **options):
-    return msr.detect(points, length_threshold=3, **options)._finding.null
+    return msr.detect(points, length_threshold=3, **options)._outcome.null
 
 
 def draw(null, n=4000):
@@ -51,7 +51,7 @@ def test_thresholds_in_a_polygon_follow_its_area():
 def test_null_clouds_and_thresholds_follow_the_background(background):
     points = cloud("gradient", 0)
     result = msr.detect(points, background=background, length_threshold=3)
-    assert kstest(draw(result._finding.null)[:, 0], lambda x: (x + x**2) / 2).pvalue > 0.001
+    assert kstest(draw(result._outcome.null)[:, 0], lambda x: (x + x**2) / 2).pvalue > 0.001
     assert (result.pvalue_bound, result.warnings) == (None, [])
     strips = result.analysis.strips(2)
     truth = gradient((strips.x_start + strips.x_end) / 2, 0)  # n·area·density = 2·gradient/2

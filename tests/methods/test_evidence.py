@@ -159,7 +159,7 @@ def test_against_the_surroundings_a_loop_is_evidence_and_clumps_are_not(kind):
 
 def test_the_shading_is_on_the_curve(result):
     run = result.analysis.longest_run()
-    search = result._finding.study.class_of(run)
+    search = result._outcome.study.class_of(run)
     chance = probability_of_passing(result.analysis.strips(run[0][:2]), search.strip_class)
     x = np.linspace(0.1, 0.9)
     cells = (np.array([x, msr.simulate.CURVES["sine"](x)]) * len(chance)).astype(int)

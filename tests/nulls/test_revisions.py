@@ -51,7 +51,7 @@ NULLS = {
 def simulate(name):
     """The null's revision, and a digest of its first clouds' significant strips and statistics."""
     data, options = NULLS[name]
-    null = msr.detect(data, n_resamples=1, level=0.5, **options)._finding.null
+    null = msr.detect(data, n_resamples=1, level=0.5, **options)._outcome.null
     # Lengths are coarse, so the lowered threshold and the strips make a small change show.
     settings = null.settings.with_threshold(max(0, null.settings.count_threshold - 2))
     seen = []

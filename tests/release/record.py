@@ -46,7 +46,7 @@ from support import command, main
 import multiscale_runs as msr
 
 HERE = Path(__file__).parent
-RELEASES = ["45132ea", "d463f19", "31f0cc2"]
+RELEASES = ["45132ea", "d463f19", "31f0cc2", "d5e2357"]
 
 
 def recorded(release, name):

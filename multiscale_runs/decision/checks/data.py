@@ -10,7 +10,8 @@ import pandas as pd
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
-from multiscale_runs.decision.checks.sign import Sign, sign
+from multiscale_runs.estimation.shape import flat_box
+from multiscale_runs.estimation.sign import Sign, sign
 from multiscale_runs.families.planar import Legs
 from multiscale_runs.inputs.cloud import Cloud
 from multiscale_runs.inputs.rounding import lattice_step
@@ -45,16 +46,6 @@ def stray_rows(cloud: Cloud) -> Mask:
     return np.any((outside > FAR * (high - low)) & (high > low), axis=1)
 
 
-def flat_box(study: Study) -> Sign | None:
-    """If the window is the bounding box of the points, describe how oblong it is."""
-    window = study.cloud.window
-    if window.origin != "bounding box" or window.times or len(window.extent) > 2:
-        return None
-    width, height = window.extent
-    times = float(f"{max(width / height, height / width):.2g}")
-    return sign("flat box", times=times, wide=width > height)
-
-
 def one_level_line(study: Study) -> list[Sign]:
     """Points on one horizontal or vertical line fill their bounding box, and so hide the line."""
     if (box := flat_box(study)) is None or box.facts["times"] <= FLAT:
@@ -67,6 +58,8 @@ def one_level_line(study: Study) -> list[Sign]:
 
 def too_few(study: Study, length_threshold: float | None) -> list[Sign]:
     """The points may not suffice to fill the strips of any run that would reject."""
+    if study.family.layout.raster:
+        return []
     needed = 1 + min(search.significance.least for search in study.search.classes.values())
     longest = min(study.n // needed, max(c.most_strips for c in study.settings.classes))
     if longest > (length_threshold or 0):

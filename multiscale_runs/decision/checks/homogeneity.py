@@ -8,7 +8,6 @@ is an e-value: under the null, P(H > h) ≤ exp(−h). The test rejects if H > l
 then described as a void, a gradient or clumps.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -20,9 +19,9 @@ from multiscale_runs.curves.background import Background
 from multiscale_runs.curves.constants import FEWEST_POINTS, SIGNIFICANT
 from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.curves.score import Model
-from multiscale_runs.decision.checks.sign import Sign, sign
-from multiscale_runs.decision.fitting.points import in_random_order
-from multiscale_runs.decision.fitting.scene import Scene, fraction_outside
+from multiscale_runs.estimation.points import in_random_order
+from multiscale_runs.estimation.scene import Scene, fraction_outside
+from multiscale_runs.estimation.sign import Sign, sign
 from multiscale_runs.nulls.background import Clearing
 
 MOST_POINTS = 20_000  # a departure that this many points do not show is too slight to make a run
@@ -35,26 +34,21 @@ NOTABLE_FRACTION = 0.02  # voids are reported if they cover more than this fract
 TRIALS = 2000  # the number of random squares that measure that fraction
 
 
-def learned_background(study: Study, more: tuple[Clearing, ...]) -> tuple[float, Model | None]:
-    """Return H for the points outside some `more` bands, and the model that gives it."""
+def inhomogeneity(study: Study, more: tuple[Clearing, ...]) -> list[Sign]:
+    """Test the points outside some `more` bands. If H is significant, describe the departure.
+
+    The description is by its voids and its typical bandwidth. That is the geometric mean of the
+    kernels' bandwidths, with their learned weights.
+    """
     cloud, earlier = study.cloud, study.settings.background.clearings
     outside = replace(study.settings.background, clearings=more).visible(cloud.unit)
     if len(rows := in_random_order(cloud, outside)[:MOST_POINTS]) < FEWEST_POINTS:
-        return -math.inf, None
+        return []
     # The strips are laid out in the unit square, so that is where homogeneity matters.
     square = Scene(cloud.window, np.ones(len(cloud.names)))
     fraction = fraction_outside(study, (*earlier, *more))
     model = Model(Background(square.pattern(study, rows, observed=fraction)), {})
-    return model.score, model
-
-
-def inhomogeneity(study: Study, more: tuple[Clearing, ...]) -> list[Sign]:
-    """If H is significant, describe the departure by its voids and its typical bandwidth.
-
-    That bandwidth is the geometric mean of the kernels' bandwidths, with their learned weights.
-    """
-    log_e, model = learned_background(study, more)
-    if model is None or log_e <= SIGNIFICANT:
+    if model.score <= SIGNIFICANT:
         return []
     learned = model.background
     weights = learned.predict(np.zeros(len(model.pattern)), fraction=0).weights

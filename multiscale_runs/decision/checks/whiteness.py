@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, InputError
-from multiscale_runs.decision.checks.sign import Sign, sign
+from multiscale_runs.estimation.sign import Sign, sign
 from multiscale_runs.inputs.frame import prepare_image
 from multiscale_runs.inputs.pixels import PixelCloud
 from multiscale_runs.inputs.sources import PEAK

@@ -13,10 +13,10 @@ import pandas as pd
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import InputError, axis_names
 from multiscale_runs.basics.writing import replacing, write_text
-from multiscale_runs.decision.fitting.sheet import Sheet
 from multiscale_runs.decision.record import network_record
-from multiscale_runs.decision.result import Result, answer_of
+from multiscale_runs.decision.result import Result, report_of
 from multiscale_runs.engine import Key
+from multiscale_runs.estimation.sheet import Sheet
 from multiscale_runs.io.exports.features import is_on_a_map, network_features, run_polygons
 
 FORMAT_VERSION = 1
@@ -84,13 +84,14 @@ def export(
             f"export takes a Result, not {type(result).__name__}, since it writes the curves and "
             "the verdict too. Call detect or find on the same data, and export what that returns."
         )
-    study, folder = answer_of(result).first.study, Path(folder)
+    answer, folder = report_of(result).answer, Path(folder)
+    study = answer.first.study
     chosen = result.analysis.classes if classes is None else classes
     keys = [study.class_at(j).strip_class.key for j in chosen]
     names = ["export.json", "run.geojson", "run-points.csv"]
     geographic = is_on_a_map(study.cloud)
     names += ["curves.csv", "labels.csv", "network.json", *["network.geojson"] * geographic]
-    sheet = answer_of(result).first.fit if study.family.finds == "surface" else None
+    sheet = answer.first.fit if study.family.finds == "surface" else None
     names += ["surface.obj", "surface.csv", "surface-points.csv"] if sheet else []
     names += [
         f"class-{joined(j)}{end}" for j in keys for end in (".graphml", "-strips.csv", "-edges.csv")
@@ -111,9 +112,9 @@ def export(
     _write_users_rows(study.cloud.rows[held], folder / "run-points.csv")
     _write_table(result.curves, folder / "curves.csv")
     labels = result.labels
-    listed_rows = answer_of(result).study.cloud.worth_listing(labels["curve"].to_numpy() >= 0)
+    listed_rows = answer.study.cloud.worth_listing(labels["curve"].to_numpy() >= 0)
     _write_users_rows(labels[listed_rows], folder / "labels.csv")
-    network = network_record(answer_of(result))
+    network = network_record(answer)
     _write_json({"format_version": FORMAT_VERSION, **network}, folder / "network.json")
     if geographic:
         _write_json(network_features(study.cloud, result.network), folder / "network.geojson")

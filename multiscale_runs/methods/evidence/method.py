@@ -87,10 +87,6 @@ class Evidence(Method):
         """It holds for any known density. The ratios themselves leave out the pinned points."""
         return markov_bound
 
-    def promising(self, search: Search, most: int) -> list[ClassSearch]:
-        assert isinstance(search, SummedSearch)
-        return [each for each in search.ranked[:most] if each.log_evidence > 0]
-
     def rank(self, graph: nx.DiGraph[Node], run: list[Node]) -> tuple[float, ...]:
         steps = sum(graph.edges[edge]["weight"] for edge in pairwise(run))
         first, last = graph.nodes[run[0]], graph.nodes[run[-1]]

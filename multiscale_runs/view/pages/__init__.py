@@ -16,7 +16,7 @@ import numpy as np
 
 from multiscale_runs.analysis.analysis import Analysis
 from multiscale_runs.basics.writing import write_text
-from multiscale_runs.decision.result import Result, answer_of
+from multiscale_runs.decision.result import Result, report_of
 from multiscale_runs.view.canvas import study_in
 from multiscale_runs.view.pages.content import prepare
 
@@ -81,8 +81,8 @@ def explore(result: Result | Analysis) -> Page:
 
 def make_page(result: Result | Analysis, source: str) -> Page:
     """As `explore`, with a few words on where the points come from."""
-    answer = answer_of(result) if isinstance(result, Result) else None
-    data = {"source": source, **prepare(study_in(result, "explore"), answer)}
+    report = report_of(result) if isinstance(result, Result) else None
+    data = {"source": source, **prepare(study_in(result, "explore"), report)}
     text = json.dumps(data, separators=(",", ":"), default=lambda value: np.asarray(value).tolist())
     # With no "<" in it, nothing that the user wrote can end the script.
     return _assembled("explorer.html", data=text.replace("<", "\\u003c"))

@@ -13,11 +13,9 @@ import numpy as np
 from multiscale_runs.analysis import inspection, wording
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, listed
-from multiscale_runs.decision import report
-from multiscale_runs.decision.answer import Answer
-from multiscale_runs.decision.finding import Finding, Tested
-from multiscale_runs.decision.fitting.scene import scenes_of
+from multiscale_runs.decision.report import Report
 from multiscale_runs.engine import ONE, LimitError
+from multiscale_runs.estimation.scene import scenes_of
 from multiscale_runs.nulls.null import simulate_null
 from multiscale_runs.view import canvas
 from multiscale_runs.view.pages import rows
@@ -31,24 +29,25 @@ NULL_CLOUDS = range(39, 200)
 QUICK = 20_000  # points. With more, no further cloud is simulated and no further run is sought.
 
 
-def prepare(study: Study, answer: Answer | None) -> dict[str, object]:
+def prepare(study: Study, report: Report | None) -> dict[str, object]:
     """The first search with all its classes, and each search that found a further curve."""
+    answer = report.answer if report else None
     whole, image = answer.study if answer else study, canvas.picture(study)
-    further = [each for each in answer.further if each.found] if answer else []
-    searches = [_search(study, answer, whole, every_class=True)]
-    searches += [_search(each.first.study, each, whole, every_class=False) for each in further]
+    further = [each for each in report.further if each.answer.found] if report else []
+    searches = [_search(study, report, whole, every_class=True)]
+    searches += [_search(r.answer.first.study, r, whole, every_class=False) for r in further]
     needed = np.concatenate([search["points"]["row"] for search in searches])
     return {
         "searches": searches,
         "rows": rows.pack_rows(whole, answer, needed),
         "image": None if image is None else np.round((image + 3) * 42).astype(np.uint8),
         "aspect": float(np.divide(*scenes_of(study.cloud)[0].box[1::-1])),
-        **(overlay(answer) if answer else {"curves": [], "network": []}),
+        **(overlay(report) if report else {"curves": [], "network": []}),
     }
 
 
 def _search(
-    study: Study, answer: Answer | None, whole: Study, *, every_class: bool
+    study: Study, report: Report | None, whole: Study, *, every_class: bool
 ) -> dict[str, Any]:
     cloud, tested, deciding = study.cloud, study.settings.count_threshold, _deciding(study)
     step, steps = max(1, tested // 8), STEPS if deciding["name"] == "count" else [0]
@@ -67,28 +66,28 @@ def _search(
     if image is None:
         drawn[rows.sample(np.ones_like(drawn))] = True
 
-    facts = report.facts(answer) + report.cautions(answer) if answer else wording.overview(study)
+    facts = report.facts() + report.cautions() if report else wording.overview(study)
     if len(cloud.names) > 2:
         facts.append(("Drawn", f"The shadow of the space on {listed(cloud.names[:2])}."))
     if not drawn.all() and image is None:
         facts.append(("Drawn", f"{drawn.sum():,} points: a sample, and all in the strips shown."))
     countable = drawn.all() and any(each.get("rule") for each in classes)
     return {
-        **_verdict(answer),
+        **_verdict(report),
         "facts": facts,
         "names": canvas.axis_labels(study),
         "times": cloud.window.times,
         "ticks": [_axis(study, axis) for axis in (0, 1)],
         "points": {
             "number": np.flatnonzero(drawn),
-            "row": rows.positions_in(whole, cloud.rows[drawn]),
+            "row": whole.cloud.positions_of(cloud)[drawn],
             "places": cloud.unit[drawn, :2].round(6),
             "grid": _grid(study) if countable else None,
             "total": study.n,
         },
         "directions": None if ticks is None else in_unit_square(study, ticks[drawn]),
         "deciding": deciding,
-        "null": _null(answer.first) if answer else None,
+        "null": _null(report) if report else None,
         "classes": classes,
         "opening": keys.index(opening.key),
         "runs": [
@@ -105,21 +104,22 @@ def _search(
     }
 
 
-def _verdict(answer: Answer | None) -> dict[str, object]:
+def _verdict(report: Report | None) -> dict[str, object]:
     """The heading of the page. If there is no curve, it says so first."""
-    if answer is None:
+    if report is None:
         return {"headline": "Use detect or find for a verdict."}
+    answer = report.answer
     first, it = answer.first, answer.study.family.finds
     headline = f"Verdict: {first.verdict}"
     if first.verdict != "curve":
-        outcome = "is established" if first.decision.reject else "found"
+        outcome = "is established" if report.shows_the_fit() else "found"
         where = " by the first search" if answer.found else ""
         headline = f"No {it} {outcome}{where}. {headline}"
     return {
         "headline": headline,
-        "ruling": report.verdict(answer),
+        "ruling": report.verdict(),
         "found": first.verdict == "curve",
-        "noFind": is_no_find(answer) and NO_FIND,
+        "noFind": is_no_find(report) and NO_FIND,
     }
 
 
@@ -143,20 +143,21 @@ def _deciding(study: Study) -> dict[str, object]:
     return {"name": "count"}
 
 
-def _null(finding: Finding) -> dict[str, object]:
+def _null(report: Report) -> dict[str, object]:
     """The statistics of null clouds, for the page's histogram.
 
     They are the test's own. If the test needed none, a few are simulated, provided that is quick.
     """
-    decision, study = finding.decision, finding.study
+    first = report.answer.first
+    decision, study = first.decision, first.study
     used = decision.n_simulated if decision.pvalue_method == "monte_carlo" else 0
-    quick = isinstance(finding, Tested) and study.n <= QUICK and study.method.by_count
-    clouds = min(used or NULL_CLOUDS[0] * quick, NULL_CLOUDS[-1], finding.effort.n_resamples)
-    effort = replace(finding.effort, n_resamples=max(1, clouds))
+    quick = first.decided_by != "bayes_factor" and study.n <= QUICK and study.method.by_count
+    clouds = min(used or NULL_CLOUDS[0] * quick, NULL_CLOUDS[-1], first.rule.effort.n_resamples)
+    effort = replace(first.rule.effort, n_resamples=max(1, clouds))
     return {
-        "statistics": simulate_null(finding.null, effort) if clouds else [],
+        "statistics": simulate_null(first.null, effort) if clouds else [],
         "used": used,
         "pvalue": decision.pvalue,
         "observed": decision.statistic,
-        "evidence": report.short_evidence(finding),
+        "evidence": report.evidence(),
     }

@@ -7,7 +7,7 @@ import numpy as np
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats
-from multiscale_runs.decision.answer import Answer
+from multiscale_runs.decision.report import Report
 from multiscale_runs.view import canvas
 from multiscale_runs.view.curves import COLOURS, MARKERS
 from multiscale_runs.view.result import is_no_find
@@ -21,13 +21,14 @@ def in_unit_square(study: Study, places: Floats) -> Floats:
     return replace(window, bounds=window.bounds[:4]).to_unit(places[..., :2]).round(5)
 
 
-def overlay(answer: Answer) -> dict[str, object]:
+def overlay(report: Report) -> dict[str, object]:
     """Pack the curves and the nodes of their network.
 
     A rejection that is in doubt has a fitted curve too, but no points are labelled as its own.
     """
+    answer = report.answer
     study, labels = answer.study, answer.numbers
-    doubted = [answer.first] if not answer.found and not is_no_find(answer) else []
+    doubted = [answer.first] if not answer.found and not is_no_find(report) else []
     curves = []
     for (number, each), colour in zip(enumerate(answer.found or doubted), cycle(COLOURS)):
         members = study.cloud.unit[study.cloud.as_dots(labels == number), :2]

@@ -20,19 +20,6 @@ def sample(chosen: Mask) -> Ints:
     return np.random.default_rng(0).permutation(np.flatnonzero(chosen))[:SHOWN_POINTS]
 
 
-def positions_in(whole: Study, rows: pd.DataFrame) -> Ints:
-    """Where some rows of a later search stand among all. Equal labels are told apart by value."""
-    every = whole.cloud.rows
-    if every.index.is_unique:
-        return every.index.get_indexer(rows.index)
-
-    def keys(table: pd.DataFrame) -> pd.MultiIndex:
-        hashes = pd.util.hash_pandas_object(table.astype(str)).reset_index(drop=True)
-        return pd.MultiIndex.from_arrays([hashes, hashes.groupby(hashes).cumcount()])
-
-    return keys(every).get_indexer(keys(rows))
-
-
 def pack_rows(whole: Study, answer: Answer | None, needed: Ints) -> dict[str, object]:
     """The `needed` rows and a sample of the others, each with its label and its curve."""
     cloud, curves = whole.cloud, answer.numbers if answer else np.full(whole.n, -1)

@@ -16,8 +16,8 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.neighbours import within_reach
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Ints, Mask
-from multiscale_runs.decision.fitting.estimate import BAND, Estimate
 from multiscale_runs.engine import Node, Table
+from multiscale_runs.estimation.estimate import BAND, Estimate
 from multiscale_runs.families.surface import Slabs
 from multiscale_runs.nulls.background import Clearing
 
@@ -98,9 +98,10 @@ def _counted(slabs: list[Node], study: Study) -> Table:
 
 def fit_sheet(study: Study) -> Sheet:
     """Grow the run into a patch, fit a polynomial to the points over it, and lay a mesh on that."""
-    window, members = study.cloud.window, np.zeros(study.n, dtype=bool)
+    window, posteriors = study.cloud.window, np.zeros(study.n)
     if not study.search.run:
-        return Sheet(window, np.empty((0, 3)), np.empty(0), members, Clearing(np.empty((0, 3)), 0))
+        nowhere = np.empty((0, 3))
+        return Sheet(window, nowhere, np.empty(0), posteriors > 0, Clearing(nowhere, 0))
     slabs, patch = study.class_at(None).strip_class, grown(study.search.run, study)
     assert isinstance(slabs, Slabs)
     table, unit = slabs.table(patch), study.cloud.unit[:, slabs.axes]
@@ -116,7 +117,7 @@ def fit_sheet(study: Study) -> Sheet:
     anchors = slabs.spots(table, *corners)[..., slabs.axes].reshape(-1, 3)
     sample = near[np.lexsort(unit[near].T)][:: len(near) // MOST_POINTS + 1]
     fit = _Fit(unit[sample], study.held_by(patch)[sample], anchors, slabs)
-    members[near] = fit.weigh(unit[near]) > 0.5
+    posteriors[near] = fit.weigh(unit[near])
 
     def mesh_of(side: int) -> tuple[Floats, Floats, Mask]:
         places = np.indices((side, side)).reshape(2, -1).T / (side - 1)
@@ -128,13 +129,15 @@ def fit_sheet(study: Study) -> Sheet:
     inside &= fit.supports(line[:, slabs.axes[:2]]) if inside.any() else False
     fine, _, cleared = mesh_of(4 * MESH)
     band = max(BAND_OF_SLAB * slabs.thickness, CLEARED * fit.deviation, LEAST_BAND)
+    posteriors *= _close(unit[:, :2], line[inside][:, slabs.axes[:2]])
     return Sheet(
         window,
         line[inside],
         error[inside],
-        members & _close(unit[:, :2], line[inside][:, slabs.axes[:2]]),
+        posteriors > 0.5,
         Clearing(fine[cleared], band),
         width=fit.deviation * window.extent[slabs.up],
+        expected=float(posteriors.sum()),
         scatter=fit.deviation,
         mesh=np.where(inside, inside.cumsum() - 1, -1).reshape(MESH, MESH),
         patch=patch,

@@ -8,22 +8,24 @@ from itertools import groupby
 import networkx as nx
 import numpy as np
 
-from multiscale_runs.basics import Floats
-from multiscale_runs.curves.labels import Labels
+from multiscale_runs.basics import Floats, Ints
 from multiscale_runs.curves.network import network_of
-from multiscale_runs.decision.fitting.estimate import Estimate
+from multiscale_runs.estimation.estimate import Estimate
 
 
-def measured_network(fits: Sequence[Estimate], labels: Labels) -> nx.MultiGraph[int]:
-    """See `Result.network`. The fits share one scene. Surfaces have no network."""
+def measured_network(fits: Sequence[Estimate], numbers: Ints, alongs: Floats) -> nx.MultiGraph[int]:
+    """See `Result.network`. The fits share one scene. Surfaces have no network.
+
+    `numbers` and `alongs` give each row's curve, and its arc length there in the scene.
+    """
     curves = [fit.curve for fit in fits if fit.curve]
-    network, numbers = network_of(curves), labels.curve
+    network = network_of(curves)
     for node in network.nodes.values():
         (node["pos"],) = _in_users_units(fits[0], node["pos"][np.newaxis])
     for edge in network.edges.values():
         fit, curve = fits[edge["curve"]], curves[edge["curve"]]
         start, stop = edge.pop("start"), edge.pop("stop")
-        along = labels.along[numbers == edge["curve"]]
+        along = alongs[numbers == edge["curve"]]
         along = along + curve.length * (curve.closed & (along < start))
         is_last = stop == curve.length and not curve.closed
         scatters = curve.scatter_at(np.linspace(start, stop) % curve.length)

@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 from support import ROOT, shared
 
 import multiscale_runs as msr
+from multiscale_runs.nulls.settings import Settings
 
 pytestmark = pytest.mark.filterwarnings("ignore::multiscale_runs.DataWarning")
 
@@ -48,7 +49,7 @@ def cross():
 
 def test_crossing_curves_stay_two_curves(cross):
     curves, network = cross[1].curves, cross[1].network
-    assert list(curves) == ["points", "length", "width", "closed", "pvalue"]
+    assert list(curves) == ["points", "length", "width", "closed", "pvalue", "log_bf"]
     assert sorted(curves.length) == pytest.approx([50, 40 * 2**0.5], rel=0.06)
     assert curves.width.tolist() == pytest.approx([0.15, 0.15], rel=0.25)
     assert kinds(network) == {"end": 4, "crossing": 1}
@@ -93,11 +94,17 @@ def test_each_curve_has_a_colour_and_a_line_of_the_report(cross):
     assert repr(cross[1]).startswith("Verdict: curve\n2 curves found, at level 0.05.\n  Curve 0")
 
 
-def test_filaments_stops_the_search(cross):
+def test_filaments_stops_the_search(cross, monkeypatch):
+    searches, search = [], Settings.search
+    monkeypatch.setattr(
+        Settings, "search", lambda *given: searches.append(search(*given)) or searches[-1]
+    )
     result = msr.find(cross[0][::-1], window=(25, 75, 0, 50), filaments=1)
+    assert [each.finished for each in searches if each.finished] == []
     assert (len(result.curves), result.further) == (1, [])
     pd.testing.assert_frame_equal(result.curve, cross[1].curve)
     assert [each.verdict for each in cross[1].further] == ["curve", "none"]
+    assert cross[1].further[1].analysis._study.search.finished
 
 
 def test_four_arcs_among_clumps():

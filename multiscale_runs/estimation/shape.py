@@ -1,6 +1,8 @@
-"""Is the thing that was found a curve or a sheet? Or is it a blob, an edge or a star's spike?"""
+"""`is_curve`: is a fit a curve or a sheet? Or is it a blob, an edge, clumps or a star's spike?"""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -8,13 +10,13 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import TINY
 from multiscale_runs.curves import lines
-from multiscale_runs.curves.constants import BLOB_ASPECT
-from multiscale_runs.decision.checks.data import flat_box
-from multiscale_runs.decision.checks.sign import Sign, sign
-from multiscale_runs.decision.fitting.estimate import Estimate, across_in_unit_square
-from multiscale_runs.decision.fitting.sheet import Sheet
+from multiscale_runs.curves.constants import FEWEST_POINTS, MIN_ASPECT, MIN_SEPARATION, SIGNIFICANT
+from multiscale_runs.estimation.estimate import Estimate, across_in_unit_square
+from multiscale_runs.estimation.sheet import Sheet
+from multiscale_runs.estimation.sign import Sign, sign
 from multiscale_runs.inputs.frame import whole_residual
 from multiscale_runs.inputs.pixels import PixelCloud
+from multiscale_runs.nulls.background import Background
 
 EDGE = 0.03  # a curve within this fraction of the window from one side lies along the edge
 EDGE_PIXELS = 16  # in an image, that margin is at most this many pixels
@@ -32,19 +34,46 @@ ROUND_ENOUGH = 0.45  # the least ratio of a neighbourhood's second principal axi
 BROAD_ENOUGH = 1.5  # the least standard deviation along the second axis, over the sheet's scatter
 
 
-def other_shapes(study: Study, fit: Estimate) -> list[Sign]:
-    """The first sign, if any, that a fit is something other than a curve or a sheet."""
+def is_curve(study: Study, fit: Estimate) -> bool:
+    """Whether a fit is slender, stands above both its flanks, and is not plainly clumps.
+
+    This is the only place where that is decided, for a traced curve and for the fit of a run alike.
+    """
+    return not any(objections(study, fit))
+
+
+def objections(study: Study, fit: Estimate) -> Iterator[Sign]:
+    """Yield each way in which a fit fails to be a curve, the most specific first."""
+    if edge := along_edge(study, fit):  # it then has only one flank
+        yield edge
     if isinstance(fit, Sheet):
-        found = along_edge(study, fit) or narrow(study, fit)
-    else:
-        found = along_edge(study, fit) or blob(fit)
-        found = found or blob_in_the_square(study, fit) or spike(study, fit)
-    return [found] if found else []
+        yield from filter(None, [narrow(study, fit)])
+        return
+    # It is slender: length / σ is large, whether or not the two axes have the same unit.
+    if not fit.curve or fit.members.sum() < FEWEST_POINTS or fit.curve.aspect_ratio <= MIN_ASPECT:
+        yield sign("stubby")
+        return
+    yield from filter(None, [blob_in_the_square(study, fit), spike(study, fit)])
+    # It stands above both its flanks, and is not itself the flank of an earlier curve.
+    if beside_an_earlier_curve(study, fit):
+        yield sign("beside")
+    if fit.ridge <= SIGNIFICANT:
+        yield sign("no ridge")
+    # The model does not plainly prefer clumps.
+    if fit.like_clumps:
+        yield sign("like clumps")
 
 
-def blob(fit: Estimate) -> Sign | None:
-    """A fit is a blob if its aspect ratio is at most `BLOB_ASPECT`, or if it has no curve."""
-    return None if fit.curve and fit.curve.aspect_ratio > BLOB_ASPECT else sign("stubby")
+def beside_an_earlier_curve(study: Study, fit: Estimate) -> bool:
+    """Whether most of a fit is within 2(σ₁ + σ₂) of curves that were taken out of the data.
+
+    The model forbids that for the curves that it holds at one time. The radius of the band that is
+    taken out is about 4σ.
+    """
+    assert fit.curve is not None
+    earlier, reach = study.settings.background.clearings, MIN_SEPARATION * fit.curve.scatter
+    near = tuple(replace(each, radius=each.radius / 2 + reach) for each in earlier)
+    return bool(Background(clearings=near).visible(fit.line).mean() < 1 / 2)
 
 
 def along_edge(study: Study, fit: Estimate) -> Sign | None:
@@ -77,7 +106,17 @@ def blob_in_the_square(study: Study, fit: Estimate) -> Sign | None:
     if study.cloud.has_one_unit or len(study.cloud.names) > 2 or not (fit.curve and fit.scene):
         return None
     scatter = fit.curve.scatter * across_in_unit_square(fit.line, fit.scene.box).mean()
-    return flat_box(study) if lines.length_of(fit.line) < BLOB_ASPECT * scatter else None
+    return flat_box(study) if lines.length_of(fit.line) < MIN_ASPECT * scatter else None
+
+
+def flat_box(study: Study) -> Sign | None:
+    """If the window is the bounding box of the points, describe how oblong it is."""
+    window = study.cloud.window
+    if window.origin != "bounding box" or window.times or len(window.extent) > 2:
+        return None
+    width, height = window.extent
+    times = float(f"{max(width / height, height / width):.2g}")
+    return sign("flat box", times=times, wide=width > height)
 
 
 def spike(study: Study, fit: Estimate) -> Sign | None:

@@ -44,16 +44,18 @@ def test_a_curve_is_told_from_a_chain_of_clumps():
     )
     result = msr.find(given("clumps_and_curve"), **QUICK)
     x = np.linspace(0, 1)
-    assert (result.verdict, result.to_dict()["background"]) == ("curve", "local")
+    assert (result.verdict, result.to_dict()["decided_by"]) == ("curve", "bayes_factor")
     assert covered(result, np.column_stack([x, 0.5 + 0.2 * np.sin(6 * x)]), 0.015) > 0.9
     assert result.pvalue_method == "measured_bound"
 
 
-def test_a_uniform_cloud_needs_few_simulations():
-    result = msr.find(cloud("uniform", 1, n=100))
-    assert result.verdict == "none"
-    assert result.n_simulated < 100
-    assert repr(result).startswith("Verdict: none\n")
+def test_a_uniform_cloud_seldom_needs_a_simulation():
+    """The evidence has a mean of at most 1, and nothing is simulated unless it is above that."""
+    results = [msr.find(cloud("uniform", seed, n=64), **QUICK) for seed in range(5)]
+    assert all(each.n_simulated == 0 for each in results if each.statistic <= 0)
+    quiet = [each for each in results if (each.verdict, each.n_simulated) == ("none", 0)]
+    assert len(quiet) >= 3
+    assert repr(quiet[0]).startswith("Verdict: none\n")
 
 
 @pytest.mark.parametrize("background", ["uniform", "smooth"])
@@ -92,7 +94,7 @@ def test_the_printed_command_repeats_the_test():
     found = command("find", "it's.csv", *flags, "--json", "--plot", "found.png")
     words = shlex.split(found.stderr.split("The same test: ")[1])
     assert words[:2] == ["multiscale-runs", "detect"]
-    assert "local" in words
+    assert "evidence" in words
     again = command(*words[1:], "--json", "--n-jobs", 1)
     search = itemgetter("statistic", "run", "window", "background", "level")
     assert search(json.loads(found.stdout)) == search(json.loads(again.stdout))
@@ -147,11 +149,18 @@ def test_a_thin_loop_among_clumps_is_followed_beyond_its_run():
     assert np.ptp(np.unwrap(np.angle(around))) > 1.5 * np.pi > len(result.run) / 8 / 0.3
 
 
-def test_a_thick_faint_band_is_not_taken_for_unevenness():
-    rng = np.random.default_rng(0)
-    clutter, scatter = rng.random((400, 2)), rng.normal([0, 0.5], 0.04, (90, 2))
-    band = scatter + np.outer(rng.uniform(0.05, 0.95, 90), [1, 0])
-    assert msr.find(np.vstack([clutter, band]), filaments=1).verdict == "curve"
+def test_a_thick_even_band_is_a_curve_and_a_row_of_large_clumps_is_not():
+    bands, rows = [], []
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        clutter, scatter = rng.random((400, 2)), rng.normal([0, 0.5], 0.04, (90, 2))
+        even, lumps = rng.uniform(0.05, 0.95, 90), np.resize([0.1, 0.37, 0.63, 0.9], 90)
+        for verdicts, x in ((bands, even), (rows, lumps)):
+            points = np.vstack([clutter, scatter + np.outer(x, [1, 0])])
+            verdicts.append(msr.find(points, filaments=1).verdict)
+    assert bands[0] == "curve"
+    assert bands.count("curve") >= 4
+    assert rows.count("uneven") >= 3
 
 
 def test_a_line_that_winds_through_every_clump_does_not_clear_the_ground():

@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import Floats, Ints
+from multiscale_runs.basics import Floats, Ints, Mask
 from multiscale_runs.curves import lines
 from multiscale_runs.curves.constants import MIN_ASPECT, MIN_SCATTER
 from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.inputs.cloud import Cloud
 from multiscale_runs.inputs.pixels import PixelCloud
-from multiscale_runs.inputs.rounding import lattice_step
 from multiscale_runs.inputs.sphere import angles_of, directions
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
@@ -74,13 +73,18 @@ class Scene:
             holes = np.isnan(cloud.frame.residual if masked and cloud.frame else cloud.array).T
             null_density /= 1 - holes.mean()
         else:
-            unit, holes, min_scatter = _unrounded(cloud, rows), None, MIN_SCATTER
+            unit, holes, min_scatter = cloud.untied_unit[rows], None, MIN_SCATTER
             if density is not None:
                 null_density *= density.values.ravel()[cell_of(unit, len(density.values))].clip(
                     RAREST
                 )
+
+        def visible(places: Floats) -> Mask:
+            return study.settings.background.visible(self.unit(places))
+
+        chart = unit * self.box
         return Pattern(
-            self.places(unit), unit * self.box, self.box, null_density, holes, min_scatter
+            self.places(unit), chart, self.box, null_density, holes, min_scatter, visible
         )
 
 
@@ -114,17 +118,3 @@ def fraction_outside(study: Study, clearings: tuple[Clearing, ...]) -> float:
     density = background.density
     trials = density.draw(TRIALS, rng) if density else rng.random((TRIALS, len(study.cloud.names)))
     return max(1, int(replace(background, clearings=clearings).visible(trials).sum())) / TRIALS
-
-
-def _unrounded(cloud: Cloud, rows: Ints) -> Floats:
-    """Spread rounded points uniformly over their steps, or the lattice's rows would be curves."""
-    unit, window = cloud.unit[rows], cloud.window
-    steps = np.array([lattice_step(values) for values in window.wrap(cloud.coordinates).T])
-    if not steps.any():
-        return unit
-    shifts = steps * np.random.default_rng(0).uniform(-0.5, 0.5, unit.shape)
-    if window.stated is window:
-        unit = window.to_unit(cloud.coordinates[rows] + shifts)
-    else:
-        unit = window.to_unit(window.unwrap(window.wrap(cloud.coordinates[rows]) + shifts))
-    return 1 - np.abs(1 - np.abs(unit))  # reflected back into the square

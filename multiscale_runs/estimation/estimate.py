@@ -10,10 +10,13 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.curves import lines
+from multiscale_runs.curves.clumps import log_bf_of_clumps
+from multiscale_runs.curves.constants import SIGNIFICANT
 from multiscale_runs.curves.curve import REACH, Curve
 from multiscale_runs.curves.labels import Labels, labels_of
-from multiscale_runs.decision.fitting.points import possible_members
-from multiscale_runs.decision.fitting.scene import Scene
+from multiscale_runs.curves.score import Model
+from multiscale_runs.estimation.points import possible_members
+from multiscale_runs.estimation.scene import Scene
 from multiscale_runs.inputs.window import Window
 from multiscale_runs.nulls.background import Clearing
 
@@ -45,13 +48,20 @@ class Estimate:
         The band that is removed before a further search.
     width : float or None
         The standard deviation of its points about it, in the user's units.
+    expected : float
+        The number of points that the model expects on it. It leaves out the background points that
+        happen to lie there, which are `members` too.
+    along : array of shape (members,)
+        The arc length of each member on `curve`, or NaN on a surface.
     curve, scene : Curve and Scene, or None
         The model's curve, and the frame that it is in. A surface or a failed fit has neither.
     log_bf : float
         The log Bayes factor. It is NaN for a surface or a failed fit, and for the fit of a run to
         pixels or to points with directions, which are not independent points.
-    is_ridge : bool
-        Whether the curve is significantly denser than each of its flanks.
+    ridge : float
+        The ridge contrast R: the log likelihood ratio that it is denser than each of its flanks.
+    like_clumps : bool
+        Whether the model plainly prefers clumps to it.
     """
 
     window: Window
@@ -60,10 +70,13 @@ class Estimate:
     members: Mask
     clearing: Clearing
     width: float | None = None
+    expected: float = 0.0
+    along: Floats | float = math.nan
     curve: Curve | None = None
     scene: Scene | None = None
     log_bf: float = math.nan
-    is_ridge: bool = True
+    ridge: float = 0.0
+    like_clumps: bool = False
 
     @property
     def closed(self) -> bool:
@@ -91,24 +104,15 @@ class Estimate:
         return self.window.wrap(self.window.from_unit(unit))
 
 
-def labelled(study: Study, scene: Scene, curves: Sequence[Curve], held: Mask) -> Labels:
-    """Label every row of the study. Rows that are not `possible_members` get −1."""
-    rows = possible_members(study, held)
+def estimates(study: Study, scene: Scene, curves: Sequence[Curve], held: Mask) -> list[Estimate]:
+    """An estimate for each of the model's curves. Each row is a member of one of them at most."""
+    curves = [_left_to_right(_to_the_border(curve, scene), scene) for curve in curves]
     labels = Labels(np.full(study.n, -1), np.zeros(study.n), np.full(study.n, np.nan))
-    if curves and len(rows):
+    if curves and len(rows := possible_members(study, held)):
         for whole, part in zip(labels, labels_of(scene.pattern(study, rows), curves), strict=True):
             whole[rows] = part
-    return labels
-
-
-def estimates(
-    study: Study, scene: Scene, log_bfs: dict[Curve, float], held: Mask
-) -> list[Estimate]:
-    """An estimate for each of the model's curves, which `log_bfs` maps to its log Bayes factor."""
-    curves = [_left_to_right(_to_the_border(curve, scene), scene) for curve in log_bfs]
-    labels = labelled(study, scene, curves, held)
     numbers, found = labels.curve, []
-    for number, (curve, log_bf) in enumerate(zip(curves, log_bfs.values(), strict=True)):
+    for number, curve in enumerate(curves):
         along = np.linspace(0, curve.length, VERTICES)
         line = scene.unit(lines.places_at(curve.line, along))
         standard_errors = np.interp(along, curve.arc_lengths, curve.errors)
@@ -122,12 +126,32 @@ def estimates(
                 members,
                 _clearing(curve, scene, study.cloud.unit[members]),
                 _width(curve, scene, study.cloud.unit[near], labels.posterior[near]),
+                float(labels.posterior[near].sum()),
+                labels.along[members],
                 curve,
                 scene,
-                log_bf,
             )
         )
     return found
+
+
+def weighed(fit: Estimate, model: Model, curve: Curve) -> Estimate:
+    """Add to the `fit` of one of a model's curves what that model says for and against it.
+
+    There are two kinds of clumps. The background's are plainly preferred if they are more likely
+    than the curve, and than the null density, and 20 times as likely as one of those. A few fitted
+    clumps on the curve's line need only be more likely than the curve, since they are charged for
+    that line too.
+    """
+    without = model.minus(curve)
+    log_bf, few_clumps = model.score - without.score, log_bf_of_clumps(model, curve)
+    slight, plain = sorted([-log_bf, without.score])
+    return replace(
+        fit,
+        log_bf=log_bf,
+        ridge=model.ridge_contrast(curve),
+        like_clumps=(slight > 0 and plain > SIGNIFICANT) or few_clumps > 0,
+    )
 
 
 def _to_the_border(curve: Curve, scene: Scene) -> Curve:

@@ -9,15 +9,14 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.curves import lines
-from multiscale_runs.curves.constants import FEWEST_POINTS, SIGNIFICANT
-from multiscale_runs.curves.curve import BAND
+from multiscale_runs.curves.constants import FEWEST_POINTS
 from multiscale_runs.curves.initial import InitialCurve
 from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.curves.search import Search
-from multiscale_runs.decision.fitting.estimate import SPOTS, VERTICES, Estimate, estimates
-from multiscale_runs.decision.fitting.points import possible_members
-from multiscale_runs.decision.fitting.scene import Scene, fraction_outside
 from multiscale_runs.engine import ClassSearch
+from multiscale_runs.estimation.estimate import SPOTS, VERTICES, Estimate, estimates, weighed
+from multiscale_runs.estimation.points import possible_members
+from multiscale_runs.estimation.scene import Scene, fraction_outside
 from multiscale_runs.nulls.background import Clearing
 
 SPOTS_IN_STRIP = 9  # the least number of places per strip at which a run's midline is sampled
@@ -37,25 +36,22 @@ def fit_run(study: Study, scenes: list[Scene]) -> Estimate:
     trials = {}
     for scene in scenes:
         if len(pattern := _pattern(study, scene, run_band, held)) >= FEWEST_POINTS:
-            trials[scene] = Search(pattern).best_from(initial_curve_of(search, scene, pattern))
+            trials[scene] = Search(pattern).best_from(_initial_curve(search, scene, pattern))
     scene = max(trials, key=lambda each: trials[each].model.score, default=scenes[0])
     if scene not in trials or not (trial := trials[scene]).curves:  # the run is all that is known
         error = np.full(VERTICES, thickness / 2)
         return Estimate(scene.window, lines.evenly(guide, VERTICES), error, nobody, run_band)
 
+    (fit,) = estimates(study, scene, trial.curves, held)
+    fit = weighed(fit, trial.model, trial.curves[0])
     # Pixels, and points chosen by their directions, are not independent and get no Bayes factor.
-    layout = study.family.layout
-    log_bf = math.nan if layout.marks or layout.raster else trial.log_bf
-    (fit,) = estimates(study, scene, {trial.curves[0]: log_bf}, held)
+    if study.family.layout.marks or study.family.layout.raster:
+        fit = replace(fit, log_bf=math.nan, like_clumps=False)
     radius = max(fit.clearing.radius, _thickness(search, scene) / 2)
-    # A flank that an earlier curve has taken away cannot show that this one is a ridge.
-    visible, (curve,) = study.settings.background.visible, trial.curves
-    flanked = all(visible(scene.unit(c.spots)).mean() > 0.5 for c in curve.moved_aside(2 * BAND))
-    is_ridge = flanked and trial.model.ridge_contrast(curve) > SIGNIFICANT
-    return replace(fit, clearing=replace(fit.clearing, radius=radius), is_ridge=is_ridge)
+    return replace(fit, clearing=replace(fit.clearing, radius=radius))
 
 
-def initial_curve_of(search: ClassSearch, scene: Scene, pattern: Pattern) -> InitialCurve:
+def _initial_curve(search: ClassSearch, scene: Scene, pattern: Pattern) -> InitialCurve:
     """The midline of a class's run, with σ = thickness / √12 as for points that fill a strip."""
     line = scene.places(_guide(search))
     scatter = max(_thickness(search, scene) / math.sqrt(12), pattern.min_scatter)
@@ -82,7 +78,8 @@ def _pattern(study: Study, scene: Scene, run_band: Clearing, held: Mask) -> Patt
     rows = possible_members(study, held)
     rows = rows[:: int(held[rows].sum()) // MOST_HELD + 1]
     if len(rows) <= MOST_POINTS:
-        return scene.pattern(study, rows)
+        observed = fraction_outside(study, study.settings.background.clearings)
+        return scene.pattern(study, rows, observed=observed)
     apart = cKDTree(run_band.line[::10] * scene.box).query(study.cloud.unit[rows] * scene.box)[0]
     radius = np.partition(apart, MOST_POINTS)[MOST_POINTS]
     corridor = Clearing(run_band.line[::10], radius, tuple(scene.box))

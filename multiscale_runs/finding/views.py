@@ -1,14 +1,16 @@
-"""The preparation of the data for `find`, and the views of them that it searches."""
+"""Step 1 of `find`: prepare the data, and lay out the views of them that are searched."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.decision.checks.data import coarse_steps, stray_rows
-from multiscale_runs.decision.further import without_filament
+from multiscale_runs.basics import Seed
+from multiscale_runs.decision.checks.data import stray_rows
+from multiscale_runs.decision.rule import Rule
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.cloud import Points, as_array
 from multiscale_runs.inputs.colours import channels
@@ -20,12 +22,25 @@ from multiscale_runs.inputs.frame import (
     likeness,
     prepare_image,
 )
-from multiscale_runs.inputs.options import Options, find_family
+from multiscale_runs.inputs.options import Options
 from multiscale_runs.inputs.tables import as_frame
 from multiscale_runs.methods.evidence import EVIDENCE
-from multiscale_runs.nulls.background import Clearing
 
 ALIKE = 0.7  # at this correlation, a pixel explains half of its neighbour's variance
+
+# `find` is made for data with these kinds of `Sign`. So it names them in its report, in these
+# words, where `detect` gives a warning.
+USUAL = {
+    "void": "the points fill only part of the window",
+    "gradient": "the density has a broad gradient",
+    "clumps": "the points are clumped",
+    "stubby": "the best run is on a blob",
+    "beside": "the best run is the fringe of another curve",
+    "no ridge": "the best run does not stand above both its sides",
+    "like clumps": "clumps describe the best run better than a curve does",
+    **dict.fromkeys(["faint stars", "stars"], "there are stars"),
+    **dict.fromkeys(["correlated", "uneven noise", "skewed"], "the noise is not white"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,19 +56,39 @@ class View:
     has_every_row: bool = True
 
     @property
-    def pixels(self) -> int:
-        """The number of pixels of an image, or 1 for points."""
-        return self.data.residual.size if isinstance(self.data, Frame) else 1
+    def is_image(self) -> bool:
+        return isinstance(self.data, Frame)
 
-    def against(self, *, clumps: bool) -> Options:
-        """The options for the uniform null; with `clumps`, the local null if the family has one."""
-        local = clumps and find_family(self.options.family).takes_local
-        return replace(self.options, background="local" if local else "uniform")
+    @cached_property
+    def uniform(self) -> Study:
+        """The study against a uniform background, or against white noise."""
+        return Study(*self.options.for_data(self.data))
 
-    def study(self, *bands: Clearing, clumps: bool) -> Study | None:
-        """The study of the data outside some bands, or None if too little is left."""
-        study = Study(*self.against(clumps=clumps).for_data(self.data))
-        return without_filament(study, *bands, turn_holes=True) if bands else study
+    @cached_property
+    def local(self) -> Study:
+        """The study of an image against its surroundings."""
+        return Study(*replace(self.options, background="local").for_data(self.data))
+
+    @property
+    def whole(self) -> Study:
+        """The study that has every row. That against white noise lacks an image's stars."""
+        return self.local if self.is_image else self.uniform
+
+    def options_of_detect(self, local: bool, rule: Rule, rng: Seed) -> dict[str, object] | None:
+        """The options with which `detect` repeats a test of all the data, if they are as given.
+
+        Where the points lie in the unit square, `detect` would take that square as the window. So
+        the bounding box is then stated.
+        """
+        options, cloud = self.options, self.uniform.cloud
+        if cloud.ties or not self.has_every_row:
+            return None
+        if options.bounding_box and min(cloud.window.bounds) >= 0 and max(cloud.window.bounds) <= 1:
+            options = replace(options, window=cloud.window.bounds)
+        background = "local" if local else "uniform"
+        changed = replace(options, background=background, bounding_box=False, untie=False).changed()
+        changed |= {} if rng == 0 else {"rng": rng}
+        return changed | {"level": rule.level, "n_resamples": rule.effort.n_resamples}
 
 
 def views_of(
@@ -74,13 +109,10 @@ def views_of(
         return [View(*pair) for pair in product(map(levelled, frames), signed)], None
 
     options, strays = replace(options, bounding_box=options.window is None), None
-    study = Study(*options.for_data(data))
-    if (far := stray_rows(study.cloud)).any():
-        strays, data = pd.Series(far, study.cloud.rows.index), study.cloud.rows[~far]
-        study = Study(*options.for_data(data))
-    if (steps := coarse_steps(study)) is not None:
-        options = replace(options, rounding=tuple(steps.tolist()))
-    return [View(data, options, has_every_row=strays is None)], strays
+    cloud = options.for_data(data)[0]
+    if (far := stray_rows(cloud)).any():
+        strays, data = pd.Series(far, cloud.rows.index), cloud.rows[~far]
+    return [View(data, replace(options, untie=True), has_every_row=strays is None)], strays
 
 
 def _prepared(image: ArrayLike) -> Frame:

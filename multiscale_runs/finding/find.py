@@ -1,6 +1,6 @@
 """`find`: every curve that stands out, with no test for the user to choose.
 
-`every_curve` is the rule. docs/find.md states it with its formulas, and says what it promises.
+The rule has three steps: prepare, trace, and test the rest. docs/find.md says what it promises.
 """
 
 from __future__ import annotations
@@ -13,14 +13,15 @@ from itertools import chain
 from multiscale_runs.basics import Seed, number, whole_number
 from multiscale_runs.decision import cautions
 from multiscale_runs.decision.answer import Answer
-from multiscale_runs.decision.detection import conclude
-from multiscale_runs.decision.finding import Finding
-from multiscale_runs.decision.rest import rest_of
-from multiscale_runs.decision.result import Result
-from multiscale_runs.decision.searches import View, views_of
-from multiscale_runs.decision.tracing import trace
+from multiscale_runs.decision.outcome import Outcome
+from multiscale_runs.decision.result import Result, conclude
+from multiscale_runs.decision.rule import Rule
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import Bands
+from multiscale_runs.finding.report import FindReport
+from multiscale_runs.finding.rest import rest_tested
+from multiscale_runs.finding.tracing import trace
+from multiscale_runs.finding.views import View, views_of
 from multiscale_runs.inputs.cloud import Points
 from multiscale_runs.inputs.frame import Frame
 from multiscale_runs.inputs.options import Options
@@ -28,8 +29,8 @@ from multiscale_runs.inputs.window import Region
 from multiscale_runs.nulls.null import Effort, progress_bar
 
 # These bound the time that a mesh of faint lines can take.
-MOST_TESTS = 50  # the most rounds of step 2
-MOST_PIXELS = 6_000_000  # in an image, step 2 also stops once its rounds total this many pixels
+MOST_TESTS = 50  # the most rounds of step 3
+MOST_ROWS = 6_000_000  # step 3 also stops once its rounds total this many points or pixels
 
 
 def find(
@@ -49,10 +50,11 @@ def find(
 ) -> Result:
     """Find every curve that stands out, of any direction and thickness, open or closed.
 
-    First it fits a model of curves among clumps, and keeps each elongated curve whose Bayes factor
-    is above 1 / `level`. Then it tests the remaining points for a faint curve, with the paper's
-    strips. The probability that it reports a curve too many is at most about `level`. docs/find.md
-    gives the rule in full.
+    First it fits a model of curves among clumps, and keeps each slender curve whose Bayes factor is
+    above 1 / `level`. Then it tests the remaining points for a faint curve, with the paper's
+    strips. Among uniform points or round clumps, the probability that it reports a curve too many
+    is at most about `level`. Oval clumps are often taken for short curves. docs/find.md gives the
+    rule in full.
 
     Parameters
     ----------
@@ -117,56 +119,52 @@ def find(
     level = number("level", level, 0, 1, ends="()")
     most = None if filaments is None else whole_number("filaments", filaments, 1)
     options = Options(window, equal_area=equal_area, compass=compass, height=height, limits=limits)
-    (views, strays), effort = views_of(data, options, family), Effort(99, n_jobs, progress)
-    with progress_bar(effort, desc="Tracing curves", unit=" trials") as bar:
-        answer = every_curve(views, level, most, effort, rng, bar.update)
+    rule = Rule(level, Effort(99, n_jobs, progress))
+
+    # 1. Prepare. Set stray rows aside, and spread tied coordinates over the gaps between them.
+    views, strays = views_of(data, options, family)
+    with progress_bar(rule.effort, desc="Tracing curves", unit=" trials") as bar:
+        answer = every_curve(views, rule, most, rng, bar.update)
     if strays is not None:
-        answer = replace(answer, strays=strays, notes=(cautions.strays(strays), *answer.notes))
-    return conclude(answer)
+        answer = replace(answer, set_aside=strays, notes=(cautions.strays(strays), *answer.notes))
+    return conclude(FindReport(answer, level))
 
 
 def every_curve(
-    views: list[View],
-    level: float,
-    most: int | None,
-    effort: Effort,
-    rng: Seed,
-    tick: Callable[[], object],
+    views: list[View], rule: Rule, most: int | None, rng: Seed, tick: Callable[[], object]
 ) -> Answer:
-    """Apply the rule of docs/find.md, and report at `most` that many curves.
+    """Take steps 2 and 3 of the rule, and report at `most` that many curves.
 
     Points have one view. An image has a bright and a dark view in each colour, and each gets an
-    equal part of the level (Bonferroni). Once a view has shown a curve, step 2 tests only that
+    equal part of the level (Bonferroni). Once a view has shown a curve, step 3 tests only that
     view, at the whole level.
     """
-    # Step 1. Keep every elongated curve with a significant Bayes factor. Nothing is simulated.
-    tracings = {view: trace(view, level / len(views), tick) for view in views}
-    traced = {view: tracings[view].findings(level, effort, rng) for view in views}
-    best = max(views, key=lambda view: sum(each.fit.log_bf for each in _curves(traced[view])))
+    shared = replace(rule, level=float(f"{rule.level / len(views):.6g}"))
 
-    # Step 2. The remaining points can hold only faint curves. Test them until a test gives none.
-    tested: list[Finding] = []
-    rounds, notes = min(MOST_TESTS, math.ceil(MOST_PIXELS / best.pixels)), []
-    while len(found := _curves(traced[best] + tested)) < (most or math.inf):
-        if (rounds := rounds - 1) < 0:
+    # 2. Trace. Keep each curve whose Bayes factor is above 1 / level, and which `is_curve`.
+    tracings = {view: trace(view, shared, rng, tick) for view in views}
+    traced = list(chain(*(each.outcomes for each in tracings.values())))
+    best = max(tracings.values(), key=lambda t: sum(c.fit.log_bf for c in _curves(t.outcomes)))
+
+    # 3. Test the rest, which can hold only faint curves, until a test gives none.
+    tested: list[Outcome] = []
+    rounds, notes = min(MOST_TESTS, math.ceil(MOST_ROWS / best.view.whole.n)), []
+    while len(found := _curves(best.outcomes + tested)) < (most or math.inf):
+        if len(tested) == rounds:
             notes.append(f"The search stopped at {len(found)} curves, and there may be more.")
             break
-        views, earlier = [best] if found else views, [*chain(*traced.values()), *tested]
-        if not (rests := [each for view in views if (each := rest_of(view, earlier))]):
+        bands = [each.fit.clearing for each in traced + tested]
+        among, own_rule = ([best], rule) if found else (list(tracings.values()), shared)
+        if (rest := rest_tested(among, bands, own_rule, rng)) is None:
             break
-        rest = max(rests, key=lambda each: each.study.search.statistic)
-        best, tracing = rest.view, tracings[rest.view]
-        # Before the first test, the best runs serve as further initial curves for step 1.
-        if rounds and not tested and tracing.add_runs(rest.study):
-            traced[best] = tracing.findings(level, effort, rng)
-            continue
-        tested.append(rest.tested(float(f"{level / len(views):.6g}"), tracing.scene, effort, rng))
-        if tested[-1].verdict != "curve":
+        tested.append(rest)
+        best = tracings[rest.view]
+        if rest.verdict != "curve":
             break
 
-    others = [each for each in chain(*traced.values(), tested) if each.verdict != "curve"]
-    return Answer(tracings[best].study, (*found[:most], *others), tuple(notes), level)
+    others = [each for each in traced + tested if each.verdict != "curve"]
+    return Answer(best.view.whole, (*found[:most], *others), tuple(notes))
 
 
-def _curves(findings: Iterable[Finding]) -> list[Finding]:
-    return [each for each in findings if each.verdict == "curve"]
+def _curves(outcomes: Iterable[Outcome]) -> list[Outcome]:
+    return [each for each in outcomes if each.verdict == "curve"]

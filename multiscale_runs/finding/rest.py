@@ -1,0 +1,98 @@
+"""Step 3 of `find`: test the points that lie off the curves found so far."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from multiscale_runs.basics import Seed
+from multiscale_runs.decision import cautions
+from multiscale_runs.decision.calibration import null_for
+from multiscale_runs.decision.checks import checklist, data
+from multiscale_runs.decision.further import without_filament
+from multiscale_runs.decision.outcome import Outcome
+from multiscale_runs.decision.rule import Rule, decide
+from multiscale_runs.estimation.sign import Sign
+from multiscale_runs.finding.tracing import Tracing
+from multiscale_runs.finding.views import USUAL, View
+from multiscale_runs.nulls.background import Clearing
+
+
+@dataclass(frozen=True, eq=False)
+class Rest(Outcome):
+    """The test of what is left of one `view`.
+
+    `departures` are the ways in which those data are not homogeneous. `options` are those with
+    which `detect` repeats the test, if it can.
+    """
+
+    view: View
+    departures: list[Sign]
+    options: dict[str, object] | None
+
+    def doubts_of_a_curve(self) -> list[Sign]:
+        doubts = super().doubts_of_a_curve()
+        return [*data.one_level_line(self.source), *doubts] if doubts else []
+
+    def doubts_of_no_curve(self) -> list[Sign]:
+        study = self.source
+        no_room = [*data.too_few(study, None), *data.one_level_line(study)]
+        return [*no_room, *checklist.faults(study, self.null)]
+
+    def is_uneven(self) -> bool:
+        return bool(self.departures or data.one_level_line(self.source))
+
+    @property
+    def unevenness(self) -> list[Sign]:
+        """Why the verdict is "uneven", if it is."""
+        return [*self.departures, *self.doubts] if self.verdict == "uneven" else []
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            cautions.worded(sign, self.source) for sign in self.doubts if sign.kind not in USUAL
+        ]
+
+
+def rest_tested(
+    tracings: Sequence[Tracing], bands: Sequence[Clearing], rule: Rule, rng: Seed
+) -> Rest | None:
+    """Test the data outside some `bands`. Return None if too little of them is left.
+
+    The null is a uniform background, or white noise. An image that is not white noise, and gave no
+    curve against it, is tested against its surroundings too. Only that finds a crack in asphalt.
+    """
+    rest = _tested(tracings, bands, rule, rng, local=False)
+    if rest and rest.view.is_image and rest.departures and rest.verdict != "curve":
+        again = _tested(tracings, bands, rule, rng, local=True)
+        return replace(again, departures=rest.departures) if again else rest
+    return rest
+
+
+def _tested(
+    tracings: Sequence[Tracing], bands: Sequence[Clearing], rule: Rule, rng: Seed, *, local: bool
+) -> Rest | None:
+    """Search each view, and decide on the one with the largest statistic.
+
+    A simulation has the fewest null clouds that can reject, which is ⌈1 / level⌉ − 1. It stops at
+    the first cloud that reaches the data's statistic, since a rejection is then impossible.
+    """
+    wholes = {each: each.view.local if local else each.view.uniform for each in tracings}
+    rests = {
+        t: without_filament(s, *bands, turn_holes=True) if bands else s for t, s in wholes.items()
+    }
+    if not (studies := {tracing: study for tracing, study in rests.items() if study}):
+        return None
+    tracing, study = max(studies.items(), key=lambda item: item[1].search.statistic)
+    view, statistic = tracing.view, study.search.statistic
+    null = null_for(study.cloud, study.settings, view.options, rng).facing(study.search)
+    null = replace(null, bounding_box=False) if bands else null
+
+    # Uniform null clouds tell nothing new about data that are plainly not uniform. Those of the
+    # evidence add little to its bound, and are worth their time only where they can be cached.
+    departures = checklist.departures(study)
+    worthwhile = not departures and not (study.method.e_value and (bands or local))
+    effort = replace(rule.effort, n_resamples=math.ceil(1 / rule.level) - 1, stop_after=1)
+    rule = replace(rule, effort=effort, may_simulate=statistic > 0 and worthwhile)
+    decision = decide(statistic, null, rule)
+    options = None if bands else view.options_of_detect(local, rule, rng)
+    return Rest(study, null, rule, decision, [tracing.scene], view, departures, options)
