@@ -40,7 +40,7 @@ SIMILARITY_SD = 0.3
 # This is the prior probability that it has any corner, and also that it is clustered.
 PRIOR_RARE = 1 / 20
 # This is the prior probability that an end is where the window cuts the curve off.
-PRIOR_CUT = 1 / 2
+PRIOR_CUT = 1 / 5
 # Where a line is straight, its curvature varies with this fraction of the usual variance.
 STRAIGHT_VARIANCE = 0.01
 

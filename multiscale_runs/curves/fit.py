@@ -10,7 +10,7 @@ to the penalty. That is minus the log of the prior probability of an interval ab
 estimate's uncertainty. The whole penalty is the sum of these terms:
 
     the line      see `smoothing`
-    each end      log 2 + log(1 + 1 / 2δ), or about log 2 within δ of the window's border
+    each end      −log(c / 5 + 4/5 · 2δ / (1 + 2δ)), where c = 1 within δ of the window's border
     the scales    S(N) + S(2mN) + S(2m·df)
     the sections  D(number of sections of ρ, N) + D(number of sections of σ, 2mN)
     c corners     log 20 + c · log 2 + log C(V, c), or 0 if c = 0
@@ -21,7 +21,7 @@ the line's effective degrees of freedom, and m is the number of directions acros
 `_scale_penalty`, D is `sections_penalty`, and 20 is 1 / `PRIOR_RARE`.
 
 An end is located to within ±δ in a window of side 1, so it has about 1 / 2δ possible places. But
-with the probability ½ the window has cut the curve off, and the end has only one. The three scales
+with the probability ⅕ the window has cut the curve off, and the end has only one. The three scales
 are N, σ and the line's typical turn θ. The information on their logs is N, 2mN and 2m·df. Each
 corner halves the prior probability, and all C(V, c) placings are equally likely.
 """
@@ -74,7 +74,7 @@ def refitted(curve: Curve, pattern: Pattern, seen: Projection, odds: Floats) -> 
     weights = posteriors * (STUDENT_DF + across) / (STUDENT_DF + seen.squares / variances)
 
     # Uncertain membership loses information (Louis 1982): it is Σ zᵢ² where EM assumes Σ zᵢ. With
-    # the smaller value the step is Newton's, and the penalty of a faint curve is not too high.
+    # the larger value, a faint curve would follow the noise, and its penalty would be too high.
     information = float(posteriors @ posteriors) / count
 
     # The M step. First it moves the ends, and fits the line between them.
@@ -82,8 +82,8 @@ def refitted(curve: Curve, pattern: Pattern, seen: Projection, odds: Floats) -> 
     knots, corners = curve.knots(start, stop, curve.arc_lengths[list(curve.corners)])
     places, points = Positions(*lines.segments_at(knots, seen.along)), pattern.points[seen.rows]
     old = lines.places_at(curve.line, knots)
-    precisions = weights / variances
-    fit = smoothed(old, corners, curve.closed, places, points, precisions, across, information)
+    precisions = information * weights / variances
+    fit = smoothed(old, corners, curve.closed, places, points, precisions, across)
 
     # Then it estimates σ and ρ, for each number of sections that leaves them at least 10σ long.
     squares = weights * np.sum((points - places.on(fit.line)) ** 2, axis=1) / across
@@ -93,7 +93,6 @@ def refitted(curve: Curve, pattern: Pattern, seen: Projection, odds: Floats) -> 
     sections = [(position * k).astype(int).clip(0, k - 1) for k in SECTIONS if k <= max(1, most)]
     scatters, of_scatters = _scatters(sections, posteriors, squares, pattern)
     counts, of_counts = _counts(sections, posteriors)
-    counts *= (count / curve.points) ** min(1, 1 / information - 1)  # at most twice EM's step
 
     # The penalty has the terms that the module's docstring lists.
     of_ends = ends_penalty(replace(curve, line=fit.line), pattern)

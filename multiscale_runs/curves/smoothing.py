@@ -6,9 +6,9 @@ the length of a segment, so θ is the typical angle by which the line turns at a
 start, its first direction and its turns at corners have wide priors. This is a P-spline (Eilers and
 Marx 1996).
 
-A wave has sharp crests and straight flanks, and no one variance suits both. So if φ > 0, the
-variance of the noise is multiplied by (ε + |bⱼ₋₁|² / mean |b|²) / (ε + 1), as in an ARCH model
-(Engle 1982). Here ε is `STRAIGHT_VARIANCE`, and the bends are those of the line before this fit.
+A wave has sharp crests and straight flanks, and no one variance suits both. So in one of the
+priors, the variance of the noise is multiplied by (ε + |bⱼ₋₁|² / mean |b|²) / (ε + 1). Here ε is
+`STRAIGHT_VARIANCE`, and the bends are those of the line before this fit.
 
 Let P be the prior's precision matrix for the vertices v, and A the precision matrix that the points
 give them. Let point i have the residual rᵢ and the precision pᵢ. Up to a constant, minus the log of
@@ -81,24 +81,21 @@ def smoothed(
     points: Floats,
     precisions: Floats,
     across: int,
-    information: float = 1.0,
 ) -> SplineFit:
     """Fit the vertices of a line to some points, with the best θ and φ.
 
     `line` has shape (vertices, d), and `points` has shape (k, d). `places` are the points'
     positions on the line, which are held fixed. `precisions` has shape (k,), and holds pᵢ = weightᵢ
-    / σ². A is what those would give, times the fraction `information`.
+    / σ².
     """
     size, spacing = len(line) - closed, lines.length_of(line) / (len(line) - 1)
     data, gradient = _normal_equations(size, places, points - places.on(line), precisions)
-    data *= information
 
     # With φ = 0 the bends are independent. With φ = 1 − 1/size the curvature persists over about
-    # the whole line, as on an arc.
+    # the whole line, as on an arc. The third prior is for a line with sharp crests.
     turns = np.maximum(TURNS, size / spacing / math.sqrt(STIFFEST * precisions.sum()))
-    priors = [
-        _prior(line[:size], spacing, corners, closed, turns, phi) for phi in (0, 1 - 1 / size)
-    ]
+    kinds = [(0.0, False), (1 - 1 / size, False), (1 - 1 / size, True)]
+    priors = [_prior(line[:size], spacing, corners, closed, turns, *kind) for kind in kinds]
     fits = [_fits(line[:size], data, gradient, prior, across) for prior in priors]
     totals, penalties, moves, roots = (np.concatenate(each) for each in zip(*fits, strict=True))
     best = int(totals.argmin())
@@ -132,7 +129,13 @@ def _normal_equations(
 
 
 def _prior(
-    old: Floats, spacing: float, corners: tuple[int, ...], closed: bool, turns: Floats, phi: float
+    old: Floats,
+    spacing: float,
+    corners: tuple[int, ...],
+    closed: bool,
+    turns: Floats,
+    phi: float,
+    crested: bool,
 ) -> _Prior:
     """Build the prior of vertices that are `spacing` apart. `old` is where they are now.
 
@@ -146,7 +149,7 @@ def _prior(
     smooth[[*corners] if closed else [0, *corners, -1]] = False
     memory = phi * smooth[here - 1]  # the sequence starts afresh after a corner
     deviations = np.sqrt(1 - memory**2)
-    if memory.any():
+    if crested and memory.any():
         squares = np.sum((bend @ old) ** 2, axis=1) + turns.min() ** 2  # above rounding errors
         before = np.where(smooth, squares / squares[smooth].mean(), 1)[here - 1]
         deviations *= np.sqrt((STRAIGHT_VARIANCE + before) / (STRAIGHT_VARIANCE + 1))
