@@ -153,20 +153,14 @@ class Curve:
         return np.asarray(ndtr(along / scatter) - ndtr((along - self.length) / scatter))
 
     def intensity(self, pattern: Pattern, seen: Projection | None = None) -> Floats:
-        """λ at each point of the pattern, of shape (n,). `seen` saves projecting them again.
-
-        If a fraction h of the line lies in holes, λ is divided by max(½, 1 − h). So its integral
-        over the observed region is still `points`, provided that h ≤ ½.
-        """
+        """λ at each point of the pattern, of shape (n,). `seen` saves projecting them again."""
         seen, intensity = seen or self.project(pattern.points), np.zeros(len(pattern))
         intensity[seen.rows] = self.profile(seen, pattern.across) * self.within_ends(seen.along)
-        if pattern.holes is not None:
-            intensity /= max(1 / 2, 1 - pattern.in_hole(self.spots).mean())
         return intensity
 
-    def band(self, pattern: Pattern) -> Ints:
+    def band(self, points: Floats) -> Ints:
         """The rows of the points in the band: those with 0 ≤ t ≤ L and r < 2σ(t)."""
-        seen = self.project(pattern.points)
+        seen = self.project(points)
         beside = (seen.along >= 0) & (seen.along <= self.length)
         return seen.rows[beside & (seen.squares < (BAND * self.scatter_at(seen.along)) ** 2)]
 
@@ -233,7 +227,9 @@ class Curve:
 
     def filled(self, pattern: Pattern) -> "Curve":
         """Rescale ρ to the number of points that the band holds, as a starting value for EM."""
-        return replace(self, counts=self.counts * max(1, len(self.band(pattern))) / self.points)
+        return replace(
+            self, counts=self.counts * max(1, len(self.band(pattern.points))) / self.points
+        )
 
     def moved_aside(self, scatters: float) -> list["Curve"]:
         """Copies of the curve, shifted at right angles to it by `scatters` times σ(t).

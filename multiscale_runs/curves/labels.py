@@ -46,7 +46,7 @@ def labels_of(pattern: Pattern, curves: Sequence[Curve]) -> Labels:
     densities = [
         c.intensity(pattern, s)[s.rows] / c.points for c, s in zip(curves, seen, strict=True)
     ]
-    counts = [float(len(curve.band(pattern))) for curve in curves]
+    counts = [float(len(curve.band(pattern.points))) for curve in curves]
     sizes = [2.0 ** round(math.log2(BLUR * curve.scatter)) for curve in curves]
     kernels = {size: ShiftedHistograms(pattern, size) for size in set(sizes)}
 

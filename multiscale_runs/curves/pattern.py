@@ -27,8 +27,6 @@ class Pattern:
     null_density : array of shape (n,)
         The density K₀ at each point if there are neither curves nor clumps. It is 1 / (observed
         volume), unless the user has described a background.
-    holes : boolean array with d axes, or None
-        A raster over the box, which is True where nothing was observed.
     min_scatter : float
         The least σ that a curve may have. In an image it is half a pixel.
     visible : callable
@@ -40,7 +38,6 @@ class Pattern:
     chart: Floats
     box: Floats
     null_density: Floats
-    holes: Mask | None = None
     min_scatter: float = MIN_SCATTER
     visible: Callable[[Floats], Mask] = lambda places: np.ones(len(places), dtype=bool)
 
@@ -59,13 +56,6 @@ class Pattern:
             chart=self.chart[rows],
             null_density=self.null_density[rows],
         )
-
-    def in_hole(self, places: Floats) -> Mask:
-        """Say which of some places, of shape (k, d), were not observed."""
-        if self.holes is None:
-            return np.zeros(len(places), dtype=bool)
-        cells = (places / self.box * self.holes.shape).astype(int)
-        return np.asarray(self.holes[tuple(cells.clip(0, np.subtract(self.holes.shape, 1)).T)])
 
     def to_the_border(self, places: Floats) -> Floats:
         """How far some places, of shape (k, d), are inside the box. The sphere has no border."""

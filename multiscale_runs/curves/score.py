@@ -186,7 +186,7 @@ class Model:
         others = [self.posteriors(other) for other in ridges if other is not curve]
         free = np.clip(1 - np.sum([np.zeros(len(self.pattern)), *others], axis=0), 0, 1)
         bands = (curve, *curve.moved_aside(2 * BAND))
-        counts = np.array([free[each.band(self.pattern)].sum() for each in bands])
+        counts = np.array([free[each.band(self.pattern.points)].sum() for each in bands])
         areas = np.array([each.observed(self.pattern) for each in bands]) + LEAST
         a, b, f = counts[0], counts[1:], areas[0] / (areas[0] + areas[1:])
         ratios = rel_entr(a, f * (a + b)) + rel_entr(b, (1 - f) * (a + b))

@@ -85,7 +85,7 @@ class Search:
                 if trial.curves[0].aspect_ratio > MIN_ASPECT:
                     failures, found = 0, True
             elif trial.curves:
-                tried[trial.curves[0].band(self.model.pattern)] = True
+                tried[trial.curves[0].band(self.model.pattern.points)] = True
             if failures == PATIENCE:
                 break
         if found:
@@ -213,6 +213,10 @@ class Search:
         """
         model, scatters = self.model, np.full(len(self.model.pattern), np.inf)
         for curve in model.curves:
-            rows = curve.band(model.pattern) if curve.clustered else model.posteriors(curve) > 0.5
+            rows = (
+                curve.band(model.pattern.points)
+                if curve.clustered
+                else model.posteriors(curve) > 0.5
+            )
             scatters[rows] = np.minimum(scatters[rows], curve.scatter)
         return scatters

@@ -48,7 +48,12 @@ class Answer:
         numbers, along = np.full(self.study.n, -1), np.full(self.study.n, np.nan)
         for number, each in reversed(list(enumerate(self.found))):
             rows = self.study.cloud.positions_of(each.source.cloud)[each.fit.members]
-            numbers[rows], along[rows] = number, each.fit.along
+            # An image's colours may lack different pixels.
+            known = self.study.cloud.numbers[rows] == each.source.cloud.numbers[each.fit.members]
+            numbers[rows[known]], along[rows[known]] = (
+                number,
+                np.broadcast_to(each.fit.along, len(rows))[known],
+            )
         return numbers, along
 
     @property
@@ -82,6 +87,8 @@ class Answer:
             "pvalue": np.array([each.decision.pvalue for each in self.found], float),
             "log_bf": np.array([fit.log_bf for fit in fits], float),
         }
+        if self.study.family.layout.raster:
+            columns["height"] = np.array([fit.height for fit in fits], float)
         return pd.DataFrame(columns).rename_axis("curve")
 
     @cached_property

@@ -69,6 +69,9 @@ SENTENCES = {
     "spike": "It fades with the distance from the bright star at ({x:.0f}, {y:.0f}), as a "
     "diffraction spike does, and is not counted as a curve. To search past such spikes, mask them "
     "(--mask).",
+    "offsets": "The image's {noun}s differ in level, as those of a scanning instrument do. So a "
+    "line along one is not counted as a curve. To level them, subtract np.nanmedian(image, "
+    "axis={axis}, keepdims=True).",
     "narrow": "The run may cross a curve or a clump, and not follow a sheet: its points {shape}. "
     "Look at the picture. For a curve, use the family 'space'.",
 }

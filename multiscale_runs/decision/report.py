@@ -1,13 +1,17 @@
 """The report of an answer, as text or as HTML."""
 
+import math
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from multiscale_runs.analysis import wording
 from multiscale_runs.analysis.wording import Lines
 from multiscale_runs.basics import axis_names, plural, rounded_up
+from multiscale_runs.curves.lines import length_of
 from multiscale_runs.decision.answer import Answer
 from multiscale_runs.decision.outcome import Outcome
 from multiscale_runs.decision.rule import Decision
@@ -63,7 +67,7 @@ class Report:
             if each.decision.reject and len(curve := each.curve):
                 ends = _between(each, curve.iloc[0], curve.iloc[-1])
                 lead = f"A later search found something else, at {ends}."
-            said += [f"{lead} {text}" for text in each.warnings if text not in said]
+            said += [f"{lead} {t}" for t in each.warnings if not any(s.endswith(t) for s in said)]
         return list(dict.fromkeys(said))
 
     def cautions(self) -> Lines:
@@ -152,11 +156,11 @@ def source_of(decision: Decision) -> str:
     return "a proven bound" if decision.pvalue_method == "bound" else "a measured bound, not proven"
 
 
-def pixels(outcome: Outcome) -> Lines:
+def pixels(outcome: Outcome, sought: str | None = None) -> Lines:
     """Say how the pixels were read. For points there is nothing to say."""
     if not isinstance(cloud := outcome.source.cloud, PixelCloud):
         return []
-    sign = f"A {'dark' if cloud.dark else 'bright'} curve was sought."
+    sign = sought or f"A {'dark' if cloud.dark else 'bright'} curve was sought."
     lines = [
         ("Pixels", f"x is the column and y the row; the first pixel's centre is (0, 0). {sign}")
     ]
@@ -200,12 +204,33 @@ def described(outcome: Outcome) -> str:
         text = f"A loop, in the box {_between(outcome, curve.min(), curve.max())}"
     else:
         text = _between(outcome, curve.iloc[0], curve.iloc[-1])
-    if fit.width is not None:
+    if fit.width is not None and not math.isnan(fit.height):
+        side = "below" if fit.height < 0 else "above"
+        text += f"; {fit.length:.0f} pixels long, with a width (σ) of {fit.width:.2g}"
+        text += f", and {abs(fit.height):.3g} {side} its surroundings"
+        text += _in_its_units(outcome)
+    elif fit.width is not None:
         width = round(float(f"{fit.width:.2g}"), wording.decimals(min(window.extent)) + 1)
         text += f"; about {plural(round(fit.expected), outcome.source.family.layout.noun)}"
         text += "" if window.times else f", scattered by {width:g}"
         text += f"; {plural(int(fit.members.sum()), 'row')} labelled"
     return f"{text}."
+
+
+def _in_its_units(outcome: Outcome) -> str:
+    """A line's length and width in the unit of its file, and its ends on the map, if known."""
+    fit, placement = outcome.fit, getattr(outcome.source.cloud, "placement", None)
+    if placement is None or fit.width is None:
+        return ""
+    line = placement.places(fit.places())
+    length = length_of(line)
+    width = fit.width * fit.length * abs(np.linalg.det(placement.matrix)) / length  # by its area
+    text = f". In the file's unit ({placement.unit}), it is {length:.4g} long and {width:.2g} wide"
+    if placement.origin is None:
+        return text
+    digits = wording.decimals(100 * length / fit.length)
+    start, end = (f"({x:.{digits}f}, {y:.{digits}f})" for x, y in line[[0, -1]])
+    return f"{text}, from {start} to {end} in {placement.crs or 'its own system'}"
 
 
 def _between(outcome: Outcome, *ends: Iterable[float]) -> str:

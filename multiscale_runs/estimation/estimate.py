@@ -47,7 +47,9 @@ class Estimate:
     clearing : Clearing
         The band that is removed before a further search.
     width : float or None
-        The standard deviation of its points about it, in the user's units.
+        The standard deviation of its points about it, or of its profile, in the user's units.
+    height : float
+        In an image, its height above its surroundings. It is negative for a dark line.
     expected : float
         The number of points that the model expects on it. It leaves out the background points that
         happen to lie there, which are `members` too.
@@ -58,6 +60,8 @@ class Estimate:
     log_bf : float
         The log Bayes factor. It is NaN for a surface or a failed fit, and for the fit of a run to
         pixels or to points with directions, which are not independent points.
+    aspect_ratio : float
+        Its effective length over σ.
     ridge : float
         The ridge contrast R: the log likelihood ratio that it is denser than each of its flanks.
     like_clumps : bool
@@ -70,11 +74,13 @@ class Estimate:
     members: Mask
     clearing: Clearing
     width: float | None = None
+    height: float = math.nan
     expected: float = 0.0
     along: Floats | float = math.nan
     curve: Curve | None = None
     scene: Scene | None = None
     log_bf: float = math.nan
+    aspect_ratio: float = 0.0
     ridge: float = 0.0
     like_clumps: bool = False
 
@@ -106,33 +112,41 @@ class Estimate:
 
 def estimates(study: Study, scene: Scene, curves: Sequence[Curve], held: Mask) -> list[Estimate]:
     """An estimate for each of the model's curves. Each row is a member of one of them at most."""
-    curves = [_left_to_right(_to_the_border(curve, scene), scene) for curve in curves]
+    curves = [left_to_right(_to_the_border(curve, scene), scene) for curve in curves]
     labels = Labels(np.full(study.n, -1), np.zeros(study.n), np.full(study.n, np.nan))
     if curves and len(rows := possible_members(study, held)):
         for whole, part in zip(labels, labels_of(scene.pattern(study, rows), curves), strict=True):
             whole[rows] = part
-    numbers, found = labels.curve, []
+    numbers, unit, found = labels.curve, study.cloud.unit, []
     for number, curve in enumerate(curves):
-        along = np.linspace(0, curve.length, VERTICES)
-        line = scene.unit(lines.places_at(curve.line, along))
-        standard_errors = np.interp(along, curve.arc_lengths, curve.errors)
-        errors = np.minimum(BAND * standard_errors, REACH * curve.scatter)
         near, members = labels.nearest == number, numbers == number
-        found.append(
-            Estimate(
-                scene.window,
-                line,
-                errors * across_in_unit_square(line, scene.box),
-                members,
-                _clearing(curve, scene, study.cloud.unit[members]),
-                _width(curve, scene, study.cloud.unit[near], labels.posterior[near]),
-                float(labels.posterior[near].sum()),
-                labels.along[members],
-                curve,
-                scene,
-            )
-        )
+        clearing, posteriors = _clearing(curve, scene, unit[members]), labels.posterior[near]
+        fit = estimate_of(curve, scene, members, clearing, labels.along[members])
+        width = _width(curve, scene, unit[near], posteriors)
+        found.append(replace(fit, width=width, expected=float(posteriors.sum())))
     return found
+
+
+def estimate_of(
+    curve: Curve, scene: Scene, members: Mask, clearing: Clearing, along: Floats
+) -> Estimate:
+    """Lay out a curve's line and its 95% band in the unit square."""
+    vertices = np.linspace(0, curve.length, VERTICES)
+    line = scene.unit(lines.places_at(curve.line, vertices))
+    standard_errors = np.interp(vertices, curve.arc_lengths, curve.errors)
+    errors = np.minimum(BAND * standard_errors, REACH * curve.scatter)
+    errors *= across_in_unit_square(line, scene.box)
+    return Estimate(
+        scene.window,
+        line,
+        errors,
+        members,
+        clearing,
+        along=along,
+        curve=curve,
+        scene=scene,
+        aspect_ratio=curve.aspect_ratio,
+    )
 
 
 def weighed(fit: Estimate, model: Model, curve: Curve) -> Estimate:
@@ -172,7 +186,7 @@ def _to_the_border(curve: Curve, scene: Scene) -> Curve:
     return replace(curve, line=line)
 
 
-def _left_to_right(curve: Curve, scene: Scene) -> Curve:
+def left_to_right(curve: Curve, scene: Scene) -> Curve:
     """Orient a curve to ascend along the axis on which its ends are farthest apart."""
     start, end = scene.unit(curve.line[[0, -1]])
     return curve.reversed() if max(end - start, key=abs) < 0 else curve

@@ -7,13 +7,11 @@ import numpy as np
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Ints, Mask
 from multiscale_runs.inputs.cloud import Cloud
-from multiscale_runs.inputs.frame import whole_residual
+from multiscale_runs.inputs.frame import narrow_residual
 from multiscale_runs.inputs.pixels import PixelCloud
 from multiscale_runs.inputs.sources import CREST, LONG, Picture, robust_deviation
 
-# Both thresholds are in standard deviations of the noise above the sky.
-FAINT = 1  # a curve is refined on the pixels above this, which keeps most of a faint trail
-BRIGHT = 2  # the search uses the pixels above this, among which few are noise
+BRIGHT = 2  # a bright pixel is this many standard deviations above the sky, which few in noise are
 
 
 def in_random_order(cloud: Cloud, chosen: Mask) -> Ints:
@@ -24,24 +22,21 @@ def in_random_order(cloud: Cloud, chosen: Mask) -> Ints:
 
 def possible_members(study: Study, held: Mask) -> Ints:
     """The rows that may belong to a curve; if they have directions, only those `held` by a run."""
-    cloud = study.cloud
-    if isinstance(cloud, PixelCloud) and cloud.frame:
-        return in_random_order(cloud, _signed(cloud, whole_residual(cloud.frame)) > FAINT)
-    return in_random_order(cloud, study.family.traces(study.grid, held))
+    return in_random_order(study.cloud, study.family.traces(held))
 
 
-def independent_points(study: Study, *, masked: bool = False) -> Ints:
+def independent_points(study: Study) -> Ints:
     """Rows that can be taken as independent points, ordered so that any first few are a sample.
 
     For points these are all the rows. For an image they are a thinned set of its bright pixels.
-    `masked` leaves out the stars that `prepare_image` has found.
     """
     cloud = study.cloud
     if not isinstance(cloud, PixelCloud) or (frame := cloud.frame) is None:
         return in_random_order(cloud, np.ones(study.n, dtype=bool))
-    values = _signed(cloud, frame.residual if masked else whole_residual(frame))
+    residual = narrow_residual(frame)
+    values = residual.ravel()[cloud.numbers] * (-1 if cloud.dark else 1)
     rows = in_random_order(cloud, _thinned(cloud, values > BRIGHT))
-    rows = rows[: int(len(rows) / _pixels_per_sample(frame.residual))]
+    rows = rows[: int(len(rows) / _pixels_per_sample(residual))]
     # Brighter pixels tend to come earlier. So a sample is densest along the crest of a wide trail.
     return rows[np.argsort(np.arange(1, len(rows) + 1) / values[rows], kind="stable")]
 
@@ -65,12 +60,6 @@ def _thinned(cloud: PixelCloud, chosen: Mask) -> Mask:
     small = maximum_filter(np.append(False, np.less(extents, LONG))[patches], CREST)
     kept = np.random.default_rng(0).random(len(x)) * filled[x, y] < 1 / CREST
     return np.asarray(chosen & (kept | ~small[x, y]))
-
-
-def _signed(cloud: PixelCloud, residual: Picture) -> Picture:
-    """Each row's residual from the sky, with its sign reversed if the curve sought is dark."""
-    values = residual.ravel()[cloud.rows.index]
-    return -values if cloud.dark else values
 
 
 def _pixels_per_sample(noise: Picture) -> float:

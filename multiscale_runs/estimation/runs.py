@@ -1,4 +1,4 @@
-"""§7.2: the curve of a run. The run is the initial curve, which the model of `curves` then fits."""
+"""§7.2: the curve of a run. The run is the first guess, for the model of points or of pixels."""
 
 import math
 from dataclasses import replace
@@ -9,12 +9,13 @@ from scipy.spatial import cKDTree
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats, Mask
 from multiscale_runs.curves import lines
-from multiscale_runs.curves.constants import FEWEST_POINTS
+from multiscale_runs.curves.constants import FEWEST_POINTS, MIN_SCATTER
 from multiscale_runs.curves.initial import InitialCurve
 from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.curves.search import Search
 from multiscale_runs.engine import ClassSearch
 from multiscale_runs.estimation.estimate import SPOTS, VERTICES, Estimate, estimates, weighed
+from multiscale_runs.estimation.pixels import fit_pixels
 from multiscale_runs.estimation.points import possible_members
 from multiscale_runs.estimation.scene import Scene, fraction_outside
 from multiscale_runs.nulls.background import Clearing
@@ -25,38 +26,47 @@ MOST_POINTS = 15_000  # of that sample, the fit uses at most this many, the near
 
 
 def fit_run(study: Study, scenes: list[Scene]) -> Estimate:
-    """Fit the curve of the winning run, in the scene that gives it the highest score."""
+    """Fit the curve of the winning run. If that fails, the run is all that is known."""
     unit, nobody = study.cloud.unit, np.zeros(study.n, dtype=bool)
     if not study.search.run:
         return Estimate(study.cloud.window, unit[:0], unit[:0, 0], nobody, Clearing(unit[:0], 0))
-    search, held = study.class_at(None), study.held_by(study.search.run)
+    search = study.class_at(None)
     guide, thickness = _guide(search), search.strip_class.thickness
     run_band = Clearing(lines.evenly(guide, SPOTS), thickness / 2)
-
-    trials = {}
-    for scene in scenes:
-        if len(pattern := _pattern(study, scene, run_band, held)) >= FEWEST_POINTS:
-            trials[scene] = Search(pattern).best_from(_initial_curve(search, scene, pattern))
-    scene = max(trials, key=lambda each: trials[each].model.score, default=scenes[0])
-    if scene not in trials or not (trial := trials[scene]).curves:  # the run is all that is known
+    if study.family.layout.raster:
+        guess = _initial_curve(search, scenes[0]).curve
+        fit = fit_pixels(study, scenes[0], guess, study.settings.background.clearings)
+    else:
+        fit = _fit_points(study, scenes, run_band)
+    if fit is None or fit.scene is None:
         error = np.full(VERTICES, thickness / 2)
-        return Estimate(scene.window, lines.evenly(guide, VERTICES), error, nobody, run_band)
-
-    (fit,) = estimates(study, scene, trial.curves, held)
-    fit = weighed(fit, trial.model, trial.curves[0])
-    # Pixels, and points chosen by their directions, are not independent and get no Bayes factor.
-    if study.family.layout.marks or study.family.layout.raster:
-        fit = replace(fit, log_bf=math.nan, like_clumps=False)
-    radius = max(fit.clearing.radius, _thickness(search, scene) / 2)
+        return Estimate(study.cloud.window, lines.evenly(guide, VERTICES), error, nobody, run_band)
+    radius = max(fit.clearing.radius, _thickness(search, fit.scene) / 2)
     return replace(fit, clearing=replace(fit.clearing, radius=radius))
 
 
-def _initial_curve(search: ClassSearch, scene: Scene, pattern: Pattern) -> InitialCurve:
+def _fit_points(study: Study, scenes: list[Scene], run_band: Clearing) -> Estimate | None:
+    """Fit the model of `curves`, in the scene that gives it the highest score."""
+    search, held, trials = study.class_at(None), study.held_by(study.search.run), {}
+    for scene in scenes:
+        if len(pattern := _pattern(study, scene, run_band, held)) >= FEWEST_POINTS:
+            initial = _initial_curve(search, scene)
+            rows = initial.curve.band(pattern.points)
+            trials[scene] = Search(pattern).best_from(
+                initial._replace(rows=rows) if len(rows) else initial
+            )
+    scene = max(trials, key=lambda each: trials[each].model.score, default=scenes[0])
+    if scene not in trials or not (trial := trials[scene]).curves:
+        return None
+    fit = weighed(estimates(study, scene, trial.curves, held)[0], trial.model, trial.curves[0])
+    # Points that were chosen by their directions are not independent, and get no Bayes factor.
+    return replace(fit, log_bf=math.nan, like_clumps=False) if study.family.layout.marks else fit
+
+
+def _initial_curve(search: ClassSearch, scene: Scene) -> InitialCurve:
     """The midline of a class's run, with σ = thickness / √12 as for points that fill a strip."""
-    line = scene.places(_guide(search))
-    scatter = max(_thickness(search, scene) / math.sqrt(12), pattern.min_scatter)
-    rows = InitialCurve(line, scatter, np.arange(len(pattern))).curve.band(pattern)
-    return InitialCurve(line, scatter, rows if len(rows) else np.zeros(1, dtype=int))
+    scatter = max(_thickness(search, scene) / math.sqrt(12), MIN_SCATTER)
+    return InitialCurve(scene.places(_guide(search)), scatter, np.zeros(1, dtype=int))
 
 
 def _guide(search: ClassSearch) -> Floats:

@@ -57,35 +57,27 @@ class Scene:
             return places / self.box * self.window.extent
         return np.degrees(lines.unit_vectors(places))
 
-    def pattern(
-        self, study: Study, rows: Ints, *, observed: float = 1.0, masked: bool = False
-    ) -> Pattern:
+    def pattern(self, study: Study, rows: Ints, *, observed: float = 1.0) -> Pattern:
         """The pattern of some rows of a study.
 
         `observed` is the fraction of the null distribution that lies in the region from which the
-        rows were taken. `masked` says that the rows leave out an image's stars, which are then
-        holes.
+        rows were taken.
         """
         cloud, density = study.cloud, study.settings.background.density
-        null_density = np.full(len(rows), 1 / (self.box.prod() * observed))
         if isinstance(cloud, PixelCloud):
             unit, min_scatter = cloud.unit[rows], MIN_SCATTER_PIXELS / cloud.sides.max()
-            holes = np.isnan(cloud.frame.residual if masked and cloud.frame else cloud.array).T
-            null_density /= 1 - holes.mean()
+            observed *= study.n / cloud.sides.prod()
         else:
-            unit, holes, min_scatter = cloud.untied_unit[rows], None, MIN_SCATTER
-            if density is not None:
-                null_density *= density.values.ravel()[cell_of(unit, len(density.values))].clip(
-                    RAREST
-                )
+            unit, min_scatter = cloud.untied_unit[rows], MIN_SCATTER
+        null_density = np.full(len(rows), 1 / (self.box.prod() * observed))
+        if density is not None:
+            null_density *= density.values.ravel()[cell_of(unit, len(density.values))].clip(RAREST)
 
         def visible(places: Floats) -> Mask:
             return study.settings.background.visible(self.unit(places))
 
         chart = unit * self.box
-        return Pattern(
-            self.places(unit), chart, self.box, null_density, holes, min_scatter, visible
-        )
+        return Pattern(self.places(unit), chart, self.box, null_density, min_scatter, visible)
 
 
 def scenes_of(cloud: Cloud) -> list[Scene]:

@@ -16,6 +16,7 @@ from multiscale_runs.estimation.sheet import Sheet
 from multiscale_runs.estimation.sign import Sign, sign
 from multiscale_runs.inputs.frame import whole_residual
 from multiscale_runs.inputs.pixels import PixelCloud
+from multiscale_runs.inputs.sources import robust_deviation
 from multiscale_runs.nulls.background import Background
 
 EDGE = 0.03  # a curve within this fraction of the window from one side lies along the edge
@@ -50,10 +51,12 @@ def objections(study: Study, fit: Estimate) -> Iterator[Sign]:
         yield from filter(None, [narrow(study, fit)])
         return
     # It is slender: length / σ is large, whether or not the two axes have the same unit.
-    if not fit.curve or fit.members.sum() < FEWEST_POINTS or fit.curve.aspect_ratio <= MIN_ASPECT:
+    if fit.aspect_ratio <= MIN_ASPECT or fit.members.sum() < FEWEST_POINTS:
         yield sign("stubby")
         return
-    yield from filter(None, [blob_in_the_square(study, fit), spike(study, fit)])
+    yield from filter(
+        None, [blob_in_the_square(study, fit), spike(study, fit), offset_row(study, fit)]
+    )
     # It stands above both its flanks, and is not itself the flank of an earlier curve.
     if beside_an_earlier_curve(study, fit):
         yield sign("beside")
@@ -140,6 +143,29 @@ def spike(study: Study, fit: Estimate) -> Sign | None:
     near, far = (np.median(half) for half in np.array_split(values, 2))
     if around.max() > STAR * near and near > FADING * max(far, 1):
         return sign("spike", x=star[0], y=star[1])
+    return None
+
+
+def offset_row(study: Study, fit: Estimate) -> Sign | None:
+    """Say if a line runs along the rows, in an image whose rows have levels of their own.
+
+    The test is that the median differences of neighbouring rows are over twice as scattered as the
+    noise would make them. One true line does not change that scatter. Columns are treated alike.
+    """
+    if not isinstance(cloud := study.cloud, PixelCloud) or fit.width is None:
+        return None
+    image = cloud.frame.image if cloud.frame else cloud.array
+    for noun, drift, rows in zip(
+        ("column", "row"), np.ptp(fit.places(), axis=0), (image.T, image), strict=True
+    ):
+        if drift < 2 * max(1, fit.width):
+            steps = np.ma.masked_invalid(np.diff(rows, axis=0))
+            levels = np.ma.median(steps, axis=1)
+            by_chance = (steps - levels[:, np.newaxis]).std() * math.sqrt(
+                math.pi / 2 / rows.shape[1]
+            )
+            if robust_deviation(levels.filled(np.nan)) > 2 * by_chance:
+                return sign("offsets", noun=noun, axis=int(noun == "row"))
     return None
 
 

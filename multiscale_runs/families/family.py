@@ -134,7 +134,7 @@ class Family:
         """The data in whole numbers, as the strips take them."""
         return to_grid(unit)
 
-    def traces(self, grid: Ints, held: Mask) -> Mask:
+    def traces(self, held: Mask) -> Mask:
         """The points to which a run's curve may be fitted. `held` marks those in the run."""
         return np.ones_like(held)
 

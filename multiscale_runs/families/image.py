@@ -298,10 +298,6 @@ class Image(Family):
         values = standardised(marks[:, 0]) if marks.size else np.zeros(len(unit), int)
         return np.column_stack([(unit * self.shape).astype(np.int64), values]).view(PixelGrid)
 
-    def traces(self, grid: Ints, held: Mask) -> Mask:
-        """A curve is fitted to the pixels that are more than one standard deviation high."""
-        return np.asarray(grid[:, 2] > SIGMA)
-
     def picture(self, grid: Ints) -> Floats:
         image = np.zeros([int(side) for side in self.shape[::-1]])
         image[grid[:, 1], grid[:, 0]] = grid[:, 2] / SIGMA

@@ -120,7 +120,7 @@ class Oriented(Family):
     def grid(self, unit: Floats, marks: Floats) -> Ints:
         return to_grid(np.hstack([unit, marks / np.pi % 1]))
 
-    def traces(self, grid: Ints, held: Mask) -> Mask:
+    def traces(self, held: Mask) -> Mask:
         """A curve is fitted to the run's own points, since only their directions match it."""
         return held
 

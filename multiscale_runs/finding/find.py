@@ -6,22 +6,20 @@ The rule has three steps: prepare, trace, and test the rest. docs/find.md says w
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import chain
 
 from multiscale_runs.basics import Seed, number, whole_number
 from multiscale_runs.decision import cautions
 from multiscale_runs.decision.answer import Answer
-from multiscale_runs.decision.outcome import Outcome
 from multiscale_runs.decision.result import Result, conclude
 from multiscale_runs.decision.rule import Rule
 from multiscale_runs.engine import Limits
 from multiscale_runs.families import Bands
 from multiscale_runs.finding.report import FindReport
 from multiscale_runs.finding.rest import rest_tested
-from multiscale_runs.finding.tracing import trace
-from multiscale_runs.finding.views import View, views_of
+from multiscale_runs.finding.tracing import traced
+from multiscale_runs.finding.views import Sought, View, views_of
 from multiscale_runs.inputs.cloud import Points
 from multiscale_runs.inputs.frame import Frame
 from multiscale_runs.inputs.options import Options
@@ -136,35 +134,30 @@ def every_curve(
     """Take steps 2 and 3 of the rule, and report at `most` that many curves.
 
     Points have one view. An image has a bright and a dark view in each colour, and each gets an
-    equal part of the level (Bonferroni). Once a view has shown a curve, step 3 tests only that
-    view, at the whole level.
+    equal part of the level (Bonferroni). Once some views have shown a curve, step 3 keeps to them.
     """
-    shared = replace(rule, level=float(f"{rule.level / len(views):.6g}"))
+
+    def shared_by(views: list[View]) -> Rule:
+        return replace(rule, level=float(f"{rule.level / len(views):.6g}"))
 
     # 2. Trace. Keep each curve whose Bayes factor is above 1 / level, and which `is_curve`.
-    tracings = {view: trace(view, shared, rng, tick) for view in views}
-    traced = list(chain(*(each.outcomes for each in tracings.values())))
-    best = max(tracings.values(), key=lambda t: sum(c.fit.log_bf for c in _curves(t.outcomes)))
+    scene, strong = traced(views, shared_by(views), rng, tick)
 
     # 3. Test the rest, which can hold only faint curves, until a test gives none.
-    tested: list[Outcome] = []
-    rounds, notes = min(MOST_TESTS, math.ceil(MOST_ROWS / best.view.whole.n)), []
-    while len(found := _curves(best.outcomes + tested)) < (most or math.inf):
-        if len(tested) == rounds:
+    outcomes: list[Sought] = [*strong]
+    rounds, notes = min(MOST_TESTS, math.ceil(MOST_ROWS / views[0].whole.n)), []
+    while len(found := [o for o in outcomes if o.verdict == "curve"]) < (most or math.inf):
+        if len(outcomes) - len(strong) == rounds:
             notes.append(f"The search stopped at {len(found)} curves, and there may be more.")
             break
-        bands = [each.fit.clearing for each in traced + tested]
-        among, own_rule = ([best], rule) if found else (list(tracings.values()), shared)
-        if (rest := rest_tested(among, bands, own_rule, rng)) is None:
+        among = list(dict.fromkeys(each.view for each in found)) or views
+        bands = [each.fit.clearing for each in outcomes]
+        if (rest := rest_tested(among, scene, bands, shared_by(among), rng)) is None:
             break
-        tested.append(rest)
-        best = tracings[rest.view]
+        outcomes.append(rest)
         if rest.verdict != "curve":
             break
 
-    others = [each for each in traced + tested if each.verdict != "curve"]
-    return Answer(best.view.whole, (*found[:most], *others), tuple(notes))
-
-
-def _curves(outcomes: Iterable[Outcome]) -> list[Outcome]:
-    return [each for each in outcomes if each.verdict == "curve"]
+    others = [each for each in outcomes if each.verdict != "curve"]
+    others.sort(key=lambda each: not each.warnings)
+    return Answer((found + others)[0].view.whole, (*found[:most], *others), tuple(notes))

@@ -11,9 +11,9 @@ from multiscale_runs.decision.outcome import Outcome
 from multiscale_runs.decision.report import Report, described, pixels, pvalue_of, source_of
 from multiscale_runs.finding.rest import Rest
 from multiscale_runs.finding.tracing import Traced
-from multiscale_runs.finding.views import USUAL
+from multiscale_runs.finding.views import USUAL, Sought
 
-AGAINST = "against a model in which clumps must explain the same points"
+AGAINST = "against a model in which clumps must explain the same"
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,10 @@ class FindReport(Report):
         if self.shows_the_fit() and not lines:
             lines.append(("Where", described(answer.first)))
         lines += [("How sure", self.certainty()), *self._unexplained()]
-        lines += [("Searched", wording.searched(answer.study)), *pixels(answer.first)]
+        lines += [
+            ("Searched", wording.searched(answer.study)),
+            *pixels(answer.first, "Bright and dark curves were sought."),
+        ]
         if ties := [f"{count:,} of {name}" for name, count in answer.study.cloud.ties.items()]:
             spread = "Repeated values were spread over the gaps to their neighbours"
             lines.append(("Prepared", f"{spread}: {listed(ties)}."))
@@ -66,7 +69,7 @@ class FindReport(Report):
 
     def evidence(self) -> str:
         first = self.answer.first
-        if isinstance(first, Traced):
+        if isinstance(first, Traced) and first.verdict == "curve":
             return f"log Bayes factor {first.fit.log_bf:.0f} against clumps"
         if first.decision.reject and first.verdict != "curve":  # its p-value is not that of a curve
             return f"{first.source.family.words.null_name} is rejected"
@@ -74,16 +77,18 @@ class FindReport(Report):
 
     def certainty(self) -> str:
         first = self.answer.first
-        decision = first.decision
-        if isinstance(first, Traced):
+        decision, null = first.decision, first.source.family.words.null_name
+        if isinstance(first, Traced) and first.verdict == "curve":
+            same = "bright pixels" if first.view.is_image else "points"
             return (
-                f"A log Bayes factor weighs a curve {AGAINST}. It must be above "
+                f"A log Bayes factor weighs a curve {AGAINST} {same}. It must be above "
                 f"{-math.log(first.rule.level):.2g}. It is approximate, and gives no p-value."
             )
         if decision.statistic <= 0 or (decision.pvalue == 1 and not decision.n_simulated):
             return f"Too little speaks for one: {first.source.method.describe(decision.statistic)}."
         if decision.reject and first.verdict != "curve":
-            return f"{super().ruling()} But that does not show a {first.source.family.finds}."
+            it = first.source.family.finds
+            return f"{null.capitalize()} is rejected, but that does not show a {it}."
         if not decision.reject and (decision.pvalue or 1) <= self.level:
             return (
                 f"{super().certainty()} That is not enough: bright and dark curves share the level "
@@ -92,9 +97,10 @@ class FindReport(Report):
         return super().certainty()
 
     def _unexplained(self) -> Lines:
-        """What the last test met in place of a curve."""
-        last = self.answer.outcomes[-1]
-        signs = last.unevenness if isinstance(last, Rest) else []
+        """What the searches met in place of a curve."""
+        signs = [
+            s for each in self.answer.outcomes if isinstance(each, Sought) for s in each.unevenness
+        ]
         if not (known := dict.fromkeys(USUAL[s.kind] for s in signs if s.kind in USUAL)):
             return []
         causes = listed(known)

@@ -5,27 +5,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from multiscale_runs.basics import Seed
-from multiscale_runs.decision import cautions
 from multiscale_runs.decision.calibration import null_for
 from multiscale_runs.decision.checks import checklist, data
 from multiscale_runs.decision.further import without_filament
-from multiscale_runs.decision.outcome import Outcome
 from multiscale_runs.decision.rule import Rule, decide
+from multiscale_runs.estimation.scene import Scene
 from multiscale_runs.estimation.sign import Sign
-from multiscale_runs.finding.tracing import Tracing
-from multiscale_runs.finding.views import USUAL, View
+from multiscale_runs.finding.views import Sought, View
 from multiscale_runs.nulls.background import Clearing
 
 
 @dataclass(frozen=True, eq=False)
-class Rest(Outcome):
+class Rest(Sought):
     """The test of what is left of one `view`.
 
     `departures` are the ways in which those data are not homogeneous. `options` are those with
     which `detect` repeats the test, if it can.
     """
 
-    view: View
     departures: list[Sign]
     options: dict[str, object] | None
 
@@ -43,47 +40,47 @@ class Rest(Outcome):
 
     @property
     def unevenness(self) -> list[Sign]:
-        """Why the verdict is "uneven", if it is."""
         return [*self.departures, *self.doubts] if self.verdict == "uneven" else []
-
-    @property
-    def warnings(self) -> list[str]:
-        return [
-            cautions.worded(sign, self.source) for sign in self.doubts if sign.kind not in USUAL
-        ]
 
 
 def rest_tested(
-    tracings: Sequence[Tracing], bands: Sequence[Clearing], rule: Rule, rng: Seed
+    views: Sequence[View], scene: Scene, bands: Sequence[Clearing], rule: Rule, rng: Seed
 ) -> Rest | None:
     """Test the data outside some `bands`. Return None if too little of them is left.
 
     The null is a uniform background, or white noise. An image that is not white noise, and gave no
     curve against it, is tested against its surroundings too. Only that finds a crack in asphalt.
     """
-    rest = _tested(tracings, bands, rule, rng, local=False)
+    rest = _tested(views, scene, bands, rule, rng, local=False)
     if rest and rest.view.is_image and rest.departures and rest.verdict != "curve":
-        again = _tested(tracings, bands, rule, rng, local=True)
+        again = _tested(views, scene, bands, rule, rng, local=True)
         return replace(again, departures=rest.departures) if again else rest
     return rest
 
 
 def _tested(
-    tracings: Sequence[Tracing], bands: Sequence[Clearing], rule: Rule, rng: Seed, *, local: bool
+    views: Sequence[View],
+    scene: Scene,
+    bands: Sequence[Clearing],
+    rule: Rule,
+    rng: Seed,
+    *,
+    local: bool,
 ) -> Rest | None:
     """Search each view, and decide on the one with the largest statistic.
 
     A simulation has the fewest null clouds that can reject, which is ⌈1 / level⌉ − 1. It stops at
     the first cloud that reaches the data's statistic, since a rejection is then impossible.
     """
-    wholes = {each: each.view.local if local else each.view.uniform for each in tracings}
-    rests = {
-        t: without_filament(s, *bands, turn_holes=True) if bands else s for t, s in wholes.items()
-    }
-    if not (studies := {tracing: study for tracing, study in rests.items() if study}):
+    studies = {}
+    for view in views:
+        whole = view.local if local else view.uniform
+        if rest := without_filament(whole, *bands, turn_holes=True) if bands else whole:
+            studies[view] = rest
+    if not studies:
         return None
-    tracing, study = max(studies.items(), key=lambda item: item[1].search.statistic)
-    view, statistic = tracing.view, study.search.statistic
+    view, study = max(studies.items(), key=lambda item: item[1].search.statistic)
+    statistic = study.search.statistic
     null = null_for(study.cloud, study.settings, view.options, rng).facing(study.search)
     null = replace(null, bounding_box=False) if bands else null
 
@@ -95,4 +92,4 @@ def _tested(
     rule = replace(rule, effort=effort, may_simulate=statistic > 0 and worthwhile)
     decision = decide(statistic, null, rule)
     options = None if bands else view.options_of_detect(local, rule, rng)
-    return Rest(study, null, rule, decision, [tracing.scene], view, departures, options)
+    return Rest(study, null, rule, decision, [scene], view, departures, options)

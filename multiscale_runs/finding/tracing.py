@@ -13,33 +13,31 @@ import numpy as np
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import DataWarning, Mask, Seed
-from multiscale_runs.curves.background import Background
+from multiscale_runs.curves import lines
 from multiscale_runs.curves.constants import FEWEST_POINTS
-from multiscale_runs.curves.curve import Curve
-from multiscale_runs.curves.score import Model
-from multiscale_runs.curves.search import FIRST_ROUNDS, Search
+from multiscale_runs.curves.search import Search
 from multiscale_runs.decision.calibration import null_for
-from multiscale_runs.decision.outcome import Outcome
 from multiscale_runs.decision.rule import Decision, Rule
 from multiscale_runs.engine import ClassSearch
-from multiscale_runs.estimation.estimate import Estimate, estimates, weighed
-from multiscale_runs.estimation.points import independent_points, possible_members
+from multiscale_runs.estimation.estimate import SPOTS, Estimate, estimates, weighed
+from multiscale_runs.estimation.pixels import CLEARED, fit_pixels
+from multiscale_runs.estimation.points import independent_points
 from multiscale_runs.estimation.scene import Scene, scenes_of
 from multiscale_runs.estimation.shape import is_curve, objections
 from multiscale_runs.estimation.sign import Sign
-from multiscale_runs.finding.views import USUAL, View
+from multiscale_runs.finding.views import Sought, View
 from multiscale_runs.methods.evidence import markov_bound
+from multiscale_runs.nulls.background import Background, Clearing
 from multiscale_runs.nulls.distribution import NullDistribution
 
 SEARCHED = 5000  # the search for curves uses a sample of at most this many points
 REFINED = 20_000  # the curves are then refitted to a sample of at most this many
-PIXELS = 100_000  # in an image, they are refitted to at most this many pixels
 CLASSES_TRIED = 5  # the number of classes in which we look for the run that shows a traced curve
 STRIP = 4  # a strip of thickness 4σ holds about 90% of a curve's points
 
 
 @dataclass(frozen=True, eq=False)
-class Traced(Outcome):
+class Traced(Sought):
     """A curve with a significant Bayes factor. `others` marks the rows of the other curves."""
 
     estimate: Estimate
@@ -87,27 +85,43 @@ class Traced(Outcome):
         return study
 
 
-@dataclass(frozen=True, eq=False)
-class Tracing:
-    """What was traced in one `view`, strongest first, and the `scene` in which that was done.
+def traced(
+    views: list[View], rule: Rule, rng: Seed, tick: Callable[[], object]
+) -> tuple[Scene, list[Traced]]:
+    """Return the scene that suits the data, and what was traced in it, the strongest first."""
+    searches = {view: _searched(view, -math.log(rule.level), tick) for view in views}
+    scene, search = searches[views[0]]
+    if not views[0].is_image:
+        fits = [(views[0], fit) for fit in _curves(views[0].whole, scene, search)]
+    else:
+        fits = _lines({view: search for view, (_, search) in searches.items()}, scene)
 
-    A fit that is no curve is among the `outcomes` only if the user should be warned of it.
-    """
+    outcomes = []
+    for view, fit in fits:
+        study = view.whole
+        others = np.any([each.members for own, each in fits if own is view], axis=0) & ~fit.members
+        # An image keeps its size, whatever pixels it lacks.
+        settings = replace(
+            study.settings, n=study.settings.n - int(others.sum()) * (not view.is_image)
+        )
+        null = null_for(study.cloud, settings, view.options, rng)
+        decision = _by_bayes_factor(fit.log_bf, rule)
+        outcomes.append(Traced(study, null, rule, decision, [scene], view, fit, others))
+    # Points that are no curve stay for step 3, which may find the whole where this found a part.
+    return scene, [t for t in outcomes if t.view.is_image or t.verdict == "curve" or t.warnings]
 
-    view: View
-    scene: Scene
-    outcomes: list[Outcome]
 
-
-def trace(view: View, rule: Rule, rng: Seed, tick: Callable[[], object]) -> Tracing:
+def _searched(
+    view: View, threshold: float, tick: Callable[[], object]
+) -> tuple[Scene, Search | None]:
     """Search one view in each of its scenes, and keep the search with the highest score.
 
-    Surfaces and points with directions are not in the model, so nothing is traced for them.
+    Surfaces and points with directions are not in the model, so they have no search.
     """
-    study, threshold = view.whole, -math.log(rule.level)
+    study = view.whole
     rows, scenes = independent_points(study), scenes_of(study.cloud)
     if study.family.finds != "curve" or study.family.layout.marks or len(rows) < FEWEST_POINTS:
-        return Tracing(view, scenes[0], [])
+        return scenes[0], None
     searches = {
         scene: Search(scene.pattern(study, rows[:SEARCHED]), threshold, tick).from_segments()
         for scene in scenes
@@ -115,24 +129,42 @@ def trace(view: View, rule: Rule, rng: Seed, tick: Callable[[], object]) -> Trac
     scene, search = max(searches.items(), key=lambda item: item[1].model.score)
     if len(rows) > SEARCHED and not view.is_image:
         search = search.refined_on(scene.pattern(study, rows[:REFINED]))
-    log_bfs = search.significant_curves()
-    if view.is_image:
-        log_bfs = _without_stars(study, scene, log_bfs, threshold)
-    curves = _refined(study, scene, list(log_bfs)) if view.is_image else list(log_bfs)
-    fits = estimates(study, scene, curves, np.ones(study.n, dtype=bool))
+    return scene, search
 
-    null = null_for(study.cloud, study.settings, view.options, rng)
-    on_any, outcomes = np.any([fit.members for fit in fits], axis=0), list[Outcome]()
-    for fit, (curve, log_bf) in zip(fits, log_bfs.items(), strict=True):
-        others = on_any & ~fit.members
-        # An image keeps its size, whatever pixels it lacks.
-        n = study.settings.n - (0 if view.is_image else int(others.sum()))
-        own = replace(null, settings=replace(study.settings, n=n))
-        fit = replace(weighed(fit, search.model, curve), log_bf=log_bf)
-        traced = Traced(study, own, rule, _by_bayes_factor(log_bf, rule), [scene], fit, others)
-        if not any(sign.kind in USUAL for sign in traced.doubts):
-            outcomes.append(traced)
-    return Tracing(view, scene, outcomes)
+
+def _curves(study: Study, scene: Scene, search: Search | None) -> list[Estimate]:
+    """The estimates of the model's significant curves among points."""
+    if search is None:
+        return []
+    curves = list(search.significant_curves())
+    fits = estimates(study, scene, curves, np.ones(study.n, dtype=bool))
+    return [weighed(fit, search.model, curve) for fit, curve in zip(fits, curves, strict=True)]
+
+
+def _lines(searches: dict[View, Search | None], scene: Scene) -> list[tuple[View, Estimate]]:
+    """Fit each significant curve of bright pixels to the pixels' own values, the strongest first.
+
+    The pixels of a line that `is_curve` are left out of the later fits. So it is found only once,
+    whichever views show it. Any other fit keeps the band of its guess, which step 3 leaves out.
+    """
+    guesses = [
+        (log_bf, view, curve)
+        for view, search in searches.items()
+        for curve, log_bf in (search.significant_curves() if search else {}).items()
+    ]
+    fits, taken = [], list[Clearing]()
+    for log_bf, view, guess in sorted(guesses, key=lambda each: -each[0]):
+        spots = scene.unit(lines.evenly(guess.line, SPOTS))
+        if Background(clearings=tuple(taken)).visible(spots).mean() < 1 / 2:
+            continue
+        if (fit := fit_pixels(view.whole, scene, guess, taken)) is None:
+            continue
+        if is_curve(view.whole, fit):
+            taken.append(fit.clearing)
+        else:
+            fit = replace(fit, clearing=Clearing(spots, CLEARED * guess.scatter, tuple(scene.box)))
+        fits.append((view, replace(fit, log_bf=log_bf)))
+    return fits
 
 
 def _by_bayes_factor(log_bf: float, rule: Rule) -> Decision:
@@ -144,34 +176,3 @@ def _by_bayes_factor(log_bf: float, rule: Rule) -> Decision:
         level=rule.level,
         reject=True,
     )
-
-
-def _without_stars(
-    study: Study, scene: Scene, log_bfs: dict[Curve, float], threshold: float
-) -> dict[Curve, float]:
-    """Lower each log Bayes factor to its value with the stars masked, and apply the threshold.
-
-    Stars and galaxies are solid patches of pixels, which the model's clumps describe badly. So
-    a chain of them can have a large Bayes factor without being a curve.
-    """
-    if (
-        not log_bfs
-        or len(rows := independent_points(study, masked=True)[:SEARCHED]) < FEWEST_POINTS
-    ):
-        return {}
-    model = Model(Background(scene.pattern(study, rows, masked=True)), {})
-    for curve in log_bfs:
-        trial = model.try_adding([curve.filled(model.pattern)])
-        model, log_bfs[curve] = trial.model, min(log_bfs[curve], trial.log_bf)
-    ranked = sorted(log_bfs.items(), key=lambda item: -item[1])
-    return {curve: log_bf for curve, log_bf in ranked if log_bf > threshold}
-
-
-def _refined(study: Study, scene: Scene, curves: list[Curve]) -> list[Curve]:
-    """Refit the curves to the fainter pixels too, which show their ends and widths better."""
-    if not curves:
-        return curves
-    rows = possible_members(study, np.ones(study.n, dtype=bool))
-    model = Model(Background(scene.pattern(study, rows[:PIXELS])), {})
-    initials = [curve.filled(model.pattern) for curve in curves]
-    return list(model.try_adding(initials, FIRST_ROUNDS).curves) or curves

@@ -9,8 +9,11 @@ from numpy.typing import ArrayLike
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Seed
+from multiscale_runs.decision.cautions import worded
 from multiscale_runs.decision.checks.data import stray_rows
+from multiscale_runs.decision.outcome import Outcome
 from multiscale_runs.decision.rule import Rule
+from multiscale_runs.estimation.sign import Sign
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.cloud import Points, as_array
 from multiscale_runs.inputs.colours import channels
@@ -21,6 +24,7 @@ from multiscale_runs.inputs.frame import (
     levelled,
     likeness,
     prepare_image,
+    with_saturation,
 )
 from multiscale_runs.inputs.options import Options
 from multiscale_runs.inputs.tables import as_frame
@@ -34,10 +38,10 @@ USUAL = {
     "void": "the points fill only part of the window",
     "gradient": "the density has a broad gradient",
     "clumps": "the points are clumped",
-    "stubby": "the best run is on a blob",
-    "beside": "the best run is the fringe of another curve",
-    "no ridge": "the best run does not stand above both its sides",
-    "like clumps": "clumps describe the best run better than a curve does",
+    "stubby": "what stands out is a blob",
+    "beside": "what stands out is the fringe of another curve",
+    "no ridge": "what stands out is not above both its sides",
+    "like clumps": "clumps describe what stands out better than a curve does",
     **dict.fromkeys(["faint stars", "stars"], "there are stars"),
     **dict.fromkeys(["correlated", "uneven noise", "skewed"], "the noise is not white"),
 }
@@ -91,6 +95,22 @@ class View:
         return changed | {"level": rule.level, "n_resamples": rule.effort.n_resamples}
 
 
+@dataclass(frozen=True, eq=False)
+class Sought(Outcome):
+    """An outcome of `find`, in one `view`. Its `USUAL` doubts are no warnings."""
+
+    view: View
+
+    @property
+    def unevenness(self) -> list[Sign]:
+        """Why the verdict is "uneven", if it is."""
+        return self.doubts if self.verdict == "uneven" else []
+
+    @property
+    def warnings(self) -> list[str]:
+        return [worded(sign, self.source) for sign in self.doubts if sign.kind not in USUAL]
+
+
 def views_of(
     data: Points | Frame, options: Options, family: str | type[Bands] | None
 ) -> tuple[list[View], pd.Series | None]:
@@ -104,9 +124,11 @@ def views_of(
     method = "evidence" if family in EVIDENCE.families else "heaviest"
     options = replace(options, family=family, method=method)
     if family == "image":
-        frames = [data] if isinstance(data, Frame) else map(_prepared, channels(data))
+        frames = [data] if isinstance(data, Frame) else _prepared(data)
         signed = [replace(options, dark=dark) for dark in (False, True)]
-        return [View(*pair) for pair in product(map(levelled, frames), signed)], None
+        return [
+            View(*pair) for pair in product((with_saturation(levelled(f)) for f in frames), signed)
+        ], None
 
     options, strays = replace(options, bounding_box=options.window is None), None
     cloud = options.for_data(data)[0]
@@ -115,15 +137,16 @@ def views_of(
     return [View(data, replace(options, untie=True), has_every_row=strays is None)], strays
 
 
-def _prepared(image: ArrayLike) -> Frame:
-    """Prepare an image, and bin it by a further factor of 2 if neighbours are highly correlated.
+def _prepared(image: ArrayLike) -> list[Frame]:
+    """Prepare each colour, and bin by a further factor of 2 if neighbours are highly correlated.
 
     Such pixels hold little more information than their sum, but would be counted as independent.
     """
-    frame = prepare_image(image)
+    colours = channels(image)
+    frame = prepare_image(first := next(colours))
     if likeness(frame) > ALIKE and min(frame.residual.shape) >= 4 * SMALLEST:
-        return prepare_image(image, binning=2 * frame.binning)
-    return frame
+        frame = prepare_image(first, binning=2 * frame.binning)
+    return [frame, *(prepare_image(each, binning=frame.binning) for each in colours)]
 
 
 def _family_for(data: Points | Frame) -> str:

@@ -139,7 +139,7 @@ class Cloud:
 
     def positions_of(self, part: "Cloud") -> Ints:
         """Where the rows of a part of this cloud stand in it."""
-        return np.searchsorted(self.numbers, part.numbers)
+        return np.searchsorted(self.numbers, part.numbers).clip(max=len(self.numbers) - 1)
 
 
 def make_cloud(

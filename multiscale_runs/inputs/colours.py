@@ -1,26 +1,41 @@
-"""Split a colour picture into the grey images that `find` searches."""
+"""An image with what its file says about it, and the grey images that `find` searches in it."""
 
 from collections.abc import Iterator
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from multiscale_runs.basics import Mask
+from multiscale_runs.basics import Floats, Mask
 
 # Red against green, and yellow against blue: the opponent colours of vision. A curve of any colour
 # differs from its ground in one of them, or in brightness.
 OPPONENTS = np.array([[1, -1, 0], [1 / 2, 1 / 2, -1]], np.float32)
 
 
-class Grey(np.ndarray):
-    """The mean of a picture's red, green and blue, with those colours kept in `colours`.
+class Placement(NamedTuple):
+    """A pixel (x, y) is at `origin` + `matrix` · (x, y). With no origin, its size is known."""
 
-    An array that is computed or sliced from it does not keep the colours.
+    matrix: Floats
+    origin: Floats | None
+    unit: str
+    crs: str | None = None
+
+    def places(self, pixels: Floats) -> Floats:
+        return pixels @ self.matrix.T + (0 if self.origin is None else self.origin)
+
+
+class Grey(np.ndarray):
+    """Pixels that keep what their file says. An array computed or sliced from them does not.
+
+    A picture is the mean of its red, green and blue, which are kept in `colours`. `mosaic` marks
+    the raw frame of a colour sensor.
     """
 
     colours: NDArray[Any] | None = None
+    mosaic: bool = False
+    placement: Placement | None = None
 
     @classmethod
     def of(cls, colours: NDArray[Any], missing: Mask) -> "Grey":
@@ -48,9 +63,10 @@ def channels(image: ArrayLike) -> Iterator[ArrayLike]:
     grey = np.asarray(image)
     known = grey == image.colours.mean(axis=-1, dtype=float)
     contrasts = (np.where(known, image.colours @ each, np.float32("nan")) for each in OPPONENTS)
-    varying = filter(_varies, chain([grey], contrasts))
-    yield next(varying, grey)
-    yield from varying
+    for each in list(filter(_varies, chain([grey], contrasts))) or [grey]:
+        placed = each.view(Grey)
+        placed.placement = image.placement
+        yield placed
 
 
 def _varies(values: NDArray[Any]) -> bool:

@@ -9,16 +9,18 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from multiscale_runs.basics import InputError, Mask, listed, plural, whole_number
-from multiscale_runs.inputs.sky import STAR, Estimator, sky_and_noise
+from multiscale_runs.basics import InputError, Ints, Mask, listed, plural, whole_number
+from multiscale_runs.inputs.colours import Placement
+from multiscale_runs.inputs.sky import STAR, Estimator, sky_and_noise, without_mosaic
 from multiscale_runs.inputs.sources import (
     Picture,
     bright_features,
     compact_sources,
     constant_fill,
     is_drawing,
+    overflowing,
     saturated,
     without,
 )
@@ -27,6 +29,7 @@ SMALLEST = 16  # An image's least side, in pixels, is the length of two of the s
 MOST_PIXELS = 1_100_000  # A larger frame is binned, so that its search takes seconds.
 INK = 10  # A drawing is given noise, in which its strongest ink has a residual of 10.
 BROAD = 4  # In boxes with 4 times the usual side, a wide trail does not raise the sky.
+GROUND = 41  # The side of the running median, in pixels. It keeps lines up to half as wide.
 HOT = 5  # Residuals are clipped at ±5 before binning, so that no hot pixel dominates its bin.
 OFTEN_EQUAL = 0.1  # The values are discrete if this fraction of neighbouring pixels are equal.
 SMALL_DIFFERENCE = 0.05  # Their step is this quantile of the differences that are not 0.
@@ -77,6 +80,10 @@ class Frame:
     binning: int
     _steps: list[str] = field(default_factory=list)
     _whole: Picture | None = None  # see `whole_residual`
+    _overflow: NDArray[np.int8] | None = None  # see `own_values`
+    _without_mosaic: Picture | None = None
+    _placement: Placement | None = None
+    _with_sky: Picture | None = None  # see `narrow_residual`
 
     def __repr__(self) -> str:
         return f"{listed(self._steps)}."
@@ -96,6 +103,55 @@ def whole_residual(frame: Frame) -> Picture:
     """The residual with the stars left in, from a sky that was estimated without bright curves."""
     whole = frame._whole  # noqa: SLF001
     return frame.residual if whole is None else whole
+
+
+def placement_in(image: object) -> Placement | None:
+    """What the file of an image or a frame has said about the size and the place of its pixels."""
+    return getattr(image, "_placement" if isinstance(image, Frame) else "placement", None)
+
+
+def own_values(frame: Frame) -> tuple[Picture, Picture, NDArray[np.int8]]:
+    """What a line is fitted to: the image with NaN for no data, its noise, and its saturation.
+
+    The last is 1 where a pixel is at least as bright as its value, and −1 where it is at most that.
+    """
+    image, signs = frame._without_mosaic, frame._overflow  # noqa: SLF001
+    signs = np.zeros(frame.image.shape, np.int8) if signs is None else signs
+    return (
+        without(frame.image if image is None else image, frame.no_data & (signs == 0)),
+        frame.noise,
+        signs,
+    )
+
+
+def narrow_residual(frame: Frame) -> Picture:
+    """The residual from a running median, which keeps only what is narrow. It is binned.
+
+    The usual sky is smooth. Beside a step it leaves a bright and a dark band, and too much noise. A
+    median follows the step.
+    """
+    from scipy.ndimage import median_filter
+
+    if (values := frame._with_sky) is None:  # noqa: SLF001
+        return frame.residual
+    sparse = np.zeros((GROUND, GROUND), dtype=bool)
+    sparse[::5, ::5] = True
+    smooth = median_filter(np.where(np.isnan(values), np.nanmedian(values), values), 3)
+    above = values - median_filter(smooth, footprint=sparse, mode="nearest")
+    left_out = np.isnan(above) | bright_features(above)
+    return Estimator(above, 32, None, None, discrete=False).estimate(left_out).residual
+
+
+def with_saturation(frame: Frame) -> Frame:
+    """The frame with its saturated pixels in `whole_residual`, as the highest or the lowest."""
+    signs, whole = own_values(frame)[2], whole_residual(frame)
+    if not signs.any():
+        return frame
+    signs = np.sign(_binned(signs.astype(np.float32), frame.binning))
+    return replace(
+        frame,
+        _whole=np.where(np.isnan(whole) & (signs != 0), signs * np.nanmax(np.abs(whole)), whole),
+    )
 
 
 def levelled(frame: Frame) -> Frame:
@@ -174,7 +230,8 @@ def prepare_image(
     """
     given, box = as_image(image), whole_number("box", box, 4)
     binning = _checked_binning(given, binning)
-    values, zero, unit = _rescaled(given)
+    even = without_mosaic(given, box) if getattr(image, "mosaic", False) else None
+    values, zero, unit = _rescaled(given if even is None else even)
     given_sky = None if sky is None else (_like(given, "sky", sky) - zero) / unit
     given_noise = None if noise is None else _like(given, "noise", noise) / unit
     if given_noise is not None and not np.all(given_noise > 0):
@@ -192,6 +249,9 @@ def prepare_image(
     estimator = Estimator(spread, box, given_sky, given_noise, discrete=bool(step))
     first = estimator.estimate(no_data)
     no_data |= saturated(values, (spread - first.sky) / first.noise)
+    overflow = overflowing(values, no_data)
+    if mask is not None:
+        overflow[_like(given, "mask", mask) != 0] = 0
     stars, star_count = np.zeros_like(no_data), 0
     if sources:
         stars, star_count = compact_sources(without(first.residual, no_data))
@@ -203,6 +263,7 @@ def prepare_image(
 
     done = {
         _estimates_in_words(sky, noise, box): True,
+        "the colour mosaic taken out": even is not None,
         "faint noise added, since the picture has none": drawing,
         "counts spread over their steps": step > 0,
         "noise made normal by its ranks": final.by_ranks,
@@ -220,6 +281,10 @@ def prepare_image(
         binning=binning,
         _steps=[words for words, taken in done.items() if taken],
         _whole=whole,
+        _overflow=overflow,
+        _placement=placement_in(image),
+        _with_sky=_block_means(without(spread, no_data & (overflow == 0)), binning),
+        _without_mosaic=even,
     )
 
 
@@ -333,9 +398,18 @@ def _binned(residual: Picture, binning: int) -> Picture:
     """Sum the m known pixels of each block and divide by √m, so that the variance stays 1."""
     if binning == 1:
         return residual
-    spare = [(0, -side % binning) for side in residual.shape]
-    padded = np.pad(residual, spare, constant_values=np.nan)
+    total, count = _block_sums(residual.clip(-HOT, HOT), binning)
+    return without((total / np.sqrt(np.maximum(count, 1))).astype(np.float32), count == 0)
+
+
+def _block_means(values: Picture, binning: int) -> Picture:
+    total, count = _block_sums(values, binning)
+    return without((total / np.maximum(count, 1)).astype(np.float32), count == 0)
+
+
+def _block_sums(values: Picture, binning: int) -> tuple[Picture, Ints]:
+    """The sum and the number of the known pixels in each block."""
+    spare = [(0, -side % binning) for side in values.shape]
+    padded = np.pad(values, spare, constant_values=np.nan)
     blocks = padded.reshape(len(padded) // binning, binning, -1, binning)
-    count = np.isfinite(blocks).sum(axis=(1, 3))
-    total = np.nansum(blocks.clip(-HOT, HOT), axis=(1, 3))
-    return np.where(count > 0, total / np.sqrt(np.maximum(count, 1)), np.nan).astype(np.float32)
+    return np.nansum(blocks, axis=(1, 3)), np.isfinite(blocks).sum(axis=(1, 3))

@@ -8,7 +8,15 @@ import pandas as pd
 
 from multiscale_runs.basics import Floats, InputError, Mask, whole_number
 from multiscale_runs.inputs.cloud import Cloud, Points
-from multiscale_runs.inputs.frame import SMALLEST, Frame, as_image, levelled, whole_residual
+from multiscale_runs.inputs.colours import Placement
+from multiscale_runs.inputs.frame import (
+    SMALLEST,
+    Frame,
+    as_image,
+    levelled,
+    placement_in,
+    whole_residual,
+)
 from multiscale_runs.inputs.sources import crests
 from multiscale_runs.inputs.window import Window
 
@@ -18,11 +26,13 @@ class PixelCloud(Cloud):
     """A cloud with one row for each pixel, whose `marks` are the pixels' values.
 
     Strips look for high marks, so the values are negated in the search for a `dark` curve. `frame`
-    is the prepared image, if there is one.
+    is the prepared image, if there is one. A row has the `value` that was searched, and the
+    `pixel_value` of the image as it was given.
     """
 
     frame: Frame | None
     dark: bool
+    placement: Placement | None
 
     @property
     def sides(self) -> Floats:
@@ -59,7 +69,7 @@ def pixel_cloud(image: Points | Frame, dark: bool, *, with_stars: bool, local: b
     For a `Frame`, the values are one of its residuals. `with_stars` says that the method can cope
     with unmasked stars, and `local` that strips are compared with their surroundings.
     """
-    frame = image if isinstance(image, Frame) else None
+    frame, placement = image if isinstance(image, Frame) else None, placement_in(image)
     if isinstance(image, Frame) and with_stars:
         # Local evidence copes with stars by itself, and a dotted trail consists of them.
         image = crests(whole_residual(image)) if local else levelled(image).residual
@@ -72,9 +82,27 @@ def pixel_cloud(image: Points | Frame, dark: bool, *, with_stars: bool, local: b
     if size > 1:
         rows[["x", "y"]] = (rows[["x", "y"]] + 0.5) * size - 0.5
     places, marks = np.hsplit(rows.to_numpy(float), [2])
+    given = frame.image if frame else values
+    # A binned row has the value of the pixel at its middle.
+    middle = (
+        np.minimum(at * size + size // 2, side - 1)
+        for at, side in zip((y, x), given.shape, strict=True)
+    )
+    rows["pixel_value"] = given[tuple(middle)]
     window = pixel_window([side * size for side in values.shape])
     marks = -marks if dark else marks
-    return PixelCloud(rows, ("x", "y"), places, window, marks, frame, dark, numbers=present)
+    return PixelCloud(
+        rows,
+        ("x", "y"),
+        places,
+        window,
+        marks,
+        frame,
+        dark,
+        placement,
+        numbers=present,
+        crs=placement.crs if placement else None,
+    )
 
 
 def pixel_window(shape: int | Sequence[int]) -> Window:

@@ -98,6 +98,22 @@ def sky_and_noise(values: Picture, left_out: Mask, box: int) -> tuple[Picture, P
     return sky, np.maximum(in_boxes(known - sky).rms(), np.float32(least_noise))
 
 
+def without_mosaic(image: np.ndarray, box: int) -> Picture:
+    """Give the four kinds of pixel in a colour sensor's raw frame the same sky and the same noise.
+
+    Each kind is standardised by its own, and then gets the mean sky and the mean noise of the four.
+    """
+    rows, columns = image.shape
+    whole = np.pad(image, ((0, rows % 2), (0, columns % 2)), constant_values=np.nan)
+    kinds = [(slice(y, None, 2), slice(x, None, 2)) for y in (0, 1) for x in (0, 1)]
+    parts = [whole[kind].astype(np.float32) for kind in kinds]
+    skies = np.array([sky_and_noise(part, np.isnan(part), box)[0] for part in parts])
+    noises = np.array([robust_deviation(np.diff(part)) or 1 for part in parts])
+    for kind, part, sky, noise in zip(kinds, parts, skies, noises, strict=True):
+        whole[kind] = skies.mean(axis=0) + (part - sky) * noises.mean() / noise
+    return whole[:rows, :columns].astype(np.float32)
+
+
 def _paraboloid(values: Picture, used: Mask) -> Picture:
     """The least-squares fit of degree 2 in each direction, to a sample of the `used` pixels."""
     from numpy.polynomial.polynomial import polygrid2d, polyvander2d

@@ -69,12 +69,14 @@ def constant_fill(values: Picture) -> Mask:
 
 
 def is_drawing(values: Picture) -> bool:
-    """Whether the image consists of thin strokes on a constant ground, and so has no noise."""
+    """Whether the image has no noise: it is thin strokes, or flat paint, on a constant ground."""
     ink = np.isfinite(values) & ~constant_fill(values)
     mostly_paper = ink.sum() < ink.size / 2
-    thick_parts = scipy.ndimage.binary_erosion(ink, iterations=THICKEST_STROKE)
-    mostly_thin = thick_parts.sum() <= ink.sum() / 4
-    return bool(np.nanmin(values) < np.nanmax(values) and mostly_paper and mostly_thin)
+    thick = scipy.ndimage.binary_erosion(ink, iterations=THICKEST_STROKE)
+    rough = thick[1:] & (values[1:] != values[:-1])
+    return bool(
+        np.nanmin(values) < np.nanmax(values) and mostly_paper and rough.sum() <= ink.sum() / 4
+    )
 
 
 def saturated(values: Picture, residual: Picture) -> Mask:
@@ -87,6 +89,22 @@ def saturated(values: Picture, residual: Picture) -> Mask:
         piled = top.sum() > 4 + 3 * np.count_nonzero(sign * values == next_value)
         found |= top & piled & (sign * residual > SATURATED)
     return found
+
+
+def overflowing(values: Picture, blank: Mask) -> NDArray[np.int8]:
+    """Mark the `blank` pixels that are saturated: 1 at the highest value, and −1 at the lowest.
+
+    The image rises towards a saturated region, but not towards one that was filled with a value.
+    So its last two pixels must cover a fifth of the rise that is left three pixels away.
+    """
+    signs = np.zeros(values.shape, np.int8)
+    for sign in (1, -1):
+        top = blank & (sign * values == (highest := np.nanmax(sign * values)))
+        one, two, three = (scipy.ndimage.binary_dilation(top, iterations=k) for k in (1, 2, 3))
+        if (rim := one & ~blank).any() and (ring := three & ~two & ~blank).any():
+            near, far = np.median(sign * values[rim]), np.median(sign * values[ring])
+            signs[top] = sign * (near - far > (highest - far) / 5)
+    return signs
 
 
 def robust_deviation(values: Picture) -> float:

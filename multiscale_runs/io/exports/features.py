@@ -18,6 +18,7 @@ from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats
 from multiscale_runs.inputs.angles import could_be_degrees
 from multiscale_runs.inputs.cloud import Cloud
+from multiscale_runs.inputs.colours import Placement
 from multiscale_runs.inputs.geometry import names_in, system_of
 from multiscale_runs.inputs.hints import named_pairs
 
@@ -30,7 +31,9 @@ def run_polygons(study: Study, run: pd.DataFrame) -> dict[str, object]:
     cloud, window = study.cloud, study.cloud.window
     rings = outlines(strip_class, run, window)
     rings = _positions(cloud, rings if window.stated is window else window.wrap(rings))
-    rings = rings[:, ::-1] if _north_first(cloud) else rings  # to keep them anticlockwise
+    placement = _on_earth(cloud)
+    mirrored = np.linalg.det(placement.matrix) < 0 if placement else _north_first(cloud)
+    rings = rings[:, ::-1] if mirrored else rings  # to keep them anticlockwise
     features, geographic = [], _in_degrees(cloud)
     for corners, strip in zip(rings.tolist(), run.to_dict("records"), strict=True):
         parts = _parts_within_180(corners) if geographic else [corners]
@@ -65,7 +68,13 @@ def _feature(kind: str, parts: Sequence[object], properties: object) -> dict[str
 
 def is_on_a_map(cloud: Cloud) -> bool:
     """Whether points in the plane have a coordinate system, or are longitudes and latitudes."""
-    return len(cloud.names) == 2 and (bool(cloud.crs) or _in_degrees(cloud))
+    return len(cloud.names) == 2 and bool(cloud.crs or _on_earth(cloud) or _in_degrees(cloud))
+
+
+def _on_earth(cloud: Cloud) -> Placement | None:
+    """An image's placement, if that gives its place and not just the size of its pixels."""
+    placement = getattr(cloud, "placement", None)
+    return placement if placement and placement.origin is not None else None
 
 
 def _in_degrees(cloud: Cloud) -> bool:
@@ -76,7 +85,8 @@ def _in_degrees(cloud: Cloud) -> bool:
     if len(cloud.names) != 2:
         return False
     if cloud.crs:
-        return cloud.degrees == (1, 1) and names_in(cloud.crs, cloud.coordinates) == ["lon", "lat"]
+        places = at.places(cloud.coordinates[:1]) if (at := _on_earth(cloud)) else cloud.coordinates
+        return cloud.degrees == (1, 1) and names_in(cloud.crs, places) == ["lon", "lat"]
     if cloud.window.stated.equal_area:
         return True
     places = (cloud.coordinates * cloud.degrees)[:, :: -1 if _north_first(cloud) else 1]
@@ -97,6 +107,8 @@ def _north_first(cloud: Cloud) -> bool:
 
 def _positions(cloud: Cloud, places: Floats) -> Floats:
     """Put places of shape (..., 2) in GeoJSON's order, and in their system's unit or degrees."""
+    if placement := _on_earth(cloud):
+        return placement.places(places)
     equal_area = cloud.window.stated.equal_area  # which has turned them into degrees
     if cloud.crs and equal_area:
         places = places / cloud.degrees

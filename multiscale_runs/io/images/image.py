@@ -23,8 +23,9 @@ def read_image(source: Source, *, hdu: Part = None) -> Floats:
     """Read one image from a PNG, JPEG, TIFF, FITS or .npy file.
 
     Values are neither clipped nor rescaled. A colour picture becomes the mean of red, green and
-    blue, but `find` still sees the colours if you pass it the array unchanged. FITS needs the extra
-    `astro`. docs/files.md has the details of each format.
+    blue. If you pass the array on unchanged, it keeps those colours, a raw frame's mosaic, and a
+    TIFF's pixel size and place on Earth. FITS needs the extra `astro`.
+    docs/files.md has the details of each format.
 
     Parameters
     ----------
@@ -148,7 +149,11 @@ def _read_fits(file: File, hdu: Part) -> NDArray[np.generic]:
             warnings.warn(f"{file.name}: {caution}.", DataWarning, stacklevel=3)
         sizes.check_pixels(file.name, unit.shape)
         flat = set(unit.shape[:-2]) <= {1}
-        return unit.data.reshape(unit.shape[-2:]) if flat else unit.data
+        pixels = unit.data.reshape(unit.shape[-2:]) if flat else unit.data
+        if str(unit.header.get("BAYERPAT", "")).strip().upper() not in ("", "NONE"):
+            pixels = pixels.astype(float).view(Grey)
+            pixels.mosaic = True
+        return pixels
 
 
 def _read_picture(file: File) -> NDArray[np.generic]:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from multiscale_runs.basics import DataWarning, InputError, Mask
 from multiscale_runs.inputs.colours import Grey
 from multiscale_runs.io import sizes
+from multiscale_runs.io.images.placement import placement_of
 from multiscale_runs.io.source import File, Part, choose_part
 
 Samples = NDArray[Any]  # by band, row and column
@@ -43,7 +44,12 @@ def read_tiff(file: File, part: Part) -> NDArray[np.generic]:
         stored = frames[number - sum(counts[:position])]
         bands = np.moveaxis(stored, page.axes.index("S"), 0) if "S" in page.axes else stored[None]
         hidden = _hidden(page, bands, every[every.index(page) + 1 :])
-        return _shown(file, page, bands, hidden, part if sum(counts) == 1 else None)
+        pixels = _shown(file, page, bands, hidden, part if sum(counts) == 1 else None)
+        if placement := placement_of(tiff):
+            grey = pixels if isinstance(pixels, Grey) else np.ascontiguousarray(pixels).view(Grey)
+            grey.placement = placement
+            return grey
+        return pixels
 
 
 def _several(file: File, count: int, what: str) -> str:
