@@ -27,7 +27,7 @@ from multiscale_runs.curves.initial import InitialCurve, initial_segments
 from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.curves.score import Model, Trial
 
-PATIENCE = 10  # a pass ends when this many initial curves in a row give no elongated curve
+PATIENCE = 12  # a pass ends when this many initial curves in a row give no elongated curve
 FIRST_ROUNDS = 4  # the rounds of EM for an initial curve, which may be far from its optimum
 WORTHWHILE = 0.5  # a change to one curve must raise its log Bayes factor by more than this
 THINNER = 3  # an initial curve may reuse the points of a curve whose σ is at least 3 times its own

@@ -18,6 +18,7 @@ from multiscale_runs.inputs.sources import robust_deviation
 from multiscale_runs.nulls.background import Background, Clearing
 
 HALF_HEIGHT = 1.18  # a normal profile has half its height at √(2 log 2) · σ
+BEYOND = 1.8  # a round spot's effective length, 4.1σ, exceeds its width at half height by 1.8σ
 CLEARED = 4  # the band that is taken out reaches 4σ, where 1/3000 of the height is left
 
 
@@ -61,8 +62,27 @@ def fit_pixels(
         width=curve.scatter * side,
         height=height,
         ridge=found.contrast,
-        aspect_ratio=found.curve.aspect_ratio,
+        aspect_ratio=found.curve.aspect_ratio + BEYOND,
+        log_bf=found.contrast - found.curve.penalty,
     )
+
+
+def brightest_part(study: Study, scene: Scene, guess: Curve) -> Curve:
+    """The interval of a run's midline whose m pixels have the largest (their sum) / √m.
+
+    The strips of a run may reach far beyond a short streak. The pixels are those it has summed.
+    """
+    rows = guess.band(places := scene.places(study.cloud.unit))
+    along = lines.project(places[rows], guess.line, np.inf).along
+    edges = np.linspace(0, guess.length, SPOTS // 5)
+    sums, counts = (
+        np.append(0, np.histogram(along, edges, weights=weights)[0].cumsum())
+        for weights in (np.asarray(study.grid)[rows, 2].astype(float), None)
+    )
+    pixels = counts - counts[:, np.newaxis]
+    scores = (sums - sums[:, np.newaxis]) * (pixels > 0) / np.sqrt(pixels.clip(1))
+    start, stop = np.unravel_index(scores.argmax(), scores.shape)
+    return guess.part(edges[start], edges[stop]) if scores.max() > 0 else guess
 
 
 def _without_caps(curve: Curve, extent: Floats) -> Curve:
@@ -90,6 +110,7 @@ def _image(cloud: PixelCloud, earlier: Sequence[Clearing]) -> Image:
         values = sign * cloud.array
         noise = np.broadcast_to(robust_deviation(np.diff(values)) / np.sqrt(2), values.shape)
         saturated = np.zeros(values.shape, np.int8)
+    stars = cloud.frame.sources if cloud.frame else np.zeros(values.shape, dtype=bool)
     # A branch is seen from 3σ of the line that it leaves.
     taken = Background(clearings=tuple(replace(c, radius=0.75 * c.radius) for c in earlier))
 
@@ -98,6 +119,6 @@ def _image(cloud: PixelCloud, earlier: Sequence[Clearing]) -> Image:
         known = (x == pixels[:, 0]) & (y == pixels[:, 1]) & (saturated[y, x] != -sign)
         known &= taken.visible((pixels + 0.5) / cloud.window.extent)
         own = np.where(known, sign * values[y, x].astype(float), np.nan)
-        return Sample(own, noise[y, x].astype(float), saturated[y, x] == sign)
+        return Sample(own, noise[y, x].astype(float), saturated[y, x] == sign, stars[y, x])
 
     return sample

@@ -1,8 +1,9 @@
 """§7.3.3: a line in an image, fitted to the pixels' own values and judged by them.
 
-The line is cut into short sections. In each, a pixel at the signed distance r from the line is
+The line is cut into short sections. In each, a pixel at the signed distance r from the line, and
+the arc length t from the section's middle, is
 
-    a + b·r + s·Φ(r / σ) + A·exp(−r² / 2σ²) + noise.
+    a + b·r + c·t + s·Φ(r / σ) + A·exp(−r² / 2σ²) + noise.
 
 That is a level, a slope, a step, and a profile of the height A and the width σ. Its relative is
 Steger's asymmetrical bar (1998, IEEE Trans. PAMI 20). The noise is Student's t, so a star counts
@@ -38,8 +39,9 @@ AHEAD = 16  # in one round an end can grow by this many pixels, or by a quarter 
 ROUNDS = 25  # the most rounds; they stop once the line and σ move by less than
 SETTLED = 0.05  # this fraction of σ or of a pixel,
 HOPELESS = 8  # or after this many, if the line has no contrast at all
+SCALE = 3.3  # the penalty of one scale that is known to 10%, which is S(100) in `curves.fit`
 PASSES = 3  # the passes of reweighted least squares in one round
-PRIOR = (1e-9, 1e-9, 0.1, 1e-9)  # for a, b, s and A; see `_regressed`
+PRIOR = (1e-9, 1e-9, 1e-3, 0.1, 1e-9)  # for a, b, c, s and A; see `_regressed`
 
 
 class Sample(NamedTuple):
@@ -48,6 +50,9 @@ class Sample(NamedTuple):
     values: Floats  # NaN where there are no data
     noise: Floats
     saturated: Mask  # such a pixel is at least as bright as its value
+    in_a_star: (
+        Mask  # it is left out of the flanks, but not of the middle, since a line may be dotted
+    )
 
 
 Image = Callable[[Ints], Sample]  # from pixels (x, y), of shape (k, 2)
@@ -91,28 +96,29 @@ class Band:
     along: Floats  # the arc length t, which is below 0 or above L beyond an end
     across: Floats  # r / σ
     section: Ints
-    basis: Floats  # 1, r / σ, Φ(r / σ) and the profile, of shape (pixels, 4)
+    basis: Floats  # 1, r / σ, t, Φ(r / σ) and the profile, of shape (pixels, 5)
     values: Floats  # for a saturated pixel, the model's value if that is higher
     weights: Floats  # 1 / variance, and less for an outlier
     variances: Floats
 
     middles: Floats  # their arc lengths
-    terms: Floats  # a, b, s and A, of shape (sections, 4)
+    terms: Floats  # a, b, c, s and A, of shape (sections, 5)
 
     @classmethod
     def around(cls, curve: Curve, image: Image) -> "Band | None":
-        """Take the pixels, and fit a, b, s and A in each section. None if there are too few."""
+        """Take the pixels, and fit a, b, c, s and A in each section. None if there are too few."""
         count = max(FEWEST_SECTIONS, round(curve.length / max(SECTION, 2 * curve.scatter)))
         size, ahead = curve.length / count, 0 if curve.closed else max(AHEAD, curve.length / 4)
         more = math.ceil(ahead / size)
-        along, across, (values, noise, saturated) = _pixels(curve, more * size, image)
+        along, across, (values, noise, saturated, _) = _pixels(curve, more * size, image)
         section = (along / size + more).astype(int).clip(0, count + 2 * more - 1)
         core = (np.abs(across) < 2) & (along >= 0) & (along <= curve.length) & ~saturated
         if core.sum() < FEWEST_SECTIONS:
             return None
 
-        basis = np.column_stack([1 + 0 * across, across, ndtr(across), np.exp(-(across**2) / 2)])
         middles = (np.arange(count + 2 * more) + 0.5 - more) * size
+        ground = [1 + 0 * across, across, (along - middles[section]) / size, ndtr(across)]
+        basis = np.column_stack([*ground, np.exp(-(across**2) / 2)])
         weights, level = np.where(saturated, 0, noise**-2), np.median(values)
         for _ in range(PASSES):
             terms = _regressed(basis, values - level, weights, section, len(middles))
@@ -136,12 +142,12 @@ class Band:
     @property
     def above_ground(self) -> Floats:
         """Each pixel, less the level, the slope and the step."""
-        return self.values - np.sum((self.basis * self.terms[self.section])[:, :3], axis=1)
+        return self.values - np.sum((self.basis * self.terms[self.section])[:, :-1], axis=1)
 
     @property
     def heights(self) -> Floats:
         """A, with no pixel taken as an outlier, since the dots of a dotted line would be."""
-        profile = self.basis[:, 3]
+        profile = self.basis[:, -1]
         return self._sums(profile * self.above_ground) / (self._sums(profile**2) + TINY)
 
     def improved(self, side: float) -> Curve | None:
@@ -156,7 +162,7 @@ class Band:
             return None
 
         # The derivatives of the model in the line's shift, in units of σ, and in log σ.
-        z, slope = self.across, expected[self.section] * self.basis[:, 3] * self.across
+        z, slope = self.across, expected[self.section] * self.basis[:, -1] * self.across
         shifts, of_shifts = self._steps(slope, start, stop)
         widenings, of_widenings = self._steps(slope * z, start, stop)
         if np.count_nonzero(of_shifts) < 2:
@@ -173,13 +179,15 @@ class Band:
         old, precisions = lines.places_at(curve.line, knots), of_shifts * (side / widths) ** 2
         fit = smoothed(old / side, corners, curve.closed, places, targets / side, precisions, 1)
         counts = np.array([stop - start])  # one "point" per pixel of length sets the resolution
+        # The penalty is that of `curves.fit`, for the line, two free ends, and A, σ and θ.
+        penalty = fit.penalty + 2 * math.log1p(side / curve.resolution) + 3 * SCALE
         new = Curve(fit.line * side, scatters, counts, corners, curve.closed)
-        return replace(new, errors=fit.errors * side)
+        return replace(new, penalty=penalty, errors=fit.errors * side)
 
     def _steps(self, derivative: Floats, start: float, stop: float) -> tuple[Floats, Floats]:
         """In each section, the step of Gauss–Newton for one more parameter, and its precision.
 
-        Only the part of the derivative counts that a, b, s and A cannot imitate. If the steps of
+        Only the part of the derivative counts that a, b, c, s and A cannot imitate. If the steps of
         neighbouring sections differ by more than their precisions allow, those are lowered.
         """
         basis, section, weights = self.basis, self.section, self.weights
@@ -200,11 +208,12 @@ class Band:
         """The interval of arc length that maximises the log likelihood ratio of line to ground.
 
         A pixel y above the ground, where the line would add μ, has the ratio (μy − μ²/2) / τ² for
-        the noise τ. So a line ends where it has fallen to half its height. A section is scaled down
-        to twice the `expected` height, so that a star does not draw the end towards it.
+        the noise τ. So a line ends where it has fallen to half its height. A section is scaled to
+        between −½ and 2 times the `expected` height, so that a star neither draws nor stops an end.
         """
-        scale = np.minimum(1, 2 * expected / np.maximum(heights, TINY))[self.section]
-        line, first = expected[self.section] * self.basis[:, 3], math.floor(self.along.min())
+        limits = np.where(heights > 0, 2, 1 / 2) * expected
+        scale = np.minimum(1, limits / (np.abs(heights) + TINY))[self.section]
+        line, first = expected[self.section] * self.basis[:, -1], math.floor(self.along.min())
         ratios = line * (scale * self.above_ground - line / 2) / self.variances
         totals = np.append(0, np.bincount((self.along - first).astype(int), ratios).cumsum())
         stop = int(np.argmax(totals - np.minimum.accumulate(totals)))
@@ -214,7 +223,7 @@ class Band:
     def contrast(self) -> float:
         """The log likelihood ratio t² / 2 that the line's middle is above each of its flanks.
 
-        In each section, a straight line in r is fitted to one flank, and continued to the middle.
+        In each section, a plane is fitted to one flank, and continued to the middle.
         The middle's excess over it is 0 beside a step, and on any slope. The sections are the
         replicates, so correlated noise and a rough ground need no rule of their own: t is their
         median excess over its standard error. The lesser t of the two flanks counts.
@@ -222,7 +231,7 @@ class Band:
         A step that is a little off the line gives A too. So the contrast is 0 unless each excess is
         at least a quarter of A. For a true line it is 0.85·A.
         """
-        middle, basis, least = np.abs(self.across) < 1, self.basis[:, :2], math.inf
+        middle, basis, least = np.abs(self.across) < 1, self.basis[:, :3], math.inf
         pixels = self._sums(middle) + TINY
         height = np.median(self.heights[self.between])
         for side in (-1, 1):
@@ -264,6 +273,7 @@ def _pixels(curve: Curve, ahead: float, image: Image) -> tuple[Floats, Floats, S
     )
     widths = curve.scatter_at(seen.along)
     kept = np.isfinite(sample.values) & (np.abs(distance) < reach(widths))
+    kept &= ~sample.in_a_star | (np.abs(distance) < FOOT * widths)
     return seen.along[kept], (distance / widths)[kept], Sample(*(each[kept] for each in sample))
 
 

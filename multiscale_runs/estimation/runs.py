@@ -15,7 +15,7 @@ from multiscale_runs.curves.pattern import Pattern
 from multiscale_runs.curves.search import Search
 from multiscale_runs.engine import ClassSearch
 from multiscale_runs.estimation.estimate import SPOTS, VERTICES, Estimate, estimates, weighed
-from multiscale_runs.estimation.pixels import fit_pixels
+from multiscale_runs.estimation.pixels import brightest_part, fit_pixels
 from multiscale_runs.estimation.points import possible_members
 from multiscale_runs.estimation.scene import Scene, fraction_outside
 from multiscale_runs.nulls.background import Clearing
@@ -34,7 +34,7 @@ def fit_run(study: Study, scenes: list[Scene]) -> Estimate:
     guide, thickness = _guide(search), search.strip_class.thickness
     run_band = Clearing(lines.evenly(guide, SPOTS), thickness / 2)
     if study.family.layout.raster:
-        guess = _initial_curve(search, scenes[0]).curve
+        guess = brightest_part(study, scenes[0], _initial_curve(search, scenes[0]).curve)
         fit = fit_pixels(study, scenes[0], guess, study.settings.background.clearings)
     else:
         fit = _fit_points(study, scenes, run_band)
