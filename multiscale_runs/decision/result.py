@@ -145,7 +145,8 @@ class Result(Decision):
         Returns
         -------
         float or None
-            It is in your units. It is None if no curve could be fitted.
+            It is in your units. In an image, it is the standard deviation of the line's profile.
+            It is None if no curve could be fitted.
         """
         return self._outcome.fit.width
 
@@ -157,7 +158,8 @@ class Result(Decision):
         -------
         pandas.DataFrame
             The rows that more probably belong to the filament than to the background. For a very
-            faint filament, which has no such rows, they are those in its core.
+            faint filament, which has no such rows, they are those in its core. In an image, they
+            are the pixels within two widths of the line: see docs/images.md for their columns.
         """
         return self._outcome.members
 
@@ -172,7 +174,8 @@ class Result(Decision):
             label. `length` and `width` are in your units. `closed` says whether it is a loop.
             `pvalue` is that of its own search, and is worth what `Result.pvalue` is. `log_bf` is
             its log Bayes factor, against clumps in its place. That is NaN where the model has none:
-            for a surface, and for a run among pixels or among points with directions.
+            for a surface, and for points with directions. In an image, `height` is the line's peak
+            above its surroundings, in the image's units. It is negative for a dark line.
         """
         return self._answer.curves
 

@@ -5,7 +5,9 @@ Nothing here knows p-values or wording. The modules translate to and from the fl
     scene     the frame of coordinates in which the model sees a cloud, and the way back
     points    which rows are points for the model
     runs      the fit that starts from a run of strips
-    sheet     the same for a surface
+    profiles  the model of a line in an image
+    pixels    from a first guess to that model, and back
+    sheet     the fit of a surface
     estimate  a fit as the user is given it: its line, its band, its width and its points
     shape     `is_curve`: whether a fit is a curve
     sign      what a check returns

@@ -82,7 +82,7 @@ def brightest_part(study: Study, scene: Scene, guess: Curve) -> Curve:
     pixels = counts - counts[:, np.newaxis]
     scores = (sums - sums[:, np.newaxis]) * (pixels > 0) / np.sqrt(pixels.clip(1))
     start, stop = np.unravel_index(scores.argmax(), scores.shape)
-    return guess.part(edges[start], edges[stop]) if scores.max() > 0 else guess
+    return guess.part(*edges[[start, stop]].tolist()) if scores.max() > 0 else guess
 
 
 def _without_caps(curve: Curve, extent: Floats) -> Curve:
@@ -107,7 +107,7 @@ def _image(cloud: PixelCloud, earlier: Sequence[Clearing]) -> Image:
     if cloud.frame:
         values, noise, saturated = own_values(cloud.frame)
     else:
-        values = sign * cloud.array
+        values = (sign * (cloud.array - np.nanmedian(cloud.array))).astype(np.float32)
         noise = np.broadcast_to(robust_deviation(np.diff(values)) / np.sqrt(2), values.shape)
         saturated = np.zeros(values.shape, np.int8)
     stars = cloud.frame.sources if cloud.frame else np.zeros(values.shape, dtype=bool)

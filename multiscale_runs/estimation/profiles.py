@@ -130,8 +130,8 @@ class Band:
         values = values - level - saturated * np.minimum(residuals, 0)
         return cls(curve, along, across, section, basis, values, weights, variances, middles, terms)
 
-    def _sums(self, addends: Floats) -> Floats:
-        return np.bincount(self.section, addends, len(self.middles))
+    def _sums(self, addends: Floats | Mask) -> Floats:
+        return np.asarray(np.bincount(self.section, addends, len(self.middles)), float)
 
     @property
     def between(self) -> Mask:

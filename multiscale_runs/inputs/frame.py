@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -88,6 +89,20 @@ class Frame:
     def __repr__(self) -> str:
         return f"{listed(self._steps)}."
 
+    @cached_property
+    def _narrow(self) -> Picture:
+        """See `narrow_residual`. The median is of every fifth row and column, for speed."""
+        from scipy.ndimage import median_filter
+
+        if (values := self._with_sky) is None:
+            return self.residual
+        sparse = np.zeros((GROUND, GROUND), dtype=bool)
+        sparse[::5, ::5] = True
+        smooth = median_filter(np.where(np.isnan(values), np.nanmedian(values), values), 3)
+        above = values - median_filter(smooth, footprint=sparse, mode="nearest")
+        left_out = np.isnan(above) | bright_features(above)
+        return Estimator(above, 32, None, None, discrete=False).estimate(left_out).residual
+
 
 def likeness(frame: Frame) -> float:
     """The correlation ρ of neighbouring pixels, along the axis on which it is lower.
@@ -130,16 +145,7 @@ def narrow_residual(frame: Frame) -> Picture:
     The usual sky is smooth. Beside a step it leaves a bright and a dark band, and too much noise. A
     median follows the step.
     """
-    from scipy.ndimage import median_filter
-
-    if (values := frame._with_sky) is None:  # noqa: SLF001
-        return frame.residual
-    sparse = np.zeros((GROUND, GROUND), dtype=bool)
-    sparse[::5, ::5] = True
-    smooth = median_filter(np.where(np.isnan(values), np.nanmedian(values), values), 3)
-    above = values - median_filter(smooth, footprint=sparse, mode="nearest")
-    left_out = np.isnan(above) | bright_features(above)
-    return Estimator(above, 32, None, None, discrete=False).estimate(left_out).residual
+    return frame._narrow  # noqa: SLF001
 
 
 def with_saturation(frame: Frame) -> Frame:

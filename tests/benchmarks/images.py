@@ -1,7 +1,7 @@
 """`find` on untidy frames of 160 by 160 pixels, and beside a Radon transform.
 
-Run: python tests/benchmarks/images.py false | trails | radon [TRIALS] | whole
-The last needs scikit-image. No constant was chosen on these seeds.
+Run: python tests/benchmarks/images.py false | trails | radon | middle [TRIALS] | whole
+radon and middle need scikit-image. No constant was chosen on these seeds.
 """
 
 import resource
@@ -11,6 +11,7 @@ import time
 import numpy as np
 from find import over_seeds, row
 from frames import KINDS, frame, trail
+from scenes import arc, drawn
 from scipy.spatial import cKDTree
 
 import multiscale_runs as msr
@@ -72,6 +73,29 @@ def both_statistics(seed, peak, bend):
     return [msr.analyze(prepared, family="image", method="heaviest").statistic, highest]
 
 
+def middle(seed, peak, width=1.5):
+    """The median distance from the true middle, ours and Sato's; our width and height over true.
+
+    The filter is told the width and about where the line is. Its middle is the peak of its response
+    across the true line, to a twentieth of a pixel.
+    """
+    from scipy.ndimage import map_coordinates
+    from skimage.filters import sato
+
+    rng = generator(seed, KINDS[0])
+    line = SIDE * arc(rng)
+    image = drawn([line], SIDE, peak, width) + rng.normal(size=(SIDE, SIDE))
+    result, offsets = msr.find(image, filaments=1, progress=False), np.linspace(-2, 2, 81)
+    normals = np.gradient(line, axis=0)[:, ::-1] * [-1, 1]
+    across = line + offsets[:, None, None] * normals / np.linalg.norm(normals, axis=1)[:, None]
+    response = map_coordinates(sato(image, [width], black_ridges=False), across.T[::-1])
+    ours = np.median(
+        cKDTree(np.linspace(line[:-1], line[1:], 20).reshape(-1, 2)).query(result.curve)[0]
+    )
+    theirs = np.median(np.abs(offsets[response.argmax(axis=1)]))
+    return [ours, theirs, result.width / width, result.curves.height[0] / peak]
+
+
 LENGTHS = []
 
 if __name__ == "__main__":
@@ -85,9 +109,17 @@ if __name__ == "__main__":
         for kind in KINDS:
             row(kind, *over_seeds(found, trials, kind).mean(axis=0))
         row("short streak", *over_seeds(found, trials, KINDS[0], True).mean(axis=0))
+    elif part == "middle":
+        row("peak", "ours", "Sato's", "width / true", "height / true")
+        for peak in (10, 30, 100):
+            each = over_seeds(middle, trials, peak)
+            row(
+                str(peak),
+                *(f"{a:.3f} to {b:.3f}" for a, b in zip(each.min(0), each.max(0), strict=True)),
+            )
     elif part == "whole":
         row("side", "verdict", "ends off by", "CPU seconds", "peak GB")
-        for side in (256, 4096):
+        for side in (256, 2048):
             rng, ends = np.random.default_rng(0), np.array([[0.1, 0.2], [0.8, 0.6]]) * side
             image = frame("vignette", rng, side, trail((side, side), *ends)[0]).astype(np.float32)
             started = time.process_time()
