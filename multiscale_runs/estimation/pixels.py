@@ -32,13 +32,10 @@ def fit_pixels(
     cloud = study.cloud
     assert isinstance(cloud, PixelCloud)
     side = float(cloud.window.extent.max())  # the scene's unit, in pixels
-    start = replace(guess, counts=np.array([guess.length * side]), clustered=False)
-    start = replace(start, line=guess.line * side - 0.5, scatters=np.array([guess.scatter * side]))
-    if (
-        found := fitted_line(
-            _image(cloud, earlier), start.on_line(start.line, closed=start.closed), side
-        )
-    ) is None:
+    line, counts = guess.line * side - 0.5, np.array([guess.length * side])
+    start = Curve(line, np.array([guess.scatter * side]), counts, guess.corners, guess.closed)
+    found = fitted_line(_image(cloud, earlier), start.on_line(line, closed=guess.closed), side)
+    if found is None:
         return None
     curve = _without_caps(found.curve, cloud.window.extent)
     curve = replace(
@@ -108,7 +105,8 @@ def _image(cloud: PixelCloud, earlier: Sequence[Clearing]) -> Image:
         values, noise, saturated = own_values(cloud.frame)
     else:
         values = (sign * (cloud.array - np.nanmedian(cloud.array))).astype(np.float32)
-        noise = np.broadcast_to(robust_deviation(np.diff(values)) / np.sqrt(2), values.shape)
+        deviation = robust_deviation(np.diff(values)) / np.sqrt(2) or np.nanstd(values)
+        noise = np.broadcast_to(deviation, values.shape)
         saturated = np.zeros(values.shape, np.int8)
     stars = cloud.frame.sources if cloud.frame else np.zeros(values.shape, dtype=bool)
     # A branch is seen from 3σ of the line that it leaves.

@@ -155,7 +155,7 @@ class Band:
         curve, heights, between = self.curve, self.heights, self.between
         if not between.any() or (usual := np.median(heights[between])) <= 0:
             return None
-        nearby = np.maximum(median_filter(heights[between], 5, mode="mirror"), usual / 2)
+        nearby = median_filter(heights[between], 5, mode="mirror").clip(usual / 2, 2 * usual)
         expected = np.interp(self.middles, self.middles[between], nearby)
         start, stop = (0.0, curve.length) if curve.closed else self._ends(expected, heights)
         if stop - start < 2 * curve.scatter:

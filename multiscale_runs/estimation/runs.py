@@ -51,10 +51,9 @@ def _fit_points(study: Study, scenes: list[Scene], run_band: Clearing) -> Estima
     for scene in scenes:
         if len(pattern := _pattern(study, scene, run_band, held)) >= FEWEST_POINTS:
             initial = _initial_curve(search, scene)
-            rows = initial.curve.band(pattern.points)
-            trials[scene] = Search(pattern).best_from(
-                initial._replace(rows=rows) if len(rows) else initial
-            )
+            if len(rows := initial.curve.band(pattern.points)):
+                initial = initial._replace(rows=rows)
+            trials[scene] = Search(pattern).best_from(initial)
     scene = max(trials, key=lambda each: trials[each].model.score, default=scenes[0])
     if scene not in trials or not (trial := trials[scene]).curves:
         return None

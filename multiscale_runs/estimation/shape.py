@@ -50,13 +50,13 @@ def objections(study: Study, fit: Estimate) -> Iterator[Sign]:
     if isinstance(fit, Sheet):
         yield from filter(None, [narrow(study, fit)])
         return
+    if fit.curve and (star := spike(study, fit)):
+        yield star
     # It is slender: length / σ is large, whether or not the two axes have the same unit.
     if fit.aspect_ratio <= MIN_ASPECT or fit.members.sum() < FEWEST_POINTS:
         yield sign("stubby")
         return
-    yield from filter(
-        None, [blob_in_the_square(study, fit), spike(study, fit), offset_row(study, fit)]
-    )
+    yield from filter(None, [blob_in_the_square(study, fit), offset_row(study, fit)])
     # It stands above both its flanks, and is not itself the flank of an earlier curve.
     if beside_an_earlier_curve(study, fit):
         yield sign("beside")

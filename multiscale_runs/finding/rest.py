@@ -27,8 +27,7 @@ class Rest(Sought):
     options: dict[str, object] | None
 
     def doubts_of_a_curve(self) -> list[Sign]:
-        doubts = super().doubts_of_a_curve()
-        return [*data.one_level_line(self.source), *doubts] if doubts else []
+        return [*data.one_level_line(self.source), *super().doubts_of_a_curve()]
 
     def doubts_of_no_curve(self) -> list[Sign]:
         study = self.source
@@ -54,7 +53,8 @@ def rest_tested(
     rest = _tested(views, scene, bands, rule, rng, local=False)
     if rest and rest.view.is_image and rest.departures and rest.verdict != "curve":
         again = _tested(views, scene, bands, rule, rng, local=True)
-        return replace(again, departures=rest.departures) if again else rest
+        if again and (again.decision.reject or not rest.warnings):
+            return replace(again, departures=rest.departures)
     return rest
 
 

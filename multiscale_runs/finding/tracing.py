@@ -101,9 +101,8 @@ def traced(
         study = view.whole
         others = np.any([each.members for own, each in fits if own is view], axis=0) & ~fit.members
         # An image keeps its size, whatever pixels it lacks.
-        settings = replace(
-            study.settings, n=study.settings.n - int(others.sum()) * (not view.is_image)
-        )
+        n = study.settings.n - (0 if view.is_image else int(others.sum()))
+        settings = replace(study.settings, n=n)
         null = null_for(study.cloud, settings, view.options, rng)
         decision = _by_bayes_factor(fit.log_bf, rule)
         outcomes.append(Traced(study, null, rule, decision, [scene], view, fit, others))

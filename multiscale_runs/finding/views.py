@@ -15,6 +15,7 @@ from multiscale_runs.decision.outcome import Outcome
 from multiscale_runs.decision.rule import Rule
 from multiscale_runs.estimation.sign import Sign
 from multiscale_runs.families import Bands
+from multiscale_runs.inputs.backgrounds import make_background
 from multiscale_runs.inputs.cloud import Points, as_array
 from multiscale_runs.inputs.colours import channels
 from multiscale_runs.inputs.frame import (
@@ -26,7 +27,7 @@ from multiscale_runs.inputs.frame import (
     prepare_image,
     with_saturation,
 )
-from multiscale_runs.inputs.options import Options
+from multiscale_runs.inputs.options import Options, find_family
 from multiscale_runs.inputs.tables import as_frame
 from multiscale_runs.methods.evidence import EVIDENCE
 
@@ -70,13 +71,17 @@ class View:
 
     @cached_property
     def local(self) -> Study:
-        """The study of an image against its surroundings."""
-        return Study(*replace(self.options, background="local").for_data(self.data))
+        """The study against the surroundings."""
+        if self.is_image:
+            return Study(*replace(self.options, background="local").for_data(self.data))
+        cloud, settings = self.uniform.cloud, self.uniform.settings
+        background = make_background("local", cloud.window, cloud.names, cloud.unit, cloud.crs)
+        return Study(cloud, replace(settings, background=background), self.uniform.grid)
 
     @property
     def whole(self) -> Study:
-        """The study that has every row. That against white noise lacks an image's stars."""
-        return self.local if self.is_image else self.uniform
+        """The study that shows a traced curve. It has every pixel, and its runs avoid clumps."""
+        return self.local if find_family(self.options.family).takes_local else self.uniform
 
     def options_of_detect(self, local: bool, rule: Rule, rng: Seed) -> dict[str, object] | None:
         """The options with which `detect` repeats a test of all the data, if they are as given.

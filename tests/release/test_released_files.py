@@ -124,7 +124,8 @@ def test_stored_network(release):
     pickled = pickle.loads((HERE / release / "network.pickle").read_bytes())
     assert record.network_fields(pickled) == recorded(release, "networks.json")["find-even"]
 
-    written = recorded(release, "exports/graph-evidence/network.json")
+    first = next(each for each, name in record.stored("exports") if name == "graph-evidence")
+    written = recorded(first, "exports/graph-evidence/network.json")
     network = nx.node_link_graph(written, edges="edges")
     assert [kind for _, kind in network.nodes(data="kind")] == ["end", "end"]
     assert [curve for _, _, curve in network.edges(data="curve")] == [0]
