@@ -13,8 +13,6 @@ from multiscale_runs.finding.rest import Rest
 from multiscale_runs.finding.tracing import Traced
 from multiscale_runs.finding.views import USUAL, Sought
 
-AGAINST = "against a model in which clumps must explain the same"
-
 
 @dataclass(frozen=True, eq=False)
 class FindReport(Report):
@@ -80,8 +78,10 @@ class FindReport(Report):
         decision, null = first.decision, first.source.family.words.null_name
         if isinstance(first, Traced) and first.verdict == "curve":
             same = "bright pixels" if first.view.is_image else "points"
+            which = "the first curve" if len(self.answer.found) > 1 else "this curve"
             return (
-                f"A log Bayes factor weighs a curve {AGAINST} {same}. It must be above "
+                f"The log Bayes factor {first.fit.log_bf:.0f} weighs {which} against a model in "
+                f"which clumps must explain the same {same}. It must be above "
                 f"{-math.log(first.rule.level):.2g}. It is approximate, and gives no p-value."
             )
         if decision.statistic <= 0 or (decision.pvalue == 1 and not decision.n_simulated):

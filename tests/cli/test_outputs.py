@@ -78,7 +78,8 @@ def test_the_plot_is_written_though_stdout_is_closed():
 
 
 def test_the_report_prints_on_a_windows_console(monkeypatch):
-    result = msr.find(LINE.set_axis(["α", "δ"], axis=1), filaments=1)
+    crossed = LINE.merge(LINE.assign(y=1 - LINE.y), how="outer").set_axis(["α", "δ"], axis=1)
+    result = msr.detect(crossed, method="evidence", filaments=2)
     assert "p ≤" in repr(result)
     with Path("console").open("w", encoding="cp1252") as console:
         monkeypatch.setattr(sys, "stdout", console)

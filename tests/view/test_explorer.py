@@ -237,7 +237,7 @@ def test_a_curve_leads_to_its_search_which_shows_shares(visit, rummage):
     click(page, (x - x0) / (x1 - x0), (y - y0) / (y1 - y0))
     assert page.inner_text("#legend [aria-pressed=true]") == "curve 1"
     assert [float(row[3]) for row in table(page)] == pytest.approx(later.run.share.tolist(), 0.05)
-    header = re.search(r"For curve 1: (p ≤ \S+),", page.inner_text("#certainty"))[1]
+    header = re.search(r"For curve 1: The log (Bayes factor \d+)", page.inner_text("#certainty"))[1]
     assert header in page.locator("#facts dd").nth(1).inner_text()
 
     # Every label occurs twice, and each row must still get its own curve.

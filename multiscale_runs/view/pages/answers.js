@@ -164,7 +164,6 @@ function showVerdict() {
   document.title = `${data.source || "Explorer"} · multiscale-runs`;
   $("headline").textContent = first.headline;
   const which = whole.searches.length > 1 && (curve ? `For ${curve.name}:` : "For the first search:");
-  // The report calls each traced curve the first, since each later search is an answer of its own.
   const sure = said("How sure");
   $("certainty").textContent = [data.source && `${data.source}.`, first.ruling, which, sure].filter(Boolean).join(" ");
   $("alert").textContent = said("Warning");
