@@ -26,8 +26,9 @@ POINTS = cloud("clean", 0, n=256, on_curve=100)
     ],
 )
 def test_past_a_limit_the_message_says_what_to_change(limit, advice):
+    points = cloud("clean", 0, n=256, on_curve=0) if "work" in limit else POINTS  # no long run
     with pytest.raises(msr.LimitError, match=advice):
-        msr.detect(POINTS, limits=msr.Limits(**limit))
+        msr.detect(points, limits=msr.Limits(**limit))
 
 
 def test_the_advised_depth_is_accepted():
@@ -42,10 +43,17 @@ def test_the_graph_limit_counts_strips_and_edges_exactly():
         msr.analyze(POINTS, limits=msr.Limits(graph=size - 1)).graph(3)
 
 
-def test_too_much_work_is_refused_before_any_is_done(monkeypatch):
+def test_too_much_work_is_refused_before_any_whole_class_is_counted(monkeypatch):
+    """Only a few columns of each class are counted, in search of a run that would avert that."""
+    monkeypatch.setattr(StripClass, "count_strips", None)
+    with pytest.raises(msr.LimitError, match="Lower depth"):
+        msr.detect(np.random.default_rng(0).random((8000, 2)), limits=msr.Limits(work=1e6))
+
+
+def test_too_large_a_simulation_is_refused_before_any_work_is_done(monkeypatch):
     monkeypatch.setattr(StripClass, "place", None)
     with pytest.raises(msr.LimitError, match="Lower depth"):
-        msr.detect(np.random.default_rng(0).random((200_000, 2)))
+        msr.null_distribution(200_000)
 
 
 def test_limits_are_flags():
@@ -94,3 +102,16 @@ def test_ctrl_c_stops_cleanly_and_keeps_what_was_simulated(tmp_path, jobs):
     (path,) = (tmp_path / "cache").iterdir()
     kept = json.loads(path.read_text())["statistics"][:20]
     assert kept == msr.null_distribution(64, n_resamples=len(kept)).statistics.tolist()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_search_is_refused_only_if_the_class_at_fault_could_win(seed):
+    points = msr.simulate.filament(1024, "bow", on_curve=60 + 12 * seed, rng=seed)
+    free = msr.analyze(points)
+    for j in (2, 3, 4):
+        limited = msr.analyze(points, limits=msr.Limits(work=StripClass(j, 10, 2).work(1024) - 1))
+        if max(len(free.longest_run(finer)) for finer in range(j + 1, 11)) >= 2**j:
+            assert limited.longest_run() == free.longest_run()
+        else:
+            with pytest.raises(msr.LimitError, match=f"class {j}"):
+                limited.longest_run()
