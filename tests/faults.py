@@ -8,9 +8,7 @@ from functools import cache
 import pytest
 from support import ROOT
 
-from multiscale_runs import conformance
-from multiscale_runs.conformance.compare import first_difference
-from multiscale_runs.conformance.protocol import parse, reference_answer
+from multiscale_runs.conformance.protocol import parse
 
 SHEAR = "(uint64_t)(height[i] - l2 * offset[i]) >> 32"
 ADD = "if (cell < (uint64_t)heights + 3) cells[cell]++;"
@@ -120,29 +118,19 @@ def compile_sparse(folder, name, number=0):
 
 
 @cache
-def fixed_cases(thorough=False):
-    return conformance.cases(random=0, thorough=thorough)
-
-
-@cache
 def statistic_of(case):
     return case.analyze().statistic
 
 
-def catching_case(command, cases, kinds=("statistic",)):
-    """The first of the cases on which those lines are wrong, or None."""
+def catching_case(command, cases):
+    """The first of the cases on which the statistic is wrong, or None."""
     for case in cases:
         done = subprocess.run(
             command, input=_input(case), capture_output=True, text=True, check=True
         )
-        got = parse(done.stdout)
-        if "strip" in kinds:
-            if first_difference(_answer(case), got, kinds):
-                return case.name
-        elif got["statistic"] != [(statistic_of(case),)]:
+        if parse(done.stdout)["statistic"] != [(statistic_of(case),)]:
             return case.name
     return None
 
 
-_answer = cache(reference_answer)
 _input = cache(lambda case: case.input)

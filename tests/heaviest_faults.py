@@ -1,12 +1,6 @@
 """Faults of a program for the heaviest run, as edits of conformance/heaviest_from_page.py."""
 
-from functools import cache
-
 from support import ROOT
-
-from multiscale_runs import conformance
-from multiscale_runs.conformance.compare import Judge
-from multiscale_runs.conformance.protocol import answer_of, fields_of, from_python, settings_of
 
 PROGRAM = ROOT / "tests/conformance/heaviest_from_page.py"
 
@@ -136,27 +130,3 @@ def planted(edits):
         source = source.replace(old, new)
     exec(source, names)
     return names["heaviest"]
-
-
-@cache
-def heaviest_cases(thorough=False):
-    return conformance.cases(method="heaviest", thorough=thorough)
-
-
-@cache
-def _reference(case, kinds):
-    analysis = case.analyze()
-    return analysis, answer_of(analysis, kinds)
-
-
-def catching_case(function, cases, kinds=("statistic",)):
-    """The first case on which those lines are wrong, or None. A crash is no catch."""
-    for case in cases:
-        try:
-            got = from_python(function(case.points, *settings_of(case)), fields_of(case))
-        except (ValueError, IndexError, MemoryError):
-            continue
-        analysis, wanted = _reference(case, kinds)
-        if Judge(kinds, 1e-6).difference(analysis, got, wanted):
-            return case.name
-    return None

@@ -59,7 +59,7 @@ class Careful(click.Command):
 
 
 class WithWindow(Careful):
-    """A command whose --window takes every number that follows it.
+    """A command whose --window, or --speed, takes every number that follows it.
 
     click needs a fixed number of values, so those numbers are first joined into one argument.
     """
@@ -68,12 +68,13 @@ class WithWindow(Careful):
         gathered: list[str] = []
         end = args.index("--") if "--" in args else len(args)  # what follows is another program's
         for argument in args[:end]:
-            if gathered[-2:-1] == ["--window"] and _is_number(argument):
+            flag, _, value = argument.partition("=")
+            if gathered[-2:-1] in (["--window"], ["--speed"]) and _is_number(
+                argument.split(",")[0]
+            ):
                 gathered[-1] += f" {argument}"
-            elif argument.startswith("--window="):
-                gathered += argument.split("=", 1)
             else:
-                gathered.append(argument)
+                gathered += [flag, value] if flag in ("--window", "--speed") else [argument]
         return super().parse_args(ctx, gathered + args[end:])
 
 

@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,8 @@ from multiscale_runs import conformance
 from multiscale_runs.basics import InputError
 from multiscale_runs.cli import files, options
 from multiscale_runs.cli.outputs import refuse_foreign, say
-from multiscale_runs.conformance.protocol import FIELDS
+from multiscale_runs.conformance.catalogue import CHEAP_ROUNDS, ROUNDS
+from multiscale_runs.conformance.protocol import FIELDS, LIMITS
 from multiscale_runs.conformance.verification import MAX_OUTPUT, TIMEOUT
 
 _ABOUT_DATA = "window", "equal_area", "depth", "max_slope", "count_threshold"
@@ -26,9 +28,19 @@ _ABOUT_DATA = "window", "equal_area", "depth", "max_slope", "count_threshold"
     default="longest",
     help="What the program computes: the paper's test, or the heaviest run.",
 )
-@click.option("--random", default=12, help="How many random clouds follow the fixed cases.")
-@click.option("--max-points", default=300, help="The most points in a random cloud.")
-@click.option("--seed", default=0, help="The seed of the random clouds.")
+@click.option(
+    "--random",
+    default=ROUNDS,
+    help=f"How many rounds of random cases follow the fixed ones. With --batch, {CHEAP_ROUNDS}.",
+)
+@click.option(
+    "--max-points",
+    default=300,
+    help="The most points in a plain random cloud. With --data, the limit on points instead.",
+)
+@click.option("--max-work", default=LIMITS.work, help="The limit on steps to count one class.")
+@click.option("--max-graph", default=LIMITS.graph, help="The limit on a class's strips and edges.")
+@click.option("--seed", default=0, help="The seed of the random cases.")
 @click.option("--thorough", is_flag=True, help="Add larger and slower cases.")
 @click.option("--case", "names", multiple=True, metavar="NAME", help="Run only this; repeatable.")
 @click.option("--cases", "file", type=options.FILE, help="Take the cases from this JSON file.")
@@ -41,7 +53,12 @@ _ABOUT_DATA = "window", "equal_area", "depth", "max_slope", "count_threshold"
 @options.settings
 @click.option("--batch", is_flag=True, help="Start it once; it prints 'end' after each answer.")
 @click.option("--repeat", default=1, help="How often to ask for each case, to reveal races.")
-@click.option("--speed", is_flag=True, help="If it passes, time it on ever larger clouds.")
+@click.option(
+    "--speed",
+    type=lambda text: [int(word) for word in text.replace(",", " ").split()] or True,
+    metavar="[N ...]",
+    help="If it passes, compare its CPU time with ours: on clouds of N points, or ever larger.",
+)
 @click.option("--limit-points", type=int, help="The largest n that it supports.")
 @click.option("--limit-depth", type=int, help="The largest J that it supports.")
 @click.option("--limit-slope", type=float, help="The largest S that it supports.")
@@ -61,6 +78,8 @@ def verify(
     method: str,
     random: int,
     max_points: int,
+    max_work: float,
+    max_graph: float,
     seed: int,
     thorough: bool,
     data: str | None,
@@ -85,14 +104,19 @@ def verify(
     own = {name: settings.pop(name) for name in _ABOUT_DATA}
     if (data and file) or (not data and any(map(options.given, [*reading, *own]))):
         raise click.UsageError("--data goes without --cases, and the flags about points need it.")
+    limits = replace(LIMITS, work=max_work, graph=max_graph)
     if data:
-        cases = [conformance.case_from(files.points_in(data, **reading), method=method, **own)]
+        limits = replace(limits, points=max_points) if options.given("max_points") else limits
+        points = files.points_in(data, **reading)
+        cases = [conformance.case_from(points, method=method, limits=limits, **own)]
     elif file:
         cases = conformance.read_cases(file)
         if options.given("method") and any(case.method != method for case in cases):
             raise InputError(f"{file} has cases of another method than {method}, and says which.")
     else:
         huge = thorough or any(name.startswith("huge-") for name in names)
+        if (settings["batch"] or names) and not options.given("random"):
+            random = CHEAP_ROUNDS
         cases = conformance.cases(
             random=random, max_points=max_points, seed=seed, thorough=huge, method=method
         )
@@ -106,7 +130,9 @@ def verify(
         conformance.write_cases(cases, write_cases)
     if command:
         kinds = require.replace(",", " ").split()
-        report = conformance.verify(command, cases, require=kinds, progress=True, **settings)
+        report = conformance.verify(
+            command, cases, require=kinds, progress=True, limits=limits, **settings
+        )
         warnings = files.heard()
         say(json.dumps({**report.to_dict(), "warnings": warnings}) if as_json else repr(report))
         if report.passed and not (as_json or thorough or data or file or names):

@@ -62,6 +62,20 @@ class Asker:
             self.stop()
         return parse(output, fields_of(case))
 
+    def cpu_seconds(self) -> float:
+        """A clock of the candidate's CPU time. It ends the program, since only then is that known.
+
+        Windows does not tell the time of other processes, so there it is an ordinary clock.
+        """
+        self.stop()
+        if callable(self.candidate):
+            return time.process_time()
+        if sys.platform == "win32":
+            return time.perf_counter()
+        import resource
+
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
     def stop(self) -> None:
         """End the program, if it runs. The next case starts it afresh."""
         if self.process:

@@ -1,6 +1,6 @@
 """The cases. Names and inputs are permanent: add cases, but never change or drop one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,36 +9,43 @@ from multiscale_runs import simulate
 from multiscale_runs.analysis.analysis import analyze, study_of
 from multiscale_runs.basics import Floats, InputError, whole_number
 from multiscale_runs.conformance.heaviest_cases import heaviest_cases
-from multiscale_runs.conformance.protocol import FIELDS, Case
+from multiscale_runs.conformance.protocol import FIELDS, LIMITS, Case
 from multiscale_runs.conformance.rules import rule_cases
 from multiscale_runs.conformance.shortcuts import huge_cases, shortcut_cases
+from multiscale_runs.conformance.tight import drawn_case, planted_case, tight_case
 from multiscale_runs.engine import ONE, to_grid
 from multiscale_runs.families import Bands
 from multiscale_runs.inputs.cloud import Points
 from multiscale_runs.inputs.options import Options, find_family
 
+# How many rounds of random cases keep `verify` within a minute: if the candidate is started for
+# each case, and if it is not.
+ROUNDS, CHEAP_ROUNDS = 12, 30
+TIGHT = 16  # cases in a round
+
 
 def cases(
     *,
-    random: int = 12,
+    random: int = ROUNDS,
     max_points: int = 300,
     seed: int = 0,
     thorough: bool = False,
     family: str | type[Bands] = "graph",
     method: str = "longest",
 ) -> list[Case]:
-    """Return the test cases: first the fixed ones, and then some seeded random clouds.
+    """Return the test cases: first the fixed ones, and then some seeded random ones.
 
     The names and inputs of the cases are permanent. docs/verify.md says what they cover.
 
     Parameters
     ----------
     random : int, default 12
-        The number of random clouds.
+        The number of rounds of random cases. For the paper's test, a round has 16 tight cases, a
+        cloud with a faint curve and a plain random cloud.
     max_points : int, default 300
-        The most points in a random cloud.
+        The most points in a plain random cloud.
     seed : int, default 0
-        The seed of the random clouds.
+        The seed of the random cases.
     thorough : bool, default False
         Whether to add larger and slower fixed cases.
     family : str or subclass of `families.Bands`, default "graph"
@@ -64,11 +71,16 @@ def cases(
     """
     max_points, seed = whole_number("max_points", max_points, 2), whole_number("seed", seed, 0)
     numbers = range(whole_number("random", random, 0))
-    if (family, method) != ("graph", "longest"):
-        fixed = heaviest_cases(thorough) if (family, method) == ("graph", "heaviest") else []
-        return fixed + [_other_random(family, method, seed, max_points, i) for i in numbers]
+    if family != "graph" or method not in FIELDS:
+        return [_other_random(family, method, seed, max_points, i) for i in numbers]
+    planted = [planted_case(seed, i, method) for i in numbers]
+    if method == "heaviest":
+        drawn = [drawn_case(seed, i) for i in range(4 * len(numbers))]
+        plain = [_other_random(family, method, seed, max_points, i) for i in numbers]
+        return heaviest_cases(thorough) + drawn + planted + plain
     fixed = [*rule_cases(), *shortcut_cases(), *(huge_cases() if thorough else ())]
-    return fixed + [_random(seed, max_points, number) for number in numbers]
+    tight = [tight_case(seed, i) for i in range(TIGHT * len(numbers))]
+    return fixed + tight + planted + [_random(seed, max_points, i) for i in numbers]
 
 
 def case_from(points: Points, name: str = "data", **options: Any) -> Case:
@@ -81,8 +93,8 @@ def case_from(points: Points, name: str = "data", **options: Any) -> Case:
     name : str, default "data"
         The name of the case.
     **options
-        Any of `window`, `equal_area`, `depth`, `max_slope`, `count_threshold` and `method`, as in
-        `analyze`. The method is "longest" or "heaviest".
+        Any of `window`, `equal_area`, `depth`, `max_slope`, `count_threshold`, `method` and
+        `limits`, as in `analyze`. The method is "longest" or "heaviest".
 
     Returns
     -------
@@ -104,7 +116,7 @@ def case_from(points: Points, name: str = "data", **options: Any) -> Case:
     0.25 0.375
     0.5 0.5
     """
-    known = {"window", "equal_area", "depth", "max_slope", "count_threshold", "method"}
+    known = {"window", "equal_area", "depth", "max_slope", "count_threshold", "method", "limits"}
     if unknown := set(options) - known:
         raise TypeError(f"case_from() does not take {min(unknown)!r}.")
     if (method := options.get("method", "longest")) not in FIELDS:
@@ -112,13 +124,19 @@ def case_from(points: Points, name: str = "data", **options: Any) -> Case:
     analysis = analyze(points, **options)
     settings = analysis.depth, analysis.max_slope, analysis.count_threshold
     rule = "these data give the same answer"
-    return Case(name, rule, study_of(analysis).grid / ONE, *settings, method=method)
+    points, limits = study_of(analysis).grid / ONE, options.get("limits") or LIMITS
+    return Case(name, rule, points, *settings, method=method, limits=limits)
 
 
-def growing_cases(method: str) -> Iterator[Case]:
-    """For timing: ever larger clouds, each with a faint curve, at the default settings."""
-    for n in (2**power for power in range(8, 17)):
-        points = simulate.filament(n, "bow", on_curve=round(5 * n ** (1 / 3)), rng=0)
+def timed_cases(sizes: Iterable[int], method: str) -> Iterator[Case]:
+    """For timing: clouds of these sizes, each with a curve, at the default settings.
+
+    The curve is faint up to about 100,000 points. In a larger cloud it has one point in 400, so
+    that its run rules out the coarse classes, which the reference could not count.
+    """
+    for n in sizes:
+        on_curve = min(n, max(round(5 * n ** (1 / 3)), n // 400))
+        points = simulate.filament(n, "bow", on_curve=on_curve, rng=0)
         yield case_from(points, f"speed-{n}", method=method)
 
 

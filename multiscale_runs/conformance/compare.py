@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import networkx as nx
 
@@ -47,6 +48,33 @@ def first_difference(wanted: Answer, got: Answer, kinds: Collection[str]) -> Dif
     return None
 
 
+def path_fault(study: Study, run: list[Numbers]) -> tuple[str | None, list[Any]]:
+    """Return None and the strips in order, if they form a run. Otherwise as `Judge.run_fault`."""
+    strips = []
+    for row in sorted(run):
+        try:
+            strips.append(study.checked(row))
+        except InputError:
+            return "strip", [row]
+    if not strips:
+        return None, []
+    search = study.class_of(strips)
+    strip_class, distinct = search.strip_class, sorted(set(strips))
+    if strips[-1] not in strip_class:
+        return "step", [strips[0], strips[-1]]
+    if study.method.by_count and "strips" not in vars(search):  # the class may be too large
+        table = (table := study.counted(distinct))[search.significant(table)]
+    else:
+        table = search.strips.merge(strip_class.table(distinct))
+    nodes = strip_class.nodes(table)
+    if missing := set(strips) - set(nodes):
+        return "strip", [min(missing)]
+    edges = {(nodes[a], nodes[b]) for a, b in good_continuations(table, strip_class, search.limits)}
+    strips.sort(key=dict(zip(nodes, strip_class.layers(table), strict=True)).__getitem__)
+    gap = next((step for step in pairwise(strips) if step not in edges), None)
+    return ("step", list(gap)) if gap else (None, strips)
+
+
 @dataclass(frozen=True)
 class Judge:
     """Compares answers with the reference, in these `kinds` of line and to this `tolerance`."""
@@ -75,32 +103,17 @@ class Judge:
         The fault is "strip" if a strip is not significant, and "step" if two are not joined by an
         edge. It is "statistic" if the strips form a run, but a better one exists.
         """
-        study, strips = study_of(analysis), []
-        for row in sorted(run):
-            try:
-                strips.append(study.checked(row))
-            except InputError:
-                return "strip", [row]
+        study = study_of(analysis)
+        fault, strips = path_fault(study, run)
+        if fault:
+            return fault, list(strips)
         search = study.class_of(strips)
-        strip_class = search.strip_class
-        if strips:
-            if strips[-1] not in strip_class:
-                return "step", [strips[0], strips[-1]]
-            table = search.strips.merge(strip_class.table(strips).drop_duplicates())
-            nodes = strip_class.nodes(table)
-            if missing := set(strips) - set(nodes):
-                return "strip", [min(missing)]
-            pairs = good_continuations(table, strip_class, search.limits)
-            edges = {(nodes[a], nodes[b]) for a, b in pairs}
-            layer = dict(zip(nodes, strip_class.layers(table), strict=True))
-            strips.sort(key=layer.__getitem__)
-            for step in pairwise(strips):
-                if step not in edges:
-                    return "step", list(step)
         if not study.method.by_count:  # the statistic is a sum over all runs
             best = self._most_probable(study, strips) if strips else not study.search.run
         else:
-            total = study.method.totals(search, table).get("score", len(strips)) if strips else 0
+            total: float = len(strips)
+            if strips and not study.method.whole:
+                total = study.method.totals(search, study.counted(strips))["score"]
             best = self._reaches(analysis, max(0, total))
         return None if best else ("statistic", [])
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
-from itertools import takewhile
 
 import numpy as np
 
@@ -17,11 +16,13 @@ from multiscale_runs.conformance.protocol import (
     Answer,
     Case,
     NoAnswer,
+    analysis_of,
     as_line,
     fields_of,
     is_paper,
     reference_answer,
 )
+from multiscale_runs.conformance.rules import rule_cases
 from multiscale_runs.conformance.shrinking import shrink
 from multiscale_runs.conformance.verdict import Failure
 from multiscale_runs.engine import StripClass
@@ -47,7 +48,7 @@ def diagnose_difference(
     def fails(trial: Case) -> bool:
         nonlocal got, difference
         try:
-            found = as_early.difference(trial.analyze(), answer := ask(trial))
+            found = as_early.difference(analysis_of(trial), answer := ask(trial))
         except (NoAnswer, InputError):  # the reference has limits too
             return False
         if found:
@@ -56,24 +57,26 @@ def diagnose_difference(
 
     small = shrink(case, fails) if shrinking else case
     lines = explain(small, difference, judge)
-    mistakes = _fits(small, got, answers, kinds) if is_paper(case) else []
-    if len(mistakes) == 1 and difference.kind in ("length", "statistic") and "strip" not in kinds:
+    mistakes = _singled_out(ask, small, {**answers, small: got}, kinds) if is_paper(case) else []
+    if mistakes and difference.kind in ("length", "statistic") and "strip" not in kinds:
         # The model has the strips and edges that the program did not print.
         modelled = mistaken_answer(small, MISTAKES[mistakes[0]])
         if cause := modelled and first_difference(reference_answer(small), modelled, KINDS[:2]):
             lines = [f"The known mistake below would first get this {cause.kind} wrong:"]
             lines += explain(small, cause, judge)
-    elif not mistakes and is_paper(case) and len(answers) + shrinking > 1:
+    elif not mistakes and is_paper(case):
         right = [other for other in answers if other not in differences]
         signs = [
             *_size_signs([small, *differences], right),
-            *_probes(ask, as_early, small, difference),
+            *(_probes(ask, as_early, small, difference) if len(answers) + shrinking > 1 else ()),
         ]
-        if difference.kind in ("length", "statistic"):  # borders and near misses point at rules
-            lines = [lines[0], *takewhile(lambda line: line.startswith("  The strip"), lines[1:])]
+        if (
+            difference.kind in ("length", "statistic") and difference.got > difference.wanted
+        ):  # a near miss would point at a rule
+            lines = lines[:1]
         elif signs:
             lines = [line for line in lines if not line.startswith("  Point")]
-        lines += signs or ["No known mistake fits all its answers, so no one rule is singled out."]
+        lines += signs or ["Its answers single out no known mistake, so no rule is blamed."]
         if "strip" not in kinds:
             lines.append("Print length, strip and edge lines too, to learn where it goes wrong.")
     if (others := len(difference.subjects) - 1) > 0:
@@ -88,22 +91,33 @@ def diagnose_difference(
     )
 
 
-def _fits(
-    case: Case, got: Answer, answers: Mapping[Case, Answer], kinds: Collection[str]
+def _singled_out(
+    ask: Asker, case: Case, answers: dict[Case, Answer], kinds: Collection[str]
 ) -> list[str]:
-    """The known mistakes that give exactly the candidate's answers, here and on all small cases."""
-    if set(kinds) <= {"run"}:
-        return []
-    others = [other for other in answers if len(other.points) <= SMALL and is_paper(other)]
+    """The known mistake that gives exactly the candidate's answers, if only one does.
 
-    def fits(name: str) -> bool:
-        modelled = mistaken_answer(case, MISTAKES[name])
-        if modelled is None or first_difference(modelled, got, kinds):
-            return False
-        models = ((mistaken_answer(other, MISTAKES[name]), answers[other]) for other in others)
-        return not any(model and first_difference(model, answer, kinds) for model, answer in models)
+    Many fit one case by accident. So a suspect must also predict the answers to the other small
+    cases, and to the small cases of the rules, which the candidate is asked if it has not been.
+    """
+    known = {other.name for other in answers}
+    others = [*answers, *(other for other in rule_cases() if other.name not in known)]
+    others = [other for other in others if len(other.points) <= SMALL and is_paper(other)]
 
-    return list(filter(fits, MISTAKES))
+    def predicts(name: str, trial: Case) -> bool:
+        if (modelled := mistaken_answer(trial, MISTAKES[name])) is None:
+            return trial is not case
+        if trial not in answers:
+            if not first_difference(modelled, reference_answer(trial), kinds):
+                return True  # the mistake would not show here
+            try:
+                answers[trial] = ask(trial)
+            except NoAnswer:
+                return False
+        return not first_difference(modelled, answers[trial], kinds)
+
+    suspects = [] if set(kinds) <= {"run"} else MISTAKES
+    fitting = [name for name in suspects if all(predicts(name, each) for each in [case, *others])]
+    return fitting if len(fitting) == 1 else []
 
 
 def _size_signs(failing: list[Case], right: list[Case]) -> Iterator[str]:
@@ -125,7 +139,7 @@ def _size_signs(failing: list[Case], right: list[Case]) -> Iterator[str]:
 
 def _probes(ask: Asker, judge: Judge, case: Case, difference: Difference) -> Iterator[str]:
     """Change what should not matter, and see whether the fault goes away."""
-    analysis = case.analyze()
+    analysis = analysis_of(case)
     row = (difference.wanted or difference.got or [()])[0]
     own = row[0] if len(row) > 1 else study_of(analysis).class_at(None).strip_class.name["j"]
     strips = StripClass(int(np.clip(own, 0, case.depth)), case.depth, case.max_slope)
@@ -140,6 +154,10 @@ def _probes(ask: Asker, judge: Judge, case: Case, difference: Difference) -> Ite
             case.points - unit * [0, max(0, first[1] - 8)]
         ),
     }
+    study = study_of(analysis)
+    if difference.kind == "statistic" and (held := study.held_by(study.search.run)).any():
+        others = "other points, such as those of a shorter run: with only those of the longest run"
+        trials[others] = case.points[held]
     for change, points in trials.items():
         trial = replace(case, points=points)
         try:

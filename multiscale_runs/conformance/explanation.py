@@ -4,6 +4,7 @@ For the paper's test, the sentences go down to single points and borders. For an
 method they name the class that differs, and give its constants and its best run.
 """
 
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 
@@ -15,6 +16,7 @@ from multiscale_runs.conformance.compare import Difference, Judge
 from multiscale_runs.conformance.protocol import (
     Case,
     Numbers,
+    analysis_of,
     answer_of,
     edge_ends,
     in_protocol,
@@ -54,7 +56,7 @@ def explain(case: Case, difference: Difference, judge: Judge) -> list[str]:
     if not difference.wanted:
         return [f"The classes are j = 0 to {case.depth}."]
     j = row[0] if difference.kind == "length" else None
-    return _length(case, j, too_long=difference.got[0][-1] > row[-1])
+    return (_too_long if difference.got[0][-1] > row[-1] else _missed_run)(case, j)
 
 
 def _name(strip: Strip) -> str:
@@ -132,7 +134,7 @@ def _step(case: Case, a: Strip, b: Strip) -> list[str]:
 
 
 def _run(case: Case, difference: Difference, judge: Judge) -> list[str]:
-    fault, rows = judge.run_fault(case.analyze(), difference.got) or ("statistic", [])
+    fault, rows = judge.run_fault(analysis_of(case), difference.got) or ("statistic", [])
     if fault == "strip":
         return ["Every strip of a run must be significant.", *_strip(case, Strip(*rows[0]))]
     if fault == "step":
@@ -143,21 +145,55 @@ def _run(case: Case, difference: Difference, judge: Judge) -> list[str]:
     ]
 
 
-def _length(case: Case, j: int | None, *, too_long: bool) -> list[str]:
-    """Show a longest run, and for an answer that is too long, what nearly makes a longer one."""
-    analysis = case.analyze()
-    run = [Strip(*strip) for strip in analysis.longest_run(j)]
-    lines = [f"A longest run has {plural(len(run), 'strip')}."]
-    lines += [
-        f"  The {_name(strip)} holds {plural(len(analysis.members(strip)), 'point')}."
-        for strip in run[:MOST_SHOWN]
+def _missed_run(case: Case, j: int | None) -> list[str]:
+    """Show the run that a program has missed, and whatever in it is at the limit of a rule."""
+    analysis = analysis_of(case)
+    if not (run := [Strip(*strip) for strip in analysis.longest_run(j)]):
+        return ["No strip is significant, so a longest run has 0 strips."]
+    strips = StripClass(run[0].j, case.depth, case.max_slope)
+    counts = analysis.strips(strips.j).set_index(list(Strip._fields))["count"][run].tolist()
+    lines = [
+        f"A longest run has {plural(len(run), 'strip')}, and the program missed it. It lies in "
+        f"class {strips.j}, from column {run[0].k} to {run[-1].k} of 0 to {strips.columns - 1}."
     ]
-    if not too_long:
-        lines += [line for a, b in pairwise(run[:MOST_SHOWN]) for line in _step(case, a, b)]
-        return lines + [line for strip in run[:2] for line in _strip(case, strip)]
+    steps = ["", *("; u = {}, v = {}".format(*_steps(a, b)) for a, b in pairwise(run))]
+    lines += [
+        f"  The {_name(strip)} holds {plural(count, 'point')}{step}."
+        for strip, count, step in zip(run[:MOST_SHOWN], counts, steps, strict=False)
+    ]
+    unusual = list(_at_limits(strips, run, counts, case.count_threshold))
+    heading = "What is unusual in it:" if unusual else "None of it is at the limit of a rule."
+    return [*lines, heading, *unusual]
 
+
+def _at_limits(
+    strips: StripClass, run: list[Strip], counts: list[int], threshold: int
+) -> Iterator[str]:
+    """A line for each limit of a rule that a run reaches, with the columns in which it does."""
+    k, l1, l2 = np.array(run).T[1:]
+    u, v = np.array([(0, 0), *(_steps(a, b) for a, b in pairwise(run))]).T
+    reach = 2 + abs(l2) / 2  # from a strip's centre to its highest corner, in height steps
+    limits = {
+        "The strip has no point to spare": np.array(counts) == threshold + 1,
+        "The strip has the steepest slope of its class": (abs(l2) == strips.steepest) & (l2 != 0),
+        "The strip sticks out of the square": (l1 < reach) | (l1 + reach > strips.heights),
+        **{f"The edge into the strip has u = {end}": u == end for end in (-4, 4)},
+        **{f"The edge into the strip has v = {end}": v == end for end in (-4, 4)},
+        "The edge into the strip changes l1 by over 4": abs(np.diff(l1, prepend=l1[0])) > 4,
+    }
+    for words, where in limits.items():
+        if where.any():
+            some = listed(map(str, k[where][:MOST_SHOWN])) + " …" * int(where.sum() > MOST_SHOWN)
+            yield f"  {words}, at k = {some}."
+
+
+def _too_long(case: Case, j: int | None) -> list[str]:
+    """Give the length of a longest run, and say what nearly makes a longer one."""
+    analysis = analysis_of(case)
+    run = analysis.longest_run(j)
+    lines = [f"A longest run has {plural(len(run), 'strip')}."]
     for near in range(case.depth + 1) if j is None else [j]:
-        if len(analysis.longest_run(near)) < len(run):
+        if 2**near <= len(run) or len(analysis.longest_run(near)) < len(run):
             continue
         strips = analysis.strips(near)[["k", "l1", "l2"]]
         indices, lax = strips.to_numpy(), _TwiceTheReach(near, case.depth, case.max_slope)
@@ -168,12 +204,12 @@ def _length(case: Case, j: int | None, *, too_long: bool) -> list[str]:
         gaps = [(max(map(abs, _steps(a, b))), a, b) for a, b in misses]
         if closest := min((gap for gap in gaps if gap[0] > 4), default=None):
             return [*lines, "The nearest miss of an edge:", *_step(case, *closest[1:])]
-    return [*lines, "Print strip and edge lines too, to learn which one is wrong."]
+    return lines
 
 
 def _other_method(case: Case, difference: Difference, judge: Judge) -> list[str]:
     """Explain a difference for any family or method other than the paper's."""
-    analysis, kind = case.analyze(), difference.kind
+    analysis, kind = analysis_of(case), difference.kind
     if kind == "run" and (found := judge.run_fault(analysis, difference.got)) and found[1]:
         return [_about(analysis, *found[1])]
     if not in_protocol(case):

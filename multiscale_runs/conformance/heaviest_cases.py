@@ -61,7 +61,7 @@ class _Board(Bands):
         return replace(case, count_threshold=case.count_threshold + shift)
 
 
-def _chain(first: Index, *steps: tuple[int, int]) -> list[Index]:
+def band_chain(first: Index, *steps: tuple[int, int]) -> list[Index]:
     """Strips in successive columns. Each starts u above the end of the last, and is v steeper."""
     strips = [first]
     for u, v in steps:
@@ -79,12 +79,12 @@ def _edges() -> Iterator[Case]:
     board = _Board(j=3, depth=10, max_slope=0.7)
     for (way, sign), (tilt, v) in product(WAYS.items(), {"rising": 1, "falling": -1}.items()):
         steps = [(2 * sign, 6 * v * turn) for turn in (1, -1) * 3]
-        strips = _chain((0, 128, -3 * v), *steps, (3 * sign, 6 * v))
+        strips = band_chain((0, 128, -3 * v), *steps, (3 * sign, 6 * v))
         rule = f"a {tilt} strip may start 2 steps {way} from the last one's end, but not 3"
         yield board.case(f"meet-{way}-{tilt}", rule, board.pins(strips))
     for (way, sign), (side, u) in product(WAYS.items(), {"above": 2, "below": -2}.items()):
         steps = [(u * turn, 8 * sign * turn) for turn in (1, -1) * 3]
-        strips = _chain((0, 128, -4 * sign), *steps, (u // 2, 9 * sign))
+        strips = band_chain((0, 128, -4 * sign), *steps, (u // 2, 9 * sign))
         rule = f"the slope may go {way} 8 steps, even from 2 steps {side}, but not 9"
         yield board.case(f"bend-{way}-{side}", rule, board.pins(strips))
 
@@ -137,7 +137,7 @@ def _ranges() -> Iterator[Case]:
     for (name, board), (way, sign) in product(boards.items(), WAYS.items()):
         # The second strip is the steepest that exists, and the third is one step steeper.
         first = 0, board.heights // 2 - 26 * sign, sign * (board.steepest - 7)
-        strips = _chain(first, (2, 7 * sign), (-2, sign), (2, -8 * sign))
+        strips = band_chain(first, (2, 7 * sign), (-2, sign), (2, -8 * sign))
         rule = f"at S = {board.max_slope} the class {board.key} has l2 = {strips[1][2]}, no steeper"
         yield board.case(f"slope-{name}-{way}", rule, board.filled(strips, 12))
     board = _Board(j=2, depth=9, max_slope=0)

@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -81,6 +82,9 @@ class Case:
     method : str, default "longest"
         As in `analyze`. With another family, or with the method "evidence", `points` are that
         family's kind of data, and J, S and N* are the defaults for them.
+    limits : Limits, optional
+        How large a job the reference accepts. By default that is far more than `analyze` accepts,
+        since a case may be asked for whole.
 
     Examples
     --------
@@ -101,6 +105,7 @@ class Case:
     count_threshold: int
     family: str | type[Bands] = "graph"
     method: str = "longest"
+    limits: Limits = field(default=LIMITS, repr=False)
 
     def __str__(self) -> str:
         return self.name
@@ -130,8 +135,14 @@ class Case:
             max_slope=self.max_slope,
             count_threshold=self.count_threshold,
             method=self.method,
-            limits=LIMITS,
+            limits=self.limits,
         )
+
+
+@lru_cache(maxsize=1)
+def analysis_of(case: Case) -> Analysis:
+    """The reference's analysis. The last is kept, since a failure asks many questions of one."""
+    return case.analyze()
 
 
 def in_protocol(case: Case) -> bool:

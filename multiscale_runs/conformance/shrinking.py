@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from multiscale_runs.analysis.analysis import study_of
 from multiscale_runs.conformance.protocol import (
     Case,
+    analysis_of,
     is_paper,
     settings_of,
     with_default_threshold,
@@ -21,7 +23,7 @@ SECONDS = 30.0  # for one case
 def shrink(original: Case, fails: Callable[[Case], bool]) -> Case:
     """Drop points and lower J and N* for as long as the case `fails`, or until time is up."""
     deadline = time.monotonic() + SECONDS
-    case, parts = original, 2
+    case, parts = next(filter(fails, _runs_alone(original)), original), 2
     while time.monotonic() < deadline:
         trials = (trial for trial in _smaller(case, parts) if time.monotonic() < deadline)
         if smaller := next(filter(fails, trials), None):
@@ -34,6 +36,18 @@ def shrink(original: Case, fails: Callable[[Case], bool]) -> Case:
         return original
     rule = f"shrunk from {original.name}"
     return replace(case, name=f"{original.name}.shrunk", rule=rule)
+
+
+def _runs_alone(case: Case) -> Iterator[Case]:
+    """The points of the wanted run; and then with them those of each finer class's best run."""
+    if not is_paper(case):
+        return
+    study = study_of(analysis_of(case))
+    if run := study.search.run:
+        finer = [each.run for j, each in study.search.classes.items() if j > run[0].j]
+        for strips in (run, sum(finer, run)):
+            if not (held := study.held_by(strips)).all():
+                yield replace(case, points=case.points[held])
 
 
 def _smaller(case: Case, parts: int) -> Iterator[Case]:

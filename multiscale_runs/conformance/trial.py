@@ -9,23 +9,27 @@ from itertools import chain
 
 import numpy as np
 
-from multiscale_runs.basics import InputError
+from multiscale_runs.analysis.analysis import study_of
+from multiscale_runs.basics import plural
 from multiscale_runs.conformance.candidates import Asker
-from multiscale_runs.conformance.compare import Difference, Judge, first_difference
+from multiscale_runs.conformance.compare import Difference, Judge, first_difference, path_fault
 from multiscale_runs.conformance.diagnosis import diagnose_difference, diagnose_no_answer
 from multiscale_runs.conformance.protocol import (
     KINDS,
     Answer,
     Case,
     NoAnswer,
+    analysis_of,
     answer_of,
     as_line,
+    is_paper,
     with_defaults,
 )
 from multiscale_runs.conformance.verdict import Failure
 from multiscale_runs.engine import LimitError
 
 LONG = 1.5  # seconds for one cloud, after which the timings stop growing
+INSTANT = 1e-4  # seconds: a shorter time is lost in that of the start
 NOTHING = Case("start-up", "one point gives the same answer", np.zeros((1, 2)), 0, 0, 0)
 
 
@@ -76,29 +80,38 @@ class Trial:
 
         others = {}
         for case in shown(cases, "Asking"):
-            others[case] = self._asked(case, self.repeat)[0]
+            others[case] = self._asked(case, self.repeat)
             if self.broken:
                 break
         judge = self.judge
         for case in shown(self.answers, "Checking"):
             self._check(judge, case, others[case])
 
-    def timings(self, cases: Iterable[Case], method: str) -> list[dict[str, float]]:
-        """Time each case by the best of three tries, less the time for a single point."""
+    def timings(self, cases: Iterable[Case], method: str, every: bool) -> list[dict[str, float]]:
+        """Time each case by the best of three tries, less the time for a single point.
+
+        Unless `every` case is wanted, it stops after one that takes either side long.
+        """
         rows: list[dict[str, float]] = []
         judge, start_up = self.judge, 0.0
         nothing = with_defaults(replace(NOTHING, method=method)) if method != "longest" else NOTHING
         for case in chain([nothing], cases):
             slow = rows and max(rows[-1]["candidate"], rows[-1]["reference"]) > LONG
-            if slow or not self.clean:
+            if (slow and not every) or not self.clean:
                 break
             self.timed += 1
-            others, theirs = self._asked(case, max(3, self.repeat))
+            others, theirs = [], float("inf")
+            for _ in range(max(3, self.repeat)):
+                if not self.broken:
+                    started = self.ask.cpu_seconds()
+                    others += self._asked(case, 1)
+                    theirs = min(theirs, self.ask.cpu_seconds() - started)
             ours = 0.0 if self.broken else self._check(judge, case, others)
             if case is nothing:
                 start_up = theirs
             elif self.clean:
-                times = {"candidate": max(0.0, theirs - start_up), "reference": ours}
+                theirs = max(INSTANT, theirs - start_up)
+                times = {"candidate": theirs, "reference": ours, "ratio": ours / theirs}
                 rows.append({"n": len(case.points), **times, "start_up": start_up})
         return rows
 
@@ -143,33 +156,38 @@ class Trial:
         except NoAnswer as error:
             return error
 
-    def _asked(self, case: Case, times: int) -> tuple[list[Answer | NoAnswer], float]:
-        """Ask several times. Keep the first answer; return any others, and the least time."""
-        others, seconds = [], []
+    def _asked(self, case: Case, times: int) -> list[Answer | NoAnswer]:
+        """Ask several times. Keep the first answer, and return any others."""
+        others = []
         for _ in range(times):
             tried = self._try(case)
-            seconds.append(self.ask.seconds)
+            self.candidate_seconds += self.ask.seconds
             if isinstance(tried, dict) and self.answers.setdefault(case, tried) == tried:
                 continue
             others.append(tried)
             if isinstance(tried, NoAnswer) and tried.verdict in ("timed out", "flooded"):
                 break
-        self.candidate_seconds += sum(seconds)
         if case not in self.answers and isinstance(others[0], NoAnswer):
             self.broken = case, others[0]
-        return others, min(seconds)
+        return others
 
     def _check(self, judge: Judge, case: Case, others: list[Answer | NoAnswer]) -> float:
-        """Compare a case's answer with the reference, and return the reference's time."""
-        started, analysis = time.perf_counter(), case.analyze()
+        """Compare a case's answer with the reference, and return the reference's CPU time."""
+        analysis = analysis_of(case)
+        study, run, cause = study_of(analysis), self.answers[case]["run"], ""
+        if not set(judge.kinds) <= {"statistic", "run"}:
+            cause = " Print only the statistic and a run, so that fewer classes are needed."
         try:
+            # The candidate's run, if it is one, says at once which classes have to be counted.
+            if is_paper(case) and 0 < len(run) < study.search.run_needed:
+                cause = cause or f" The candidate's run has only {plural(len(run), 'strip')}."
+                study.search.refuse_if_too_large(look=bool(path_fault(study, run)[0]))
+            started = time.process_time()
             wanted = answer_of(analysis, judge.kinds)
         except LimitError as error:
-            raise InputError(
-                f"The case {case} is too large for the reference. {str(error).split('. ')[0]}. "
-                "Print only the statistic and a run; or lower the depth, or raise the threshold."
-            ) from None
-        seconds = time.perf_counter() - started
+            message = f"The case {case} is too large for the reference.{cause} {error}"
+            raise LimitError(message) from None
+        seconds = time.process_time() - started
         self.reference_seconds += seconds
         self.lines.update({kind: len(rows) for kind, rows in wanted.items()})
         if found := judge.difference(analysis, self.answers[case], wanted):
@@ -183,7 +201,7 @@ class Trial:
             if isinstance(other, NoAnswer):
                 self.unstable[case] = f"It answered once, and another time did not. {other}"
                 continue
-            found, before = judge.difference(case.analyze(), other), self.differences.get(case)
+            found, before = judge.difference(analysis_of(case), other), self.differences.get(case)
             changed = first_difference(self.answers[case], other, judge.kinds)
             if bool(found) != bool(before) or (found and changed):
                 said = changed or found or self.differences[case]

@@ -26,7 +26,8 @@ class Failure:
     wanted, got : list of str
         The reference's and the candidate's lines about the first strip, edge or class that differs.
     mistakes : list of str
-        The known mistakes that would give exactly the candidate's output.
+        The known mistake that would give exactly the candidate's answers, if only one would.
+        Otherwise it is empty.
     saved : str or None
         The JSON file that holds the case, if it was saved.
     replay : str or None
@@ -71,8 +72,9 @@ class Report:
     largest : dict
         The largest n, J and S of the other cases, under "points", "depth" and "slope".
     speed : list of dict
-        For each cloud that was timed: its "n", and the seconds for the "candidate", the "reference"
-        and the candidate's "start_up".
+        For each cloud that was timed: its "n"; the CPU seconds for the "candidate", the
+        "reference" and the candidate's "start_up"; and the "ratio" of the reference's time to the
+        candidate's.
     kinds : list of str
         The kinds of line that these cases can check.
     caveats : list of str
@@ -161,11 +163,11 @@ class Report:
 def _speed_table(rows: list[dict[str, float]]) -> list[str]:
     if not rows:
         return []
-    lines = ["", f"Speed, without {1000 * rows[0]['start_up']:.0f} ms for each start:"]
-    lines.append(f"{'n':>9}{'candidate':>15}{'reference':>15}")
+    lines = ["", f"CPU time, without {1000 * rows[0]['start_up']:.0f} ms for each start:"]
+    lines.append(f"{'n':>9}{'candidate':>15}{'reference':>15}{'ratio':>10}")
     for row in rows:
         times = (f"{1000 * row[name]:>12,.1f} ms" for name in ("candidate", "reference"))
-        lines.append(f"{row['n']:>9,}{''.join(times)}")
+        lines.append(f"{row['n']:>9,}{''.join(times)}{row['ratio']:>10,.1f}")
     return lines
 
 
@@ -187,7 +189,7 @@ def _describe(failure: Failure) -> list[str]:
     for sentence in failure.explanation:
         lines.append(sentence if "\n" in sentence else textwrap.fill(sentence, 100))
     if failure.mistakes:
-        lines += ["", f"Known mistake that gives this output: {'; or '.join(failure.mistakes)}."]
+        lines += ["", f"Known mistake that gives this output: {failure.mistakes[0]}."]
     if failure.saved:
         lines += ["", f"Saved as {failure.saved}, with the bare input beside it as .txt."]
     if failure.replay:

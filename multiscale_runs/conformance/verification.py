@@ -28,6 +28,7 @@ from multiscale_runs.conformance.protocol import (
 from multiscale_runs.conformance.rules import every_kind
 from multiscale_runs.conformance.trial import Trial
 from multiscale_runs.conformance.verdict import Failure, Report
+from multiscale_runs.engine import Limits
 from multiscale_runs.inputs.options import find_family
 
 TIMEOUT = 20.0  # seconds for one case
@@ -46,11 +47,12 @@ def verify(
     progress: bool = False,
     batch: bool = False,
     repeat: int = 1,
-    speed: bool = False,
+    speed: bool | Iterable[int] = False,
     limit_points: int | None = None,
     limit_depth: int | None = None,
     limit_slope: float | None = None,
     tolerance: float = 1e-6,
+    limits: Limits | None = None,
 ) -> Report:
     """Compare another implementation with this one, and explain its first fault.
 
@@ -64,7 +66,8 @@ def verify(
         statistic, or the protocol's text, or a dict. The dict maps each kind of line to its rows,
         and "statistic" to the statistic.
     cases : iterable of Case, optional
-        By default ``cases()``, which are those of the paper's test.
+        By default ``cases()``, which are those of the paper's test. With a function or with
+        `batch`, a case is cheap, and the default is ``cases(random=30)``.
     require : collection of str, default ()
         Kinds of line to check even if the candidate never gives them, such as "strip" and "edge".
     shrink : bool, default True
@@ -81,8 +84,9 @@ def verify(
         Whether a command answers all cases in one process, with the line "end" after each answer.
     repeat : int, default 1
         How often to ask for each case. Answers that differ give the verdict "unstable".
-    speed : bool, default False
-        Whether to time a candidate that passes, on ever larger clouds.
+    speed : bool or list of int, default False
+        Whether to compare the CPU time of a candidate that passes with the reference's. Give the
+        numbers of points, or True for 256, 512, … until either takes 1.5 seconds.
     limit_points, limit_depth : int, optional
         The largest n and J that the candidate supports. Cases beyond them are left out, and the
         report lists them.
@@ -90,6 +94,8 @@ def verify(
         The same for S.
     tolerance : float, default 1e-6
         A score T may be off by tolerance · max(1, abs(T)). Counts and lengths must be exact.
+    limits : Limits, optional
+        How large a job the reference accepts, in place of each case's own `limits`.
 
     Returns
     -------
@@ -100,6 +106,8 @@ def verify(
     ------
     InputError
         If the command cannot be started, if no case is left to run, or if an option cannot be used.
+    LimitError
+        If a case is too large for the reference.
 
     See Also
     --------
@@ -115,13 +123,21 @@ def verify(
     ["a run's length counted in edges, not strips"]
     """
     ask = Asker(candidate, timeout, max_output, batch)
-    limits = {"points": limit_points, "depth": limit_depth, "slope": limit_slope}
-    most = {k: number(f"limit_{k}", value, 0) for k, value in limits.items() if value is not None}
+    stated = {"points": limit_points, "depth": limit_depth, "slope": limit_slope}
+    most = {k: number(f"limit_{k}", value, 0) for k, value in stated.items() if value is not None}
+    sizes, every = [2**power for power in range(8, 17)], False
+    if isinstance(speed, Iterable):
+        sizes = speed = [whole_number("A size for speed", n, 2) for n in speed]
+        every = True
 
     def supported(case: Case) -> bool:
         return all(size <= most.get(name, size) for name, size in _sizes(case).items())
 
-    offered = catalogue.cases() if cases is None else list(cases)
+    def limited(cases: Iterable[Case]) -> Iterable[Case]:
+        return (replace(case, limits=limits) if limits else case for case in cases)
+
+    rounds = catalogue.CHEAP_ROUNDS if batch or callable(candidate) else catalogue.ROUNDS
+    offered = list(limited(catalogue.cases(random=rounds) if cases is None else cases))
     offered, caveats = _at_settings_it_takes(ask, offered)
     cases = list(filter(supported, offered))
     if not cases:
@@ -135,13 +151,12 @@ def verify(
         raise InputError("speed times the family graph alone, with the method longest or heaviest.")
     caveats += dict.fromkeys(_means_little(case) for case in cases if not in_protocol(case))
 
-    trial = Trial(
-        ask, require, whole_number("repeat", repeat, 1), number("tolerance", tolerance, 0)
-    )
+    repeat, tolerance = whole_number("repeat", repeat, 1), number("tolerance", tolerance, 0)
+    trial, method = Trial(ask, require, repeat, tolerance), cases[0].method
     with ask.in_use():
         trial.run(cases, progress)
-        growing = filter(supported, catalogue.growing_cases(cases[0].method))
-        timings = trial.timings(growing, cases[0].method) if speed else []
+        timed = filter(supported, limited(catalogue.timed_cases(sizes, method)))
+        timings = trial.timings(timed, method, every) if speed else []
         verdict, failed, failure = trial.outcome(shrink)
 
     if failure and save_to is not None:
@@ -160,7 +175,7 @@ def verify(
         reference_seconds=trial.reference_seconds,
         failure=failure,
         left_out=[case.name for case in offered if not supported(case)],
-        largest={name: max(_sizes(case)[name] for case in cases) for name in limits},
+        largest={name: max(_sizes(case)[name] for case in cases) for name in stated},
         speed=timings,
         kinds=allowed,
         caveats=caveats,
@@ -247,7 +262,9 @@ def _saved(failure: Failure, folder: Path, candidate: Candidate, flags: list[str
     return replace(failure, saved=str(path), replay=replay)
 
 
-def check(candidate: Candidate, case: Case, *, timeout: float = TIMEOUT) -> None:
+def check(
+    candidate: Candidate, case: Case, *, shrink: bool = True, timeout: float = TIMEOUT
+) -> None:
     """Assert that another implementation is right on one case.
 
     Parameters
@@ -256,6 +273,8 @@ def check(candidate: Candidate, case: Case, *, timeout: float = TIMEOUT) -> None
         A function or a command, as in `verify`.
     case : Case
         The case. Every kind of line is checked that the candidate gives for a small sample case.
+    shrink : bool, default True
+        Whether to make a failing case small, which takes up to 30 seconds.
     timeout : float, default 20
         The most seconds for one case.
 
@@ -272,7 +291,7 @@ def check(candidate: Candidate, case: Case, *, timeout: float = TIMEOUT) -> None
 
         @pytest.mark.parametrize("case", msr.conformance.cases(), ids=str)
         def test_conforms(case):
-            msr.conformance.check(["./program"], case)
+            msr.conformance.check(["./program"], case, shrink=False)
     """
     __tracebackhide__ = True
     # A case with lines of every kind shows which kinds the candidate prints.
@@ -284,6 +303,6 @@ def check(candidate: Candidate, case: Case, *, timeout: float = TIMEOUT) -> None
     except NoAnswer:
         sample = {}
     require = [kind for kind, rows in sample.items() if rows]
-    report = verify(candidate, [case], require=require, timeout=timeout)
+    report = verify(candidate, [case], require=require, shrink=shrink, timeout=timeout)
     if not report.passed:
         raise AssertionError(report)

@@ -10,7 +10,7 @@ Read the modules in the paper's order:
 6. `search` (§3, step 3): the maximum over the classes, Lₙᵐᵃˣ.
 
 Step 4, the decision, is in the floor `decision`. Beside the steps, `classes` says what they need
-from any kind of strip (§7), and `limits` refuses a job that is too large.
+from any kind of strip (§7), and `limits` and `refusal` refuse a job that is too large.
 
 A `grid` is a cloud as an (n, d) array of whole numbers, in units of 2⁻³²; see `strips.to_grid`.
 """

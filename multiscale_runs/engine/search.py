@@ -13,6 +13,7 @@ from multiscale_runs.basics import Ints, Mask
 from multiscale_runs.engine.classes import BaseClass, Node, Table
 from multiscale_runs.engine.graphs import good_continuations, significance_graph
 from multiscale_runs.engine.limits import Limits
+from multiscale_runs.engine.refusal import may_have_run, run_needed
 from multiscale_runs.engine.runs import longest_run
 from multiscale_runs.engine.significance import Significance, significant_strips
 
@@ -71,9 +72,7 @@ class Search:
     @cached_property
     def run(self) -> list[Node]:
         """The longest run of the finest class that reaches the greatest length."""
-        # Most clouds need class 1. If that is too much work, say so before the finer classes.
-        coarse = list(self.classes.values())[:2][-1]
-        coarse.limits.check_work(coarse.significance.n, coarse.strip_class)
+        self.refuse_if_too_large()
         best: list[Node] = []
         for search in reversed(self.classes.values()):
             # A class with too few columns to do better is not counted at all. That skips the
@@ -81,6 +80,26 @@ class Search:
             if search.strip_class.most_strips > len(best) and len(search.run) > len(best):
                 best = search.run
         return best
+
+    @cached_property
+    def run_needed(self) -> int:
+        """The length of a run that rules out every class beyond the limits; 0 if there is none."""
+        searches = self.classes.values()
+        return run_needed([each.significance for each in searches], next(iter(searches)).limits)
+
+    def refuse_if_too_large(self, *, look: bool = True) -> None:
+        """Raise `LimitError` for a class that is too much work, unless a finer one rules it out.
+
+        Without `look`, the caller knows that none does.
+        """
+        needed = self.run_needed
+        for each in reversed(self.classes.values()) if needed else ():
+            if each.strip_class.most_strips <= needed:
+                each.limits.check_work(each.significance.n, each.strip_class)
+                continue
+            possible = look and may_have_run(each.grid, each.significance, needed, each.limits)
+            if possible and len(each.run) >= needed:
+                return
 
     @property
     def finished(self) -> bool:

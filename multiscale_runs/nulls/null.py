@@ -205,6 +205,9 @@ def _rounds(null: Null, effort: Effort, first: int) -> Generator[list[float], No
     """The statistics from replicate `first` on, in rounds that grow to about a second."""
     from joblib import Parallel, delayed, effective_n_jobs
 
+    if first < effort.n_resamples and null.settings.method.whole:
+        # A null cloud has no long run to spare it the coarse classes, so refuse before the first.
+        null.settings.limits.check_work(null.settings.n, null.settings.classes[:2][-1])
     workers, per_worker = effective_n_jobs(effort.n_jobs), 1
     simulate = delayed(_simulate_batch)
     words = {"desc": "Simulating null clouds", "unit": "cloud"}

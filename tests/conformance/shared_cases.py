@@ -1,4 +1,4 @@
-"""The default cases, built and analyzed once for all the tests of this folder."""
+"""The fixed cases and the plain random clouds, built and analyzed once for this folder."""
 
 import json
 from functools import cached_property
@@ -18,10 +18,14 @@ class AnalyzedOnce(conformance.Case):
         return self._analysis
 
 
-CASES = {case.name: AnalyzedOnce(**vars(case)) for case in conformance.cases()}
+CASES = {
+    case.name: AnalyzedOnce(**vars(case))
+    for case in conformance.cases()
+    if not case.name.startswith(("tight-", "planted-"))  # test_tight.py has those
+}
 FIXED = [case for name, case in CASES.items() if not name.startswith("random-")]
 
-# For each planted fault, a case that has caught it. tests/benchmarks/planted_faults.py finds one.
+# For each planted fault, a case that has caught it.
 CAUGHT_BY = json.loads(Path(__file__).with_name("caught_by.json").read_text(encoding="utf-8"))
 
 

@@ -29,7 +29,8 @@ def statistic_of(function):
 def test_no_case_drifts_or_disappears():
     pins = json.loads((ROOT / "tests/cases/heaviest_pins.json").read_text())
     digests = {name: hashlib.sha256(c.input.encode()).hexdigest()[:16] for name, c in CASES.items()}
-    assert digests == pins
+    assert digests.items() >= pins.items()
+    assert all(name.startswith(("drawn-", "planted-")) for name in digests.keys() - pins)
 
 
 def test_a_program_that_follows_the_page_passes():

@@ -1,0 +1,61 @@
+"""Refuse a search that is too large soon, and not only when it comes to the class at fault.
+
+Nothing here changes a statistic. A class of K columns is never counted once a run of K strips is
+known. So a class that is too large is a reason to refuse only if no finer class has such a run.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from multiscale_runs.basics import Ints
+from multiscale_runs.engine.counts import count_by_slope
+from multiscale_runs.engine.graphs import good_continuations
+from multiscale_runs.engine.limits import Limits
+from multiscale_runs.engine.significance import Significance, binomial_tail
+from multiscale_runs.engine.strips import StripClass
+
+
+def run_needed(laws: Sequence[Significance], limits: Limits) -> int:
+    """The length of a run that rules out the classes which are too much work; 0 if none is.
+
+    It must then also rule out any class with too many significant strips by chance alone.
+    """
+    heavy = [law for law in laws if law.strip_class.work(law.n) > limits.work]
+    if not heavy:
+        return 0
+    crowded = [law for law in laws if type(law) is Significance and _by_chance(law) > limits.graph]
+    return max(law.strip_class.most_strips for law in heavy + crowded)
+
+
+def _by_chance(law: Significance) -> float:
+    return law.strip_class.size * binomial_tail(law.n, law.strip_class.area, law.least)
+
+
+def may_have_run(grid: Ints, law: Significance, length: int, limits: Limits) -> bool:
+    """Return False only if the class has no run of this length. It counts few columns.
+
+    Such a run has one of every h = ⌈length/2⌉ columns among its first h, and goes on for h strips
+    from there. Runs of chance from those columns die out within a few steps.
+    """
+    strips, half = law.strip_class, (length + 1) // 2
+    if type(strips) is not StripClass or half == 1:
+        return True
+    columns, offsets, heights = strips.place(grid)
+
+    def significant_in(k: int) -> pd.DataFrame:
+        here = columns == k
+        place = columns[here] - k, offsets[here], heights[here]
+        blocks = count_by_slope(*place, 1, strips.heights, strips.steepest, law.least)
+        return pd.DataFrame(np.hstack(list(blocks))[1:3].T, columns=["l1", "l2"]).assign(k=k)
+
+    for first in range(half - 1, strips.columns - length + half, half):
+        reached = significant_in(first)
+        for k in range(first + 1, first + half):
+            if len(reached):
+                both = pd.concat([reached, significant_in(k)])
+                reached = both.iloc[np.unique(good_continuations(both, strips, limits)[:, 1])]
+        if len(reached):
+            return True
+    return False
