@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import textwrap
 import warnings
 from collections.abc import Hashable, Iterable, Sequence
 
 import networkx as nx
 import pandas as pd
 
-from multiscale_runs.analysis import explanation, graphs, inspection, wording
+from multiscale_runs.analysis import explanation, graphs, inspection, pivotal, wording
 from multiscale_runs.analysis.study import StripLike, StripsLike, Study
 from multiscale_runs.analysis.subgraphs import subgraph_of
 from multiscale_runs.basics import DataWarning, whole_number
@@ -266,13 +267,16 @@ class Analysis:
         classes = self._study.search.classes.values()
         return pd.DataFrame(inspection.class_summary(self._study, c) for c in classes)
 
-    def strips(self, j: Key | None = None) -> pd.DataFrame:
-        """Return the significant strips of class j.
+    def strips(self, j: Key | None = None, *, of: StripsLike = None) -> pd.DataFrame:
+        """Return the significant strips of class j, or any strips of your own choice.
 
         Parameters
         ----------
         j : int or tuple, optional
             One of `classes`. By default, the class of the winning run.
+        of : run, tube, list of runs, DataFrame or networkx graph, optional
+            Give these strips instead, in their own order. They need not be significant, and may be
+            of several classes. j is then needed only for the strips of `paper.py`.
 
         Returns
         -------
@@ -281,19 +285,26 @@ class Analysis:
             midline runs from (`x_start`, `y_start`) to (`x_end`, `y_end`) with `slope`, and
             `thickness` is measured vertically. Against a background or in a polygon, each strip's
             `expected` count and `threshold` follow. The notes of `Analysis` list the columns of
-            other families and methods.
+            other families and methods. With `of`, the count is followed by `significant`, and by
+            `needs`, the least count that is above the strip's threshold.
 
         Raises
         ------
         InputError
-            If there is no class j.
+            If there is no class j, or no such strip.
 
         Examples
         --------
         >>> analysis = analyze([(i / 64, i / 64) for i in range(64)], count_threshold=7)
         >>> analysis.strips(3)["count"].unique().tolist()
         [8]
+        >>> analysis.strips(of=[(3, 0, 2, 4), (3, 0, 9, 4)])[["count", "significant", "needs"]]
+           count  significant  needs
+        0      8         True      8
+        1      0        False      8
         """
+        if of is not None:
+            return inspection.any_strips(self._study, self._study.all_checked(of, j))
         return inspection.strip_table(self._study, self._study.class_at(j))
 
     def graph(self, j: Key | None = None) -> nx.DiGraph[Node]:
@@ -532,25 +543,29 @@ class Analysis:
         ends = (self._study.checked(strip, j) for strip in (source, target))
         return explanation.explain_edge(self._study, *ends)
 
-    def explain_run(self, j: Key | None = None) -> str:
-        """Say why the best run of class j starts and stops where it does.
+    def explain_run(self, j: Key | None = None, *, run: StripsLike = None) -> str:
+        """Say why the best run of class j, or any chain of strips, starts, breaks and stops.
 
         Parameters
         ----------
         j : int or tuple, optional
             One of `classes`. By default, the class of the winning run.
+        run : list of strips, DataFrame or networkx graph, optional
+            Explain this chain instead, such as a tube or a second-best run. Its strips are of one
+            class, with at most one in a column. They need not be significant, nor linked.
 
         Returns
         -------
         str
             Where the run lies, and the nearest miss at each of its ends. That is the strip that
             lacks the fewest points. If some have enough, it is the one of those with the largest
-            contrast or, with the method "evidence", the largest share.
+            contrast or, with the method "evidence", the largest share. For a chain that is no run,
+            it names each strip that falls short, and each step that is too large.
 
         Raises
         ------
         InputError
-            If there is no class j.
+            If there is no class j or no such strip, or if `run` is no chain.
 
         Examples
         --------
@@ -560,7 +575,40 @@ class Analysis:
         It starts at Strip(...): that is the left side of the window.
         It stops at Strip(...): that is the right side of the window.
         """
-        return explanation.explain_run(self._study, self._study.class_at(j))
+        study = self._study
+        chain = None if run is None else explanation.as_chain(study, study.all_checked(run, j))
+        search = study.class_of(chain) if chain else study.class_at(j)
+        paragraphs = explanation.explain_run(study, search, chain or search.run)
+        return "\n".join(textwrap.fill(text, 100, subsequent_indent="  ") for text in paragraphs)
+
+    def pivotal(self) -> pd.DataFrame:
+        """Return the rows without any one of which L would fall.
+
+        Without a point, the strips that hold it and have none to spare are no longer significant.
+        The point is pivotal if no run of L strips is then left, in any class. The window and every
+        threshold stay as they are.
+
+        Returns
+        -------
+        DataFrame
+            Those of your rows, with their own labels and columns. There may be none.
+
+        Raises
+        ------
+        InputError
+            If the graphs have no such answer: for the methods "heaviest" and "evidence", for an
+            image, for a background that is estimated from the points, and for a planar run that
+            was cut where it retraces itself.
+
+        Examples
+        --------
+        >>> points = [(i / 64, i / 64) for i in range(64)]
+        >>> len(analyze(points, count_threshold=7).pivotal())
+        64
+        >>> len(analyze(points, count_threshold=6).pivotal())
+        0
+        """
+        return self._study.cloud.rows.iloc[pivotal.pivotal(self._study)]
 
     def components(self, j: Key | None = None) -> pd.DataFrame:
         """Return the connected components of class j's graph, the one with the best run first.
@@ -620,6 +668,42 @@ class Analysis:
         [8]
         """
         return inspection.distinct_runs(self._study, whole_number("count", count, 1), j)
+
+    def with_points(self, points: Points | Frame) -> Analysis:
+        """Return the analysis of other points, with this window, J, S, N* and every other setting.
+
+        A strip then names the same place in both, so their tables and graphs can be compared. A new
+        call of `analyze` would choose J, N* and the window afresh.
+
+        Parameters
+        ----------
+        points : array_like, DataFrame or Frame
+            All the points, in the form and the units of the first.
+
+        Returns
+        -------
+        Analysis
+            A new one. Where thresholds differ between strips, they follow the new number of points,
+            and are then moved together so that `count_threshold` stays.
+
+        Raises
+        ------
+        InputError
+            If the data cannot be used, or if a point lies outside the window.
+
+        Examples
+        --------
+        >>> points = [(i / 64, i / 64) for i in range(64)]
+        >>> analysis = analyze(points, count_threshold=7)
+        >>> more = analysis.with_points([*points, (0.5, 0.1)])
+        >>> more.n, more.depth, more.longest_run() == analysis.longest_run()
+        (65, 6, True)
+        """
+        study = self._study.with_points(points)
+        for note in study.cloud.notes:
+            if note not in self._study.cloud.notes:
+                warnings.warn(note, DataWarning, stacklevel=2)
+        return Analysis(study)
 
     def with_threshold(self, count_threshold: int) -> Analysis:
         """Return the analysis of the same cloud at another N*.

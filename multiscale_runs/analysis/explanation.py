@@ -1,13 +1,11 @@
 """Why one strip continues another or does not, and why a run ends where it does."""
 
-import textwrap
-
 import numpy as np
 import pandas as pd
 
 from multiscale_runs.analysis.neighbours import step_limits, steps_between, steps_from, within_reach
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import listed, plural
+from multiscale_runs.basics import InputError, listed, plural
 from multiscale_runs.engine import ClassSearch, Node
 
 STEP_NAMES = {"u": "height step", "v": "slope step", "c": "curvature step"}
@@ -45,18 +43,8 @@ def explain_edge(study: Study, source: Node, target: Node) -> str:
     if other is not search:
         keys = f"{strip_class.key} and {other.strip_class.key}"
         return f"No edge: the strips are in different classes, {keys}."
-    table, limits = study.counted([source, target]), step_limits(strip_class)
-    steps = dict(
-        zip(limits, steps_between(strip_class, table[:1], table[1:])[0].tolist(), strict=True)
-    )
-    reasons = [
-        f"the {STEP_NAMES[name[0]]} {name} = {step:g} is beyond ±{limits[name]}"
-        for name, step in steps.items()
-        if abs(step) > limits[name]
-    ]
-    if np.isnan(list(steps.values())).any():
-        a, b = (f"{strip_class.cell_name} {strip_class.cell(each)}" for each in (source, target))
-        reasons.append(f"{b} is not the one that follows {a}")
+    table = study.counted([source, target])
+    steps, reasons = _link(search, source, target)
     for row, which in enumerate(("first", "second")):
         if not search.significant(table)[row]:
             reasons.append(f"the {which} strip {_shortfall(study, search, table[row:])}")
@@ -66,8 +54,24 @@ def explain_edge(study: Study, source: Node, target: Node) -> str:
         return f"No edge: {'; '.join(reasons)}."
     return (
         f"There is an edge: the strips {contents(list(table['count']))}, and the steps "
-        f"{_named(steps)} are within {_allowed(limits)}."
+        f"{_named(steps)} are within {_allowed(step_limits(strip_class))}."
     )
+
+
+def _link(search: ClassSearch, source: Node, target: Node) -> tuple[dict[str, float], list[str]]:
+    """The steps from one strip to another, and any reasons why that is no good continuation."""
+    strip_class, limits = search.strip_class, step_limits(search.strip_class)
+    between = steps_between(strip_class, *(strip_class.table([end]) for end in (source, target)))
+    steps = dict(zip(limits, between[0].tolist(), strict=True))
+    reasons = [
+        f"the {STEP_NAMES[name[0]]} {name} = {step:g} is beyond ±{limits[name]}"
+        for name, step in steps.items()
+        if abs(step) > limits[name]
+    ]
+    if np.isnan(list(steps.values())).any():
+        a, b = (f"{strip_class.cell_name} {strip_class.cell(each)}" for each in (source, target))
+        reasons.append(f"{b} is not the one that follows {a}")
+    return steps, reasons
 
 
 def _shortfall(study: Study, search: ClassSearch, strips: pd.DataFrame) -> str:
@@ -92,38 +96,78 @@ def _allowed(limits: dict[str, int]) -> str:
     return listed(f"±{most}" for most in (values[:1] if len(set(values)) == 1 else values))
 
 
-def explain_run(study: Study, search: ClassSearch) -> str:
-    """See `Analysis.explain_run`: the run, and the nearest miss at each of its ends."""
-    run, strips, j = search.run, search.strip_class, search.strip_class.key
+def as_chain(study: Study, strips: list[Node]) -> list[Node]:
+    """Some strips in the order of a run. They must be of one class, and one to a column."""
+    if len(groups := study.by_class(strips)) != 1:
+        raise InputError(f"A chain has strips of one class, and these are of {len(groups)}.")
+    ((search, distinct),) = groups.items()
+    layers = search.strip_class.layers(search.strip_class.table(distinct))
+    if len(set(layers)) < len(distinct):
+        raise InputError(
+            f"A chain has one strip in a {search.strip_class.cell_name}, and these have more. "
+            "Take a run from them with longest_run(within=...), or list them with strips(of=...)."
+        )
+    return [distinct[row] for row in np.argsort(layers)]
+
+
+def explain_run(study: Study, search: ClassSearch, run: list[Node]) -> list[str]:
+    """See `Analysis.explain_run`: a chain, its breaks, and the nearest miss at each of its ends."""
+    strips, j = search.strip_class, search.strip_class.key
     if not run:
-        return f"There is no run: no strip of class {j} is significant."
-    paragraphs = [
-        f"The run has {plural(len(run), 'strip')}, in {strips.cell_name}s "
-        f"{strips.cell(run[0])} to {strips.cell(run[-1])} of class {j}."
-    ]
-    for verb, end, backwards in (("starts", run[0], True), ("stops", run[-1], False)):
-        near = continuations(study, end, backwards=backwards)
-        reason, _ = why_not_on(study, search, near, backwards=backwards)
-        paragraphs.append(f"It {verb} at {end}: {reason}")
-    return "\n".join(textwrap.fill(text, 100, subsequent_indent="  ") for text in paragraphs)
+        return [f"There is no run: no strip of class {j} is significant."]
+    breaks, longest = _breaks(study, search, run)
+    size = f"{plural(len(run), 'strip')}, in {strips.cell_name}s "
+    size += f"{strips.cell(run[0])} to {strips.cell(run[-1])} of class {j}."
+    first = f"The run has {size}"
+    if breaks:
+        first = f"The chain has {size} It is no run: its longest unbroken part has {longest}."
+    start, stop = (
+        why_not_on(study, search, run, continuations(study, end, backwards=back), backwards=back)[0]
+        for end, back in ((run[0], True), (run[-1], False))
+    )
+    return [first, f"It starts at {run[0]}: {start}", *breaks, f"It stops at {run[-1]}: {stop}"]
+
+
+def _breaks(study: Study, search: ClassSearch, chain: list[Node]) -> tuple[list[str], int]:
+    """A sentence for each place at which a chain is broken, and the length of its longest run."""
+    if chain == vars(search).get("run"):
+        return [], len(chain)
+    table, breaks, lengths = study.counted(chain), [], [0]
+    significant = search.significant(table)
+    for row, strip in enumerate(chain):
+        before = chain[row - 1]
+        reasons = _link(search, before, strip)[1] if row else []
+        if row and not reasons and significant[row - 1 : row + 1].all():
+            reasons = [NO_CORNERS] * (not study.method.linked(search, before, [strip], False))
+        if reasons:
+            breaks.append(f"It breaks between {before} and {strip}: {'; '.join(reasons)}.")
+        if not significant[row]:
+            breaks.append(f"It breaks at {strip}, which {_shortfall(study, search, table[row:])}.")
+        lengths.append(int(significant[row]) * (1 if reasons else lengths[-1] + 1))
+    return breaks, max(lengths)
 
 
 def why_not_on(
-    study: Study, search: ClassSearch, near: pd.DataFrame, *, backwards: bool
+    study: Study, search: ClassSearch, run: list[Node], near: pd.DataFrame, *, backwards: bool
 ) -> tuple[str, list[Node]]:
-    """Say why a class's best run goes no further at one end, and list the strips that this names.
+    """Say why a chain goes no further at one end, and list the strips that this names.
 
     `near` is the table of `continuations` for that end.
     """
-    end = search.run[0 if backwards else -1]
+    end = run[0 if backwards else -1]
     strip_class, limits = search.strip_class, step_limits(search.strip_class)
     if study.family.graphs and end.k == (0 if backwards else strip_class.columns - 1):
         return f"that is the {'left' if backwards else 'right'} side of the window.", []
     significant = strip_class.nodes(near[near["status"] == "significant"])
-    if linked := study.method.linked(search, end, significant, backwards):
-        return _why_not_taken(study, search, linked, backwards)
-    missed = near[~near["status"].isin(["too far", "significant"])]
     noun = "possible predecessors" if backwards else "good continuations"
+    if linked := study.method.linked(search, end, significant, backwards):
+        if run == search.run:
+            return _why_not_taken(study, search, linked, backwards)
+        return (
+            f"it was chosen to end there, although its {noun} include "
+            f"{plural(len(linked), 'significant strip')}, such as {linked[0]}."
+        ), linked[:1]
+    missed = near[~near["status"].isin(["too far", "significant"])]
     if missed.empty:
         return f"its {noun} would lie outside the window.", []
     which, nearest = _nearest_miss(study, search, missed)

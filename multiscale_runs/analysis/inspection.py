@@ -42,6 +42,20 @@ def strip_table(
     return table
 
 
+def any_strips(study: Study, strips: list[Node]) -> pd.DataFrame:
+    """The table of any strips in the order given, with what each needs and whether it has it."""
+    tables, listed = [], list[Node]()
+    for search, group in (study.by_class(strips) or {study.class_at(None): []}).items():
+        counted = study.counted(group)
+        table = strip_table(study, search, counted)
+        table.insert(len(counted.columns), "needs", search.significance.thresholds(counted) + 1)
+        table.insert(len(counted.columns), "significant", search.significant(counted))
+        tables.append(table)
+        listed += group
+    row = {strip: row for row, strip in enumerate(listed)}
+    return pd.concat(tables).iloc[[row[strip] for strip in strips]].reset_index(drop=True)
+
+
 def strips_holding(
     study: Study, point: Hashable | Sequence[float], search: ClassSearch
 ) -> pd.DataFrame:

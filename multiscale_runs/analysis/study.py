@@ -13,6 +13,7 @@ from multiscale_runs.analysis import geometry
 from multiscale_runs.basics import InputError, Ints, Mask, whole_number
 from multiscale_runs.engine import ClassSearch, Key, Node, Strip
 from multiscale_runs.inputs.cloud import Cloud
+from multiscale_runs.inputs.pixels import PixelCloud, pixel_cloud
 from multiscale_runs.nulls.background import Background
 from multiscale_runs.nulls.settings import Settings
 
@@ -164,6 +165,20 @@ class Study:
         own = self.settings.background
         uniform = Background(density=own.density, clearings=own.clearings)
         return Study(self.cloud, replace(self.settings, background=uniform), self.grid)
+
+    def with_points(self, points: Any) -> "Study":
+        """Return the study of other data in this window, with this J, S and N*."""
+        settings, local = self.settings, self.settings.background.kind == "local"
+        cloud: Cloud
+        if isinstance(self.cloud, PixelCloud):
+            stars = self.method.keeps_stars
+            cloud = pixel_cloud(points, self.cloud.dark, with_stars=stars, local=local)
+            if cloud.window != self.cloud.window:
+                raise InputError("with_points needs an image of the same shape as the first.")
+        else:
+            cloud = self.cloud.of_others(points, self.family.layout)
+        settings.limits.check_points(n := len(cloud.rows))
+        return Study(cloud, replace(settings, n=n).with_threshold(settings.count_threshold))
 
     def with_threshold(self, count_threshold: int) -> "Study":
         """Return the study at another N*. Counts made for a lower threshold are reused."""

@@ -40,7 +40,7 @@ def overview(study: Study) -> Lines:
     classes = study.settings.classes
     strips = (
         f"{len(classes)} classes ({', '.join(classes[0].named_by)}) of the family "
-        f"{study.family.name}, for the {study.method.best}; N* = "
+        f"{study.family.name}, for the {study.method.best}; J = {study.settings.depth} and N* = "
         f"{study.settings.count_threshold}."
     )
     best = "Not computed yet: ask for .statistic, .longest_run() or .summary()."

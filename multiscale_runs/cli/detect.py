@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from multiscale_runs import simulate
+from multiscale_runs.analysis.wording import Lines, as_text
 from multiscale_runs.cli import options
 from multiscale_runs.cli.files import READING, family_for, heard, opened
 from multiscale_runs.cli.outputs import refuse_clashes, say
@@ -24,6 +25,7 @@ from multiscale_runs.view.pages import lesson, make_page
 from multiscale_runs.view.result import save_results
 
 N, ON_CURVE = 1024, 51  # the paper's n, and ε = 1/20 of it
+ON_THE_SKY = "(RA, Dec) from ({:.5f}, {:.5f}) to ({:.5f}, {:.5f}), in ICRS degrees."
 
 
 @click.command()
@@ -83,13 +85,13 @@ def find(file: str, plot: Path | None, output: Path | None, as_json: bool, **fla
     with opened(content, **flags) as (data, python_options):
         result = _with_warnings(choosing.find(data, **python_options))
     flags["prepare"] = flags["family"] == "image"
-    _print(result, content, flags, as_json)
+    sky = _print(result, content, flags, as_json)
     if isinstance(report := report_of(result), FindReport) and report.repeat:
         say(f"The same test: {_command(file, flags, report.repeat)}", err=as_json)
     if plot:
         save_results([result], plot)
     if output:
-        make_page(result, source=click.format_filename(file, shorten=True)).save(output)
+        make_page(result, click.format_filename(file, shorten=True), more=sky).save(output)
 
 
 @click.command(cls=options.WithWindow)
@@ -112,9 +114,9 @@ def detect(file: str, plot: Path | None, as_json: bool, **settings: Any) -> None
 )
 def explore(file: str, output: Path, **settings: Any) -> None:
     """Test the points in FILE, and write a web page on which to explore every graph."""
-    result = _detect_in_file(load(file), **settings)
-    say(_as_text(result))
-    make_page(result, source=click.format_filename(file, shorten=True)).save(output)
+    result = _detect_in_file(content := load(file), **settings)
+    sky = _print(result, content, settings, as_json=False)
+    make_page(result, click.format_filename(file, shorten=True), more=sky).save(output)
     say(f"The page is in {click.format_filename(output)}. Open it in a browser.")
 
 
@@ -155,24 +157,26 @@ def _with_warnings(result: Result) -> Result:
     return as_result(report_of(result).with_notes(*more)) if more else result
 
 
-def _print(result: Result, file: File, flags: dict[str, Any], as_json: bool) -> None:
-    """Print the report or the JSON. For an image with a WCS, add each curve's place on the sky."""
+def _print(result: Result, file: File, flags: dict[str, Any], as_json: bool) -> Lines:
+    """Print the report or the JSON. Add each curve's place on the sky, and return those lines."""
     every, image, hdu = [result, *result.further], flags["family"] == "image", flags["hdu"]
     skies = [
         on_the_sky(file, r.curve.to_numpy(), hdu) if image and r.reject else None for r in every
+    ]
+    # An edge or a spike also counts as a rejection, but the report does not list it as a curve.
+    lines = [
+        ("Sky", ON_THE_SKY.format(*sky[[0, -1]].flat))
+        for each, sky in zip(every, skies, strict=True)
+        if sky is not None and len(sky) and (each is result or each.verdict == "curve")
     ]
     if as_json:
         record = _with_warnings(result).to_dict()
         for each, sky in zip([record, *record["further"]], skies, strict=True):
             each["curve_sky"] = None if sky is None else sky.tolist()
         say(json.dumps(record))
-        return
-    say(_as_text(result))
-    # An edge or a spike also counts as a rejection, but the report does not list it as a curve.
-    for each, sky in zip(every, skies, strict=True):
-        if sky is not None and len(sky) and (each is result or each.verdict == "curve"):
-            start, end = (f"({ra:.5f}, {dec:.5f})" for ra, dec in sky[[0, -1]])
-            say(f"  {'Sky':<10}(RA, Dec) from {start} to {end}, in ICRS degrees.")
+    else:
+        say(as_text(_as_text(result), lines))
+    return lines
 
 
 def _as_text(result: Result) -> str:

@@ -44,7 +44,7 @@ def _runs_alone(case: Case) -> Iterator[Case]:
         return
     study = study_of(analysis_of(case))
     if run := study.search.run:
-        finer = [each.run for j, each in study.search.classes.items() if j > run[0].j]
+        finer = [study.class_at(j).run for j in range(run[0].j + 1, case.depth + 1)]
         for strips in (run, sum(finer, run)):
             if not (held := study.held_by(strips)).all():
                 yield replace(case, points=case.points[held])

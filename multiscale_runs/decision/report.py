@@ -106,7 +106,7 @@ class Report:
             other = later.answer.first
             where = f" {described(other)}" if other.decision.reject and len(other.run) else ""
             lines.append((f"Search {number}", f"{later.headline()}: {later.evidence()}.{where}"))
-        lines += [("Searched", wording.searched(first.study)), *pixels(first)]
+        lines += [("Searched", wording.searched(first.study)), *_strips(first), *pixels(first)]
         hints = f"{first.source.family.words.hint} {first.source.method.hint}".strip()
         return [*lines, ("Next", hints)] if hints and not first.decision.reject else lines
 
@@ -165,6 +165,18 @@ def pixels(outcome: Outcome, sought: str | None = None) -> Lines:
         ("Pixels", f"x is the column and y the row; the first pixel's centre is (0, 0). {sign}")
     ]
     return [*lines, ("Prepared", repr(cloud.frame))] if cloud.frame else lines
+
+
+def _strips(outcome: Outcome) -> Lines:
+    """J and N*, for the paper's test. They say what the indices of a strip mean."""
+    settings = outcome.study.settings
+    if not (settings.family.name == "graph" and settings.method.whole):
+        return []
+    rule = "and is significant with more than N* points"
+    if settings.background.kind != "uniform" or settings.background.density:
+        rule = "and its threshold follows the background, from N* for uniform points"
+    named = f"J = {settings.depth} and N* = {settings.count_threshold}"
+    return [("Strips", f"{named}. A strip covers 2/2^J of the window, {rule}.")]
 
 
 def _best_run(outcome: Outcome) -> Lines:

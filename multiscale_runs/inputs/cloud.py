@@ -65,6 +65,8 @@ class Cloud:
         An ascending number for each row, which it keeps in any part of the cloud.
     ties : dict
         For each coordinate whose repeated values have been spread, the number of those values.
+    compass : bool
+        Whether the directions were given clockwise from north.
     """
 
     rows: pd.DataFrame
@@ -78,6 +80,7 @@ class Cloud:
     degrees: tuple[float, ...] = field(default=(1.0, 1.0), kw_only=True)
     numbers: Ints = field(default_factory=lambda: np.arange(0), kw_only=True)
     ties: dict[str, int] = field(default_factory=dict, kw_only=True)
+    compass: bool = field(default=False, kw_only=True)
 
     @cached_property
     def unit(self) -> Floats:
@@ -136,6 +139,16 @@ class Cloud:
         rows, coordinates, marks = self.rows[kept], self.coordinates[kept], self.marks[kept]
         numbers = self.numbers[kept]
         return replace(self, rows=rows, coordinates=coordinates, marks=marks, numbers=numbers)
+
+    def of_others(self, points: Points, layout: Layout) -> "Cloud":
+        """The cloud of other points in the same window, which are read as these were."""
+        stated, y_first = self.window.stated, named_pairs(list(self.names)) == [(1, 0)]
+        read = partial(make_cloud, layout=layout, compass=self.compass, keep_order=y_first)
+        other = read(points, stated.polygon or stated.bounds, stated.equal_area)
+        places = self.window.unwrap(other.coordinates)
+        places = self.rounding.undone(places) if self.rounding else places
+        other = replace(other, coordinates=places, window=self.window, rounding=self.rounding)
+        return other.untied(widen=False) if self.ties else other
 
     def positions_of(self, part: "Cloud") -> Ints:
         """Where the rows of a part of this cloud stand in it."""
@@ -202,9 +215,16 @@ def make_cloud(
         )
 
     _check_inside(window, rows, names, given)
-    facts: dict[str, Any] = {"notes": tuple(notes), "crs": crs, "degrees": degrees}
+    facts: dict[str, Any] = {"crs": crs, "degrees": degrees, "compass": compass}
     return Cloud(
-        rows, names, window.unwrap(given), window, marks, numbers=np.arange(len(rows)), **facts
+        rows,
+        names,
+        window.unwrap(given),
+        window,
+        marks,
+        numbers=np.arange(len(rows)),
+        notes=tuple(notes),
+        **facts,
     )
 
 

@@ -76,6 +76,7 @@ def associated_tube(
     j: int,
     n: int,
     *,
+    depth: int | None = None,
     derivative: Callable[[Floats], Floats] | None = None,
 ) -> list[Strip]:
     """The tube of Lemmas 2.2 and 2.3: in each column, the strip nearest to f's tangent.
@@ -95,6 +96,8 @@ def associated_tube(
         The class, from 0 to J.
     n : int
         The number of points, which gives J = ⌈log₂ n⌉.
+    depth : int, optional
+        Another J. Give an analysis's `depth`, so that the tube has its strips.
     derivative : callable, optional
         f′. By default the slopes come from a central difference.
 
@@ -109,7 +112,8 @@ def associated_tube(
     >>> associated_tube(lambda x: x / 2, j=1, n=64)
     [Strip(j=1, k=0, l1=8, l2=16), Strip(j=1, k=1, l1=24, l2=16)]
     """
-    depth = whole_number("The depth of n", default_depth(whole_number("n", n, 1)), 0, MAX_DEPTH)
+    usual = default_depth(whole_number("n", n, 1))
+    depth = whole_number("The depth", usual if depth is None else depth, 0, MAX_DEPTH)
     strips = StripClass(whole_number("j", j, 0, depth), depth, max_slope=math.inf)
     x = (np.arange(strips.columns) + 0.5) * strips.width
     step = strips.width / 2**12

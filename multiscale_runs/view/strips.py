@@ -10,6 +10,7 @@ import pandas as pd
 
 from multiscale_runs.analysis.analysis import Analysis
 from multiscale_runs.analysis.explanation import continuations
+from multiscale_runs.analysis.inspection import any_strips
 from multiscale_runs.analysis.study import StripLike, StripsLike
 from multiscale_runs.basics import Floats, plural
 from multiscale_runs.decision.result import Result
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_STRIPS = 5000
+MOST_LABELS = 40  # of strips that fall short
 
 
 def plot_strip(
@@ -148,7 +150,8 @@ def plot_class(
     plane : pair of int, default (0, 1)
         In space, which two coordinates to show.
     strips : networkx graph, DataFrame, run or list of runs, optional
-        Draw all of these strips and their points instead. They need not be significant. If they
+        Draw all of these strips and their points instead. Those that are not significant
+        are dashed, and labelled with their counts and the counts that they need. If the strips
         are of several classes, each class has its own colour, unless `color_by` is given.
     color_by : str, sequence, Series or dict, optional
         What to colour the strips by. A name is that of a column or node attribute of `strips`, or
@@ -191,18 +194,51 @@ def plot_class(
     ax = canvas.axes(ax, canvas.figure_size(study))
     drawing = canvas.Canvas(ax, study, plane)
     drawing.points()
+    short = pd.DataFrame()
     if chosen and strips is None:
         _draw_class(drawing, search, values)
     elif chosen:
         fill = float(np.clip(3 / len(chosen) ** 0.6, 0.03, 0.4))
-        _draw_strips(drawing, classes[0].strip_class.table(chosen), values, fill, 1, "the strips")
+        table = any_strips(study, chosen)
+        short = table[~table["significant"]]
+        if values is None:
+            table = table[table["significant"]]
+        if len(table):
+            _draw_strips(
+                drawing, table, values, fill, 1, "significant" if len(short) else "the strips"
+            )
+        _draw_short(drawing, short)
         drawing.members(chosen, "their points")
     canvas.legend_below(ax, 3)
     noun = "significant strip" if strips is None else "chosen strip"
     title = f"{canvas.named(classes)}: {plural(len(chosen), noun)}"
+    title += f", {len(short)} not significant" if len(short) else ""
     cut = strips is None and values is not None and len(chosen) > MOST_STRIPS
     ax.set_title(f"{title} (the fullest {MOST_STRIPS:,} drawn)" if cut else title)
     return ax
+
+
+def _draw_short(drawing: canvas.Canvas, strips: pd.DataFrame) -> None:
+    """Mark strips that are not significant. A label such as "7 of 9" is a count and its need."""
+    if strips.empty:
+        return
+    style = {"facecolors": "none", "edgecolors": canvas.VERMILION, "linestyles": "--"}
+    drawing.strips(strips, linewidths=1.3, zorder=3, label="not significant", **style)
+    labelled = strips.nlargest(MOST_LABELS, "count")
+    rows = zip(labelled["count"], labelled["needs"], drawing.outlines(labelled), strict=True)
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 1, "alpha": 0.85}
+    for count, needs, outline in rows:
+        drawing.ax.annotate(
+            f"{count} of {needs}" if count < needs else f"count {count}",
+            (outline[:, 0].mean(), outline[:, 1].max()),
+            (0, 4),
+            textcoords="offset points",
+            ha="center",
+            color=canvas.VERMILION,
+            size="small",
+            bbox=box,
+            zorder=6,
+        )
 
 
 def _draw_class(drawing: canvas.Canvas, search: ClassSearch, values: pd.Series | None) -> None:

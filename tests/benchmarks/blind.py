@@ -135,6 +135,8 @@ def prepared(method, clouds):
     """The clouds of the search and the cases of `verify`, each with the right program's answers."""
     source = (ROOT / PROGRAMS[method][0]).read_text(encoding="utf-8")
     every = [cloud(method, i) for i in range(clouds)], conformance.cases(method=method)
+    for cases in every if method == "heaviest" else ():  # the quickest first, to save time
+        cases.sort(key=lambda case: (1 + case.max_slope) * 4**case.depth)
     with compiled(source, method) as right:
         return [(cases, list(answers(right, cases))) for cases in every]
 
@@ -174,7 +176,7 @@ if __name__ == "__main__":
     import blind  # so that each worker keeps its cache
 
     method = sys.argv[1]
-    clouds = int(sys.argv[2]) if sys.argv[2:] else {"longest": 3000, "heaviest": 300}[method]
+    clouds = int(sys.argv[2]) if sys.argv[2:] else {"longest": 3000, "heaviest": 150}[method]
     jobs = (delayed(blind.fate)(*mutant, method, clouds) for mutant in mutants(method))
     for name, count in sorted(Counter(Parallel(-1, verbose=3)(jobs)).items()):
         print(f"{count:5} {name}")

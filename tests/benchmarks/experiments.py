@@ -24,7 +24,10 @@ def main(first=1, last=5):
     statistics |= {name: page[name] for name in ("narrow", "z_score", "weighted")}
     statistics["wide"] = lambda points: page["narrow"](points, reach=4)
     for seed in range(first, last + 1):
-        found = {name: page["power"](each, seed=seed) for name, each in statistics.items()}
+        found = {
+            name: page["power"](each, page["null_of"](each, seed), seed=seed)
+            for name, each in statistics.items()
+        }
         needed = [
             np.mean([page["points_needed"](*size, 8 * seed + i) for i in range(8)])
             for size in page["sizes"].items()

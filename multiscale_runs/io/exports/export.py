@@ -3,13 +3,16 @@
 import io
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
+from multiscale_runs.analysis.analysis import Analysis, study_of
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import InputError, axis_names
 from multiscale_runs.basics.writing import replacing, write_text
@@ -20,6 +23,8 @@ from multiscale_runs.estimation.sheet import Sheet
 from multiscale_runs.io.exports.features import is_on_a_map, network_features, run_polygons
 
 FORMAT_VERSION = 1
+Files: TypeAlias = dict[str, Callable[[Path], None]]  # for each name, what writes it
+ANALYSIS_KEYS = "n", "depth", "max_slope", "count_threshold", "method", "family"
 PATTERNS = (
     "export.json",
     "run.geojson",
@@ -35,7 +40,7 @@ PATTERNS = (
 
 
 def export(
-    result: Result,
+    result: Result | Analysis,
     folder: str | os.PathLike[str],
     *,
     classes: Iterable[Key] | None = None,
@@ -49,8 +54,9 @@ def export(
 
     Parameters
     ----------
-    result : Result
-        What `detect` or `find` returned.
+    result : Result or Analysis
+        What `detect`, `find` or `analyze` returned. An analysis gives the graphs and the run alone,
+        since it has no verdict and no curves.
     folder : str or path
         Where to write. The folder is made if it does not exist.
     classes : iterable of int or tuple, optional
@@ -67,7 +73,7 @@ def export(
     Raises
     ------
     InputError
-        If `result` is not a `Result`, if a class is unknown, or if one of the files exists and
+        If `result` is something else, if a class is unknown, or if one of the files exists and
         `overwrite` is false. Nothing is written in those cases.
 
     Examples
@@ -79,54 +85,68 @@ def export(
     ['export.json', 'run.geojson', 'run-points.csv', 'curves.csv', 'labels.csv', 'network.json',
      'class-2.graphml', 'class-2-strips.csv', 'class-2-edges.csv']
     """
-    if not isinstance(result, Result):
+    if not isinstance(result, Result | Analysis):
         raise InputError(
-            f"export takes a Result, not {type(result).__name__}, since it writes the curves and "
-            "the verdict too. Call detect or find on the same data, and export what that returns."
+            f"export takes the result of detect, find or analyze, not {type(result).__name__}."
         )
-    answer, folder = report_of(result).answer, Path(folder)
-    study = answer.first.study
-    chosen = result.analysis.classes if classes is None else classes
-    keys = [study.class_at(j).strip_class.key for j in chosen]
-    names = ["export.json", "run.geojson", "run-points.csv"]
-    geographic = is_on_a_map(study.cloud)
-    names += ["curves.csv", "labels.csv", "network.json", *["network.geojson"] * geographic]
-    sheet = answer.first.fit if study.family.finds == "surface" else None
-    names += ["surface.obj", "surface.csv", "surface-points.csv"] if sheet else []
-    names += [
-        f"class-{joined(j)}{end}" for j in keys for end in (".graphml", "-strips.csv", "-edges.csv")
-    ]
+    study, folder = (
+        study_of(result.analysis if isinstance(result, Result) else result),
+        Path(folder),
+    )
+    run = study.search.run
+    files: Files = {
+        "run.geojson": partial(_write_json, run_polygons(study, study.table(run))),
+        "run-points.csv": partial(_write_users_rows, study.cloud.rows[study.held_by(run)]),
+    }
+    files |= _curve_files(result) if isinstance(result, Result) else {}
+    for j in study.search.classes if classes is None else classes:
+        files |= _class_files(study, study.class_at(j).strip_class.key)
+    names = ["export.json", *files]
+    index = {"format_version": FORMAT_VERSION, "files": names}
+    if isinstance(result, Result):
+        index["result"] = result.to_dict()
+    else:
+        facts = {"window": result.window, "statistic": result.statistic}
+        settings = {k: v for k, v in study.settings.to_dict().items() if k in ANALYSIS_KEYS}
+        index |= {"result": None, "analysis": settings | facts}
+    files["export.json"] = partial(_write_json, index)
     if not overwrite and (taken := [name for name in names if (folder / name).exists()]):
         raise InputError(
             f"{folder / taken[0]} exists already. Choose another folder, or ask to overwrite."
         )
-    tables = {j: _tables(study, j) for j in keys}  # any refusal comes before the first file
-
     folder.mkdir(parents=True, exist_ok=True)
-    for j, (strips, edges) in tables.items():
-        _write_table(strips, folder / f"class-{joined(j)}-strips.csv", index=False)
-        _write_table(edges, folder / f"class-{joined(j)}-edges.csv", index=False)
-        _write_graphml(_graph(strips, edges), folder / f"class-{joined(j)}.graphml")
-    _write_json(run_polygons(study, result.run), folder / "run.geojson")
-    held = study.held_by(study.search.run)
-    _write_users_rows(study.cloud.rows[held], folder / "run-points.csv")
-    _write_table(result.curves, folder / "curves.csv")
-    labels = result.labels
+    for name, write in files.items():
+        write(folder / name)
+    return [folder / name for name in names]
+
+
+def _curve_files(result: Result) -> Files:
+    answer, labels = report_of(result).answer, result.labels
     listed_rows = answer.study.cloud.worth_listing(labels["curve"].to_numpy() >= 0)
-    _write_users_rows(labels[listed_rows], folder / "labels.csv")
-    network = network_record(answer)
-    _write_json({"format_version": FORMAT_VERSION, **network}, folder / "network.json")
-    if geographic:
-        _write_json(network_features(study.cloud, result.network), folder / "network.geojson")
-    if isinstance(sheet, Sheet):
+    network = {"format_version": FORMAT_VERSION, **network_record(answer)}
+    files: Files = {
+        "curves.csv": partial(_write_table, result.curves),
+        "labels.csv": partial(_write_users_rows, labels[listed_rows]),
+        "network.json": partial(_write_json, network),
+    }
+    if is_on_a_map(cloud := answer.first.study.cloud):
+        files["network.geojson"] = partial(_write_json, network_features(cloud, result.network))
+    if answer.study.family.finds == "surface" and isinstance(sheet := answer.first.fit, Sheet):
         lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in sheet.places().tolist()]
         lines += [f"f {a} {b} {c} {d}" for a, b, c, d in sheet.faces() + 1]
-        write_text(folder / "surface.obj", "\n".join(lines) + "\n")
-        _write_table(result.band, folder / "surface.csv", index=False)
-        _write_users_rows(result.members, folder / "surface-points.csv")
-    index = {"format_version": FORMAT_VERSION, "files": names, "result": result.to_dict()}
-    _write_json(index, folder / "export.json")
-    return [folder / name for name in names]
+        files["surface.obj"] = partial(write_text, text="\n".join(lines) + "\n")
+        files["surface.csv"] = partial(_write_table, result.band, index=False)
+        files["surface-points.csv"] = partial(_write_users_rows, result.members)
+    return files
+
+
+def _class_files(study: Study, j: Key) -> Files:
+    strips, edges = _tables(study, j)
+    return {
+        f"class-{joined(j)}.graphml": lambda path: _write_graphml(_graph(strips, edges), path),
+        f"class-{joined(j)}-strips.csv": partial(_write_table, strips, index=False),
+        f"class-{joined(j)}-edges.csv": partial(_write_table, edges, index=False),
+    }
 
 
 def joined(numbers: Key) -> str:

@@ -15,6 +15,10 @@ from importlib.resources import files
 import numpy as np
 
 from multiscale_runs.analysis.analysis import Analysis
+from multiscale_runs.analysis.study import StripsLike
+from multiscale_runs.analysis.subgraphs import subgraph_of
+from multiscale_runs.analysis.wording import Lines
+from multiscale_runs.basics import InputError
 from multiscale_runs.basics.writing import write_text
 from multiscale_runs.decision.result import Result, report_of
 from multiscale_runs.view.canvas import study_in
@@ -48,7 +52,7 @@ class Page:
         )
 
 
-def explore(result: Result | Analysis) -> Page:
+def explore(result: Result | Analysis, *, strips: StripsLike = None) -> Page:
     """Make an interactive page of the points, strips and graphs behind a result.
 
     The page says why a strip is significant or not, and why the run starts and stops where it does.
@@ -59,6 +63,9 @@ def explore(result: Result | Analysis) -> Page:
     result : Result or Analysis
         What `detect`, `find` or `analyze` returned. An analysis gives the page without the verdict,
         the null distribution and the curves.
+    strips : networkx graph, DataFrame, run or tube, optional
+        Open the page on these. They need not be significant. A graph keeps its own edges, and
+        strips in another form get the analysis's edges among them.
 
     Returns
     -------
@@ -68,7 +75,7 @@ def explore(result: Result | Analysis) -> Page:
     Raises
     ------
     InputError
-        If `result` is something else.
+        If `result` is something else, or if there are no such strips.
 
     Examples
     --------
@@ -76,13 +83,19 @@ def explore(result: Result | Analysis) -> Page:
     >>> analysis = analyze([(i / 16, i / 16) for i in range(16)], count_threshold=7)
     >>> explore(analysis).save("page.html")
     """
-    return make_page(result, source="")
+    return make_page(result, source="", strips=strips)
 
 
-def make_page(result: Result | Analysis, source: str) -> Page:
-    """As `explore`, with a few words on where the points come from."""
+def make_page(
+    result: Result | Analysis, source: str, *, strips: StripsLike = None, more: Lines | None = None
+) -> Page:
+    """As `explore`, with a few words on where the points come from, and `more` of the report."""
+    study = study_in(result, "explore")
     report = report_of(result) if isinstance(result, Result) else None
-    data = {"source": source, **prepare(study_in(result, "explore"), report)}
+    own = None if strips is None else subgraph_of(study, strips, None)
+    if own and not own.strips:
+        raise InputError("`strips` is empty, so there is nothing to open the page on.")
+    data = {"source": source, "more": more or [], **prepare(study, report, own)}
     text = json.dumps(data, separators=(",", ":"), default=lambda value: np.asarray(value).tolist())
     # With no "<" in it, nothing that the user wrote can end the script.
     return _assembled("explorer.html", data=text.replace("<", "\\u003c"))

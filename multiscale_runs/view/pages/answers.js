@@ -32,33 +32,66 @@ function stripTable(now, strips) {
 
 // What the run in the pictures is called.
 function runName() {
+  if (state.own) return `${data.method.best} among your strips`;
   if (state.run) return `${ORDINALS[state.run]} run`;
   if (state.component) return `${data.method.best} of component ${state.component - 1}`;
   const wins = state.class === data.opening && state.level === tested;
-  return wins ? data.noFind || data.method.best : `${data.method.best} of this class`;
+  return wins ? data.noFind || (data.traced ? "run that shows the curve" : data.method.best) : `${data.method.best} of this class`;
+}
+
+const folded = (title, content) => element("details", [element("summary", title), content]);
+
+// The rows that have the label of the curve which this search found. A run's strips hold other rows.
+function rowsOfCurve() {
+  const number = searchOfCurve.indexOf(data.search), curve = data.curves[number];
+  if (!curve) return "";
+  const points = range(whole.rows.curve.length).filter((point) => whole.rows.curve[point] === number);
+  const size = points.length < curve.rows ? `${points.length} of its ${curve.rows} are on this page` : points.length;
+  return folded(`Your rows on ${curve.name} (${size})`, element("div", [rowTable(points, `curve-${number}-rows`, curve.name), asPython(`result.labels.query("curve == ${number}")`)]));
+}
+
+function aboutOwn(now) {
+  const short = fallingShort(now).length, points = [...new Set(now.strips.flatMap((strip) => strip.members))];
+  return [
+    element("h2", `Your ${plural(now.strips.length, "strip")} of this class`),
+    element("p", `${short ? `${short} ${short === 1 ? "is" : "are"} not` : "All are"} significant. The ${runName()} has ${plural(now.run.length, "strip")}.`),
+    ...now.story.slice(1).map((text) => element("p", text.replace(/^It/, "The chain"))),
+    table([...measureNames(), "status"], now.strips, (strip) => [...measures(now, strip), statusOf(now, strip)], (strip) => () => select(strip)),
+    folded(`Your rows in these strips (${points.length})`, rowTable(points, "strips-rows", "the strips")),
+  ];
 }
 
 function aboutRun(now) {
   if (!now.run.length) return [element("h2", "No run"), element("p", "This class has no significant strip. Click a place to see the strips there.")];
   const reason = (verb, side) => {
-    const end = now.ends.find((end) => end.text && end.side === side && `${end.strip}` === `${now.run.at(-side).index}`);
+    const end = now.ends.find((end) => end.side === side && `${end.strip}` === `${now.run.at(-side).index}`);
     return end ? element("p", [element("b", `It ${verb}: `), end.text]) : "";
   };
   const points = [...new Set(now.run.flatMap((strip) => strip.members))];
   return [
     element("h2", `The ${runName()}${runName() === data.noFind ? "," : ""} has ${plural(now.run.length, "strip")}`),
     state.run ? element("p", "It is the best run once the points of the better runs' components are set aside. It has no p-value.") : "",
+    data.traced ? element("p", "No run decided here: the curve was accepted by its Bayes factor. The page opens on the class whose best run holds most of the curve's points, and another class may score more.") : "",
     reason("starts", 0), reason("stops", 1),
     stripTable(now, now.run),
-    element("details", [element("summary", `Your rows in this run (${points.length})`), rowTable(points, "run-rows")]),
+    folded(`Your rows in this run (${points.length})`, rowTable(points, "run-rows", "the run")),
+    rowsOfCurve(),
     note("Click a strip, a node, a row or an empty place. Click again where strips overlap."),
   ];
+}
+
+// Why a run ends though a significant strip adjoins it, where Python has not said so.
+function whyNotTaken() {
+  if (state.own) return "But your strips have no edge to any of them.";
+  if (data.deciding.name === "share") return "But each step has a prior probability, and the run would be less probable if it went on.";
+  return data.method.whole || data.fields.includes("leg") ? "But the run would retrace itself, or take a strip that a crowded column passes over."
+    : "But that column is crowded, and a run chooses only from the strips that score most there.";
 }
 
 // Why the page cannot count a strip that Python has not stored.
 function whyNotCounted(now) {
   if (data.image) return "The page has only a picture of the pixels, so it cannot add up further strips.";
-  if (data.points.places.length < data.points.total) return "The page holds only a sample of the points, so it cannot count further strips.";
+  if (searched.length < data.points.total) return "The page holds only a sample of the points, so it cannot count further strips.";
   return now.rule ? "This class has too many strips at one place to count them here. Choose a class with shorter strips."
     : "The page can count further strips only if they lie in the plane, belong to a built-in family, and are not extremely fine.";
 }
@@ -67,16 +100,12 @@ function whyNotCounted(now) {
 function aboutAsked(now, { listed, total, text, named }) {
   const { strip, side, place } = state, ends = !place && now.run.at(-side) === strip;
   const heading = place ? "The strips at this place" : ends ? `Why the run ${side ? "stops" : "starts"} here` : `What could come ${side ? "after" : "before"} ${titleOf(strip)}`;
-  if (!listed) {
-    const analysis = state.level === tested ? "analysis" : `analysis.with_threshold(analysis.count_threshold + ${data.shifts[state.level]})`;
-    const python = place ? "In Python, analysis.members(strip) gives the rows of any strip."
-      : `In Python, ask ${analysis}.${side ? "continuations" : "predecessors"}((${[...now.name, ...strip.index].join(", ")})).`;
-    return [element("h2", heading), element("p", `${whyNotCounted(now)} ${python}`)];
-  }
+  if (!listed) return [element("h2", heading), element("p", `${whyNotCounted(now)} In Python, ${place ? "analysis.members(strip) gives the rows of any strip" : "the line below gives them"}.`)];
+  if (!listed.length && !text) return [element("h2", heading), element("p", place ? "No strip of the class covers it." : `No strip can come ${side ? "after" : "before"} it, since that would lie outside the window.`)];
   const near = listed.filter(({ status }) => status !== "too far"), passing = near.filter(({ status }) => status === "significant");
   const part = !now.rule && total > listed.length;
   const counted = place ? `This place lies in ${plural(near.length, "strip")} of the class` : `${part ? "The table has" : "It has"} ${plural(near.length, side ? "good continuation" : "possible predecessor")}`;
-  const fullest = named.length && !text ? ` The fullest is ${titleOf(named[0])}. ${aboutCause(now, named[0])}` : "";
+  const fullest = ends && passing.length ? ` ${whyNotTaken()}` : named.length ? ` The fullest is ${titleOf(named[0])}. ${aboutCause(now, named[0])}` : "";
   const unknown = near.filter(({ status }) => status === UNKNOWN).length;
   const choose = ({ strip: onward }) => () => ask({ strip, side, place, onward });
   return [
@@ -111,15 +140,18 @@ function aboutStrip(now, strip) {
     element("h2", `Strip ${titleOf(strip)}`),
     element("p", `${aboutCause(now, strip)}${flanks}${links}`, { id: "cause" }),
     element("div", sides, { className: "controls" }),
-    rowTable(strip.members, "strip-rows"),
+    rowTable(strip.members, "strip-rows", "the strip"),
   ];
 }
 
+const holdersOf = (now, point) => now.strips.filter((strip) => strip.members.includes(point));
+
 function aboutPoint(now, point) {
-  const holders = now.strips.filter((strip) => strip.members.includes(point));
+  const holders = holdersOf(now, point);
   return [
     element("h2", `Row ${shortened(cellsOf(point)[0])}`), rowTable([point], "row"),
-    element("p", `It lies in ${plural(holders.length, "significant strip")} of those shown.`),
+    element("p", data.holds && !searched.includes(point) ? "This search does not hold it, so none of its strips counts it."
+      : `It lies in ${plural(holders.length, state.own ? "strip" : "significant strip")} of those shown.`),
     holders.length ? stripTable(now, holders) : "",
   ];
 }
@@ -127,9 +159,32 @@ function aboutPoint(now, point) {
 function answer(now, asked) {
   if (!now) return [element("p", "This class is too large for the page at this threshold. Python has all of it.")];
   if (state.point != null) return aboutPoint(now, state.point);
-  if (!state.strip && !asked) return aboutRun(now);
+  if (!state.strip && !asked) return (state.own ? aboutOwn : aboutRun)(now);
   const strip = state.onward ?? state.strip;
   return [...(asked ? aboutAsked(now, asked) : []), ...(strip ? aboutStrip(now, strip) : [])];
+}
+
+// The line of Python that gives what is picked.
+function pythonFor(now, asked) {
+  const shift = data.shifts[state.level], analysis = data.python + (shift ? `.with_threshold(${data.threshold + shift})` : "");
+  const tuple = (numbers) => `(${numbers.join(", ")})`, named = (strip) => tuple([...now.name, ...strip.index]);
+  const j = now.name.length > 1 ? tuple(now.name) : now.name[0], these = (strips) => `${analysis}.strips(of=[${strips.map(named).join(", ")}])`;
+  if (state.point != null) {
+    const label = cellsOf(state.point)[0], known = whole.rows.byLabel && !state.own && !state.component && searched.includes(state.point);
+    return known ? `${analysis}.strips_holding(${Array.isArray(label) ? label[0] : JSON.stringify(label)}, ${j})` : these(holdersOf(now, state.point));
+  }
+  if (state.onward) return these([state.onward]);
+  if (state.place) return asked.listed && these(asked.listed.map(({ strip }) => strip));
+  if (state.side != null) return `${analysis}.${state.side ? "continuations" : "predecessors"}(${named(state.strip)})`;
+  if (state.strip || state.own) return these(state.strip ? [state.strip] : now.strips);
+  if (state.component) return `${analysis}.graph(${j}).subgraph(${analysis}.components(${j}).nodes[${state.component - 1}])`;
+  return state.run ? `${analysis}.distinct_runs(${state.run + 1})[${state.run}]` : `${analysis}.longest_run(${j})`;
+}
+
+// A page that is opened from a file, or in a notebook's frame, may have no clipboard object. A selection always copies.
+function asPython(line) {
+  const code = element("code", line), copy = () => { getSelection().selectAllChildren(code); document.execCommand("copy"); };
+  return element("div", [code, element("button", "Copy", { onclick: copy, title: "Copy this line of Python" })], { className: "python" });
 }
 
 // The words that this search's tables and answers use.
@@ -154,7 +209,7 @@ function status(now) {
   const total = level.totals.score?.toFixed(1);
   const score = now.priors ? `, and the class's log evidence is ${total}` : run.length && total ? `, and scores ${total} after the class's penalty` : "";
   return `${threshold}${moved}: ${plural(level.significant, "significant strip")}` +
-    `${strips.length < level.significant ? ` (${strips.length} shown)` : ""} and ${plural(level.edges, "edge")}. ` +
+    `${!state.own && strips.length < level.significant ? ` (${strips.length} shown)` : ""} and ${plural(level.edges, "edge")}. ` +
     `The class's ${data.method.best} has ${plural(run.length, "strip")}${score}.`;
 }
 
@@ -167,7 +222,8 @@ function showVerdict() {
   const sure = said("How sure");
   $("certainty").textContent = [data.source && `${data.source}.`, first.ruling, which, sure].filter(Boolean).join(" ");
   $("alert").textContent = said("Warning");
-  const rest = first.facts.filter(([label]) => !["How sure", "Warning"].includes(label));
+  $("holds").textContent = data.holds;
+  const rest = [...first.facts, ...whole.more].filter(([label]) => !["How sure", "Warning"].includes(label));
   $("facts").replaceChildren(...rest.flatMap(([label, text]) => [element("dt", label), element("dd", text)]));
   $("null").hidden = !data.null?.statistics.length;
   if ($("null").hidden) return;

@@ -6,6 +6,7 @@ describe the whole graph, even where only a part of it is stored. Places are in 
 """
 
 import contextlib
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,8 @@ import pandas as pd
 from multiscale_runs.analysis import explanation, geometry, inspection
 from multiscale_runs.analysis.neighbours import step_limits
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import Floats, Ints
+from multiscale_runs.analysis.subgraphs import Subgraph
+from multiscale_runs.basics import Floats, InputError, Ints
 from multiscale_runs.engine import ClassSearch, Key, LimitError, Node, StripClass
 from multiscale_runs.families.bands import Bands
 from multiscale_runs.families.oriented import MATCH, Headings
@@ -42,9 +44,14 @@ MOST_STEPS = 2**18  # of height or slope. Times 2³⁴, that is still exact in J
 
 
 def pack_classes(
-    study: Study, keys: list[Key], thresholds: list[int], runs: list[list[Node]], drawn: np.ndarray
+    study: Study,
+    keys: list[Key],
+    thresholds: list[int],
+    runs: list[list[Node]],
+    drawn: np.ndarray,
+    users: Subgraph | None,
 ) -> list[dict[str, object]]:
-    """Pack some classes with those of `runs` that they hold, and mark their points in `drawn`."""
+    """Pack some classes with their `runs` and the user's strips, and mark the points in `drawn`."""
     packed: list[dict[str, object]] = []
     affordable = thresholds
     # Classes of one area grow from fine to coarse, so a threshold that is too low for one is not
@@ -52,15 +59,32 @@ def pack_classes(
     for key in reversed(keys):
         tested = study.class_at(key)
         own = [run for run in runs if run[0] in tested.strip_class]
-        too_large = not own and tested.strip_class.work(study.n) > MAX_WORK
+        theirs = _users(users, tested, drawn) if users and tested in users.whole else None
+        too_large = not (own or theirs) and tested.strip_class.work(study.n) > MAX_WORK
         levels = _levels(study, key, [] if too_large else affordable)
         if _allowance(study, None) == 1:
             affordable = sorted(levels)
-        if own:
+        if own or theirs:
             levels[study.settings.count_threshold] = tested
-        label = tested.strip_class.label
-        packed.insert(0, {"label": label, **_pack(study, levels, thresholds, own, drawn)})
+        about = {"label": tested.strip_class.label, "own": theirs}
+        packed.insert(0, about | _pack(study, levels, thresholds, own, drawn))
     return packed
+
+
+def _users(users: Subgraph, search: ClassSearch, drawn: np.ndarray) -> dict[str, object]:
+    """The user's strips of one class, their edges and their best run; of a chain, its story."""
+    study, strips = users.study, users.study.by_class(users.strips)[search]
+    place, table, story = {strip: i for i, strip in enumerate(strips)}, study.counted(strips), []
+    with contextlib.suppress(InputError):
+        story = explanation.explain_run(study, search, explanation.as_chain(study, strips))
+    run = replace(users, whole={search: users.whole[search]}).best_run()
+    return {
+        "strips": _strips(study, search, table, drawn),
+        "significant": search.significant(table),
+        "edges": [(place[a], place[b]) for a, b in users.edges if a in place and b in place],
+        "run": [place[strip] for strip in run],
+        "story": story,
+    }
 
 
 def _levels(study: Study, key: Key, thresholds: list[int]) -> dict[int, ClassSearch]:
@@ -186,12 +210,10 @@ def _strips(
 def _end(
     study: Study, search: ClassSearch, run: list[Node], backwards: bool, drawn: np.ndarray
 ) -> dict[str, object]:
-    """The strips that could carry a run on at one end; for a class's best run, why none does."""
+    """The strips that could carry a run on at one end, and why none does."""
     end, strip_class = run[0 if backwards else -1], search.strip_class
     near = explanation.continuations(study, end, backwards=backwards)
-    text, named = None, list[Node]()
-    if run == search.run:
-        text, named = explanation.why_not_on(study, search, near, backwards=backwards)
+    text, named = explanation.why_not_on(study, search, run, near, backwards=backwards)
     most = SHOWN_ONWARD if run == study.search.run else SHOWN_ONWARD // 5
     shown = near.loc[[i < most or s in named for i, s in enumerate(strip_class.nodes(near))]]
     first = len(strip_class.named_by)

@@ -12,10 +12,12 @@ import numpy as np
 
 from multiscale_runs.analysis import inspection, wording
 from multiscale_runs.analysis.study import Study
-from multiscale_runs.basics import Floats, listed
+from multiscale_runs.analysis.subgraphs import Subgraph
+from multiscale_runs.basics import Floats, listed, plural
 from multiscale_runs.decision.report import Report
 from multiscale_runs.engine import ONE, LimitError
 from multiscale_runs.estimation.scene import scenes_of
+from multiscale_runs.finding.report import FindReport
 from multiscale_runs.nulls.null import simulate_null
 from multiscale_runs.view import canvas
 from multiscale_runs.view.pages import rows
@@ -26,29 +28,33 @@ from multiscale_runs.view.result import NO_FIND, is_no_find
 STEPS = range(-2, 5)  # the thresholds on offer, in steps from the tested one
 DISTINCT_RUNS = 3
 NULL_CLOUDS = range(39, 200)
+LACKING = "for the others, ask distinct_runs in Python"
 QUICK = 20_000  # points. With more, no further cloud is simulated and no further run is sought.
 
 
-def prepare(study: Study, report: Report | None) -> dict[str, object]:
+def prepare(study: Study, report: Report | None, own: Subgraph | None) -> dict[str, object]:
     """The first search with all its classes, and each search that found a further curve."""
     answer = report.answer if report else None
     whole, image = answer.study if answer else study, canvas.picture(study)
-    further = [each for each in report.further if each.answer.found] if report else []
-    searches = [_search(study, report, whole, every_class=True)]
-    searches += [_search(r.answer.first.study, r, whole, every_class=False) for r in further]
+    searches = [_search(study, report, whole, None, own)]
+    for number, later in enumerate(report.further if report else []):
+        if later.answer.found:
+            searches.append(_search(later.answer.first.study, later, whole, number, None))
     needed = np.concatenate([search["points"]["row"] for search in searches])
     return {
         "searches": searches,
         "rows": rows.pack_rows(whole, answer, needed),
         "image": None if image is None else np.round((image + 3) * 42).astype(np.uint8),
         "aspect": float(np.divide(*scenes_of(study.cloud)[0].box[1::-1])),
-        **(overlay(report) if report else {"curves": [], "network": []}),
+        **(overlay(report) if report else {"curves": [], "network": [], "doubts": []}),
     }
 
 
 def _search(
-    study: Study, report: Report | None, whole: Study, *, every_class: bool
+    study: Study, report: Report | None, whole: Study, further: int | None, own: Subgraph | None
 ) -> dict[str, Any]:
+    """`further` is a later search's place in `Result.further`. It has its winning class alone."""
+    every_class = further is None
     cloud, tested, deciding = study.cloud, study.settings.count_threshold, _deciding(study)
     step, steps = max(1, tested // 8), STEPS if deciding["name"] == "count" else [0]
     thresholds = [t for i in steps if (t := tested + i * step) >= 0]
@@ -57,16 +63,24 @@ def _search(
     runs, sought = [study.search.run] if study.search.run else [], False
     # Each further run takes a new search, which seldom needs the class of one column.
     work = max((c.work(study.n) for c in study.settings.classes if c.columns > 1), default=0)
-    if every_class and study.n <= QUICK and work <= MAX_WORK:
+    # Beside the curves of `find`, the next best runs are a few stray points.
+    wanted = every_class and not isinstance(report, FindReport)
+    if wanted and study.n <= QUICK and work <= MAX_WORK:
         with contextlib.suppress(LimitError):  # the page says that it lacks them
             runs, sought = inspection.distinct_runs(study, DISTINCT_RUNS, None), True
     drawn = np.zeros(study.n, dtype=bool)  # each class marks the points of its strips
-    classes = pack_classes(study, keys, thresholds, runs, drawn)
+    classes = pack_classes(study, keys, thresholds, runs, drawn, own)
     image, ticks = canvas.picture(study), canvas.direction_ticks(study)
     if image is None:
         drawn[rows.sample(np.ones_like(drawn))] = True
 
     facts = report.facts() + report.cautions() if report else wording.overview(study)
+    holds = ""
+    if study.n < whole.n:
+        holds = f"This search holds {study.n:,} of the {plural(whole.n, study.family.layout.noun)}"
+        holds += ", since it leaves out those of the other fits." + " They are faded." * (
+            image is None
+        )
     if len(cloud.names) > 2:
         facts.append(("Drawn", f"The shadow of the space on {listed(cloud.names[:2])}."))
     if not drawn.all() and image is None:
@@ -75,13 +89,15 @@ def _search(
     return {
         **_verdict(report),
         "facts": facts,
+        "holds": holds,
+        "python": "analysis" if every_class else f"result.further[{further}].analysis",
+        "threshold": tested,
         "names": canvas.axis_labels(study),
         "times": cloud.window.times,
         "ticks": [_axis(study, axis) for axis in (0, 1)],
         "points": {
             "number": np.flatnonzero(drawn),
             "row": whole.cloud.positions_of(cloud)[drawn],
-            "places": cloud.unit[drawn, :2].round(6),
             "grid": _grid(study) if countable else None,
             "total": study.n,
         },
@@ -97,7 +113,7 @@ def _search(
             }
             for run in runs
         ],
-        "runsSought": sought,
+        "lacking": "no further distinct run" if sought else LACKING * wanted,
         "shifts": [threshold - tested for threshold in thresholds],
         "fields": opening.index,
         "method": {name: getattr(study.method, name) for name in ("best", "whole", "measure")},
@@ -119,6 +135,7 @@ def _verdict(report: Report | None) -> dict[str, object]:
         "headline": headline,
         "ruling": report.verdict(),
         "found": first.verdict == "curve",
+        "traced": first.decided_by == "bayes_factor",
         "noFind": is_no_find(report) and NO_FIND,
     }
 

@@ -22,7 +22,7 @@ function placeIn(rule, axis, point) {
 
 const aboveMidline = (rule, { l1, l2, l3 = 0 }, { offset, bend, height }) => height - l3 * bend - l1 * ONE - l2 * rule.stride * offset;
 
-// `holds`, as positions in data.points.
+// `holds`, as positions in whole.rows.
 function membersOf(rule, strip) {
   const axis = axisOf(rule, strip), within = (value, half) => value >= -half && value < half;
   if (!rule[axis]) {
@@ -34,7 +34,7 @@ function membersOf(rule, strip) {
   }
   return rule[axis][strip.k]
     .filter((place) => within(aboveMidline(rule, strip, place), 2 * ONE) && (!rule.directed || within(place.slope - strip.l2, rule.directed.match)))
-    .map((place) => place.i);
+    .map((place) => searched[place.i]);
 }
 
 // `locate`, along the lower border and back along the upper one.

@@ -21,16 +21,18 @@ const lookAtAll = () => plots.forEach((plot) => look(plot, 0.5, 0.5, 1));
 
 // Whatever was selected is dropped, unless it is given again.
 function change(changes) {
-  Object.assign(state, UNSELECTED, changes);
+  Object.assign(state, UNSELECTED, "run" in changes && { own: false }, changes);
   now = current();
   asked = now && askedFor(now);
   $("classes").value = state.class;
   $("shift").value = state.level;
-  $("runs").value = state.run ?? "";
+  $("runs").value = state.own ? `own ${state.class}` : state.run ?? "";
   $("status").textContent = status(now);
   $("legend").replaceChildren(...legend());
   const panel = $("answer"), hadFocus = panel.contains(document.activeElement), scrolled = panel.querySelector(".scroll")?.scrollTop;
   panel.replaceChildren(...answer(now, asked));
+  const line = now && pythonFor(now, asked), about = whole.searches[0].ruling && data.search === 0 ? ", where analysis is result.analysis" : "";
+  $("python").replaceChildren(...(line ? [note(`In Python${about}:`), asPython(line)] : []));
   if (state.onward) panel.querySelector(".scroll").scrollTop = scrolled;
   else $("panel").scrollTop = 0;
   const row = !state.onward && panel.querySelector("[aria-current=true]");
@@ -42,8 +44,9 @@ function change(changes) {
   const choices = range(runs.length).filter((i) => runs[i]).map((i) => new Option(`${i}: ${plural(now.level.sizes[i + 1], "strip")}`, i + 1));
   $("component").replaceChildren(new Option("all", 0), ...choices);
   $("component").value = state.component;
-  const unable = !now ? "this class is left out at this threshold" : now.run.length ? "" : "this class has no significant strip";
+  const unable = !now ? "this class is left out at this threshold" : now.run.length ? "" : state.own ? "none of your strips is significant" : "this class has no significant strip";
   for (const id of ["start", "stop", "step", "back"]) Object.assign($(id), { disabled: Boolean(unable), title: unable && sentence(unable) });
+  if (state.own) for (const id of ["step", "back"]) Object.assign($(id), { disabled: true, title: "Choose a run of the whole graph first" });
   $("unable").textContent = unable && `There is no run to ask about, since ${unable}.`;
   $("search").textContent = unable ? `There is no search to step through, since ${unable}.` : aboutSearch();
   $("arrows").textContent = "";
@@ -100,7 +103,7 @@ function pick(plot, place) {
   const onCloud = plot === plots[0], mode = onCloud ? $("mode").value : "strips";
   if (onCloud && mode === "strips" && searchAt(plot, place) !== data.search) return showSearch(searchAt(plot, place));
   if (!now || place.some((value) => value < 0 || value > 1)) return;
-  const { places } = data.points, at = (strip) => (onCloud ? strip.place : strip.node);
+  const { places } = whole.rows, at = (strip) => (onCloud ? strip.place : strip.node);
   const distance = ([x, y]) => Math.hypot(x - place[0], (y - place[1]) * plot.aspect), near = (12 * plot.view.size) / plot.side;
   if (mode === "points") {
     const point = range(places.length).reduce((a, b) => (distance(places[b]) < distance(places[a]) ? b : a), 0);
@@ -154,6 +157,12 @@ function showRun(run) {
   lookAtAll();
 }
 
+// The user's own strips, in one of their classes.
+function showOwn(index) {
+  change({ run: null, own: true, class: index, level: tested, component: 0 });
+  lookAtAll();
+}
+
 const buttons = {
   start: () => showSide(now.run[0], 0), stop: () => showSide(now.run.at(-1), 1), step: () => stepSearch(1), back: () => stepSearch(-1),
   in: () => zoom(plots[0], 0.5), out: () => zoom(plots[0], 2), all: lookAtAll,
@@ -171,16 +180,19 @@ function showSearch(search) {
     const level = levels[tested], score = level?.run.length && !data.method.whole ? `, score ${level.totals.score.toFixed(1)}` : "";
     return new Option(`${label}: ${level ? `run of ${level.run.length}${score}` : "too large"}`, i);
   }));
-  const runs = data.runs.map(({ strips }, i) => new Option(`${ORDINALS[i]}: ${plural(strips.length, "strip")}`, i));
-  const lacking = !data.runsSought ? "for the others, ask distinct_runs in Python" : runs.length < ORDINALS.length && "no further distinct run";
-  $("runs").replaceChildren(...runs, ...(lacking ? [element("option", lacking, { disabled: true })] : []), element("option", "that of the graph on show", { value: "", hidden: true }));
+  const runs = data.runs.map(({ strips }, i) => new Option(`${data.traced ? "of the curve" : ORDINALS[i]}: ${plural(strips.length, "strip")}`, i));
+  const own = range(data.classes.length).filter((i) => data.classes[i].own);
+  const lacking = runs.length < ORDINALS.length && data.lacking;
+  $("runs").replaceChildren(...own.map((i) => new Option(`your strips, ${data.classes[i].label}`, `own ${i}`)), ...runs,
+    ...(lacking ? [element("option", lacking, { disabled: true })] : []), element("option", "that of the graph on show", { value: "", hidden: true }));
   $("shift").parentElement.hidden = data.shifts.length === 1; // no count decides here
   $("shift").max = data.shifts.length - 1;
-  $("home").textContent = data.noFind ? "Back to the best run" : "Winning run";
+  $("home").textContent = data.noFind ? "Back to the best run" : data.traced ? "Back to the curve's run" : "Winning run";
   $("others").checked = !data.noFind;
   $("words").replaceChildren(...glossary());
   showVerdict();
-  showRun(0);
+  if (own.length) showOwn(own.at(-1));
+  else showRun(0);
   if (hadFocus) $("legend").querySelector("[aria-pressed=true]")?.focus();
 }
 
@@ -192,7 +204,7 @@ $("curves").append(...whole.searches.map((_, search) => new Option(whole.curves[
 $("curves").parentElement.hidden = whole.searches.length === 1;
 $("curves").onchange = () => showSearch(+$("curves").value);
 $("others").onchange = () => plots[0].draw();
-$("runs").onchange = () => showRun(+$("runs").value);
+$("runs").onchange = () => ($("runs").value.startsWith("own") ? showOwn(+$("runs").value.slice(4)) : showRun(+$("runs").value));
 $("classes").onchange = () => change({ class: +$("classes").value, run: null, component: 0 });
 $("shift").oninput = () => change({ level: +$("shift").value, run: null, component: 0 });
 $("component").onchange = () => change({ component: +$("component").value, run: null });

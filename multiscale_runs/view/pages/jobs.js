@@ -17,6 +17,8 @@ function tubeIn(points, f, j, depth = PAPER.depth) {
   return { ...along, length, counts: strips.map((strip) => heldBy(strip, shape, points).length) };
 }
 
+const MOST_LINKS = 10_000; // that step 5 draws in full
+
 // Each job yields its answers, one message to an answer.
 const jobs = {
   *test({ clouds }) {
@@ -38,17 +40,20 @@ const jobs = {
       return strip;
     };
     const place = ({ k, l1, l2 }) => [(k + 0.5 + l2 / 50) / shape.columns, l1 / shape.heights];
-    forEachEdge(strips, shape, (a, b) => { edges.push([a, b]); parent.set(root(b), root(a)); });
+    forEachEdge(strips, shape, (a, b) => edges.push([a, b]));
+    // Kruskal's rule: of the shortest links first, those that join two parts. They are drawn if all would be too many.
+    const rise = ([a, b]) => Math.abs(a.l1 - b.l1);
+    const joining = edges.sort((e, f) => rise(e) - rise(f)).filter(([a, b]) => root(a) !== root(b) && parent.set(root(b), root(a)));
     for (const strip of strips) sizes.set(root(strip), (sizes.get(root(strip)) ?? 0) + 1);
     const [giant, largest] = [...sizes].reduce((a, b) => (b[1] > a[1] ? b : a), [null, 0]);
-    const drawn = Math.ceil(edges.length / 3000);
+    const links = (inGiant) => (edges.length > MOST_LINKS ? joining : edges).filter(([a]) => (root(a) === giant) === inGiant).map((edge) => edge.map(place));
     const part = strips.filter((strip) => root(strip) === giant);
     const onCurve = ({ k, l1 }) => Math.abs(l1 - shape.heights * CURVES.wave((k + 0.5) / shape.columns)) <= 4;
     yield {
       total: shape.columns * shape.heights * (2 * shape.steepest + 1), largest, linked: edges.length,
       giant: part.map(place), columns: new Set(part.map(({ k }) => k)).size, near: part.filter(onCurve).length,
       others: strips.filter((strip) => root(strip) !== giant).map(place),
-      edges: edges.filter((_, i) => i % drawn === 0).map((edge) => edge.map(place)),
+      giantLinks: links(true), otherLinks: links(false),
       run: longestRun(strips, shape).map(place),
     };
   },

@@ -61,14 +61,16 @@ showValues();
 { // 1. Try your eyes
   let clouds, runs, guess;
   const plots = [0, 1].map((i) => new Plot($(`cloud${i}`), (plot) => {
-    if (guess != null) plot.run(runs?.[i] ?? []);
+    const run = (guess != null && runs?.[i]) || [];
+    if (run.length > 2) plot.run(run); // L* = 2, as step 7 shows
+    else plot.lines(run, { colour: GREY, fill: "#0000", dash: [5, 3] });
     plot.dots(clouds.pair[i], 1.6, "#444");
     if (guess != null && i === clouds.hiding) plot.dots(clouds.onCurve, 2.2, BLUE);
   }));
   const show = () => {
     const { hiding } = clouds;
-    const lengths = runs ? ` The test's longest chain of crowded strips, in orange, has ` +
-      `${plural(runs[hiding].length, "strip")} there, and ${runs[1 - hiding].length} in the other. ` +
+    const lengths = runs ? ` The test's longest chain of crowded strips has ` +
+      `${plural(runs[hiding].length, "strip")} there, and ${runs[1 - hiding].length} in the other. It is orange if it is too long for chance, and otherwise grey and dashed. ` +
       (runs[hiding].length > Math.max(2, runs[1 - hiding].length) ? "The next steps show how it finds them." : "So this time the test cannot tell.") : "";
     $("guessed").value = guess == null ? "Make a guess." : `${guess === hiding ? "Yes" : "No"}, it is in ${"AB"[hiding]}, in blue.${lengths}`;
     plots.forEach((plot) => plot.draw());
@@ -232,7 +234,8 @@ let graph = null;
 { // 5. The graph
   const plot = new Plot($("graph"), () => {
     if (!graph) return;
-    plot.lines(graph.edges, { colour: `${GREY}55`, width: 0.7 });
+    plot.lines(graph.otherLinks, { colour: `${GREY}88`, width: 0.7 });
+    plot.lines(graph.giantLinks, { colour: `${BLUE}66`, width: 0.7 });
     plot.dots(graph.others, 1.8, GREY);
     plot.dots(graph.giant, 1.8, BLUE);
     plot.lines([graph.run], { colour: RED, width: 3 });
@@ -242,6 +245,8 @@ let graph = null;
     $("linked").value = `N* = ${$("threshold").value}: ${(graph.giant.length + graph.others.length).toLocaleString("en")} of ${plural(graph.total, "strip")} are significant, with ` +
       `${plural(graph.linked, "link")}. ` + (!graph.largest ? "" : `The largest connected part has ${plural(graph.largest, "strip")} in ${graph.columns} of the 16 columns, ` +
       `and ${percent(graph.near / graph.largest)} of it lies within a strip's thickness of the curve. `) + `The longest run has ${plural(graph.run.length, "strip")}.`;
+    const drawn = graph.giantLinks.length + graph.otherLinks.length;
+    if (drawn < graph.linked) $("linked").value += ` Only ${drawn.toLocaleString("en")} links are drawn: the shortest that keep each part connected.`;
     plot.draw();
   });
   $("threshold").oninput = () => build({ job: "graph", points: CLOUDS.graph(seeds.graph), threshold: +$("threshold").value });
@@ -272,6 +277,8 @@ let ownCloud;
     run = found.outlines;
     $("found").value = `With ${plural(+$("planted").value, "point")} on the curve, L = ${run.length}${run.length ? `, in class ${found.shape.j}` : ""}. ` +
       (run.length > 2 ? "Chance seldom does that, as the next step shows." : "Chance often does as well.") + remark;
+    const fitting = drawing.length ? null : fittingClass(f);
+    if (run.length > 2 && fitting > 1 && fitting !== found.shape.j) $("found").value += ` Class ${fitting} fits this curve, but in this cloud another happens to have the longest run.`;
     plot.draw();
     showNulls();
   });
@@ -318,7 +325,8 @@ let roughCloud;
   const test = background($("won"), (answer) => {
     const { run, shape, fitting, classes } = (found = answer);
     $("won").value = `At α = ${alpha}, class ${fitting[0].j} fits. With ${ON_ROUGH_CURVE} points on the curve, ` +
-      `L = ${run.length}${run.length ? `, in class ${shape.j}` : ""}. ${run.length > 2 ? "Chance seldom does that." : "Chance often does as well, so the curve is missed."}`;
+      `L = ${run.length}${run.length ? `, in class ${shape.j}` : ""}. ${run.length > 2 ? "Chance seldom does that." : "Chance often does as well, so the curve is missed."}` +
+      (run.length > 2 && shape.j !== fitting[0].j ? " Which class has the longest run is partly this cloud's luck." : "");
     $("classes").replaceChildren(...classes.map((along) => element("li", describeTube(along))));
     $("growth").replaceChildren(...fitting.map(({ n, j }) =>
       element("tr", [n, j, 2 ** j, Math.round(n ** (1 / (1 + alpha)))].map((value) => element("td", value.toLocaleString("en"))))));

@@ -1,20 +1,21 @@
 // What the explorer knows, and what the reader has chosen. Python computed every graph and run.
 const whole = JSON.parse($("data").textContent);
 const rowAt = new Map(whole.rows.number.map((number, i) => [number, i]));
-let data, tested, pointAt;
+let data, tested, pointAt, searched;
 
-// `run` is a position in data.runs, or null for the class's own best run. `component` is 1 more than
+// `run` is a position in data.runs, or null for the class's own best run. `own` shows the user's strips. `component` is 1 more than
 // the number that Python gives it, and 0 for all. `side` asks what comes before (0) or after (1) the
 // selected `strip`, and `place` what covers a place. `onward` is the strip chosen in that answer.
-// `point` is a position in data.points, and `step` counts layers.
+// `point` is a position in whole.rows, and `step` counts layers.
 const UNSELECTED = { strip: null, side: null, place: null, onward: null, point: null, step: null };
-const state = { run: null, component: 0, ...UNSELECTED };
+const state = { run: null, own: false, component: 0, ...UNSELECTED };
 
 // Turn to another search. It has its own points, method and classes.
 function chooseSearch(search) {
   data = { ...whole, ...whole.searches[search], search };
   tested = data.shifts.indexOf(0);
-  pointAt = new Map(data.points.number.map((number, i) => [number, i]));
+  searched = data.points.row.map((number) => rowAt.get(number)); // its points, as positions in whole.rows
+  pointAt = new Map(data.points.number.map((number, i) => [number, searched[i]]));
 }
 chooseSearch(0);
 
@@ -50,14 +51,19 @@ function unpackClass(packed) {
       return { strip: known.get(`${strip.index}`), status: end.status[i] };
     });
   }
-  return { stored, known };
+  const own = packed.own && unpack(packed.own.strips).map((strip, i) => {
+    const status = packed.own.significant[i] ? "significant" : FAILS[data.deciding.name];
+    if (!known.has(`${strip.index}`)) known.set(`${strip.index}`, { ...strip, status });
+    return known.get(`${strip.index}`);
+  });
+  return { stored, known, own };
 }
 
 // The chosen class at the chosen threshold; null if the page lacks it.
 function current() {
   const packed = data.classes[state.class], level = packed.levels[state.level];
   if (!level) return null;
-  const { stored, known } = (packed.unpacked ??= unpackClass(packed));
+  const { stored, known, own } = (packed.unpacked ??= unpackClass(packed));
   const shown = (i) => level.component[i] > 0 && (!state.component || level.component[i] === state.component);
   const best = (state.component ? level.runs[state.component - 1] : level.run).map((i) => stored[i]);
   return {
@@ -68,6 +74,10 @@ function current() {
     strips: layOut(stored.filter((strip) => shown(strip.i))),
     edges: packed.edges.flatMap((edge, e) => (edge.every(shown) ? [Object.assign(edge.map((i) => stored[i]), { e })] : [])),
     run: state.run ? data.runs[state.run].strips.map((index) => known.get(`${index}`)) : best,
+    ...(state.own && {
+      strips: layOut(own), edges: packed.own.edges.map((edge) => edge.map((i) => own[i])),
+      run: packed.own.run.map((i) => own[i]), story: packed.own.story, ends: [],
+    }),
   };
 }
 
@@ -87,7 +97,7 @@ function statusOf(now, strip) {
 }
 
 // The strips that the reader asked for, as `listed`, and those `named` in the answer; null if none
-// were asked for. Python's own words come with the ends of a class's best run.
+// were asked for. Python's own words come with the ends of the stored runs.
 function askedFor(now) {
   if (state.place) {
     const listed = now.rule && stripsCovering(now, state.place);
@@ -99,6 +109,9 @@ function askedFor(now) {
   if (end?.text) return { listed, total: end.total, text: end.text, named: end.named.map((index) => now.known.get(`${index}`)) };
   return { listed, total: end?.total, named: listed?.slice(0, 1).filter(({ status }) => status !== "too far").map(({ strip }) => strip) ?? [] };
 }
+
+// The strips on show that are not significant. Only the user's own can be.
+const fallingShort = (now) => (state.own ? now.strips.filter((strip) => statusOf(now, strip) !== "significant") : []);
 
 // dag_longest_path, layer by layer: each strip adds its own worth to its best predecessor's total.
 // With the method "evidence", the logs of the priors of starting, stepping and stopping are added too.

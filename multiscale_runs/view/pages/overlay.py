@@ -1,4 +1,4 @@
-"""What the explorer draws over every search: the curves, their points and their network."""
+"""What the explorer draws over every search: the curves, their network and the doubts."""
 
 from dataclasses import replace
 from itertools import cycle
@@ -7,12 +7,12 @@ import numpy as np
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats
+from multiscale_runs.curves.lines import unit_vectors
 from multiscale_runs.decision.report import Report
+from multiscale_runs.estimation.estimate import Estimate
 from multiscale_runs.view import canvas
 from multiscale_runs.view.curves import COLOURS, MARKERS
 from multiscale_runs.view.result import is_no_find
-
-MOST_MEMBERS = 5000  # of one curve, that are drawn
 
 
 def in_unit_square(study: Study, places: Floats) -> Floats:
@@ -21,27 +21,48 @@ def in_unit_square(study: Study, places: Floats) -> Floats:
     return replace(window, bounds=window.bounds[:4]).to_unit(places[..., :2]).round(5)
 
 
+def _sections(study: Study, fit: Estimate) -> list[dict[str, object]]:
+    """A fit's line and 95% band. In an image, its `sides` lie one width σ from it, as well."""
+    sections: list[dict[str, object]] = []
+    for line, band in canvas.curve_sections(study, fit):
+        sides = []
+        if study.family.layout.raster and fit.width and len(line) > 1:
+            across = fit.width * unit_vectors(np.gradient(line, axis=0))[:, ::-1] * [-1, 1]
+            sides = [in_unit_square(study, line + way * across) for way in (-1, 1)]
+        outline = None if band is None else in_unit_square(study, band)
+        sections.append({"line": in_unit_square(study, line), "band": outline, "sides": sides})
+    return sections
+
+
 def overlay(report: Report) -> dict[str, object]:
-    """Pack the curves and the nodes of their network.
+    """Pack the curves, the nodes of their network, and the lines and stars that warnings name.
 
     A rejection that is in doubt has a fitted curve too, but no points are labelled as its own.
     """
     answer = report.answer
-    study, labels = answer.study, answer.numbers
+    study, it = answer.study, answer.study.family.finds
     doubted = [answer.first] if not answer.found and not is_no_find(report) else []
-    curves = []
-    for (number, each), colour in zip(enumerate(answer.found or doubted), cycle(COLOURS)):
-        members = study.cloud.unit[study.cloud.as_dots(labels == number), :2]
-        sections = [
-            {
-                "line": in_unit_square(study, line),
-                "band": None if band is None else in_unit_square(study, band),
-            }
-            for line, band in canvas.curve_sections(study, each.fit)
-        ]
-        shown = members[:: len(members) // MOST_MEMBERS + 1].round(5)
-        name = f"possible {study.family.finds}" if doubted else f"{study.family.finds} {number}"
-        curves.append({"name": name, "sections": sections, "members": shown, "colour": colour})
+    curves = [
+        {
+            "name": f"possible {it}" if doubted else f"{it} {number}",
+            "sections": _sections(study, each.fit),
+            "rows": int(np.sum(answer.numbers == number)),
+            "colour": colour,
+        }
+        for (number, each), colour in zip(enumerate(answer.found or doubted), cycle(COLOURS))
+    ]
+    doubts = [
+        {
+            "sections": [] if each in doubted else _sections(study, each.fit),
+            "stars": [
+                in_unit_square(study, np.array([sign.facts["x"], sign.facts["y"]]))
+                for sign in each.doubts
+                if sign.kind == "spike"
+            ],
+        }
+        for each in answer.outcomes
+        if each.decision.reject and each.warnings
+    ]
     joints = [
         {
             "kind": node["kind"],
@@ -50,4 +71,4 @@ def overlay(report: Report) -> dict[str, object]:
         for node in answer.network.nodes.values()
         if node["kind"] in MARKERS
     ]
-    return {"curves": curves, "network": joints}
+    return {"curves": curves, "network": joints, "doubts": doubts}

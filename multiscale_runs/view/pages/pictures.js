@@ -1,6 +1,6 @@
 // The two pictures, and their key. No curve has any of the colours of strips and runs.
-const YELLOW = "#f0e442", SLATE = "#66788f", VIOLET = "#a020d0", NO_FIND = "#444444";
-const MOST_ARROWS = 500;
+const YELLOW = "#f0e442", SLATE = "#66788f", VIOLET = "#a020d0", NO_FIND = "#444444", WARNING = "#c98a00", FADED = "33";
+const MOST_ARROWS = 500, MOST_LABELS = 40;
 const MARKS = { corner: "□", junction: "○", crossing: "✕" }; // as in `plot_result`
 const outlines = (strips) => strips.map((strip) => strip.outline);
 const nodes = (strips) => strips.map((strip) => strip.node);
@@ -17,13 +17,13 @@ if (picture) {
 const runStyle = () => (data.noFind ? { colour: NO_FIND, fill: "#0000", width: 1.3, dash: [5, 3] } : { colour: INK, fill: `${YELLOW}99`, width: 1 });
 
 // Even by chance the significant strips line up like a curve. So without a detection they are drawn only on request.
-const drawnStrips = () => ($("others").checked ? now.strips : []);
+const drawnStrips = () => (state.own || $("others").checked ? now.strips : []);
 
 // The strips that the answer names, and the one that the reader chose among them.
 const marked = () => (state.onward ? [state.onward] : asked?.named ?? []);
 
 function paintCloud(plot) {
-  const { view } = plot, { places } = data.points, chosen = state.onward ?? state.strip;
+  const { view } = plot, { places } = whole.rows, chosen = state.onward ?? state.strip;
   const radius = clamp(45 / Math.sqrt(places.length) / Math.sqrt(view.size), 0.6, 3);
   if (picture) {
     plot.pen.imageSmoothingEnabled = false;
@@ -31,7 +31,9 @@ function paintCloud(plot) {
   }
   if (now) {
     const faint = asked || now.strips.length > 1000 ? "18" : now.strips.length > 300 ? "33" : "88";
-    plot.lines(outlines(drawnStrips()), { colour: SLATE + faint, fill: "#0000" });
+    const short = new Set(fallingShort(now));
+    plot.lines(outlines(drawnStrips().filter((strip) => !short.has(strip))), { colour: SLATE + (state.own && now.strips.length < 300 ? "" : faint), fill: "#0000" });
+    plot.lines(outlines([...short]), { colour: RED, fill: "#0000", width: 1.5, dash: [4, 3] });
     for (const { outline, share } of drawnStrips().filter((strip) => strip.share > 0.004)) {
       plot.lines([outline], { fill: SLATE + opacity(0.6 * share) });
     }
@@ -39,13 +41,23 @@ function paintCloud(plot) {
     plot.lines(outlines(now.run), runStyle());
   }
   plot.lines((asked?.listed ?? []).slice(0, PAGE_ROWS).map(({ strip }) => strip.outline), { colour: `${VIOLET}18`, fill: "#0000" });
-  if (!picture) plot.dots(places, radius, "#666");
-  for (const { sections, members, colour } of data.curves) {
-    plot.dots(members, radius + 0.4, colour);
-    for (const { line, band } of sections) {
+  if (!picture) paintPoints(plot, radius);
+  for (const { sections, colour } of data.curves) {
+    for (const { line, band, sides } of sections) {
       if (band) plot.lines([band], { fill: colour + (asked ? "11" : "33") });
       plot.lines([line], { colour: asked ? `${colour}66` : colour, width: 1.5 });
+      plot.lines(sides, { colour, dash: [2, 3] });
     }
+  }
+  for (const { sections, stars } of data.doubts) {
+    plot.lines(sections.map(({ line }) => line), { colour: WARNING, width: 2, dash: [8, 4] });
+    plot.dots(stars, 4, WARNING);
+    for (const spot of [...stars, ...sections.slice(0, 1).map(({ line }) => line[line.length >> 1])].filter(Boolean)) {
+      labelInSight(plot, stars.includes(spot) ? "star" : "warning", [spot], false, RED);
+    }
+  }
+  for (const strip of now ? fallingShort(now).slice(0, MOST_LABELS) : []) {
+    if (strip.place.every((value, axis) => Math.abs(value - centre(plot)[axis]) < view.size / 2)) labelInSight(plot, inBrief(now, strip), strip.outline, false, RED);
   }
   for (const joint of data.network) paintJoint(plot, joint);
   if (searchOfCurve.length > 1) data.curves.forEach((curve, number) => paintNumber(plot, curve, number));
@@ -65,6 +77,16 @@ function paintCloud(plot) {
     plot.lines(outlines(now?.strips.filter((strip) => strip.members.includes(state.point)) ?? []), { colour: INK, fill: "#0000" });
     plot.dots([places[state.point]], 6, VIOLET);
   }
+}
+
+// Every row is a dot, in its curve's colour. Those that this search does not hold are faded.
+function paintPoints(plot, radius) {
+  const held = new Set(searched), groups = new Map();
+  whole.rows.places.forEach((place, point) => {
+    const colour = (data.curves[whole.rows.curve[point]]?.colour ?? "#666666") + (data.holds && !held.has(point) ? FADED : "");
+    (groups.get(colour) ?? groups.set(colour, []).get(colour)).push(place);
+  });
+  for (const [colour, places] of groups) plot.dots(places, radius + (colour.startsWith("#666666") ? 0 : 0.4), colour);
 }
 
 // Above or below a strip, and moved into the frame.
@@ -112,6 +134,7 @@ function paintGraph(plot) {
   plot.arrows(edges.filter((_, i) => i % every === 0), `${GREY}aa`, 4);
   $("arrows").textContent = every > 1 ? `Of the ${plural(edges.length, "edge")} in sight, 1 in ${every} has an arrowhead. Zoom in for more.` : "";
   for (const { node, share } of now.strips) plot.dots([node], radius, SLATE + (share == null ? "" : opacity(0.1 + 0.9 * Math.sqrt(share))));
+  for (const [size, colour] of [[5, RED], [3.5, "white"]]) plot.dots(nodes(fallingShort(now)), size, colour);
   const search = state.step == null ? null : searchSoFar(now), path = search?.path ?? now.run;
   if (search) {
     plot.lines([...search.best].filter(([, { from }]) => from).map(([strip, { from }]) => nodes([from, strip])), { colour: VIOLET });
@@ -168,6 +191,9 @@ function legend() {
   return [
     key("span", runName(), `--colour: ${colour}; --fill: ${fill}; --line: ${dash ? "dashed" : "solid"}`),
     key("span", "significant", `--colour: ${SLATE}`), key("span", "selected", `--colour: ${INK}`),
+    ...(state.own ? [key("span", "not significant", `--colour: ${RED}; --line: dashed`)] : []),
+    ...(data.image && data.curves.length ? [key("span", "one width (σ) from the line", `--colour: ${data.curves[0].colour}; --line: dotted`)] : []),
+    ...(data.doubts.length ? [key("span", "named in a warning", `--colour: ${WARNING}; --line: dashed`)] : []),
     key("span", "named in the answer", `--colour: ${VIOLET}; --line: dashed`),
     ...Object.keys(MARKS).filter((kind) => kinds.has(kind)).map((kind) => element("span", [element("b", MARKS[kind]), ` ${kind}`])),
     element("div", curves, { className: "controls" }),

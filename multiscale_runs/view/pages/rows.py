@@ -12,6 +12,7 @@ from multiscale_runs.basics.times import as_time
 from multiscale_runs.decision.answer import Answer
 
 SHOWN_COLUMNS = 12
+LABELS = "integer", "string"  # those that the page can write as Python
 SHOWN_POINTS = 30_000  # of those in no stored strip
 
 
@@ -32,6 +33,9 @@ def pack_rows(whole: Study, answer: Answer | None, needed: Ints) -> dict[str, ob
         rows.insert(0, name, curves[kept], allow_duplicates=True)
     return {
         "number": kept,
+        "places": cloud.unit[kept, :2].round(6),
+        "curve": curves[kept],
+        "byLabel": cloud.rows.index.is_unique and cloud.rows.index.inferred_type in LABELS,
         "columns": ["row", *map(str, rows.columns)],
         "cells": [[_cell(value) for value in row] for row in rows.itertuples(name=None)],
         "total": answer.n if answer else whole.n,

@@ -23,7 +23,7 @@ function table(header, items, cells, choose, chosen) {
   return element("div", [scroll, ...(pages > 1 ? [element("div", pager, { className: "controls" })] : [])]);
 }
 
-const cellsOf = (point) => whole.rows.cells[rowAt.get(data.points.row[point])];
+const cellsOf = (point) => whole.rows.cells[point];
 
 // On the screen a value is shortened. In a file it is whole.
 function shortened(value) {
@@ -31,10 +31,10 @@ function shortened(value) {
   return text.length > 60 ? `${text.slice(0, 59)}…` : text;
 }
 
-// Some points of the search, in the order of the data.
-function rowTable(points, name) {
+// Some points, in the order of the data. They are the rows `of` something.
+function rowTable(points, name, of = "") {
   const sorted = points.toSorted((a, b) => a - b), choose = (point) => () => ask({ point });
-  const save = element("button", `Save ${sorted.length === 1 ? "this row" : `these ${plural(sorted.length, "row")}`}`, { onclick: () => saveRows(sorted.map(cellsOf), name) });
+  const save = element("button", `Save ${sorted.length === 1 ? "this row" : `these ${plural(sorted.length, "row")}`}${of && ` of ${of}`}`, { onclick: () => saveRows(sorted.map(cellsOf), name) });
   return points.length ? element("div", [table(whole.rows.columns, sorted, (point) => cellsOf(point).map(shortened), choose), save]) : "";
 }
 
