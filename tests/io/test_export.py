@@ -2,6 +2,7 @@ import csv
 import json
 from itertools import pairwise
 from pathlib import Path
+from unittest.mock import Mock
 
 import networkx as nx
 import pandas as pd
@@ -72,7 +73,32 @@ def test_long_ids_survive():
     assert set(rows["other"].dropna()) < set(rows["source_id"])
 
 
-def test_an_analysis_is_told_what_to_export(result):
-    with pytest.raises(msr.InputError, match="takes a Result, not Analysis"):
-        msr.export(result.analysis, "out")
+def test_other_things_are_not_exported():
+    with pytest.raises(msr.InputError, match="not DataFrame"):
+        msr.export(POINTS, "out")
     assert not Path("out").exists()
+
+
+def test_networkx_reads_the_network():
+    result = msr.detect(msr.simulate.filament(200, "line", on_curve=80, rng=0), length_threshold=3)
+    msr.export(result, "out", classes=[])
+    read = nx.read_graphml("out/network.graphml", int, force_multigraph=True)
+    places = {node: (at["x"], at["y"]) for node, at in read.nodes.items()}
+    assert places == dict(result.network.nodes(data="pos")) != {}
+    [(*_, written)], [(*_, path)] = (each.edges(data="path") for each in (read, result.network))
+    assert list(map(tuple, json.loads(written))) == path
+
+
+@pytest.mark.parametrize("exists", [False, True])
+def test_an_interrupted_export_leaves_nothing_and_can_be_repeated(result, exists, monkeypatch):
+    if exists:
+        Path("out").mkdir()
+        Path("out/mine.txt").touch()
+    before = sorted(Path().rglob("*"))
+    with monkeypatch.context() as patched:
+        patched.setattr(nx, "write_graphml", Mock(side_effect=KeyboardInterrupt))
+        with pytest.raises(KeyboardInterrupt):
+            msr.export(result, "out", classes=[3])
+    assert sorted(Path().rglob("*")) == before
+    written = msr.export(result, "out", classes=[3])
+    assert sorted(Path("out").iterdir()) == sorted([*written, *before[1:]])
