@@ -85,7 +85,7 @@ def number(
 def real(name: str, value: object) -> float:
     """Return `value` as a plain int or float, if it is one real number. It may be infinite."""
     plain = value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
-    if not isinstance(plain, Real) or math.isnan(plain):
+    if not isinstance(plain, Real) or math.isnan(plain) or np.ma.is_masked(value):
         raise InputError(f"{name} must be one real number, not {value!r:.80}.")
     return int(plain) if isinstance(plain, Integral) else float(plain)
 

@@ -16,6 +16,11 @@ def to_seconds(times: pd.Series) -> Floats:
     return (since / pd.Timedelta(seconds=1)).to_numpy(float, na_value=np.nan)
 
 
+def as_datetimes(times: Any) -> Any:
+    """Convert an astropy `Time` to NumPy's times, in UTC. A masked one becomes NaT."""
+    return np.where(times.mask, np.datetime64("NaT", "ns"), np.asarray(times.utc.datetime64))
+
+
 def as_time(seconds: float, span: float) -> str:
     """Write a time in ISO 8601, to a precision of about a thousandth of `span` seconds.
 
@@ -32,6 +37,7 @@ def as_bound(value: Any) -> Any:
 
     Any other value is returned as it is.
     """
+    value = as_datetimes(value)[()] if hasattr(value, "utc") else value
     written = isinstance(value, str) and re.match(r"\d{4}-\d\d-\d\d", value)
     if written or isinstance(value, date | np.datetime64):
         return float(to_seconds(pd.Series([pd.Timestamp(value)]))[0])

@@ -134,7 +134,7 @@ def explore(file: str, output: Path, **settings: Any) -> None:
 def export(
     file: str, output: str, classes: tuple[str, ...], overwrite: bool, **settings: Any
 ) -> None:
-    """Write each class as GraphML and CSV, and the run as GeoJSON."""
+    """Write each class as GraphML and CSV, the run as GeoJSON, and any network.graphml."""
     refuse_clashes({path for pattern in files.PATTERNS for path in Path(output).glob(pattern)})
     result = _detect_in_file(load(file), **settings)
     known = {files.joined(key): key for key in result.analysis.classes}

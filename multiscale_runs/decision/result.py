@@ -201,7 +201,8 @@ class Result(Decision):
             A node has its position `pos` and its `kind`. That is "end", "corner", "junction" or
             "crossing", or "loop" on a closed curve that has no other node. An edge has its `curve`,
             `length`, `path`, `points` and `width`, in your units. A path runs on to its two nodes,
-            but the lengths add up to those of the curves.
+            but the lengths add up to those of the curves. networkx cannot write positions and paths
+            to GraphML, so `export` writes the network for you, as network.graphml.
         """
         return deepcopy(self._answer.network)
 

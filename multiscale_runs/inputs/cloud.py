@@ -19,7 +19,7 @@ from multiscale_runs.inputs.angles import (
     in_radians,
     stated_units,
 )
-from multiscale_runs.inputs.geometry import is_copy, points_of, system_of
+from multiscale_runs.inputs.geometry import is_belied, is_copy, points_of, system_of
 from multiscale_runs.inputs.hints import (
     missing_codes,
     named_pairs,
@@ -29,7 +29,14 @@ from multiscale_runs.inputs.hints import (
 )
 from multiscale_runs.inputs.rounding import Rounding, spread_ties
 from multiscale_runs.inputs.tables import as_frame, with_units
-from multiscale_runs.inputs.window import Region, Window, bounding_box, choose_window
+from multiscale_runs.inputs.window import (
+    Region,
+    Window,
+    bounding_box,
+    choose_window,
+    loose_window,
+    other_order,
+)
 
 Points: TypeAlias = ArrayLike | pd.DataFrame
 Companions: TypeAlias = Callable[[tuple[str, ...], str | None], Floats | None]
@@ -193,7 +200,14 @@ def make_cloud(
 
     given, marks = np.hsplit(_as_floats(columns), [columns.shape[1] - len(layout.marks)])
     names = tuple(str(name) for name in columns.columns[: given.shape[1]])
-    crs = _system(columns)
+    if is_belied(crs := _system(columns), given):
+        notes.append(
+            f"The coordinate system ({crs:.40}) is geographic, but {listed(names[:2])} cannot be a "
+            "longitude and a latitude. So it is ignored. Set the right one, to export to a map."
+        )
+        crs = None
+    if crs and getattr(region, "crs", None):  # a window from GeoPandas
+        region = region.to_crs(crs)  # type: ignore[union-attr]
     degrees, doubts = _degrees(columns, given, equal_area)
     given, notes = given * degrees if equal_area else given, notes + doubts
     more = companions(names, crs) if region is None else None
@@ -215,6 +229,7 @@ def make_cloud(
         )
 
     _check_inside(window, rows, names, given)
+    notes += loose_window(window, given, names) if region is not None else []
     facts: dict[str, Any] = {"crs": crs, "degrees": degrees, "compass": compass}
     return Cloud(
         rows,
@@ -240,6 +255,7 @@ def _check_inside(
         raise InputError(
             f"{outside.sum():,} of {len(rows):,} points lie outside the window, {shape}. The first "
             f"is row {rows.index[row]}, with {place}. Widen the window, or remove those points."
+            + other_order(window, given)
         )
 
 

@@ -125,4 +125,17 @@ def names_in(crs: object, places: ArrayLike) -> list[str]:
     """
     system = system_of(crs) if crs else None
     geographic = system.is_geographic if system else crs and could_be_degrees(places)
-    return ["lon", "lat"] if geographic else ["x", "y"]
+    return ["lon", "lat"] if geographic and not is_belied(crs, places) else ["x", "y"]
+
+
+def is_belied(crs: object, places: ArrayLike) -> bool:
+    """Whether a system claims to be geographic, though in neither order could `places` be angles.
+
+    GDAL gives such a system to a layer that has none.
+    """
+    if not (crs and (system := system_of(crs)) and system.is_geographic):
+        return False
+    degrees = np.degrees(np.asarray(places, float) * system.axis_info[0].unit_conversion_factor)
+    # A stray row, or a code for no value, belies nothing.
+    typical = np.nanmedian(np.abs(degrees[:, :2]), axis=0) if np.isfinite(degrees).any() else [0, 0]
+    return not could_be_degrees([np.sort(typical)[::-1]])

@@ -1,13 +1,13 @@
 """Convert any table with named columns to a DataFrame, with its units in ``attrs["units"]``."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from multiscale_runs.basics import InputError
+from multiscale_runs.basics import InputError, require
+from multiscale_runs.basics.times import as_datetimes
 from multiscale_runs.inputs.angles import stated_units
 
 
@@ -19,7 +19,7 @@ def as_frame(data: Any) -> pd.DataFrame | None:
     """
     library = type(data).__module__.partition(".")[0]
     if isinstance(data, pd.DataFrame):
-        return data
+        return with_masks_applied(data)
     if isinstance(data, np.ndarray):
         if not data.dtype.names:
             return None
@@ -51,10 +51,23 @@ def with_units(table: pd.DataFrame, units: Mapping[str, str]) -> pd.DataFrame:
     return table
 
 
+def with_masks_applied(table: pd.DataFrame) -> pd.DataFrame:
+    """Make masked cells missing. astropy saves the mask of a column x as the column x.mask."""
+    for mask, kind in table.dtypes.items():
+        name = str(mask).removesuffix(".mask")
+        if name != str(mask) and kind.kind == "b" and name in table and table[mask].any():
+            table = table.copy()
+            table[name] = table[name].mask(table[mask])
+    return table
+
+
 def arrow_units(schema: Any) -> dict[str, str]:
     """The units in the metadata of each field, or in the YAML that astropy adds to a schema."""
-    described = (schema.metadata or {}).get(b"table_meta_yaml", b"").decode()
-    units = dict(re.findall(r"name: '?(.+?)'?,?\s+unit: ([^,}\n]+)", described))
+    units = {}
+    if described := (schema.metadata or {}).get(b"table_meta_yaml"):
+        read = require("astropy.table.meta", extra="parquet").get_header_from_yaml
+        columns = read(described.decode().splitlines())["datatype"]
+        units = {column["name"]: column["unit"] for column in columns if "unit" in column}
     for field in schema:
         facts = field.metadata or {}
         if unit := facts.get(b"unit") or facts.get(b"units"):
@@ -68,16 +81,19 @@ def _from_columns(
     """Build a DataFrame. Masked values become missing, and a column of arrays holds objects."""
     kept = {}
     for name, column in columns.items():
-        values = np.asarray(np.ma.getdata(column))
+        values = as_datetimes(column) if hasattr(column, "utc") else np.asarray(column)
         if values.ndim == 0:
             raise InputError(f"{name!r} is one value, and not a column. Give a table of points.")
-        native = values.astype(values.dtype.newbyteorder("="))
+        native = values if values.dtype.isnative else values.astype(values.dtype.newbyteorder("="))
+        native = native.astype(object) if native.dtype.kind == "T" else native  # NumPy's own text
         series = pd.Series(list(native) if native.ndim > 1 else native)
+        series = column.reset_index(drop=True) if isinstance(column, pd.Series) else series
         masked = np.ma.is_masked(column) and native.ndim == 1
         kept[name] = series.mask(np.ma.getmaskarray(column)) if masked else series
     if len(lengths := {len(series) for series in kept.values()}) > 1:
         raise InputError(f"The columns differ in length: {sorted(lengths)}.")
-    return with_units(pd.DataFrame(kept), units or stated_units(columns.items()))
+    table = with_masks_applied(pd.DataFrame(kept))
+    return with_units(table, units or stated_units(columns.items()))
 
 
 def _from_xarray(data: Any) -> pd.DataFrame | None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, Union
 
 import numpy as np
 
-from multiscale_runs.basics import Floats, InputError, Mask, require
+from multiscale_runs.basics import Floats, InputError, Mask, listed, require
 from multiscale_runs.basics.times import as_bound
 
 if TYPE_CHECKING:
@@ -173,8 +173,44 @@ def choose_window(
             raise InputError(
                 f"The window has no area: {name} runs from {low:g} to {high:g}. Give it as x0, x1, "
                 "y0, y1, with x0 < x1 and y0 < y1. Only with equal_area may longitudes jump back."
+                + other_order(window, coordinates)
             )
     return _on_the_sphere(window, coordinates, names) if equal_area else window
+
+
+def other_order(window: Window, coordinates: Floats) -> str:
+    """A sentence, if the points suit the bounds as GeoPandas and shapely would mean them.
+
+    They do if that box holds them, and they span at least half of it in some direction.
+    """
+    low, high = np.reshape(window.bounds, (2, -1))
+    holds = len(coordinates) and np.all((low < high) & (low <= coordinates) & (coordinates <= high))
+    if window.polygon or not holds or np.all(np.ptp(coordinates, axis=0) < (high - low) / 2):
+        return ""
+    meant = ", ".join(f"{bound:.10g}" for bound in np.column_stack([low, high]).flat)
+    return (
+        " The bounds seem to be in the order of GeoPandas and shapely, (x0, y0, x1, y1). Here the "
+        f"order is (x0, x1, y0, y1), so give ({meant})."
+    )
+
+
+def loose_window(window: Window, coordinates: Floats, names: Sequence[str]) -> list[str]:
+    """A warning, if the points fill so little of the user's window that it is probably wrong.
+
+    That is if the other order of its bounds gives a smaller box that holds them, or if they span
+    under a tenth of it in every direction. Ten uniform points do that once in 10¹⁶ clouds.
+    """
+    spans = np.ptp(window.unwrap(coordinates), axis=0) / window.extent
+    low, high = np.reshape(window.bounds, (2, -1))
+    order = other_order(window, coordinates) * bool(np.prod(high - low) < window.extent.prod())
+    small = len(coordinates) >= 10 and spans.max() < 0.1 and set(window.bounds) != {0, 1}
+    if len(coordinates) < 2 or not (order or small):
+        return []
+    parts = listed(f"{100 * span:.2g}% in {name}" for span, name in zip(spans, names, strict=True))
+    advice = order or " Give the region that was observed, or no window."
+    return [
+        f"The points span little of the window: {parts}. A curve is then easily missed.{advice}"
+    ]
 
 
 def field_start(longitudes: Floats) -> float | None:
@@ -213,11 +249,16 @@ def _given(region: Region, equal_area: bool, dimensions: int) -> Window:
     """The user's rectangle or polygon, checked."""
     if hasattr(region, "__geo_interface__") and dimensions == 2:
         shapely = require("shapely", extra="polygons")
-        polygon = shapely.geometry.shape(region)
-        if polygon.geom_type not in ("Polygon", "MultiPolygon") or polygon.is_empty:
-            raise InputError(f"The window must be a polygon with an area, not {polygon.wkt:.60}.")
-        if not polygon.is_valid:
-            raise InputError(f"The window is no valid polygon: {shapely.is_valid_reason(polygon)}.")
+        parts = list(region.geometry) if hasattr(region, "geometry") else [region]  # of GeoPandas
+        parts = [shapely.geometry.shape(part) for part in parts if part is not None]
+        for part in parts or [shapely.Polygon()]:
+            if part.geom_type not in ("Polygon", "MultiPolygon") or part.is_empty:
+                raise InputError(f"The window must be a polygon with an area, not {part.wkt:.60}.")
+            if not part.is_valid:
+                raise InputError(
+                    f"The window is no valid polygon: {shapely.is_valid_reason(part)}."
+                )
+        polygon = parts[0] if len(parts) == 1 else shapely.union_all(parts)
         x0, y0, x1, y1 = polygon.bounds
         return Window((x0, x1, y0, y1), "given", polygon)
     try:

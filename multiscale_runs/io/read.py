@@ -36,6 +36,7 @@ from multiscale_runs.io.tables.sexagesimal import parse_angles, parse_times
 from multiscale_runs.io.tables.table import TEXT, FileTable, default_name, is_numeric, mostly
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_LAYERED = "GeoPackage", "Shapefile", "GPX"  # the formats that GDAL reads
 _AS_IMAGE = "For a curve among its pixels, use find, or --family image (read_image in Python)."
 _REMEDIES = {
     "MATLAB 7.3": "Save it again with the option -v7.",
@@ -79,8 +80,8 @@ def read_points(
         The sheet of a workbook, by its name or by its number from 1. The default is the first
         sheet with two numbers in a row.
     hdu : int or str, optional
-        The table of a FITS file or a VOTable, or the layer of a GeoPackage or a zip of Shapefiles,
-        by its name or by its number from 0. The default is the first that has suitable data.
+        The table of a FITS file or a VOTable, or the layer of a GeoPackage, a GPX file or a zip of
+        Shapefiles, by its name or by its number from 0. The default is the first that suits.
 
     Returns
     -------
@@ -185,7 +186,7 @@ def _read_table(
     for flag, value, kinds in [
         ("separator", separator, ["text"]),
         ("sheet", sheet, ["xlsx", "xls"]),
-        ("hdu", hdu, ["FITS", "VOTable", "GeoPackage", "Shapefile"]),
+        ("hdu", hdu, ["FITS", "VOTable", *_LAYERED]),
     ]:
         if value is not None and kind not in kinds:
             raise InputError(f"--{flag} is for {listed(kinds)} files; {file.name} is {kind}.")
@@ -202,7 +203,7 @@ def _read_table(
         "ECSV": containers.read_ecsv,
         "FITS": lambda file: containers.read_fits(file, hdu),
         "VOTable": lambda file: containers.read_votable(file, hdu),
-        **dict.fromkeys(["GeoPackage", "Shapefile"], lambda file: read_layer(file, hdu)),
+        **dict.fromkeys(_LAYERED, lambda file: read_layer(file, hdu)),
         **dict.fromkeys(["xlsx", "xls"], lambda file: read_workbook(file, sheet)),
     }
     if kind not in readers:

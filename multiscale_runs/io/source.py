@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, TypeAlias
@@ -55,6 +55,8 @@ class File:
                 return self._in_the_zip() if name == "zip" else name
         if re.match(rb"(?s)(\xef\xbb\xbf)?\s*<.*VOTABLE\b", self.content[:4096]):
             return "VOTable"
+        if re.match(rb"(?s)(\xef\xbb\xbf)?\s*(<[?!][^>]*>\s*)*<gpx\b", self.content[:4096]):
+            return "GPX"
         unsigned_matlab = self.name.lower().endswith(".mat") and b"\0" in self.content[:4]
         return "MATLAB" if unsigned_matlab else None  # version 4 has no signature
 
@@ -103,9 +105,13 @@ def _from_stream(name: str, stream: IO[str] | IO[bytes]) -> File:
 
 @contextmanager
 def reading(file: File, kind: str) -> Iterator[None]:
-    """Turn a library's failure to read `file` into an `InputError`."""
+    """Turn a library's failure to read `file` into an `InputError`.
+
+    What a library prints meanwhile, as astropy's log does, goes to stderr.
+    """
     try:
-        yield
+        with redirect_stdout(sys.stderr):
+            yield
     except InputError:
         raise
     except MemoryError:

@@ -115,6 +115,10 @@ def colours_of(values: pd.Series, ax: Axes) -> Floats:
         bar.set_label(name, parse_math=False)
         colours = np.asarray(scale.to_rgba(numbers))
     else:
+        if values.dtype == object:  # a list cannot be a category, but its text can
+            values = values.map(
+                lambda value: value if pd.api.types.is_scalar(value) else str(value)
+            )
         codes, categories = pd.factorize(values, sort=True)
         if len(categories) > MOST_CATEGORIES:
             raise InputError(

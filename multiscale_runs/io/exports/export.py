@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import networkx as nx
 import numpy as np
@@ -15,7 +15,7 @@ import pandas as pd
 from multiscale_runs.analysis.analysis import Analysis, study_of
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import InputError, axis_names
-from multiscale_runs.basics.writing import replacing, write_text
+from multiscale_runs.basics.writing import filling, write_text
 from multiscale_runs.decision.record import network_record
 from multiscale_runs.decision.result import Result, report_of
 from multiscale_runs.engine import Key
@@ -36,6 +36,7 @@ PATTERNS = (
     "curves.csv",
     "labels.csv",
     "network.*json",
+    "network.graphml",
 )
 
 
@@ -49,8 +50,9 @@ def export(
     """Write a result's graphs, run, curves and network to a folder, for use in other programs.
 
     Each class is written as GraphML and as CSV. The run is written as GeoJSON, the curves and the
-    labels as CSV, and the network as JSON. All positions are in your units. The file export.json
-    lists the files, and holds `result.to_dict()`. docs/inspect.md describes each file.
+    labels as CSV, and the network as JSON and as network.graphml. All positions are in your units.
+    The file export.json lists the files, and holds `result.to_dict()`. docs/files.md describes
+    each file. An export that is interrupted leaves none of them.
 
     Parameters
     ----------
@@ -83,7 +85,7 @@ def export(
     >>> result = msr.detect(points, length_threshold=3)
     >>> [path.name for path in export(result, "exported", classes=[2])]
     ['export.json', 'run.geojson', 'run-points.csv', 'curves.csv', 'labels.csv', 'network.json',
-     'class-2.graphml', 'class-2-strips.csv', 'class-2-edges.csv']
+     'network.graphml', 'class-2.graphml', 'class-2-strips.csv', 'class-2-edges.csv']
     """
     if not isinstance(result, Result | Analysis):
         raise InputError(
@@ -114,9 +116,9 @@ def export(
         raise InputError(
             f"{folder / taken[0]} exists already. Choose another folder, or ask to overwrite."
         )
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, write in files.items():
-        write(folder / name)
+    with filling(folder) as drafts:
+        for name, write in files.items():
+            write(drafts / name)
     return [folder / name for name in names]
 
 
@@ -128,6 +130,7 @@ def _curve_files(result: Result) -> Files:
         "curves.csv": partial(_write_table, result.curves),
         "labels.csv": partial(_write_users_rows, labels[listed_rows]),
         "network.json": partial(_write_json, network),
+        "network.graphml": partial(_write_graphml, _without_tuples(result.network)),
     }
     if is_on_a_map(cloud := answer.first.study.cloud):
         files["network.geojson"] = partial(_write_json, network_features(cloud, result.network))
@@ -183,16 +186,25 @@ def _graph(strips: pd.DataFrame, edges: pd.DataFrame) -> "nx.DiGraph[str]":
     return graph
 
 
+def _without_tuples(network: "nx.MultiGraph[int]") -> "nx.MultiGraph[int]":
+    """For GraphML: a node's `pos` becomes x, y and so on, and an edge's `path` becomes JSON."""
+    network.graph["format_version"] = FORMAT_VERSION
+    for node in network.nodes.values():
+        node.update(zip(axis_names(len(node["pos"])), node.pop("pos"), strict=True))
+    for edge in network.edges.values():
+        edge["path"] = json.dumps(edge["path"])
+    return network
+
+
 def _write_json(record: dict[str, object], path: Path) -> None:
     write_text(path, json.dumps(record) + "\n")
 
 
 def _write_table(table: pd.DataFrame, path: Path, **options: object) -> None:
-    with replacing(path) as draft:
-        table.to_csv(draft, **options)
+    table.to_csv(path, **options)
 
 
-def _write_graphml(graph: "nx.DiGraph[str]", path: Path) -> None:
+def _write_graphml(graph: "nx.Graph[Any]", path: Path) -> None:
     """Write GraphML with true and false in lower case. networkx wrongly capitalises them."""
     written = io.BytesIO()
     nx.write_graphml(graph, written, named_key_ids=True)

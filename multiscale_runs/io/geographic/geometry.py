@@ -1,4 +1,4 @@
-"""Files with geometries: a column of WKT, GeoParquet, GeoPackage and Shapefile; and polygons."""
+"""Files with geometries: a column of WKT, GeoParquet, GeoPackage, Shapefile, GPX; and polygons."""
 
 import io
 import json
@@ -9,6 +9,7 @@ import warnings
 import zipfile
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -90,7 +91,7 @@ def _from_geoarrow(cell: Any) -> Any:
 
 
 def read_layer(file: File, wanted: Part) -> FileTable:
-    """A layer of a GeoPackage, or a Shapefile: zipped, or the .shp beside its other files."""
+    """A layer of a GeoPackage or a GPX file; or a Shapefile, zipped or beside its other files."""
     pyogrio = require("pyogrio", extra="geo")
     source: bytes | Path = file.content
     if file.content.startswith(b"PK"):
@@ -109,6 +110,9 @@ def read_layer(file: File, wanted: Part) -> FileTable:
         offered = sorted(
             (i for i, kind in enumerate(kinds) if kind), key=lambda i: "Point" not in kinds[i]
         )
+        if file.format == "GPX":  # It always has five layers, and its lines repeat their points.
+            count = partial(pyogrio.read_info, source, force_feature_count=True)
+            offered = [i for i in offered if kinds[i] == "Point" and count(layer=i)["features"]]
         if not offered:
             raise InputError(f"{file.name} has no layer with a geometry. Save its table as CSV.")
         layer, caution = choose_part(file, "layer", names, offered, wanted)

@@ -110,11 +110,11 @@ def on_the_sky(file: File, pixels: Floats, hdu: Part = None) -> Floats | None:
     if file.format != "FITS":
         return None
     fits, wcs = (require(f"astropy.{name}", extra="astro") for name in ("io.fits", "wcs"))
-    with fits.open(file.open()) as units:
+    with reading(file, "FITS"), fits.open(file.open()) as units:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", wcs.FITSFixedWarning)
-                system = wcs.WCS(_plane(file, units, hdu)[0].header, units)
+                system = wcs.WCS(_plane(file, units, hdu)[0].header, units, naxis=2)
             # A planet's map has longitudes too, and a cube's slice may have one axis of the sky.
             on_both_axes = {system.wcs.lng, system.wcs.lat} == {0, 1}
             if not (on_both_axes and system.wcs.lngtyp in SKY_LONGITUDES):

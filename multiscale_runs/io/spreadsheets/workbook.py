@@ -1,7 +1,9 @@
 """Tables from Excel's workbooks."""
 
 import io
+import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -13,7 +15,7 @@ from multiscale_runs.io.source import File, Part, choose_part
 from multiscale_runs.io.spreadsheets.layout import tabulate
 from multiscale_runs.io.spreadsheets.rows import SAMPLE, Row
 from multiscale_runs.io.tables.cells import is_value
-from multiscale_runs.io.tables.table import FileTable
+from multiscale_runs.io.tables.table import FileTable, as_cell
 
 Worksheet: TypeAlias = dict[int, dict[int, str]]  # the cells that hold anything, by row and column
 STRAY = 1000  # A few cells beyond this many empty rows or columns are not part of the table.
@@ -42,6 +44,10 @@ def read_workbook(file: File, sheet: Part) -> FileTable:
         for texts in [[cells.get(number, {}).get(column, "") for column in range(width)]]
     )
     table = tabulate(file.name, rows)
+    names = [
+        str(float(name)) if re.fullmatch(r"-?\d+e-\d+", name) else name for name in table.names
+    ]
+    table = replace(table, names=names, typed=True)
     strays = [n for n, row in cells.items() for column in row if n > height or column >= width]
     if strays:
         far = plural(len(strays), "cell")
@@ -97,6 +103,5 @@ def _cells(rows: Iterable[tuple[object, ...]]) -> Worksheet:
 
 
 def _filled(row: tuple[object, ...]) -> dict[int, str]:
-    """The text of each filled cell, by column. Whole numbers, which may be labels, get no ".0"."""
-    whole = (int(v) if isinstance(v, float) and v.is_integer() else v for v in row)
-    return {column: str(value) for column, value in enumerate(whole) if value not in (None, "")}
+    """Each filled cell, by column."""
+    return {column: as_cell(value) for column, value in enumerate(row) if value not in (None, "")}

@@ -26,7 +26,8 @@ def decimal_mark(table: FileTable, chosen: Sequence[int]) -> tuple[str, str | No
     3. If all numbers can be read both ways, the usual mark is assumed. That is the comma in a file
        with semicolons, and otherwise the point.
     4. The other mark separates thousands if five numbers have it, beside whole ones such as 987.
-       Without such whole numbers, a point is still a decimal mark. Any other case is an error.
+       Without such whole numbers, a point is still a decimal mark. Any other case is an error,
+       except in a workbook: there a few cells of text such as 1,234 are taken to have thousands.
     """
     texts = {i: table.columns[i] for i in chosen if table.columns[i].dtype == TEXT}
     rows = {
@@ -70,7 +71,7 @@ def decimal_mark(table: FileTable, chosen: Sequence[int]) -> tuple[str, str | No
         )
         if doubtful == usual or (doubtful == "." and not whole):
             return doubtful, None
-        settled = whole and len(list(islice(marked(doubtful), 5))) == 5
+        settled = table.typed or (whole and len(list(islice(marked(doubtful), 5))) == 5)
     else:
         settled = bool(plain[_OTHER[doubtful]])
     if not settled:

@@ -1,11 +1,10 @@
 """Parse coordinates that are not decimal numbers: sexagesimal angles, and dates and times."""
 
 import re
-import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from pandas.tseries.api import guess_datetime_format
 
 from multiscale_runs.basics import Floats, InputError, require
 from multiscale_runs.basics.times import to_seconds
@@ -61,30 +60,25 @@ def parse_times(table: FileTable, position: int) -> Floats:
     cells = pd.Series(_filled(table, position), dtype=object)
     if bad := [row for row, cell in cells.items() if not is_time(cell)]:
         raise unreadable(table, position, bad, "a time like the others")
-    forms = {"ISO8601"}
-    if not re.match(r"\d{4}", first := cells.iloc[0]):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # that only one order fits
-            forms = {
-                guess_datetime_format(first, way) or "ISO8601" for way in (True, "." in first[:6])
-            }
-    tries = [
-        pd.to_datetime(
-            cells.str.removesuffix("UTC").str.strip(),
-            format=form.removesuffix(" %Z"),
-            utc=True,
-            errors="coerce",
-        )
-        for form in sorted(forms)
-    ]
-    best, *others = sorted(tries, key=lambda times: times.isna().sum())
-    if best.isna().any():
-        raise unreadable(table, position, cells.index[best.isna()], "a time like the others")
-    if any(other.notna().all() and not other.equals(best) for other in others):
+    # Each cell is parsed by itself. Only the order of day and month must be the whole column's.
+    parts = cells.str.extract(r"^(\d{4}\D)?(\d\d?)([-/. ])(\d\d?)\b")
+    year_first, first, second = parts[0].notna(), parts[1].astype(float), parts[3].astype(float)
+    either = first.notna() & ~year_first
+    shown = either & ((first > 12) | (second > 12))
+    if shown.any():
+        day_first = bool(first[shown].iloc[0] > 12)
+    elif not (day_first := (parts[2][either] == ".").all()) and (first != second)[either].any():
         raise InputError(
-            f"{table.file}: column {table.names[position]!r} has dates such as {first!r}, in which "
-            "the day or the month may come first. Write them as 2024-12-31."
+            f"{table.file}: column {table.names[position]!r} has dates such as "
+            f"{cells[either & (first != second)].iloc[0]!r}, in which the day or the month may "
+            "come first. Write them as 2024-12-31."
         )
+    turned = either & day_first
+    parse = partial(pd.to_datetime, format="mixed", utc=True, errors="coerce")
+    groups = (parse(cells[turned], dayfirst=True), parse(cells[~turned]))
+    seconds = pd.concat(pd.Series(to_seconds(times), times.index) for times in groups).sort_index()
+    if (wrong := seconds.isna() | (second.where(turned, first) > 12)).any():
+        raise unreadable(table, position, cells.index[wrong], "a time like the others")
     values = np.full(len(table.columns[position]), np.nan)
-    values[cells.index] = to_seconds(best)
+    values[cells.index] = seconds
     return values

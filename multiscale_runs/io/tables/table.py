@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from multiscale_runs.basics import Ints
+from multiscale_runs.inputs.tables import with_masks_applied
 from multiscale_runs.io.tables.cells import is_missing, mostly_numbers
 
 Column: TypeAlias = NDArray[Any]  # of float64 or of TEXT
@@ -30,6 +32,7 @@ class FileTable:
     crs: str | None = None  # their coordinate system
     units: Mapping[str, str] = field(default_factory=dict)  # by name, where the file states them
     semicolons: bool = False  # whether they separate the cells, which suggests a decimal comma
+    typed: bool = False  # whether its numbers are stored as numbers, apart from its text
     index_columns: Sequence[int] = ()  # labels, which are coordinates only if their name says so
 
     def place(self, row: int) -> str:
@@ -60,14 +63,24 @@ def from_series(series: pd.Series) -> Column:
     if series.dtype.kind in "iuf":
         return series.to_numpy(float, na_value=np.nan)
     cells = series.astype(object).where(series.notna(), "")
-    return np.array(
-        [cell.decode("latin-1") if isinstance(cell, bytes) else str(cell) for cell in cells], TEXT
-    )
+    return np.array([as_cell(cell) for cell in cells], TEXT)
+
+
+def as_cell(value: object) -> str:
+    """A value as a cell of text. A number is written with no decimal mark, so none can change it.
+
+    >>> as_cell(48.125), as_cell(7.0), as_cell("3,5")
+    ('48125e-3', '7', '3,5')
+    """
+    if isinstance(value, float | Decimal) and (exact := Decimal(str(value))).is_finite():
+        power = int(exact.as_tuple().exponent)
+        return str(int(value)) if value == int(value) else f"{exact.scaleb(-power):f}e{power}"
+    return value.decode("latin-1") if isinstance(value, bytes) else str(value)
 
 
 def from_frame(file: str, frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> FileTable:
     names = [str(name).strip() for name in frame.columns]
-    columns = [from_series(column) for _, column in frame.items()]
+    columns = [from_series(column) for _, column in with_masks_applied(frame).items()]
     return FileTable(file, names, columns, units=units or {})
 
 
