@@ -1,5 +1,6 @@
 """A pytest plugin, so that it covers the doctests too: no test sees the user's cache or screen."""
 
+import gc
 import os
 import sys
 
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 os.environ["MPLBACKEND"] = "Agg"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the tests themselves take all the cores
+gc.set_threshold(100_000, 50)  # else it keeps scanning the graphs that tests share
 settings.register_profile(
     "repeatable",
     derandomize=True,
@@ -21,7 +23,10 @@ settings.load_profile("repeatable")
 
 @pytest.fixture(autouse=True, scope="session")
 def _own_cache(tmp_path_factory):
-    os.environ["MULTISCALE_RUNS_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    """Empty at the start of a run. Its workers share it, so each null is simulated once."""
+    folder = tmp_path_factory.getbasetemp()
+    shared = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    os.environ["MULTISCALE_RUNS_CACHE"] = str(shared / "cache")
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
 """What the site has beyond the Markdown: live pages, pages of code, and formulas as MathML."""
 
+import inspect
 import re
 from pathlib import Path
 
@@ -15,6 +16,7 @@ WAY_BACK = """
 <a href="explorer-demo.html">The live explorer</a> · <a href="tutorial.html">The tutorial</a>
 </nav>"""
 FUNCTION = re.compile("<mi>(ln|log|exp|sin|cos|arcsin|det)</mi>")
+NAME = re.compile(r"`(\w+)(?:\(\))?`")
 LINK_TO_CODE = re.compile(r"\]\([\w./]+/(\w+)\.(?:py|c)\)")
 
 
@@ -32,6 +34,35 @@ def live_pages(app, error):
 def show_code(app, name, source):
     """GitHub shows a linked program, but Sphinx would download it. So link its page in `code`."""
     source[0] = LINK_TO_CODE.sub(r"](/code/\1.rst)", source[0])
+
+
+def link_the_api(app, name, source):
+    """In the tables of api.md, link each name to its entry. A row's first name owns the others."""
+
+    def linked(row):
+        first = NAME.search(row[0])
+        owner = "" if inspect.isfunction(getattr(msr, first[1])) else first[1]
+
+        def role(found):
+            inner = f"{owner}." if owner and found.start() > first.start() else ""
+            return f"{{py:obj}}`{found[0].strip('`')} <multiscale_runs.{inner}{found[1]}>`"
+
+        return NAME.sub(role, row[0])
+
+    if name == "api":
+        source[0] = re.sub(r"(?m)^\| `.*", linked, source[0])
+
+
+def link_names(app, what, name, item, options, lines):
+    """Link a docstring's mention of a public function or class, as in "As in `analyze`"."""
+
+    def role(found):
+        for module in (msr, msr.conformance):
+            if found[1] in module.__all__ and callable(getattr(module, found[1])):
+                return f":py:obj:`{found[1]} <{module.__name__}.{found[1]}>`"
+        return found[0]
+
+    lines[:] = [re.sub(r"(?<![`:])`(\w+)`(?!`)", role, line) for line in lines]
 
 
 def literal_stars(app, what, name, item, options, lines):
@@ -61,5 +92,7 @@ def formula(translator, node):
 def setup(app):
     app.add_html_math_renderer("mathml", (formula, None), (formula, None))
     app.connect("source-read", show_code)
+    app.connect("source-read", link_the_api)
+    app.connect("autodoc-process-docstring", link_names, priority=600)
     app.connect("autodoc-process-docstring", literal_stars, priority=100)
     app.connect("build-finished", live_pages)

@@ -117,7 +117,7 @@ def analyze(
         For the family "surface": the name or position of the coordinate that is the surface's
         height. The default is the last coordinate.
     limits : Limits, optional
-        How large a job to accept. The default is ``Limits()``. See docs/size.md.
+        How large a job to accept. The default is ``Limits()``. See docs/commands.md.
 
     Returns
     -------
@@ -335,7 +335,8 @@ class Analysis:
         Notes
         -----
         GraphML and GEXF cannot hold a pair. So the `items()` of a node's attributes leave `pos`
-        out, and networkx's writers take the graph as it is.
+        out, and networkx's writers take the graph as it is. With the method "evidence" a node has
+        `start`, which GEXF takes for a time, so use GraphML for Gephi.
 
         Examples
         --------
@@ -366,7 +367,10 @@ class Analysis:
         within : networkx graph, DataFrame or list of strips, optional
             The run may use only these strips, which may be of several classes. Of a graph, it may
             use only the edges too. Counts, scores and weights are the analysis's own, whatever
-            the graph's attributes say. The whole graph of class j gives ``longest_run(j)``.
+            the graph's attributes say. The whole graph of class j gives ``longest_run(j)``. Of
+            several classes, the run is taken that would give the greatest statistic. With the
+            method "evidence", a class's evidence is first divided by the factor by which your run
+            is less probable than the class's own best run.
 
         Returns
         -------

@@ -62,6 +62,7 @@ class WithWindow(Careful):
     """A command whose --window, or --speed, takes every number that follows it.
 
     click needs a fixed number of values, so those numbers are first joined into one argument.
+    Those of --speed, which is a plain flag, go to the hidden option --sizes.
     """
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -69,12 +70,13 @@ class WithWindow(Careful):
         end = args.index("--") if "--" in args else len(args)  # what follows is another program's
         for argument in args[:end]:
             flag, _, value = argument.partition("=")
-            if gathered[-2:-1] in (["--window"], ["--speed"]) and _is_number(
+            if gathered[-2:-1] in (["--window"], ["--sizes"]) and _is_number(
                 argument.split(",")[0]
             ):
                 gathered[-1] += f" {argument}"
             else:
-                gathered += [flag, value] if flag in ("--window", "--speed") else [argument]
+                takes = {"--window": [flag, value], "--speed": [flag, "--sizes", value]}
+                gathered += takes.get(flag, [argument])
         return super().parse_args(ctx, gathered + args[end:])
 
 

@@ -55,10 +55,11 @@ _ABOUT_DATA = "window", "equal_area", "depth", "max_slope", "count_threshold"
 @click.option("--repeat", default=1, help="How often to ask for each case, to reveal races.")
 @click.option(
     "--speed",
-    type=lambda text: [int(word) for word in text.replace(",", " ").split()] or True,
-    metavar="[N ...]",
-    help="If it passes, compare its CPU time with ours: on clouds of N points, or ever larger.",
+    is_flag=True,
+    help="If it passes, compare its CPU time with ours: on ever larger clouds, or on the sizes "
+    "that follow, as in --speed 1000 100000.",
 )
+@click.option("--sizes", hidden=True, type=lambda text: list(map(int, re.findall("[^, ]+", text))))
 @click.option("--limit-points", type=int, help="The largest n that it supports.")
 @click.option("--limit-depth", type=int, help="The largest J that it supports.")
 @click.option("--limit-slope", type=float, help="The largest S that it supports.")
@@ -104,6 +105,7 @@ def verify(
     own = {name: settings.pop(name) for name in _ABOUT_DATA}
     if (data and file) or (not data and any(map(options.given, [*reading, *own]))):
         raise click.UsageError("--data goes without --cases, and the flags about points need it.")
+    settings["speed"] = settings.pop("sizes") or settings["speed"]
     limits = replace(LIMITS, work=max_work, graph=max_graph)
     if data:
         limits = replace(limits, points=max_points) if options.given("max_points") else limits

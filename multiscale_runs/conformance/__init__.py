@@ -1,7 +1,7 @@
 """Check another implementation against this one.
 
-`verify` compares its answers on given clouds (docs/verify.md). `check_null` compares its null
-distribution (docs/verify-null.md).
+`verify` compares its answers on given clouds, and `check_null` its null distribution.
+docs/verify.md describes both.
 """
 
 from multiscale_runs.conformance.catalogue import case_from, cases

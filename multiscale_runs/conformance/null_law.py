@@ -8,6 +8,9 @@ least t. The arcsine transformation gives every proportion nearly the same varia
 weighs the upper tail, which sets the critical values, as it does the middle. The test statistic is
 the largest |z(t)|. Its null distribution comes from dealing the pooled values out again at random.
 That is exact with any number of ties, which the usual Kolmogorov–Smirnov tables are not.
+
+A difference is called detectable if its z exceeds the critical value by the normal quantile for
+`POWER`. tests/benchmarks/null_check.py checks the level and that power on known distributions.
 """
 
 from __future__ import annotations

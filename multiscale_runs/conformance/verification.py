@@ -57,6 +57,9 @@ def verify(
     """Compare another implementation with this one, and explain its first fault.
 
     docs/verify.md defines what the other implementation, the *candidate*, must compute and print.
+    docs/heaviest.md does so for the heaviest run. For any other family or method, a function
+    returns the statistic, or ``{"statistic": ..., "run": strips}`` with the strips as `longest_run`
+    gives them.
 
     Parameters
     ----------

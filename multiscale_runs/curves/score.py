@@ -109,6 +109,18 @@ class Model:
         penalty = sum(each.penalty for each in self.curves) - _similarity_credit(list(self.curves))
         return float(np.log(ratios).sum(axis=1).mean() - penalty)
 
+    @property
+    def unevenness(self) -> float:
+        """H of the test of homogeneity, with the curves in both its hypotheses.
+
+        It is the log likelihood ratio of this model to the same curves on the null density K₀.
+        """
+        rest = max(len(self.pattern) - sum(each.points for each in self.curves), 1)
+        even = self.max_intensity(False) + self.max_intensity(True)
+        return float(
+            np.log(self.intensity / (even + rest * self.pattern.null_density)).sum(1).mean()
+        )
+
     def log_bf(self, curve: Curve) -> float:
         """The log Bayes factor of one of the model's curves, given all the others."""
         return self.score - self.minus(curve).score

@@ -126,6 +126,15 @@ def null_for_data(
     return NullDistribution(null, simulate_null(null, Effort(n_resamples, n_jobs, progress)))
 
 
+def refuse_if_undecidable(study: Study, options: Options, effort: Effort) -> None:
+    """Refuse a cloud that is too large for a simulation, unless its run lets the bound decide."""
+    if study.method.whole and study.search.run_needed:
+        bound = null_for(study.cloud, study.settings, options, rng=0).bound
+        lengths = range(1, 2**study.settings.depth + 1) if bound(1) is not None else ()
+        least = next((L for L in lengths if (bound(L) or 0) <= 1 / (effort.n_resamples + 1)), 0)
+        study.search.refuse_if_too_large(look=least > 0, at_least=least)
+
+
 def null_for(cloud: Cloud, settings: Settings, options: Options, rng: Seed) -> Null:
     """The null clouds for some data: rounded as they are, and in a bounding box if they are."""
     lattice = cloud.rounding

@@ -8,7 +8,7 @@ from dataclasses import replace
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import InputError, Seed, number, whole_number
 from multiscale_runs.decision.answer import Answer
-from multiscale_runs.decision.calibration import null_for
+from multiscale_runs.decision.calibration import null_for, refuse_if_undecidable
 from multiscale_runs.decision.further import without_filament
 from multiscale_runs.decision.outcome import Outcome
 from multiscale_runs.decision.report import Report
@@ -161,6 +161,8 @@ def prepare(
         length_threshold = number("length_threshold", length_threshold, 0)
         if not study.method.whole:
             raise InputError("length_threshold is for the longest run. Give a level instead.")
+    else:
+        refuse_if_undecidable(study, options, effort)
     return study, Rule(level, effort, length_threshold)
 
 

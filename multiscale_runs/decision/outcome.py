@@ -64,6 +64,8 @@ class Outcome:
 
         One is a Bayes factor above 1 / level, which rules out clumps of any size. The other is that
         the data off the fit follow the null, so that nothing else can have caused the rejection.
+        A wide band can hold nearly all the points, and leave none to test. So it is left out of
+        that test only if the curve accounts for what is in it.
         """
         study, fit, faults = self.source, self.fit, checklist.faults(self.source, self.null)
         if not is_curve(study, fit):
@@ -74,7 +76,8 @@ class Outcome:
             ]
         if fit.log_bf > -math.log(self.rule.level):
             return faults
-        return [*checklist.departures(study, fit.clearing), *faults]
+        bands = [] if fit.hides_clumps else [fit.clearing]
+        return [*checklist.departures(study, *bands), *faults]
 
     def doubts_of_no_curve(self) -> list[Sign]:
         """What could have hidden a curve. Clumps cannot, since they only add runs."""

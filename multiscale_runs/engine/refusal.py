@@ -33,6 +33,14 @@ def _by_chance(law: Significance) -> float:
     return law.strip_class.size * binomial_tail(law.n, law.strip_class.area, law.least)
 
 
+def has_path(strips: int, edges: Ints, length: int) -> bool:
+    """Whether some strips, with these edges between their rows, have a run of this length."""
+    ends = np.arange(strips)
+    for _ in range(length - 1):
+        ends = edges[np.isin(edges[:, 0], ends), 1]
+    return len(ends) > 0
+
+
 def may_have_run(grid: Ints, law: Significance, length: int, limits: Limits) -> bool:
     """Return False only if the class has no run of this length. It counts few columns.
 
@@ -40,8 +48,8 @@ def may_have_run(grid: Ints, law: Significance, length: int, limits: Limits) -> 
     from there. Runs of chance from those columns die out within a few steps.
     """
     strips, half = law.strip_class, (length + 1) // 2
-    if type(strips) is not StripClass or half == 1:
-        return True
+    if type(strips) is not StripClass or half == 1 or strips.columns < length:
+        return strips.most_strips >= length
     columns, offsets, heights = strips.place(grid)
 
     def significant_in(k: int) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from multiscale_runs.basics import Ints, Mask
 from multiscale_runs.engine.classes import BaseClass, Node, Table
 from multiscale_runs.engine.graphs import good_continuations, significance_graph
 from multiscale_runs.engine.limits import Limits
-from multiscale_runs.engine.refusal import may_have_run, run_needed
+from multiscale_runs.engine.refusal import has_path, may_have_run, run_needed
 from multiscale_runs.engine.runs import longest_run
 from multiscale_runs.engine.significance import Significance, significant_strips
 
@@ -87,18 +87,18 @@ class Search:
         searches = self.classes.values()
         return run_needed([each.significance for each in searches], next(iter(searches)).limits)
 
-    def refuse_if_too_large(self, *, look: bool = True) -> None:
+    def refuse_if_too_large(self, *, look: bool = True, at_least: int = 0) -> None:
         """Raise `LimitError` for a class that is too much work, unless a finer one rules it out.
 
-        Without `look`, the caller knows that none does.
+        Without `look`, the caller knows that none does. A run must also have `at_least` strips.
         """
-        needed = self.run_needed
+        needed = self.run_needed and max(self.run_needed, at_least)
         for each in reversed(self.classes.values()) if needed else ():
-            if each.strip_class.most_strips <= needed:
+            if each.strip_class.most_strips <= self.run_needed:
                 each.limits.check_work(each.significance.n, each.strip_class)
                 continue
             possible = look and may_have_run(each.grid, each.significance, needed, each.limits)
-            if possible and len(each.run) >= needed:
+            if possible and has_path(len(each.strips), each.edges, needed):
                 return
 
     @property

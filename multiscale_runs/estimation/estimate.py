@@ -66,6 +66,8 @@ class Estimate:
         The ridge contrast R: the log likelihood ratio that it is denser than each of its flanks.
     like_clumps : bool
         Whether the model plainly prefers clumps to it.
+    hides_clumps : bool
+        Whether the background is uneven even with the curve in the model, its band included.
     """
 
     window: Window
@@ -83,6 +85,7 @@ class Estimate:
     aspect_ratio: float = 0.0
     ridge: float = 0.0
     like_clumps: bool = False
+    hides_clumps: bool = False
 
     @property
     def closed(self) -> bool:
@@ -165,6 +168,7 @@ def weighed(fit: Estimate, model: Model, curve: Curve) -> Estimate:
         log_bf=log_bf,
         ridge=model.ridge_contrast(curve),
         like_clumps=(slight > 0 and plain > SIGNIFICANT) or few_clumps > 0,
+        hides_clumps=model.unevenness > SIGNIFICANT,
     )
 
 

@@ -57,9 +57,10 @@ def _fit_points(study: Study, scenes: list[Scene], run_band: Clearing) -> Estima
     scene = max(trials, key=lambda each: trials[each].model.score, default=scenes[0])
     if scene not in trials or not (trial := trials[scene]).curves:
         return None
-    fit = weighed(estimates(study, scene, trial.curves, held)[0], trial.model, trial.curves[0])
+    fit = estimates(study, scene, trial.curves, held)[0]
+    judged = weighed(fit, trial.model, trial.curves[0])
     # Points that were chosen by their directions are not independent, and get no Bayes factor.
-    return replace(fit, log_bf=math.nan, like_clumps=False) if study.family.layout.marks else fit
+    return replace(fit, ridge=judged.ridge) if study.family.layout.marks else judged
 
 
 def _initial_curve(search: ClassSearch, scene: Scene) -> InitialCurve:

@@ -2,7 +2,12 @@
 
 Each is a union bound: the number of paths in a class, times the probability that one path is
 a run. The strips of a path are disjoint, and multinomial counts are negatively associated. So that
-probability is at most a product with one factor for each strip. docs/bounds.md has the proofs.
+probability is at most a product with one factor for each strip. docs/bounds.md and
+docs/heaviest.md have the proofs.
+
+They carry over to the other families. The legs of a planar run can overlap, so only its best leg is
+bounded. Oriented strips differ in their means, so each range of slopes takes its largest mean and
+its lowest threshold. The columns of slabs differ in size, so the largest bounds the starts.
 
 References
 ----------

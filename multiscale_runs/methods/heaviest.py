@@ -1,6 +1,6 @@
 """Beyond the paper: score each strip by its log likelihood ratio, and find the heaviest run.
 
-docs/heaviest.md defines the method exactly, and says how its constants were chosen.
+docs/heaviest.md defines the method exactly.
 """
 
 from __future__ import annotations

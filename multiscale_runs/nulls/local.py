@@ -2,7 +2,7 @@
 
 The square is cut at random into small tiles, and each tile is rotated by ±90°. Clumps survive that.
 A curve falls into segments that lie across its course. The level of this test is measured and not
-proven: see docs/clumps.md.
+proven: see docs/benchmarks.md.
 """
 
 import hashlib

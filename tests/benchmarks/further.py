@@ -1,4 +1,4 @@
-"""How often the search for a second filament finds one, where there is only a first.
+"""How often the search for a second filament has the verdict "curve", where there is only a first.
 
 Run: python tests/benchmarks/further.py
 """
@@ -17,7 +17,7 @@ def second_found(curve, thickness, seed):
     warnings.simplefilter("ignore", msr.DataWarning)
     points = msr.simulate.filament(256, curve, on_curve=90, thickness=thickness, rng=seed)
     result = msr.detect(points, method="heaviest", filaments=2, n_resamples=19, progress=False)
-    return any(other.reject for other in result.further)
+    return any(other.verdict == "curve" for other in result.further)
 
 
 if __name__ == "__main__":

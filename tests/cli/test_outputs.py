@@ -99,5 +99,5 @@ def test_geojson_is_cut_at_longitude_180_and_graphml_has_its_own_truth_values():
         west, east = (np.reshape(part, (-1, 2))[:, 0] for part in cut)
         assert (west.max(), east.min()) == (180, -180)
         assert max(np.ptp(west), np.ptp(east)) < 40
-    graphml = next(Path("out").glob("*.graphml")).read_text()
+    graphml = next(Path("out").glob("class-*.graphml")).read_text()
     assert (">true<" in graphml, ">True<" in graphml) == (True, False)

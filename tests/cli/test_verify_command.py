@@ -30,6 +30,7 @@ def verify_python(source, *flags):
     ],
 )
 def test_c_example(tmp_path, ours, theirs, not_checked):
+    ours = [*ours, "--random", 3]  # conformance/test_tight.py runs all the random cases
     done = command("verify", "--json", *ours, "--", compile_example(tmp_path), *theirs)
     report = json.loads(done.stdout)
     assert (done.exit_code, report["verdict"], report["not_checked"]) == (0, "passed", not_checked)

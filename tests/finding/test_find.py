@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from clumpy import cloud
 from scipy.spatial import cKDTree
-from support import ROOT, command
+from support import ROOT, command, shared
 
 import multiscale_runs as msr
 
@@ -165,3 +165,11 @@ def test_a_thick_even_band_is_a_curve_and_a_row_of_large_clumps_is_not():
 
 def test_a_line_that_winds_through_every_clump_does_not_clear_the_ground():
     assert msr.find(cloud("large clumps", 30_002, 256), filaments=1).verdict == "uneven"
+
+
+def test_a_band_that_holds_nearly_every_point_does_not_hide_their_clumps():
+    """The nests fill a bent region, which a thick curve fits. Few are left off its band."""
+    shapely = pytest.importorskip("shapely")
+    nests = pd.read_csv(shared("data/gorillas/gorillas.csv"))[["x", "y"]]
+    window = shapely.Polygon(pd.read_csv(shared("data/gorillas/window.csv")))
+    assert msr.find(nests, window=window, progress=False).verdict == "uneven"

@@ -69,10 +69,14 @@ def regular_rows(
     def empty(i: int) -> Column:
         return np.isnan(columns[i]) if i in plain else columns[i] == ""
 
-    if empty(width - 1).any():  # pandas fills up a short row, and keeps an empty one
+    # pandas fills up a short row, keeps an empty one, and lets a cell go on past its closing quote.
+    if empty(width - 1).any() or content.find(b'"', start) >= 0:
         lines = io.StringIO(content[start:end].decode(), newline="")
-        cells = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        if any(len(row) != width or not "".join(row).strip() for row in cells):
+        cells = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+        try:
+            if any(len(row) != width or not "".join(row).strip() for row in cells):
+                return None
+        except csv.Error:
             return None
     signs = [sign for sign in (b"#", b"%", b"//") if content.find(sign[:1], start) >= 0]
     if any(re.compile(rb"\s" + sign).search(content, max(0, start - 1)) for sign in signs):

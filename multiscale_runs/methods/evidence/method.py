@@ -37,7 +37,7 @@ RATIOS: dict[str, type[PointRatios | PixelRatios]] = {  # for each family that c
     "image": PixelRatios,
 }
 
-# Which classes are summed: docs/evidence.md, "The constants".
+# Which classes are summed. Each further one would dilute the mean.
 DEEPER = 2  # the greatest depth is J + 2, at which a strip expects half a point
 SHALLOWEST = 6  # but it is at least 6, so that even a small cloud has strips that can bend
 THICKEST, THINNEST = 1 / 8, 1 / 256  # the range of a strip's thickness

@@ -5,7 +5,12 @@ A run is a Markov chain. Its prior is
     start(first strip) · stop(last column) · ∏ over its steps of jump(u) · bend(v),
 
 where u and v are the steps in height and in slope from one strip to the next. Each factor sums to
-at most 1 over its choices, so the priors of all runs do too. docs/evidence.md has the constants.
+at most 1 over its choices, so the priors of all runs do too. If U and V are the largest steps,
+
+    jump(u) ∝ U + 1 − |u|,    bend(v) ∝ (1 + (v / 0.25V)² / 4)^(−5/2).
+
+The constants were chosen for power on simulated clouds. Many curves are longer than their window,
+so a run starts in the first column as often as in all the others together, and stops likewise.
 """
 
 import math

@@ -19,7 +19,7 @@ from multiscale_runs.methods.evidence.lattice import strip_totals
 
 # The alternative is the faintest curve that can be found. Its log likelihood ratio just makes up
 # for minus the log prior of its run. That is about 11 for the choice of a start, and 1.5 for each
-# step. docs/evidence.md, "The constants", says how the two numbers were chosen.
+# step. Both numbers were chosen for power on simulated clouds.
 RUN_PENALTY = 11.0
 STRIP_PENALTY = 1.5
 

@@ -1,6 +1,6 @@
 """Likelihood ratios against an unknown background, whose null distribution is read off the data.
 
-Nothing here is proven. docs/clumps.md explains it, and docs/benchmarks.md has the measured level.
+Nothing here is proven. docs/benchmarks.md has the measured level.
 
 1. Cut each strip into segments. A segment holds c points. Its two flanks are the bands on either
    side of it, and b is the count of the fuller one, sorted into levels.
