@@ -44,26 +44,25 @@ def has_path(strips: int, edges: Ints, length: int) -> bool:
 def may_have_run(grid: Ints, law: Significance, length: int, limits: Limits) -> bool:
     """Return False only if the class has no run of this length. It counts few columns.
 
-    Such a run has one of every h = ⌈length/2⌉ columns among its first h, and goes on for h strips
-    from there. Runs of chance from those columns die out within a few steps.
+    Such a run has one of every h = ⌈length/2⌉ columns among its first h, and goes on for
+    length − h more. Runs of chance from those columns die out within a few steps.
     """
     strips, half = law.strip_class, (length + 1) // 2
     if type(strips) is not StripClass or half == 1 or strips.columns < length:
         return strips.most_strips >= length
     columns, offsets, heights = strips.place(grid)
 
-    def significant_in(k: int) -> pd.DataFrame:
-        here = columns == k
-        place = columns[here] - k, offsets[here], heights[here]
-        blocks = count_by_slope(*place, 1, strips.heights, strips.steepest, law.least)
-        return pd.DataFrame(np.hstack(list(blocks))[1:3].T, columns=["l1", "l2"]).assign(k=k)
+    def significant_in(wanted: Ints) -> pd.DataFrame:
+        here = np.isin(columns, wanted)
+        place = np.searchsorted(wanted, columns[here]), offsets[here], heights[here]
+        blocks = count_by_slope(*place, len(wanted), strips.heights, strips.steepest, law.least)
+        k, l1, l2, _ = np.hstack(list(blocks))
+        return pd.DataFrame({"k": wanted[k], "l1": l1, "l2": l2})
 
-    for first in range(half - 1, strips.columns - length + half, half):
-        reached = significant_in(first)
-        for k in range(first + 1, first + half):
-            if len(reached):
-                both = pd.concat([reached, significant_in(k)])
-                reached = both.iloc[np.unique(good_continuations(both, strips, limits)[:, 1])]
+    reached = significant_in(np.arange(half - 1, strips.columns - length + half, half))
+    for _ in range(length - half):
         if len(reached):
-            return True
-    return False
+            both = pd.concat([reached, significant_in(np.unique(reached["k"]) + 1)])
+            first, second = good_continuations(both, strips, limits).T
+            reached = both.iloc[np.unique(second[first < len(reached)])]
+    return len(reached) > 0

@@ -12,7 +12,9 @@ from support import command
 from untidy import cloud
 
 import multiscale_runs as msr
+from multiscale_runs.analysis.analysis import study_of
 from multiscale_runs.engine import StripClass
+from multiscale_runs.engine.refusal import may_have_run
 
 POINTS = cloud("clean", 0, n=256, on_curve=100)
 
@@ -115,3 +117,14 @@ def test_a_search_is_refused_only_if_the_class_at_fault_could_win(seed):
         else:
             with pytest.raises(msr.LimitError, match=f"class {j}"):
                 limited.longest_run()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_look_for_a_long_run_misses_none_and_rules_out_those_over_twice_too_long(seed):
+    points = msr.simulate.filament(512, "sine", on_curve=30 * seed, rng=seed)
+    for search in study_of(msr.analyze(points, count_threshold=5)).search.classes.values():
+        longest = len(search.run)
+        for length in range(3, 2 * longest + 4):
+            possible = may_have_run(search.grid, search.significance, length, search.limits)
+            assert possible or length > longest
+            assert not possible or length <= 2 * longest
