@@ -249,8 +249,8 @@ def _given(region: Region, equal_area: bool, dimensions: int) -> Window:
     """The user's rectangle or polygon, checked."""
     if hasattr(region, "__geo_interface__") and dimensions == 2:
         shapely = require("shapely", extra="polygons")
-        parts = list(region.geometry) if hasattr(region, "geometry") else [region]  # of GeoPandas
-        parts = [shapely.geometry.shape(part) for part in parts if part is not None]
+        given = getattr(region, "geometry", [region])  # GeoPandas holds several
+        parts = [shapely.geometry.shape(part) for part in given if part is not None]
         for part in parts or [shapely.Polygon()]:
             if part.geom_type not in ("Polygon", "MultiPolygon") or part.is_empty:
                 raise InputError(f"The window must be a polygon with an area, not {part.wkt:.60}.")
