@@ -57,8 +57,10 @@ def link_names(app, what, name, item, options, lines):
     """Link a docstring's mention of a public function or class, as in "As in `analyze`"."""
 
     def role(found):
-        for module in (msr, msr.conformance):
-            if found[1] in module.__all__ and callable(getattr(module, found[1])):
+        for module in (msr, msr.conformance, msr.paper, msr.simulate, msr.theory, msr.view):
+            if found[1] in getattr(module, "__all__", vars(module)) and callable(
+                getattr(module, found[1])
+            ):
                 return f":py:obj:`{found[1]} <{module.__name__}.{found[1]}>`"
         return found[0]
 

@@ -54,7 +54,9 @@ class Process:
                 with contextlib.suppress(ProcessLookupError, PermissionError):
                     os.killpg(self.running.pid, signal.SIGKILL)
             self.running.kill()
-            self.running.wait()
+            # A signal that interrupted `poll` can leave its lock held, and `wait` would then hang.
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self.running.wait(timeout=5)
             if self.running.stdin:
                 self.running.stdin.close()
         self.folder.cleanup()
