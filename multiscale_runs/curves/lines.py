@@ -29,6 +29,11 @@ def unit_vectors(vectors: Floats) -> Floats:
     return vectors / np.maximum(norms(vectors), TINY)[..., np.newaxis]
 
 
+def to_the_left(tangents: Floats) -> Floats:
+    """The unit normals on the left of some tangents in the plane. Both have shape (k, 2)."""
+    return unit_vectors(tangents)[:, ::-1] * [-1, 1]
+
+
 def distances(line: Floats) -> Floats:
     """The arc length at each vertex."""
     return np.concatenate([[0], norms(line[1:] - line[:-1]).cumsum()])

@@ -108,7 +108,7 @@ class Estimate:
         """The line in the user's coordinates; with `side` ±1, an edge of its band in the plane."""
         unit = self.line
         if side and len(unit):
-            left = lines.unit_vectors(np.gradient(unit, axis=0))[:, ::-1] * [-1, 1]
+            left = lines.to_the_left(np.gradient(unit, axis=0))
             unit = unit + side * self.error[:, np.newaxis] * left
         return self.window.wrap(self.window.from_unit(unit))
 

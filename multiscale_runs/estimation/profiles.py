@@ -280,7 +280,7 @@ def _pixels(curve: Curve, ahead: float, image: Image) -> tuple[Floats, Floats, S
 def _normals(line: Floats, along: Floats) -> Floats:
     """The unit vectors to the left of a line, at some arc lengths."""
     tangents = lines.places_at(line, along + 0.5) - lines.places_at(line, along - 0.5)
-    return lines.unit_vectors(tangents)[:, ::-1] * [-1, 1]
+    return lines.to_the_left(tangents)
 
 
 def _regressed(basis: Floats, values: Floats, weights: Floats, section: Ints, count: int) -> Floats:

@@ -91,11 +91,8 @@ def export(
         raise InputError(
             f"export takes the result of detect, find or analyze, not {type(result).__name__}."
         )
-    study, folder = (
-        study_of(result.analysis if isinstance(result, Result) else result),
-        Path(folder),
-    )
-    run = study.search.run
+    study = study_of(result.analysis if isinstance(result, Result) else result)
+    folder, run = Path(folder), study.search.run
     files: Files = {
         "run.geojson": partial(_write_json, run_polygons(study, study.table(run))),
         "run-points.csv": partial(_write_users_rows, study.cloud.rows[study.held_by(run)]),

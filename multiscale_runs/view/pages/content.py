@@ -78,9 +78,8 @@ def _search(
     holds = ""
     if study.n < whole.n:
         holds = f"This search holds {study.n:,} of the {plural(whole.n, study.family.layout.noun)}"
-        holds += ", since it leaves out those of the other fits." + " They are faded." * (
-            image is None
-        )
+        holds += ", since it leaves out those of the other fits."
+        holds += " They are faded." if image is None else ""
     if len(cloud.names) > 2:
         facts.append(("Drawn", f"The shadow of the space on {listed(cloud.names[:2])}."))
     if not drawn.all() and image is None:

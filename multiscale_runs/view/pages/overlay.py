@@ -7,7 +7,7 @@ import numpy as np
 
 from multiscale_runs.analysis.study import Study
 from multiscale_runs.basics import Floats
-from multiscale_runs.curves.lines import unit_vectors
+from multiscale_runs.curves.lines import to_the_left
 from multiscale_runs.decision.report import Report
 from multiscale_runs.estimation.estimate import Estimate
 from multiscale_runs.view import canvas
@@ -27,7 +27,7 @@ def _sections(study: Study, fit: Estimate) -> list[dict[str, object]]:
     for line, band in canvas.curve_sections(study, fit):
         sides = []
         if study.family.layout.raster and fit.width and len(line) > 1:
-            across = fit.width * unit_vectors(np.gradient(line, axis=0))[:, ::-1] * [-1, 1]
+            across = fit.width * to_the_left(np.gradient(line, axis=0))
             sides = [in_unit_square(study, line + way * across) for way in (-1, 1)]
         outline = None if band is None else in_unit_square(study, band)
         sections.append({"line": in_unit_square(study, line), "band": outline, "sides": sides})
